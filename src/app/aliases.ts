@@ -1,0 +1,38 @@
+import { type Rest, runChain } from './chain.ts'
+import { contextOf } from './dispatch.ts'
+import { matchPrefix } from './prefix.ts'
+import type { Reply } from './reply.ts'
+import type { Layer } from './route-table.ts'
+import type { Scope } from './scope.ts'
+import type { AnyContext, Awaitable, Handler, Params } from './types.ts'
+
+/**
+ * Runs `handler` behind the middleware of other paths that lead to the same thing. Without this,
+ * `/private.gmi` or a symlink would be a way around the guard on `/private`.
+ */
+export function behindGuardsOf(
+  aliases: readonly string[],
+  c: AnyContext,
+  handler: Handler,
+  rest: Rest,
+): Awaitable<Reply> {
+  let run = () => runChain([handler], c, rest)
+  for (let scope: Scope | undefined = c.scope; scope; scope = scope.parent) {
+    for (const layer of scope.table.layers.toReversed()) {
+      const params = matchOnlyAlias(layer, scope, aliases)
+      if (!params) continue
+      const [inner, context] = [run, contextOf(scope, params)]
+      run = () => runChain(layer.handlers, context, inner)
+    }
+  }
+  return run()
+}
+
+function matchOnlyAlias({ prefix }: Layer, scope: Scope, aliases: readonly string[]) {
+  if (prefix.segments.length === 0) return undefined
+  const { path } = scope.exchange.request
+  const alreadyRun = JSON.stringify(matchPrefix(prefix, path, scope.offset))
+  return aliases
+    .map((alias): Params | undefined => matchPrefix(prefix, alias, scope.offset))
+    .find((params) => params && JSON.stringify(params) !== alreadyRun)
+}

@@ -1,0 +1,54 @@
+import type { Context } from './context.ts'
+import { type AnyApp, Group } from './group.ts'
+import { listRoutes, type RouteInfo } from './route-list.ts'
+import { RouteTable } from './route-table.ts'
+import type { ErrorHandler, Handler, Untyped } from './types.ts'
+
+export interface AppOptions<State> {
+  /** Values for the app's life, as `c.state`. A mounted app without any sees its parent's. */
+  state?: State
+}
+
+/**
+ * A function from a request to a reply, put together from routes and middleware.
+ *
+ * @example
+ * const app = new App({ state: { visits: 0 } })
+ * app.get('/', (c) => `# Visitor ${++c.state.visits}\n`)
+ */
+export class App<State = unknown, Locals = Untyped> extends Group<{
+  state: State
+  locals: Locals
+  prefix: ''
+  adds: unknown
+}> {
+  readonly state: State
+
+  constructor({ state }: AppOptions<State> = {}) {
+    super(new RouteTable(), '')
+    this.state = state as State
+  }
+
+  /** Gives a host, or all below `*.example.org`, to another app. This app's middleware runs first. */
+  host(pattern: string, app: AnyApp): this {
+    this.table.addHost(pattern, app)
+    return this
+  }
+
+  /** Answers what handlers throw, bar a `GeminiError`. If it returns nothing, the answer is 42. */
+  onError(handler: ErrorHandler<Context<State, Locals>>): this {
+    this.table.onError = handler as ErrorHandler
+    return this
+  }
+
+  /** Answers what no route does. If it returns nothing, the answer is 51. */
+  notFound(handler: Handler<Context<State, Locals>>): this {
+    this.table.notFound = handler as Handler
+    return this
+  }
+
+  /** The middleware, routes and mounts, with those of mounted apps and hosts. */
+  get routes(): RouteInfo[] {
+    return listRoutes(this.table)
+  }
+}

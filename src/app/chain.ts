@@ -1,0 +1,67 @@
+import { GeminiError } from '../protocol/gemini-error.ts'
+import { APPLICATION_ERROR, Reply } from './reply.ts'
+import { toReply } from './result.ts'
+import type { Scope } from './scope.ts'
+import type { AnyContext, Awaitable, Handler } from './types.ts'
+
+/** Whatever comes after a handler. It never throws or rejects. */
+export type Rest = () => Awaitable<Reply>
+
+/** Runs handlers in turn until one answers. No promise is made unless a handler makes one. */
+export function runChain(
+  handlers: readonly Handler[],
+  c: AnyContext,
+  rest: Rest,
+  index = 0,
+): Awaitable<Reply> {
+  const handler = handlers[index]
+  if (!handler) return rest()
+
+  let downstream: Awaitable<Reply> | undefined
+  const proceed = () => {
+    downstream ??= runChain(handlers, c, rest, index + 1)
+    return downstream
+  }
+  try {
+    const reply = toReply(
+      handler(c, () => Promise.resolve(proceed())),
+      c,
+    )
+    if (!(reply instanceof Promise)) return reply ?? proceed()
+    return reply.then(
+      (settled) => settled ?? proceed(),
+      (error) => answerError(error, c),
+    )
+  } catch (error) {
+    return answerError(error, c)
+  }
+}
+
+/** Offers an error to the `onError` of each app, from the innermost out. */
+export async function answerError(thrown: unknown, c: AnyContext): Promise<Reply> {
+  let error = thrown
+  for (let scope: Scope | undefined = c.scope; scope; scope = scope.parent) {
+    if (error instanceof GeminiError) break
+    try {
+      const reply = await toReply(scope.table.onError?.(error, c), c)
+      if (!reply) continue
+      logFailure(error, c)
+      return reply
+    } catch (next) {
+      if (next !== error) logFailure(error, c)
+      error = next
+    }
+  }
+  try {
+    if (error instanceof GeminiError) return new Reply(error.status, error.message)
+  } catch (malformed) {
+    error = malformed
+  }
+  logFailure(error, c)
+  return APPLICATION_ERROR
+}
+
+function logFailure(error: unknown, { exchange }: AnyContext): void {
+  const obeyedSignal = exchange.isAborted && (error as Error | undefined)?.name === 'AbortError'
+  if (!obeyedSignal) exchange.logError(error)
+}

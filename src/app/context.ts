@@ -1,0 +1,126 @@
+import type { Identity } from '../certificates/identity.ts'
+import { segmentsOf, showPath } from '../protocol/path.ts'
+import { parseQuery } from '../protocol/query.ts'
+import { requestUrl } from '../protocol/request.ts'
+import type { Exchange } from './exchange.ts'
+import type { Reply } from './reply.ts'
+import { toReply } from './result.ts'
+import type { Scope } from './scope.ts'
+import type { AnyContext, Params, Result, Untyped } from './types.ts'
+import type { Upload } from './upload.ts'
+
+/** A handler's view of its request. Whatever costs time is made on first use. */
+export class Context<State = unknown, Locals = Untyped, P = Params> {
+  readonly params: P
+  /** @internal */
+  readonly exchange: Exchange
+  /** @internal */
+  readonly scope: Scope
+  /** Where the current mount ends in the request's path. @internal */
+  readonly offset: number
+
+  #url: URL | undefined
+  #query: Params | undefined
+
+  /** @internal */
+  constructor(scope: Scope, params: P, offset: number) {
+    this.exchange = scope.exchange
+    this.scope = scope
+    this.params = params
+    this.offset = offset
+  }
+
+  get scheme(): 'gemini' | 'titan' {
+    return this.exchange.request.scheme
+  }
+
+  /** In lower case and punycode, with no trailing dot or brackets. */
+  get host(): string {
+    return this.exchange.request.host
+  }
+
+  /** The port that the URL names, or 1965. */
+  get port(): number {
+    return this.exchange.request.port
+  }
+
+  /** Decoded and normalised. A slash within a segment stays `%2F`. */
+  get path(): string {
+    return showPath(this.exchange.request.path)
+  }
+
+  get segments(): string[] {
+    return segmentsOf(this.exchange.request.path)
+  }
+
+  /** The part of the path that leads to the current mount; `''` outside any. */
+  get mountPath(): string {
+    return showPath(this.exchange.request.path.slice(0, this.offset))
+  }
+
+  /** The path below the current mount. It starts with a slash. */
+  get subPath(): string {
+    return showPath(this.exchange.request.path.slice(this.offset)) || '/'
+  }
+
+  /** The normalised URL, without Titan parameters. */
+  get url(): URL {
+    this.#url ??= new URL(requestUrl(this.exchange.request))
+    return this.#url
+  }
+
+  /** The whole query, decoded: `undefined` with no `?`, and `''` with a bare one. */
+  get input(): string | undefined {
+    return this.exchange.request.input
+  }
+
+  /** The query as keys and values. */
+  get query(): Params {
+    this.#query ??= parseQuery(this.exchange.request.rawQuery)
+    return this.#query
+  }
+
+  get identity(): Identity | undefined {
+    return this.exchange.identity
+  }
+
+  get upload(): Upload | undefined {
+    return this.exchange.upload
+  }
+
+  /** Whether this is Titan's `;edit`, which asks a `get` route for the page's source. */
+  get edit(): boolean {
+    return this.scheme === 'titan' && !this.upload
+  }
+
+  /** Values for the app's life. */
+  get state(): State {
+    return this.scope.state as State
+  }
+
+  /** Values for this request. */
+  get locals(): Locals {
+    return this.exchange.locals as Locals
+  }
+
+  get remoteAddress(): string {
+    return this.exchange.peer.remoteAddress
+  }
+
+  get id(): string {
+    return this.exchange.id
+  }
+
+  /** Fires when the reader is gone, or the handler has run out of time. */
+  get signal(): AbortSignal {
+    return this.exchange.signal
+  }
+
+  /** Sees the final reply, and may return another. Hooks run last added first. */
+  beforeSend(hook: (reply: Reply) => Result): void {
+    this.exchange.beforeSend ??= []
+    this.exchange.beforeSend.push(
+      async (reply) => (await toReply(hook(reply), this as AnyContext)) ?? reply,
+    )
+  }
+}

@@ -1,0 +1,87 @@
+import { findByHost } from '../protocol/host.ts'
+import { requestUrl } from '../protocol/request.ts'
+import { answerError, type Rest, runChain } from './chain.ts'
+import { Context } from './context.ts'
+import type { Exchange } from './exchange.ts'
+import { matchPrefix } from './prefix.ts'
+import { NOT_FOUND, Reply } from './reply.ts'
+import type { Mounted } from './route-table.ts'
+import type { Scope } from './scope.ts'
+import type { Awaitable, Params } from './types.ts'
+
+const NO_UPLOADS = new Reply(51, 'This address takes no uploads')
+
+/** The one function that an app is: a request in, a reply out. It never throws or rejects. */
+export function dispatch({ table, state }: Mounted, exchange: Exchange): Awaitable<Reply> {
+  const scope = { exchange, table, state, offset: 0, params: {}, parent: undefined }
+  const isTitan = exchange.request.scheme === 'titan'
+  const reply = runApp(scope, () => (isTitan ? NO_UPLOADS : NOT_FOUND))
+  const isFinal = !(reply instanceof Promise || exchange.beforeSend || isTitan)
+  return isFinal ? reply : finalize(reply, scope)
+}
+
+function runApp(scope: Scope, passOn: Rest): Awaitable<Reply> {
+  const { table, exchange } = scope
+  const notFound = () =>
+    table.notFound ? runChain([table.notFound], contextOf(scope), passOn) : passOn()
+
+  return runLayers(scope, 0, () => {
+    const host = table.hosts.size > 0 ? findByHost(table.hosts, exchange.request.host) : undefined
+    if (host) return runApp(enter(scope, host, scope.offset, scope.params), notFound)
+    return runRoutes(scope, 0, notFound)
+  })
+}
+
+function runLayers(scope: Scope, from: number, rest: Rest): Awaitable<Reply> {
+  const { table, exchange, offset } = scope
+  for (let index = from; index < table.layers.length; index++) {
+    const layer = table.layers[index]
+    const params = layer && matchPrefix(layer.prefix, exchange.request.path, offset)
+    if (!params) continue
+    return runChain(layer.handlers, contextOf(scope, params), () =>
+      runLayers(scope, index + 1, rest),
+    )
+  }
+  return rest()
+}
+
+function runRoutes(scope: Scope, skip: number, rest: Rest): Awaitable<Reply> {
+  const { table, exchange, offset } = scope
+  const { path, scheme, upload } = exchange.request
+  // `;edit` is a read, but only of what could also be uploaded.
+  if (scheme === 'titan' && !upload && !table.uploads.find(path, offset)) return rest()
+  const match = (upload ? table.uploads : table.reads).find(path, offset, skip)
+  if (!match) return rest()
+
+  const { value: route, restOffset } = match
+  const c = contextOf(scope, match.params, route.kind === 'mount' ? restOffset : offset)
+  const nextRoute = () => runRoutes(scope, skip + 1, rest)
+  if (route.app) return runApp(enter(scope, route.app, restOffset, c.params), nextRoute)
+  return runChain(route.handlers, c, nextRoute)
+}
+
+function enter(parent: Scope, { table, state }: Mounted, offset: number, params: Params): Scope {
+  return { exchange: parent.exchange, table, state: state ?? parent.state, offset, params, parent }
+}
+
+export function contextOf(scope: Scope, params: Params = {}, offset = scope.offset): Context {
+  return new Context(scope, scope.parent ? { ...scope.params, ...params } : params, offset)
+}
+
+async function finalize(pending: Awaitable<Reply>, scope: Scope): Promise<Reply> {
+  const { exchange } = scope
+  const fail = (error: unknown) => answerError(error, contextOf(scope))
+  let reply = await pending
+  for (let hook = exchange.beforeSend?.pop(); hook; hook = exchange.beforeSend?.pop()) {
+    reply = await Promise.resolve(hook(reply)).catch(fail)
+  }
+  const isRedirect = reply.status === 30 || reply.status === 31
+  if (exchange.request.scheme === 'gemini' || !isRedirect) return reply
+  // Anything but an absolute gemini:// URL makes the client open its upload dialog again.
+  try {
+    const target = new URL(reply.meta, requestUrl(exchange.request, 'gemini').replace(/\?.*/s, ''))
+    return new Reply(reply.status, target.href.replace(/^titan:/, 'gemini:'))
+  } catch (error) {
+    return fail(error)
+  }
+}

@@ -1,0 +1,124 @@
+import { randomUUID, type X509Certificate } from 'node:crypto'
+import type { Readable } from 'node:stream'
+import { Identity } from '../certificates/identity.ts'
+import { printable } from '../protocol/printable.ts'
+import { type Request, requestUrl } from '../protocol/request.ts'
+import type { Environment } from './environment.ts'
+import { describeError, redact } from './redact.ts'
+import type { Reply } from './reply.ts'
+import type { Awaitable, Untyped } from './types.ts'
+import { Upload } from './upload.ts'
+
+/** Whoever is asking: a TLS connection, a test, or the app itself. */
+export interface Peer {
+  readonly remoteAddress: string
+  certificate(): X509Certificate | undefined
+  cipher?(): { version: string; name: string } | undefined
+}
+
+/** What came of a request in the end. */
+export interface Delivery {
+  /** Absent if the reader left before there was a reply. */
+  status: number | undefined
+  /** Body bytes handed to the network. */
+  bytes: number
+  complete: boolean
+}
+
+/** One request from its arrival to its last byte. Handlers see it through a `Context`. */
+export class Exchange {
+  readonly request: Request
+  readonly peer: Peer
+  readonly environment: Environment
+  readonly upload: Upload | undefined
+  readonly locals: Untyped = {}
+  beforeSend: ((reply: Reply) => Awaitable<Reply>)[] | undefined
+
+  #secrets: string[] | undefined
+  #id: string | undefined
+  #identity: Identity | undefined | null = null
+  #controller: AbortController | undefined
+  #isAborted = false
+  #listeners: ((delivery: Delivery) => void)[] | undefined
+  #delivery: Delivery | undefined
+
+  constructor(request: Request, peer: Peer, environment: Environment, openBody: () => Readable) {
+    this.request = request
+    this.peer = peer
+    this.environment = environment
+    this.upload = request.upload && new Upload(request.upload, openBody)
+  }
+
+  get id(): string {
+    this.#id ??= randomUUID()
+    return this.#id
+  }
+
+  get identity(): Identity | undefined {
+    if (this.#identity === null) {
+      const certificate = this.peer.certificate()
+      this.#identity = certificate && new Identity(certificate)
+    }
+    return this.#identity
+  }
+
+  get signal(): AbortSignal {
+    this.#controller ??= new AbortController()
+    if (this.#isAborted) this.#controller.abort()
+    return this.#controller.signal
+  }
+
+  get isAborted(): boolean {
+    return this.#isAborted
+  }
+
+  /** The URL for a log. Nothing tells a password from other input, so no query is ever shown. */
+  get loggableUrl(): string {
+    const url = requestUrl({ ...this.request, rawQuery: undefined })
+    const mark = this.request.rawQuery === undefined ? '' : '?'
+    return (this.#secrets ? redact(url, this.#secrets) : url) + mark
+  }
+
+  /** Keeps a value out of every log entry about this request. */
+  keepSecret(secret: string): void {
+    this.#secrets = [...(this.#secrets ?? []), secret]
+  }
+
+  log(message: string): void {
+    this.environment.log(`${this.loggableUrl}: ${printable(redact(message, this.#allSecrets))}`)
+  }
+
+  logError(error: unknown): void {
+    this.environment.onError?.(error)
+    const text = describeError(error, this.#allSecrets)
+    this.environment.log(`${this.loggableUrl} failed (request ${this.id}): ${text}`)
+  }
+
+  abort(): void {
+    this.#isAborted = true
+    this.#controller?.abort()
+  }
+
+  onFinish(listener: (delivery: Delivery) => void): void {
+    this.#listeners ??= []
+    this.#listeners.push(listener)
+    if (this.#delivery) this.finish(this.#delivery)
+  }
+
+  finish(delivery: Delivery): void {
+    this.#delivery ??= delivery
+    if (!this.#delivery.complete) this.abort()
+    for (const listener of this.#listeners?.splice(0) ?? []) {
+      try {
+        listener(this.#delivery)
+      } catch (error) {
+        this.logError(error)
+      }
+    }
+  }
+
+  get #allSecrets(): string[] {
+    const { input = '', rawQuery = '', upload } = this.request
+    return [input, rawQuery, upload?.token ?? '', ...(this.#secrets ?? [])]
+  }
+}

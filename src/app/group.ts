@@ -1,0 +1,125 @@
+import type { App } from './app.ts'
+import { parsePrefix } from './prefix.ts'
+import { isApp, type Mounted, type RouteTable } from './route-table.ts'
+import type { Below, Chain, ContextAt, Place, UploadContextAt } from './signatures.ts'
+import type { Handler, Mountable } from './types.ts'
+import { limitUploads, type UploadLimits } from './upload-limits.ts'
+
+// biome-ignore lint/suspicious/noExplicitAny: an app of any state and locals will do
+export type AnyApp = App<any, any>
+
+/** Adds routes under one prefix. An `App` is the group of its root. */
+export class Group<At extends Place = Place> {
+  /** @internal */
+  readonly table: RouteTable
+  readonly #prefix: string
+
+  /** @internal */
+  constructor(table: RouteTable, prefix: string) {
+    this.table = table
+    this.#prefix = prefix
+  }
+
+  /**
+   * Answers Gemini requests.
+   *
+   * @example
+   * app.get('/posts/:id', (c) => gmi`# Post ${c.params.id}`)
+   */
+  get<P extends string, A, B, C, D, E>(
+    pattern: P,
+    ...handlers: Chain<ContextAt<At, P>, A, B, C, D, E>
+  ): this
+  get<P extends string>(pattern: P, ...handlers: Handler<ContextAt<At, P>>[]): this
+  get(pattern: string, ...handlers: unknown[]): this {
+    this.table.addRoute('get', this.#below(pattern), handlers)
+    return this
+  }
+
+  /**
+   * Accepts Titan uploads.
+   *
+   * @example
+   * app.titan('/notes', { maxSize: 4096 }, async (c) => gmi`${await c.upload.text()}`)
+   */
+  titan<P extends string, A, B, C, D, E>(
+    pattern: P,
+    ...handlers: Chain<UploadContextAt<At, P>, A, B, C, D, E>
+  ): this
+  titan<P extends string, A, B, C, D, E>(
+    pattern: P,
+    limits: UploadLimits,
+    ...handlers: Chain<UploadContextAt<At, P>, A, B, C, D, E>
+  ): this
+  titan<P extends string>(pattern: P, ...handlers: Handler<UploadContextAt<At, P>>[]): this
+  titan<P extends string>(
+    pattern: P,
+    limits: UploadLimits,
+    ...handlers: Handler<UploadContextAt<At, P>>[]
+  ): this
+  titan(pattern: string, ...handlers: unknown[]): this {
+    const limits = typeof handlers[0] === 'object' ? (handlers.shift() as UploadLimits) : {}
+    if (handlers.length > 0) handlers.unshift(limitUploads(limits))
+    this.table.addRoute('titan', this.#below(pattern), handlers)
+    return this
+  }
+
+  /**
+   * Adds middleware, which runs before every route and mount under its prefix.
+   *
+   * @example
+   * app.use('/private', requireIdentity())
+   */
+  use<A, B, C, D, E>(...handlers: Chain<ContextAt<At, ''>, A, B, C, D, E>): this
+  use<P extends string, A, B, C, D, E>(
+    prefix: P,
+    ...handlers: Chain<ContextAt<At, P>, A, B, C, D, E>
+  ): this
+  use(...handlers: Handler<ContextAt<At, ''>>[]): this
+  use<P extends string>(prefix: P, ...handlers: Handler<ContextAt<At, P>>[]): this
+  use(...handlers: unknown[]): this {
+    const prefix = this.#below(typeof handlers[0] === 'string' ? `${handlers.shift()}` : '/')
+    // As middleware, a folder or an app would answer before guards that are added after it.
+    const last = handlers.at(-1) as Mounted | (Handler & Mountable) | undefined
+    const isMount = isApp(last) || last?.description !== undefined
+    if (last && isMount) this.table.addMount(prefix, last)
+    const middleware = isMount ? handlers.slice(0, -1) : handlers
+    if (middleware.length > 0 || !isMount) this.table.addLayer(prefix, middleware)
+    return this
+  }
+
+  /**
+   * Adds middleware under a prefix, and gives the group whose routes are typed with what it adds.
+   *
+   * @example
+   * app.group('/me', requireIdentity()).get('/', (c) => c.identity.fingerprint)
+   */
+  group<P extends string, A, B, C, D, E>(
+    prefix: P,
+    ...middleware: Partial<Chain<ContextAt<At, P>, A, B, C, D, E>>
+  ): Group<Below<At, P, A & B & C & D & E>>
+  group(prefix: string, ...middleware: unknown[]): unknown {
+    const { source } = parsePrefix(this.#below(prefix))
+    if (middleware.length > 0) this.table.addLayer(source || '/', middleware)
+    return new Group(this.table, source)
+  }
+
+  /**
+   * Gives everything under a prefix to another app, or to one handler.
+   *
+   * @example
+   * app.mount('/files', serveFiles('./public'))
+   */
+  mount<P extends string>(prefix: P, target: AnyApp | Handler<ContextAt<At, P>>): this {
+    this.table.addMount(this.#below(prefix), target as Mounted | Handler)
+    return this
+  }
+
+  #below(pattern: string): string {
+    if (this.#prefix === '' || typeof pattern !== 'string') return pattern
+    if (pattern === '/' || pattern === '') return this.#prefix
+    if (pattern === '*') return `${this.#prefix}/*`
+    // Left alone, a pattern without its slash is refused under its own name.
+    return pattern.startsWith('/') ? this.#prefix + pattern : pattern
+  }
+}

@@ -1,0 +1,24 @@
+import { matchesMediaType } from '../protocol/media-type.ts'
+import { Reply } from './reply.ts'
+import type { Handler } from './types.ts'
+import { DEFAULT_MAX_UPLOAD_BYTES } from './upload.ts'
+
+export interface UploadLimits {
+  /** In bytes. 10 MiB by default. */
+  maxSize?: number | undefined
+  /** The media types to accept, such as `text/*`. Any by default. */
+  mime?: string | string[] | undefined
+}
+
+export function limitUploads({ maxSize = DEFAULT_MAX_UPLOAD_BYTES, mime }: UploadLimits): Handler {
+  if (typeof maxSize !== 'number' || !(maxSize >= 0)) {
+    throw new RangeError(`maxSize must be a number of bytes, not ${JSON.stringify(maxSize)}`)
+  }
+  const accepted = [mime ?? '*/*'].flat()
+  return function uploadLimits({ upload }) {
+    if (!upload) return
+    upload.limitTo(maxSize)
+    if (accepted.some((pattern) => matchesMediaType(upload.mime, pattern))) return
+    return new Reply(50, `The upload is ${upload.mime}; it must be ${accepted.join(' or ')}`)
+  }
+}

@@ -1,0 +1,87 @@
+import { createRequire } from 'node:module'
+import { Command } from 'commander'
+import { collect, dataDirFlag, portNumber, wholeNumber } from './flags.ts'
+
+/** Every command and flag. A command's code is loaded only when it is run. */
+export function createProgram(): Command {
+  const { version } = createRequire(import.meta.url)('../../package.json')
+  const program = new Command('propus')
+    .description('A server for the Gemini protocol. "propus DIR" is short for "propus serve DIR".')
+    .version(version)
+    .configureOutput({
+      outputError: (text, write) =>
+        write(
+          `${text
+            .replace(/^error/, 'propus')
+            .trim()
+            .replaceAll('\n', ' ')}\n`,
+        ),
+    })
+  addServe(program)
+  addRoutes(program)
+  addCert(program)
+  return program
+}
+
+function addServe(program: Command): void {
+  program
+    .command('serve', { isDefault: true })
+    .description('serve a folder, or a module whose default export is an App')
+    .argument('[dir]', 'the folder or module (default: the current folder)')
+    .option('-c, --cert <file>', 'your own certificate or chain; its names are served')
+    .option('-k, --key <file>', 'its private key')
+    .option('--hostname <name>', 'a name to serve; repeat it for more', collect)
+    .option('-p, --port <port>', 'the port to listen on (default: env PORT, or 1965)', portNumber)
+    .option('--public-port <port>', 'the port that URLs name, if it is forwarded', portNumber)
+    .option('--listen <address>', 'an address to listen on; repeat it for more', collect)
+    .option('--list', 'list folders that have no index')
+    .option('--lang <tags>', 'the language of the pages, such as en or en,fr')
+    .option('--charset <name>', 'the code page of text files that are not Unicode')
+    .addOption(dataDirFlag())
+    .option('--quiet', 'print errors only')
+    .action(async (dir, flags) => (await import('./serve-command.ts')).serveCommand(dir, flags))
+}
+
+function addRoutes(program: Command): void {
+  program
+    .command('routes')
+    .description("list an app's middleware, routes and mounts")
+    .argument('<module>', 'a module whose default export is an App')
+    .action(async (path) => (await import('./routes-command.ts')).routesCommand(path))
+}
+
+function addCert(program: Command): void {
+  const load = () => import('./cert-command.ts')
+  const days = ['--days <days>', 'how long it is valid (default: 100 years)'] as const
+  const validDays = wholeNumber(1, 2_000_000)
+  const cert = program.command('cert').description('make and show certificates and identities')
+  cert
+    .command('show', { isDefault: true })
+    .description('show a certificate, or all that are kept')
+    .argument('[file-or-host]')
+    .addOption(dataDirFlag())
+    .action(async (target, flags) => (await load()).showCertificates(target, flags))
+  cert
+    .command('server')
+    .description('make and keep a certificate for hosts that have none')
+    .argument('<hosts...>')
+    .option(...days, validDays)
+    .addOption(dataDirFlag())
+    .action(async (hosts, flags) => (await load()).makeServerCertificate(hosts, flags))
+  cert
+    .command('identity')
+    .description('make a client identity, as NAME.crt and NAME.key')
+    .argument('<name>')
+    .option('--out <dir>', 'where to write the two files', '.')
+    .option(...days, validDays)
+    .action(async (name, flags) => (await load()).makeIdentity(name, flags))
+  cert
+    .command('renew')
+    .description('give a certificate a new life, with the same key and names')
+    .argument('[host]', 'the host of a kept certificate')
+    .option('-c, --cert <file>', 'your own certificate, in place of a kept one')
+    .option('-k, --key <file>', 'its private key')
+    .option(...days, validDays)
+    .addOption(dataDirFlag())
+    .action(async (host, flags) => (await load()).renewCertificate(host, flags))
+}

@@ -1,0 +1,15 @@
+import { messageOf, printable } from '../protocol/printable.ts'
+
+/** Says what went wrong in one line, with no stack trace, and exits. */
+export function fail(error: unknown): never {
+  console.error(`propus: ${printable(messageOf(error).replace(/\s*\n\s*/g, ' '))}`)
+  process.exit(1)
+}
+
+/** Lines up rows in columns. */
+export function table(rows: string[][], indent = ''): string {
+  const widthOf = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0))
+  const widths = rows[0]?.map((_, column) => widthOf(column)) ?? []
+  const pad = (cell: string, column: number) => printable(cell).padEnd(widths[column] ?? 0)
+  return rows.map((row) => indent + row.map(pad).join('  ').trimEnd()).join('\n')
+}

@@ -1,0 +1,20 @@
+import { extname } from 'node:path'
+import { GEMTEXT } from '../protocol/header.ts'
+
+const COMMON = new Map([
+  ['gmi', GEMTEXT],
+  ['gemini', GEMTEXT],
+  ['txt', 'text/plain'],
+  // The register gives .ts to MPEG streams, but in a capsule it is source code.
+  ['ts', 'text/plain'],
+])
+
+export function extensionOf(path: string): string {
+  return extname(path).slice(1).toLowerCase()
+}
+
+export async function mediaTypeOf(path: string): Promise<string> {
+  const extension = extensionOf(path)
+  const type = COMMON.get(extension) ?? (await import('mime')).default.getType(extension)
+  return type ?? 'application/octet-stream'
+}

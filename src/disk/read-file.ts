@@ -1,0 +1,84 @@
+import { isAscii } from 'node:buffer'
+import { constants, type Stats } from 'node:fs'
+import { type FileHandle, open } from 'node:fs/promises'
+import { GEMTEXT } from '../protocol/header.ts'
+import { FileBody } from './file-body.ts'
+import { createDecoder, decodeText, detectEncoding, type Encoding } from './text-encoding.ts'
+
+/** Up to this size a file is read whole. Larger ones stream. */
+const SMALL_FILE_BYTES = 256 * 1024
+/** How much of a large text is checked for bytes that are not UTF-8. */
+const SNIFF_BYTES = 16 * 1024 * 1024
+
+/** Types that a client shows as prose. Others are downloads, and keep their bytes. */
+const PROSE = new Set([GEMTEXT, 'text/plain', 'text/markdown'])
+
+export interface FileContent {
+  body: Buffer | AsyncIterable<Uint8Array>
+  stats: Stats
+  /** The label that the body needs. */
+  charset?: string | undefined
+  /** The file is in some code page, and Windows-1252 was assumed. */
+  isGuessed?: boolean
+}
+
+/** Reads a regular file for sending, with prose as clean UTF-8 unless `charset` describes it. */
+export async function readForSending(
+  path: string,
+  type: string,
+  charset?: string,
+): Promise<FileContent | undefined> {
+  // Without O_NONBLOCK, opening a named pipe would hold a thread until someone wrote to it.
+  const file = await open(path, constants.O_RDONLY | constants.O_NONBLOCK)
+  try {
+    const stats = await file.stat()
+    if (!stats.isFile()) return undefined
+    const bytes = stats.size <= SMALL_FILE_BYTES ? await file.readFile() : undefined
+    const body = bytes ?? new FileBody(path)
+    if (!PROSE.has(type)) {
+      return { body, stats, charset: type.startsWith('text/') ? charset : undefined }
+    }
+
+    const encoding = bytes ? detectEncoding(bytes) : await sniff(file)
+    const utf8Label = /^utf-?8$/i.test(charset ?? '') ? charset : undefined
+    const fitsCharset = encoding === 'legacy' || (encoding === 'utf-8' && bytes && isAscii(bytes))
+    if (charset && !utf8Label && fitsCharset) return { body, stats, charset }
+    if (encoding === 'utf-8') return { body, stats, charset: utf8Label }
+    return {
+      body: bytes ? Buffer.from(decodeText(bytes)) : transcode(path, encoding),
+      stats,
+      charset: utf8Label,
+      isGuessed: encoding === 'legacy',
+    }
+  } finally {
+    await file.close()
+  }
+}
+
+async function sniff(file: FileHandle): Promise<Encoding> {
+  const buffer = Buffer.allocUnsafeSlow(SMALL_FILE_BYTES)
+  for (let position = 0; position < SNIFF_BYTES; ) {
+    const { bytesRead } = await file.read(buffer, 0, buffer.length, position)
+    const isPartial = bytesRead === buffer.length
+    const encoding = detectEncoding(buffer.subarray(0, bytesRead), isPartial)
+    if (encoding === 'legacy' || (position === 0 && encoding !== 'utf-8')) return encoding
+    if (!isPartial) break
+    // The next read starts on the first byte of the last character.
+    let last = bytesRead - 1
+    while (((buffer[last] as number) & 0xc0) === 0x80 && last > bytesRead - 4) last--
+    position += last
+  }
+  return 'utf-8'
+}
+
+async function* transcode(path: string, encoding: Encoding): AsyncGenerator<Buffer> {
+  const decoder = createDecoder(encoding)
+  let held = ''
+  for await (const chunk of new FileBody(path)) {
+    const text = held + decoder.write(chunk)
+    // Half a surrogate pair waits for its other half.
+    held = /[\uD800-\uDBFF]$/.test(text) ? text.slice(-1) : ''
+    yield Buffer.from(text.slice(0, text.length - held.length))
+  }
+  yield Buffer.from(held + (decoder.end() ?? ''))
+}

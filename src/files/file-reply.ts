@@ -1,0 +1,84 @@
+import type { Stats } from 'node:fs'
+import { Reply } from '../app/reply.ts'
+import { ignoreAbsent } from '../disk/errors.ts'
+import { extensionOf, mediaTypeOf } from '../disk/media-types.ts'
+import { readForSending } from '../disk/read-file.ts'
+import { isKnownCharset } from '../disk/text-encoding.ts'
+import { checkMeta, GEMTEXT } from '../protocol/header.ts'
+import { formatMediaType, type MediaType, parseMediaType } from '../protocol/media-type.ts'
+import type { Entry } from './folder.ts'
+
+const MAX_REMEMBERED_WARNINGS = 10_000
+
+export interface LabelOptions {
+  /** Media types by extension, as in `{ log: 'text/plain' }`. */
+  types?: Record<string, string> | undefined
+  /** The language of gemtext pages: one tag, or several. */
+  lang?: string | readonly string[] | undefined
+  /** The code page of text that is not Unicode. Such text is sent as it is, and labelled so. */
+  charset?: string | undefined
+}
+
+export interface FileReply {
+  reply: Reply
+  stats: Stats
+}
+
+/** Makes replies of files, each with its right label. */
+export class FileReplies {
+  readonly charset: string | undefined
+  readonly #lang: string
+  readonly #types = new Map<string, string>()
+  readonly #warnedOf = new Set<string>()
+
+  constructor({ types = {}, lang = [], charset }: LabelOptions) {
+    this.charset = charset
+    this.#lang = [lang].flat().join(',').replaceAll(' ', '')
+    if (!/^([a-z\d]+([-,][a-z\d]+)*)?$/i.test(this.#lang)) {
+      throw new TypeError(`lang must be language tags such as "en" or "en-GB,fr", not "${lang}"`)
+    }
+    if (charset !== undefined && !(/^[\w.:-]+$/.test(charset) && isCharset(charset))) {
+      throw new TypeError(`The charset "${charset}" is unknown`)
+    }
+    for (const [extension, type] of Object.entries(types)) {
+      this.#types.set(extension.replace(/^\*?\./, '').toLowerCase(), checkMeta(20, type))
+    }
+  }
+
+  /** The meta of a page that is made rather than read. */
+  get gemtextMeta(): string {
+    return formatMediaType({ type: GEMTEXT, parameters: { lang: this.#lang } })
+  }
+
+  async typeOf(path: string): Promise<MediaType> {
+    return parseMediaType(this.#types.get(extensionOf(path)) ?? (await mediaTypeOf(path)))
+  }
+
+  async read(entry: Entry, log: (message: string) => void): Promise<FileReply | undefined> {
+    const { type, parameters } = await this.typeOf(entry.path)
+    const charset = parameters.charset ?? this.charset
+    const content = await readForSending(entry.realPath, type, charset).catch(ignoreAbsent)
+    if (!content) return undefined
+
+    if (content.isGuessed && !this.#warnedOf.has(entry.realPath)) {
+      if (this.#warnedOf.size >= MAX_REMEMBERED_WARNINGS) this.#warnedOf.clear()
+      this.#warnedOf.add(entry.realPath)
+      log(
+        `${entry.realPath} is not UTF-8, so it is read as Windows-1252. ` +
+          'If that is wrong, name its code page with the charset setting (--charset)',
+      )
+    }
+    if (type.startsWith('text/')) parameters.charset = content.charset
+    if (type === GEMTEXT) parameters.lang ??= this.#lang
+    const reply = new Reply(20, formatMediaType({ type, parameters }), content.body)
+    return { reply, stats: content.stats }
+  }
+}
+
+function isCharset(name: string): boolean {
+  try {
+    return Boolean(new TextDecoder(name))
+  } catch {
+    return isKnownCharset(name)
+  }
+}

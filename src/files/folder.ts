@@ -1,0 +1,86 @@
+import type { Stats } from 'node:fs'
+import { readdir, realpath, stat } from 'node:fs/promises'
+import { join, relative, sep } from 'node:path'
+import { ignoreAbsent } from '../disk/errors.ts'
+import { isWithin } from '../disk/paths.ts'
+import { isPrivateKey, isPrivatePath } from '../disk/private-files.ts'
+
+/** A regular file or a folder that may be served. */
+export interface Entry {
+  /** Where it was found. Symlinks on the way are not resolved. */
+  path: string
+  realPath: string
+  stats: Stats
+}
+
+/** Whether a URL may name this. Dot files are private, and one name is never two. */
+export function isServableName(name: string): boolean {
+  if (name.startsWith('.')) return name === '.well-known'
+  // On Windows a colon names a data stream, and a trailing dot or space is dropped.
+  return process.platform === 'win32' ? !/[\\/:]|[. ]$/.test(name) : !name.includes('/')
+}
+
+/** The served tree at one moment. It alone decides what may be seen. */
+export class Folder {
+  /** A real path. */
+  readonly root: string
+  readonly #allowsOutside: boolean
+
+  constructor(root: string, allowsOutside: boolean) {
+    this.root = root
+    this.#allowsOutside = allowsOutside
+  }
+
+  /** The root is resolved anew each time, since a deploy may swap a symlink to it. */
+  static async open(root: string, allowsOutside: boolean): Promise<Folder | undefined> {
+    const real = await realpath(root).catch(ignoreAbsent)
+    return real === undefined ? undefined : new Folder(real, allowsOutside)
+  }
+
+  /** Finds what a URL's segments name. */
+  async find(names: readonly string[]): Promise<Entry | undefined> {
+    if (!names.every(isServableName)) return undefined
+    const direct = await this.inspect(join(this.root, ...names))
+    if (direct || !names.some(hasOtherSpellings)) return direct
+    return this.inspect(await this.spell(names))
+  }
+
+  /** The path of `names` as the disk spells them, which may be with decomposed accents. */
+  async spell(names: readonly string[]): Promise<string> {
+    let path = this.root
+    for (const name of names) {
+      const siblings = hasOtherSpellings(name) ? await readdir(path).catch(ignoreAbsent) : undefined
+      const saved = siblings?.includes(name) ? name : siblings?.find((s) => s.normalize() === name)
+      path = join(path, saved ?? name)
+    }
+    return path
+  }
+
+  async inspect(path: string): Promise<Entry | undefined> {
+    try {
+      const realPath = await realpath(path)
+      if (!this.allows(realPath) || isPrivatePath(path, this.root)) return undefined
+      const stats = await stat(realPath)
+      const isServable = stats.isFile() ? !isPrivateKey(realPath, stats.size) : stats.isDirectory()
+      return isServable ? { path, realPath, stats } : undefined
+    } catch (error) {
+      return ignoreAbsent(error)
+    }
+  }
+
+  /** Whether a real path is one that may be served, if it exists. */
+  allows(realPath: string): boolean {
+    if (isPrivatePath(realPath, this.root)) return false
+    return this.namesOf(realPath)?.every(isServableName) ?? this.#allowsOutside
+  }
+
+  /** The segments of a path within the root. */
+  namesOf(path: string): string[] | undefined {
+    if (!isWithin(path, this.root)) return undefined
+    return relative(this.root, path).normalize().split(sep).filter(Boolean)
+  }
+}
+
+function hasOtherSpellings(name: string): boolean {
+  return name.normalize('NFD') !== name
+}

@@ -1,0 +1,2 @@
+export { serveFiles } from './serve-files.ts'
+export type { FileOptions } from './site.ts'

@@ -1,0 +1,59 @@
+import type { Entry, Folder } from './folder.ts'
+
+const PAGE_EXTENSIONS = ['.gmi', '.gemini']
+export const DEFAULT_INDEX = ['index.gmi', 'index.gemini']
+
+/** A path below the mount. */
+export interface Target {
+  names: string[]
+  endsInSlash: boolean
+}
+
+export type Location =
+  | { kind: 'file'; entry: Entry }
+  /** A folder that has no index. */
+  | { kind: 'folder'; entry: Entry }
+  /** A folder that was asked for without its slash. */
+  | { kind: 'redirect'; entry: Entry }
+
+/** What a URL leads to: the file of that name, a folder's index, or a page less its extension. */
+export async function locate(
+  folder: Folder,
+  { names, endsInSlash }: Target,
+  index: readonly string[],
+): Promise<Location | undefined> {
+  const exact = await folder.find(names)
+  if (exact?.stats.isFile()) return endsInSlash ? undefined : { kind: 'file', entry: exact }
+
+  const indexFile = exact && (await firstFile(folder, names, index))
+  if (endsInSlash) {
+    if (indexFile) return { kind: 'file', entry: indexFile }
+    return exact && { kind: 'folder', entry: exact }
+  }
+
+  // `about.gmi` beside a folder `about` of its pictures is the page, unless the folder has its own.
+  const name = names.at(-1)
+  const pages = indexFile || !name ? [] : PAGE_EXTENSIONS.map((extension) => name + extension)
+  const page = await firstFile(folder, names.slice(0, -1), pages)
+  if (page) return { kind: 'file', entry: page }
+  return exact && { kind: 'redirect', entry: exact }
+}
+
+async function firstFile(folder: Folder, parents: string[], candidates: readonly string[]) {
+  for (const name of candidates) {
+    const entry = await folder.find([...parents, name])
+    if (entry?.stats.isFile()) return entry
+  }
+  return undefined
+}
+
+/** Every path below the mount that is a name of this file or folder. */
+export function pathsTo(folder: Folder, entry: Pick<Entry, 'path' | 'realPath'>): string[] {
+  return [...new Set([entry.path, entry.realPath])].flatMap((diskPath) => {
+    const names = folder.namesOf(diskPath)
+    if (!names) return []
+    const path = `/${names.join('/')}`
+    const extension = PAGE_EXTENSIONS.find((ending) => path.endsWith(ending))
+    return extension ? [path, path.slice(0, -extension.length)] : [path]
+  })
+}

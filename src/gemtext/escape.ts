@@ -1,0 +1,30 @@
+import { encodeComponent } from '../protocol/url-encoding.ts'
+import { FENCE } from './line.ts'
+
+// Wider than gemtext's own LF and CR LF, since some clients split at any of these.
+const LINE_BREAK = /\r\n|[\n\v\f\r\u0085\u2028\u2029]/g
+const CONTROL = /[^\P{Cc}\t\n]/gu
+const MARKER = /^\uFEFF*(=>|#|\*[ \t]|>|```)/
+
+/** Turns every line break into LF, and any other control character but the tab into U+FFFD. */
+export function cleanText(text: string): string {
+  return text.replace(LINE_BREAK, '\n').replace(CONTROL, '\uFFFD')
+}
+
+export function oneLine(text: string): string {
+  return cleanText(text).replaceAll('\n', ' ')
+}
+
+/** Gemtext has no escape character; a leading space is what keeps a marker from counting. */
+export function defuseText(line: string): string {
+  return MARKER.test(line) ? ` ${line}` : line
+}
+
+export function defusePreformatted(line: string): string {
+  return line.startsWith(FENCE) ? ` ${line}` : line
+}
+
+/** Keeps a whole URL in one piece. An empty one would let the label become the target. */
+export function linkTarget(url: string): string {
+  return url.replace(/[\s\p{Cc}]/gu, encodeComponent) || '#'
+}

@@ -1,0 +1,15 @@
+import type { RequestRecord } from '../app/request-record.ts'
+
+/** A request as it is logged: the address is there only if it was asked for. */
+export type LogEntry = Omit<RequestRecord, 'address'> & { address?: string }
+
+export type LogFormat = 'text' | 'json' | ((entry: LogEntry) => string)
+
+export const LOG_FORMATS = {
+  text({ time, address, status, url, bytes, duration, complete, id, reason }: LogEntry): string {
+    const from = address === undefined ? '' : ` ${address}`
+    const ending = `${complete ? '' : ' cut'} ${id ?? `(${reason})`}`
+    return `${time.toISOString()}${from} ${status ?? '--'} ${url} ${bytes} B ${duration} ms${ending}`
+  },
+  json: (entry: LogEntry): string => JSON.stringify(entry),
+}

@@ -1,0 +1,55 @@
+import { isStatus, STATUS_NAMES, type Status } from './status.ts'
+import { encodeUrl } from './url-encoding.ts'
+
+export const MAX_META_BYTES = 1024
+export const GEMTEXT = 'text/gemini'
+
+const CONTROLS = /[\p{Cc}\u2028\u2029\uFEFF]+/gu
+const MEDIA_TYPE = /^[\w!#$&^.+-]+\/[\w!#$&^.+-]+ *(;|$)/
+
+/** Makes `meta` fit for the wire. Messages are tidied and cut; what a cut would falsify throws. */
+export function checkMeta(status: number, meta: string | undefined): string {
+  if (!isStatus(status)) throw new RangeError(`${status} is not a Gemini status`)
+  if (status === 20) return meta === undefined || meta === GEMTEXT ? GEMTEXT : mediaTypeMeta(meta)
+  if (status === 30 || status === 31) return redirectMeta(meta)
+  if (status === 44) return secondsMeta(meta)
+  return messageMeta(status, meta)
+}
+
+export function formatHeader(status: number, meta: string): string {
+  return meta === '' ? `${status}\r\n` : `${status} ${meta}\r\n`
+}
+
+function mediaTypeMeta(meta: string): string {
+  const type = singleLine(meta)
+  if (!MEDIA_TYPE.test(type)) throw new TypeError(`${JSON.stringify(meta)} is not a media type`)
+  return whole(type, 'media type')
+}
+
+function redirectMeta(meta: string | undefined): string {
+  if (!meta) throw new TypeError('A redirect needs a URL')
+  return whole(encodeUrl(meta), 'redirect URL')
+}
+
+function secondsMeta(meta: string | undefined): string {
+  const seconds = Math.ceil(Number.parseFloat(meta ?? ''))
+  return Number.isSafeInteger(seconds) && seconds > 0 ? String(seconds) : '1'
+}
+
+function messageMeta(status: Status, meta: string | undefined): string {
+  const message = singleLine(meta ?? '')
+  if (message === '') return status < 20 || meta === undefined ? STATUS_NAMES[status] : ''
+  if (Buffer.byteLength(message) <= MAX_META_BYTES) return message
+  const { read } = new TextEncoder().encodeInto(message, new Uint8Array(MAX_META_BYTES))
+  return message.slice(0, read)
+}
+
+function singleLine(text: string): string {
+  return String(text).replace(CONTROLS, ' ').trim()
+}
+
+function whole(meta: string, what: string): string {
+  const size = Buffer.byteLength(meta)
+  if (size <= MAX_META_BYTES) return meta
+  throw new RangeError(`The ${what} is ${size} bytes long; the limit is ${MAX_META_BYTES}`)
+}

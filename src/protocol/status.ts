@@ -1,0 +1,31 @@
+export const STATUS_NAMES = {
+  10: 'Input',
+  11: 'Sensitive input',
+  20: 'Success',
+  30: 'Temporary redirect',
+  31: 'Permanent redirect',
+  40: 'Temporary failure',
+  41: 'Server unavailable',
+  42: 'Application error',
+  43: 'Proxy error',
+  44: 'Slow down',
+  50: 'Permanent failure',
+  51: 'Not found',
+  52: 'Gone',
+  53: 'Proxy request refused',
+  59: 'Bad request',
+  60: 'Certificate required',
+  61: 'Certificate not authorized',
+  62: 'Certificate not valid',
+} as const
+
+export type Status = keyof typeof STATUS_NAMES
+
+export function isStatus(code: number): code is Status {
+  return typeof code === 'number' && code in STATUS_NAMES
+}
+
+/** The first digit, which is all that a client needs to understand. */
+export function statusClass(code: number): number {
+  return Math.floor(code / 10)
+}

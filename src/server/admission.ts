@@ -1,0 +1,52 @@
+import { networkOf } from '../protocol/address.ts'
+import { Refusal } from '../protocol/refusal.ts'
+import type { Limits } from './limits.ts'
+
+/** Saying 41 takes a handshake and a socket, so only this many over a cap are told; more are dropped. */
+const MAX_TOLD = 256
+
+const SERVER_FULL = new Refusal(41, 'The server has too many connections', 'see maxConnections')
+const ADDRESS_FULL = new Refusal(
+  41,
+  'Your address has too many connections',
+  'see maxConnectionsPerAddress',
+)
+
+export interface Seat {
+  network: string
+  /** Set when the connection is over a cap, and is only to be told so. */
+  refusal: Refusal | undefined
+}
+
+/** Counts connections, in all and by address. */
+export class Admission {
+  readonly #byNetwork = new Map<string, number>()
+  #admitted = 0
+  #beingTold = 0
+
+  take(address: string, limits: Limits): Seat | undefined {
+    const network = networkOf(address)
+    const count = this.#byNetwork.get(network) ?? 0
+    let refusal: Refusal | undefined
+    if (count >= limits.maxConnectionsPerAddress) refusal = ADDRESS_FULL
+    else if (this.#admitted >= limits.maxConnections) refusal = SERVER_FULL
+
+    if (!refusal) {
+      this.#admitted++
+      this.#byNetwork.set(network, count + 1)
+    } else if (this.#beingTold < MAX_TOLD) this.#beingTold++
+    else return undefined
+    return { network, refusal }
+  }
+
+  release({ network, refusal }: Seat): void {
+    if (refusal) {
+      this.#beingTold--
+      return
+    }
+    this.#admitted--
+    const count = (this.#byNetwork.get(network) ?? 1) - 1
+    if (count === 0) this.#byNetwork.delete(network)
+    else this.#byNetwork.set(network, count)
+  }
+}

@@ -1,0 +1,93 @@
+import type { TlsOptions } from 'node:tls'
+import { fingerprintOf } from '../certificates/fingerprint.ts'
+import { expiryOf, hostsOf } from '../certificates/inspect.ts'
+import { ensureKeptPairs, LOOPBACK_HOSTS } from '../certificates/kept.ts'
+import { type LoadedPair, loadPair, type Source } from '../certificates/load.ts'
+import { keepKeyPrivate, keepPrivate } from '../disk/private-files.ts'
+import { hostPattern } from '../protocol/host.ts'
+import { messageOf } from '../protocol/printable.ts'
+import { secureContextOf } from './node-transport.ts'
+import type { Credential, Credentials } from './transport.ts'
+
+export interface CertificateSettings {
+  /** The hosts to serve. With no pair given, one is made for them and kept. */
+  hostname?: string | readonly string[] | undefined
+  /** Your own certificate or chain, as a path or contents. Its names are then served too. */
+  cert?: Source | undefined
+  key?: Source | undefined
+}
+
+export interface CertificateInfo {
+  hosts: string[]
+  /** SHA-256, in bare lower-case hex. */
+  fingerprint: string
+  expires: Date
+  /** Absent if it was given as contents. */
+  file: string | undefined
+}
+
+export interface HostCertificate {
+  hosts: string[]
+  pair: LoadedPair
+}
+
+/** Works out which hosts are served and with which certificate, and makes those that are missing. */
+export async function resolveCertificates(
+  { hostname = [], cert, key }: CertificateSettings,
+  { appHosts, dataDir, tls }: { appHosts: string[]; dataDir: string; tls: TlsOptions },
+): Promise<HostCertificate[]> {
+  const named = [hostname].flat().map(hostPattern)
+  if ((cert === undefined) !== (key === undefined)) {
+    throw new Error('A certificate and its key go together: give both cert and key, or neither')
+  }
+  if (cert !== undefined && key !== undefined) {
+    const pair = load({ cert, key }, tls)
+    const hosts = [...new Set([...named, ...hostsOf(pair.x509), ...appHosts])]
+    if (hosts.length > 0) return [{ hosts, pair }]
+    throw new Error(`The certificate ${pair.certFile ?? 'given'} names no host. Give a hostname`)
+  }
+
+  const hosts = [...new Set([...(named.length > 0 ? named : LOOPBACK_HOSTS), ...appHosts])]
+  const byFile = new Map<string, HostCertificate>()
+  for (const [host, files] of await ensureKeptPairs(dataDir, hosts)) {
+    const entry = byFile.get(files.cert) ?? { hosts: [], pair: load(files, tls) }
+    entry.hosts.push(host)
+    byFile.set(files.cert, entry)
+  }
+  return [...byFile.values()]
+}
+
+function load(sources: { cert: Source; key: Source }, { passphrase }: TlsOptions): LoadedPair {
+  const pair = loadPair(sources, { passphrase })
+  if (pair.keyFile) keepPrivate(pair.keyFile)
+  keepKeyPrivate(pair.keyBytes)
+  return pair
+}
+
+export function credentialsOf(certificates: HostCertificate[], tls: TlsOptions): Credentials {
+  const byHost = new Map<string, Credential>()
+  const credentials = certificates.map(({ hosts, pair }) => {
+    const credential: Credential = {
+      minVersion: 'TLSv1.2',
+      // Without one, OpenSSL refuses to resume a session where client certificates are requested.
+      sessionIdContext: 'propus',
+      ...tls,
+      cert: pair.cert,
+      key: pair.key,
+    }
+    try {
+      secureContextOf(credential)
+    } catch (error) {
+      const what = pair.certFile ?? 'the certificate given'
+      throw new Error(`Cannot set up TLS with ${what}: ${messageOf(error)}`, { cause: error })
+    }
+    if (certificates.length > 1) for (const host of hosts) byHost.set(host, credential)
+    return credential
+  })
+  return { fallback: credentials[0] as Credential, byHost }
+}
+
+export function describeCertificate({ hosts, pair }: HostCertificate): CertificateInfo {
+  const { x509, certFile } = pair
+  return { hosts, fingerprint: fingerprintOf(x509), expires: expiryOf(x509), file: certFile }
+}

@@ -1,0 +1,49 @@
+import { causeOf, errorCode } from '../disk/errors.ts'
+import type { Listener, Transport } from './transport.ts'
+
+export const LOOPBACK = ['127.0.0.1', '::1']
+export const EVERYWHERE = ['0.0.0.0', '::']
+
+const NO_IPV6 = new Set(['EAFNOSUPPORT', 'EADDRNOTAVAIL', 'EPROTONOSUPPORT'])
+/** With port 0, the port that IPv4 was given may be taken on IPv6. */
+const FREE_PORT_ATTEMPTS = 5
+
+export interface Bound extends Listener {
+  address: string
+}
+
+/** Listens on every address or on none. Of the default addresses, IPv6 may be missing. */
+export async function listenOnAll(
+  transport: Transport,
+  addresses: readonly string[],
+  port: number,
+  attemptsLeft = FREE_PORT_ATTEMPTS,
+): Promise<Bound[]> {
+  const isDefault = addresses === LOOPBACK || addresses === EVERYWHERE
+  const bound: Bound[] = []
+  for (const entry of addresses) {
+    const { address, ownPort } = splitAddress(entry)
+    const wanted = ownPort ?? (port || (bound[0]?.port ?? 0))
+    try {
+      const listener = await transport.listen(address, wanted, { ipv6Only: addresses.length > 1 })
+      bound.push({ ...listener, address })
+    } catch (error) {
+      const code = errorCode(error) ?? ''
+      if (isDefault && address.includes(':') && NO_IPV6.has(code)) continue
+      for (const listener of bound) listener.close()
+      if (code === 'EADDRINUSE' && port === 0 && attemptsLeft > 0) {
+        return listenOnAll(transport, addresses, port, attemptsLeft - 1)
+      }
+      const cause = code === 'EADDRINUSE' ? 'the port is already in use' : causeOf(error)
+      const message = `Cannot listen on ${address} port ${wanted}: ${cause}`
+      throw Object.assign(new Error(message, { cause: error }), { code })
+    }
+  }
+  return bound
+}
+
+/** Reads `127.0.0.1`, `::1`, `127.0.0.1:1966` or `[::1]:1966`. */
+export function splitAddress(text: string): { address: string; ownPort: number | undefined } {
+  const [, bracketed, plain, port] = /^(?:\[(.*)\]|([^:]+))(?::(\d+))?$/.exec(text) ?? []
+  return { address: bracketed ?? plain ?? text, ownPort: port ? Number(port) : undefined }
+}

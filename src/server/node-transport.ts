@@ -1,0 +1,124 @@
+import type { X509Certificate } from 'node:crypto'
+import { once } from 'node:events'
+import { type AddressInfo, createServer, type Socket } from 'node:net'
+import { createSecureContext, type SecureContext, TLSSocket } from 'node:tls'
+import { plainAddress } from '../protocol/address.ts'
+import { readServerName } from '../protocol/client-hello.ts'
+import { findByHost } from '../protocol/host.ts'
+import { peek } from './peek.ts'
+import type { Credential, Transport, TransportOptions, Wire, WireListener } from './transport.ts'
+
+const BACKLOG = 4096
+
+const contexts = new WeakMap<Credential, SecureContext>()
+
+export function secureContextOf(credential: Credential): SecureContext {
+  const context = contexts.get(credential) ?? createSecureContext(credential)
+  contexts.set(credential, context)
+  return context
+}
+
+/** TLS by `node:tls`, on sockets from `node:net`, so that a connection is ours from its first byte. */
+export function nodeTransport(options: TransportOptions): Transport {
+  return {
+    async listen(host, port, { ipv6Only }) {
+      const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) =>
+        new NodeWire(socket, options).start(),
+      )
+      server.listen({ host, port, ipv6Only, backlog: BACKLOG })
+      await once(server, 'listening')
+      server.on('error', options.onError)
+      return { port: (server.address() as AddressInfo).port, close: () => server.close() }
+    },
+  }
+}
+
+function ignore(): void {}
+
+class NodeWire implements Wire {
+  readonly remoteAddress: string
+  readonly #options: TransportOptions
+  /** The TCP socket at first, then the TLS socket around it. */
+  #socket: Socket
+  #certificate: X509Certificate | undefined
+
+  constructor(socket: Socket, options: TransportOptions) {
+    this.#socket = socket
+    this.#options = options
+    this.remoteAddress = plainAddress(socket.remoteAddress ?? '')
+    // Every error is followed by 'close', which is all that matters here.
+    socket.on('error', ignore)
+  }
+
+  start(): void {
+    const listener = this.#options.accept(this)
+    if (!listener) {
+      this.destroy()
+      return
+    }
+    this.#socket.on('close', () => listener.onClose())
+    const { fallback, byHost } = this.#options.credentials()
+    if (byHost.size === 0) {
+      this.#startTls(fallback, listener)
+      return
+    }
+    // With SNICallback, a default certificate would win over a host's own of another key type.
+    peek(this.#socket, readServerName, ({ name }) => {
+      this.#startTls((name && findByHost(byHost, name)) || fallback, listener)
+    })
+  }
+
+  #startTls(credential: Credential, listener: WireListener): void {
+    const socket = new TLSSocket(this.#socket, {
+      requestCert: true,
+      rejectUnauthorized: false,
+      ...this.#options.tls,
+      isServer: true,
+      secureContext: secureContextOf(credential),
+    })
+    this.#socket = socket
+    socket.on('error', ignore)
+    // A failed handshake is reported only this way, and closes nothing by itself.
+    socket.on('_tlsError', () => socket.destroy())
+    socket.on('secure', () => {
+      socket.disableRenegotiation()
+      // It can be read only while the socket is open, and only once.
+      this.#certificate ??= socket.getPeerX509Certificate()
+      listener.onSecure()
+    })
+    socket.on('data', (bytes) => listener.onData(bytes))
+    socket.on('end', () => listener.onEnd())
+    socket.on('close', () => listener.onClose())
+  }
+
+  certificate(): X509Certificate | undefined {
+    return this.#certificate
+  }
+
+  cipher(): { version: string; name: string } | undefined {
+    const socket = this.#socket as TLSSocket
+    const version = socket.getProtocol()
+    return version ? { version, name: socket.getCipher().name } : undefined
+  }
+
+  write(bytes: Uint8Array, done: () => void): void {
+    this.#socket.write(bytes, (error) => (error ? this.destroy() : done()))
+  }
+
+  end(bytes: Uint8Array | undefined, done: () => void): void {
+    if (bytes) this.#socket.write(bytes)
+    this.#socket.end((error?: Error) => (error ? this.destroy() : done()))
+  }
+
+  destroy(): void {
+    this.#socket.destroy()
+  }
+
+  pause(): void {
+    this.#socket.pause()
+  }
+
+  resume(): void {
+    this.#socket.resume()
+  }
+}

@@ -1,0 +1,92 @@
+import { isStream, readStream } from '../app/body.ts'
+import type { Reply } from '../app/reply.ts'
+import { FileBody } from '../disk/file-body.ts'
+import type { Wire } from './transport.ts'
+
+/** Larger bodies go out in pieces of this size, so that a slow reader's progress can be seen. */
+const PIECE_BYTES = 256 * 1024
+
+export interface SendObserver {
+  /** The reply now waits for the reader to take bytes, or for its source to give some. */
+  onWait(on: 'reader' | 'source'): void
+  onSent(): void
+  onFailed(error: unknown): void
+}
+
+/** Writes one reply to a wire, no faster than the reader takes it. */
+export class ReplySender {
+  /** Body bytes that the kernel has taken. */
+  bytes = 0
+  readonly #wire: Wire
+  readonly #observer: SendObserver
+  #stopper: AbortController | undefined
+  #wake: (() => void) | undefined
+
+  constructor(wire: Wire, observer: SendObserver) {
+    this.#wire = wire
+    this.#observer = observer
+  }
+
+  send({ header, body = '' }: Reply): void {
+    if (isStream(body) || body.length > PIECE_BYTES) {
+      this.#stopper = new AbortController()
+      const { signal } = this.#stopper
+      this.#sendPieces(header, chunksOf(body, signal), signal).catch((error) => {
+        if (!signal.aborted) this.#observer.onFailed(error)
+      })
+      return
+    }
+    const whole =
+      typeof body === 'string'
+        ? Buffer.from(header + body)
+        : Buffer.concat([Buffer.from(header), body])
+    this.#end(whole, whole.length - Buffer.byteLength(header))
+  }
+
+  /** The connection is gone: let go of the body's source. */
+  stop(): void {
+    this.#stopper?.abort()
+    this.#wake?.()
+  }
+
+  async #sendPieces(header: string, chunks: Chunks, signal: AbortSignal): Promise<void> {
+    await this.#write(Buffer.from(header), signal)
+    for await (const chunk of chunks) {
+      for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
+        const piece = chunk.subarray(at, at + PIECE_BYTES)
+        await this.#write(piece, signal)
+        this.bytes += piece.length
+      }
+      signal.throwIfAborted()
+    }
+    signal.throwIfAborted()
+    this.#end(undefined, 0)
+  }
+
+  async #write(bytes: Uint8Array, signal: AbortSignal): Promise<void> {
+    signal.throwIfAborted()
+    this.#observer.onWait('reader')
+    await new Promise<void>((resolve) => {
+      this.#wake = resolve
+      this.#wire.write(bytes, resolve)
+    })
+    signal.throwIfAborted()
+    this.#observer.onWait('source')
+  }
+
+  #end(last: Uint8Array | undefined, bodyBytes: number): void {
+    this.#observer.onWait('reader')
+    this.#wire.end(last, () => {
+      this.bytes += bodyBytes
+      this.#observer.onSent()
+    })
+  }
+}
+
+type Chunks = AsyncIterable<Uint8Array> | Uint8Array[]
+
+function chunksOf(body: NonNullable<Reply['body']>, signal: AbortSignal): Chunks {
+  if (body instanceof FileBody) return body.borrowChunks()
+  if (isStream(body)) return readStream(body, signal)
+  return [typeof body === 'string' ? Buffer.from(body) : body]
+}

@@ -1,0 +1,53 @@
+import type { SecureContextOptions, TlsOptions } from 'node:tls'
+import type { Peer } from '../app/exchange.ts'
+
+/** One accepted connection. All that the server knows of sockets is in this file. */
+export interface Wire extends Peer {
+  /** `done` runs once the bytes are with the kernel, and never if the connection is lost. */
+  write(bytes: Uint8Array, done: () => void): void
+  /** Sends any last bytes and close_notify. What the peer still sends keeps arriving. */
+  end(bytes: Uint8Array | undefined, done: () => void): void
+  /** Closes at once, without close_notify. */
+  destroy(): void
+  pause(): void
+  resume(): void
+}
+
+export interface WireListener {
+  onSecure(): void
+  onData(bytes: Buffer): void
+  /** The peer will send no more. It may still be reading. */
+  onEnd(): void
+  onClose(): void
+}
+
+/** Called before the handshake. Giving no listener drops the connection. */
+export type Accept = (wire: Wire) => WireListener | undefined
+
+export interface Listener {
+  port: number
+  /** Stops accepting. Open connections go on. */
+  close(): void
+}
+
+/** A certificate chain and its key, with the options of the TLS context that they belong in. */
+export type Credential = SecureContextOptions & { cert: string; key: string }
+
+export interface Credentials {
+  /** For a client that names no host, or an unknown one. */
+  fallback: Credential
+  /** By host pattern. Empty when the fallback serves them all. */
+  byHost: ReadonlyMap<string, Credential>
+}
+
+export interface TransportOptions {
+  accept: Accept
+  /** Asked at each connection, so that a new set takes effect at once. */
+  credentials(): Credentials
+  tls: TlsOptions
+  onError(error: Error): void
+}
+
+export interface Transport {
+  listen(address: string, port: number, options: { ipv6Only: boolean }): Promise<Listener>
+}

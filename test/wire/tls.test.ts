@@ -1,0 +1,77 @@
+import { createHash, generateKeyPairSync, X509Certificate } from 'node:crypto'
+import { networkInterfaces } from 'node:os'
+import { describe, expect, test } from 'vitest'
+import { createCertificate } from '../../src/certificates/create.ts'
+import { makeFolder } from '../support/folders.ts'
+import { get } from '../support/raw-client.ts'
+import { startServer } from './start.ts'
+
+const identity = await createCertificate({ name: 'guest' })
+const fingerprint = createHash('sha256')
+  .update(new X509Certificate(identity.cert).raw)
+  .digest('hex')
+
+describe.each(['TLSv1.2', 'TLSv1.3'])('%s', (version) => {
+  const only = { minVersion: version, maxVersion: version }
+
+  test('works with and without SNI', async () => {
+    const { port } = await startServer()
+    expect(await get(port, '/', only)).toMatchObject({ status: 20, version, clean: true })
+    expect((await get(port, '/', { ...only, servername: '' })).status).toBe(20)
+  })
+
+  test.each([
+    ['an identity', identity, fingerprint],
+    ['no identity', {}, 'nobody'],
+  ])('a resumed session keeps %s', async (_, pair, text) => {
+    const { port } = await startServer()
+    const first = await get(port, '/who', { ...only, ...pair })
+    expect(first).toMatchObject({ text, resumed: false })
+    const second = await get(port, '/who', { ...only, ...pair, session: first.session })
+    expect(second).toMatchObject({ text, resumed: true })
+  })
+})
+
+test('TLS 1.1 is refused', async () => {
+  const { port } = await startServer()
+  const old = { minVersion: 'TLSv1', maxVersion: 'TLSv1.1', ciphers: 'DEFAULT@SECLEVEL=0' }
+  await expect(get(port, '/', old)).rejects.toThrow()
+})
+
+test('an expired identity reaches the app', async () => {
+  const { port } = await startServer()
+  const expired = await createCertificate({ name: 'old', days: -1 })
+  expect((await get(port, '/who', expired)).text).toMatch(/^[\da-f]{64}$/)
+})
+
+const hasIpv6 = Object.values(networkInterfaces())
+  .flat()
+  .some(({ address }) => address === '::1')
+
+test.runIf(hasIpv6)('IPv4 and IPv6 share a port', async () => {
+  const { port } = await startServer()
+  expect((await get(port, '/address')).text).toBe('127.0.0.1')
+  expect((await get(port, '/address', { address: '::1' })).text).toBe('::1')
+})
+
+test('hosts with keys of different types each get their own certificate', async () => {
+  const rsaKey = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey
+  const key = rsaKey.export({ type: 'pkcs8', format: 'pem' })
+  const rsa = await createCertificate({ name: 'rsa.test', hosts: ['rsa.test'], key })
+  const dataDir = makeFolder({
+    'certificates/rsa.test/cert.pem': rsa.cert,
+    'certificates/rsa.test/key.pem': rsa.key,
+  })
+  const hostname = ['ec.test', 'rsa.test']
+  const { port } = await startServer({ dataDir, hostname, listen: '127.0.0.1' })
+  for (const maxVersion of ['TLSv1.2', 'TLSv1.3']) {
+    for (const servername of [...hostname, '', 'other.test']) {
+      const { certificate, status } = await get(port, 'gemini://rsa.test/', {
+        servername,
+        maxVersion,
+      })
+      const expected = servername === 'rsa.test' ? 'rsa.test' : 'ec.test'
+      expect([status, certificate.subject.CN]).toEqual([20, expected])
+    }
+  }
+})
