@@ -44,7 +44,7 @@ export function recordOfRefusal(
   { status, bytes, complete }: Delivery,
 ): RequestRecord {
   // The line may not parse, so all goes that could be userinfo, a token or input.
-  const text = (line?.toString() ?? '').replace(/[^/]*@/g, '').replace(/([?;]|%3[bf]).*/is, '')
+  const text = (line?.toString() ?? '').replace(/\/\/[^/?;]*@/, '//').replace(/[?;].*/s, '')
   const url = printable(text.slice(0, MAX_REFUSED_LINE)).replace(/[ "]/g, encodeURIComponent) || '-'
   const reason = refusal.advice ? `${refusal.reason}: ${refusal.advice}` : refusal.reason
   const unknown = { id: undefined, host: undefined, duration: 0 }

@@ -1,7 +1,9 @@
-import { statSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { describeError } from '../app/redact.ts'
 import { dayOf } from '../certificates/inspect.ts'
+import { dataDirectory } from '../disk/data-dir.ts'
+import { statToServe } from '../disk/errors.ts'
+import { realPathSoFar } from '../disk/paths.ts'
 import { serveFiles } from '../files/index.ts'
 import { App, type Server, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
@@ -24,7 +26,10 @@ export interface ServeFlags {
 
 export async function serveCommand(target = '.', flags: ServeFlags): Promise<void> {
   const { list, lang, charset, quiet, ...options } = flags
-  const isFolder = statSync(target, { throwIfNoEntry: false })?.isDirectory()
+  const isFolder = statToServe(target).isDirectory()
+  if (isFolder && realPathSoFar(target) === realPathSoFar(dataDirectory(flags.dataDir))) {
+    throw new Error(`Cannot serve ${target}: it is the data folder, which holds private keys`)
+  }
   if (!isFolder && !isModulePath(target)) {
     throw new Error(`Cannot serve ${target}: it is not a folder or an app module`)
   }

@@ -1,3 +1,4 @@
+import { type Stats, statSync } from 'node:fs'
 import { getSystemErrorMap } from 'node:util'
 import { messageOf } from '../protocol/printable.ts'
 
@@ -22,4 +23,13 @@ export function ignoreAbsent(error: unknown): undefined {
 export function causeOf(error: unknown): string {
   const errno = (error as NodeJS.ErrnoException | undefined)?.errno
   return getSystemErrorMap().get(errno ?? 0)?.[1] ?? messageOf(error)
+}
+
+/** Fails at set-up, in plain words, for a path that could only ever give 51. */
+export function statToServe(path: string): Stats {
+  try {
+    return statSync(path)
+  } catch (error) {
+    throw new Error(`Cannot serve ${path}: ${causeOf(error)}`, { cause: error })
+  }
 }

@@ -1,8 +1,7 @@
-import { type Stats, statSync } from 'node:fs'
 import { basename, dirname, resolve } from 'node:path'
 import { Reply } from '../app/reply.ts'
 import type { AnyContext, Handler, Mountable, Result } from '../app/types.ts'
-import { causeOf } from '../disk/errors.ts'
+import { statToServe } from '../disk/errors.ts'
 import { read } from './reader.ts'
 import { type FileOptions, Site } from './site.ts'
 
@@ -16,7 +15,7 @@ const DISK_FAILURE = new Reply(40, 'The disk failed; try again later')
  * app.get('/cv', serveFiles('./documents/cv.pdf'))
  */
 export function serveFiles(path: string, options: FileOptions = {}): Handler {
-  const serveOne = statOf(path).isDirectory()
+  const serveOne = statToServe(path).isDirectory()
     ? folderHandler(path, options)
     : fileHandler(path, options)
   const handler: Handler = (c, next) => answerDiskErrors(serveOne(c, next), c)
@@ -36,14 +35,6 @@ function fileHandler(path: string, options: FileOptions): Handler {
     const folder = await site.open()
     const entry = await folder?.inspect(resolve(folder.root, basename(path)))
     return entry && (await site.replies.read(entry, (message) => c.exchange.log(message)))?.reply
-  }
-}
-
-function statOf(path: string): Stats {
-  try {
-    return statSync(path)
-  } catch (error) {
-    throw new Error(`Cannot serve ${path}: ${causeOf(error)}`, { cause: error })
   }
 }
 

@@ -1,0 +1,66 @@
+import { execFileSync } from 'node:child_process'
+import { cpSync, existsSync } from 'node:fs'
+import { beforeAll, expect, test } from 'vitest'
+import { makeFolder } from '../support/folders.ts'
+import { listening, projectRoot, run, start } from '../support/processes.ts'
+import { get } from '../support/raw-client.ts'
+
+const PROJECT = {
+  'package.json': '{ "type": "module" }',
+  'site/index.gmi': '# Installed\n',
+  'tsconfig.json':
+    '{ "compilerOptions": { "strict": true, "module": "nodenext", "noEmit": true } }',
+  'app.ts': `
+    import { App, gmi } from 'propus'
+    import { serveFiles } from 'propus/files'
+    const app = new App().mount('/', serveFiles('site'))
+    app.get('/posts/:id', (c) => gmi\`Post \${c.params.id.toUpperCase()}\`)
+    // @ts-expect-error
+    app.get('/other', (c) => c.params.id)
+    export default app
+  `,
+}
+
+const exec = (cwd, command, ...args) =>
+  execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' })
+
+/** The working tree as a repository of its own, so that nothing here touches this one's dist/. */
+const repository = makeFolder()
+
+beforeAll(() => {
+  const files = exec(projectRoot, 'git', 'ls-files', '-z', '-co', '--exclude-standard').split('\0')
+  for (const file of files.filter((name) => name && existsSync(projectRoot + name))) {
+    cpSync(projectRoot + file, `${repository}/${file}`)
+  }
+  exec(repository, 'git', 'init')
+  exec(repository, 'git', 'add', '.')
+  exec(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@invalid', 'commit', '-m.')
+})
+
+async function expectWorkingInstall(source) {
+  const cwd = makeFolder(PROJECT)
+  exec(cwd, 'npm', 'install', '--prefer-offline', source)
+  for (const [target, path, text] of [
+    ['site', '/', '# Installed\n'],
+    ['app.ts', '/posts/a', 'Post A\n'],
+  ]) {
+    const { port } = await listening(start('node_modules/.bin/propus', [target, '-p0'], { cwd }))
+    expect((await get(port, path)).text).toBe(text)
+  }
+  const checked = await run(`${projectRoot}node_modules/.bin/tsc`, [], { cwd })
+  expect(checked).toMatchObject({ code: 0, stdout: '' })
+}
+
+test('it installs from a git URL', () => expectWorkingInstall(`git+file://${repository}`))
+
+test('npm start serves the sample in a fresh clone', async () => {
+  const server = start('npm', ['start'], { cwd: repository, env: { PORT: '0' }, detached: true })
+  await expect.poll(() => server.stdout, { timeout: 240_000 }).toContain('Serving')
+  expect((await get((await listening(server)).port, '/')).text).toContain('# Hello from Propus')
+})
+
+test('it installs from npm pack', async () => {
+  exec(repository, 'npm', 'run', 'setup')
+  const tarball = exec(repository, 'npm', 'pack', '--silent').trim().split('\n').at(-1)
+  await expectWorkingInstall(`${repository}/${tarball}`)
+})
