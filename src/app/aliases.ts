@@ -21,14 +21,14 @@ export function behindGuardsOf(
     for (const layer of scope.table.layers.toReversed()) {
       const params = matchOnlyAlias(layer, scope, aliases)
       if (!params) continue
-      const [inner, context] = [run, contextOf(scope, params)]
+      const [inner, context] = [run, contextOf(scope, layer, params)]
       run = () => runChain(layer.handlers, context, inner)
     }
   }
   return run()
 }
 
-function matchOnlyAlias({ prefix }: Layer, scope: Scope, aliases: readonly string[]) {
+function matchOnlyAlias({ pattern: prefix }: Layer, scope: Scope, aliases: readonly string[]) {
   if (prefix.segments.length === 0) return undefined
   const { path } = scope.exchange.request
   const alreadyRun = JSON.stringify(matchPrefix(prefix, path, scope.offset))

@@ -1,7 +1,9 @@
 import type { Context } from './context.ts'
 import { type AnyApp, Group } from './group.ts'
+import type { GeminiResponse } from './response.ts'
 import { listRoutes, type RouteInfo } from './route-list.ts'
 import { RouteTable } from './route-table.ts'
+import { type AppRequestOptions, callApp } from './self-call.ts'
 import type { ErrorHandler, Handler, Untyped } from './types.ts'
 
 export interface AppOptions<State> {
@@ -45,6 +47,16 @@ export class App<State = unknown, Locals = Untyped> extends Group<{
   notFound(handler: Handler<Context<State, Locals>>): this {
     this.table.notFound = handler as Handler
     return this
+  }
+
+  /**
+   * Calls the app in process.
+   *
+   * @example
+   * const page = await (await app.request('/posts/1')).text()
+   */
+  request(url: string | URL, options?: AppRequestOptions): Promise<GeminiResponse> {
+    return callApp(this, url, options)
   }
 
   /** The middleware, routes and mounts, with those of mounted apps and hosts. */

@@ -14,8 +14,9 @@ export function runChain(
   rest: Rest,
   index = 0,
 ): Awaitable<Reply> {
-  const handler = handlers[index]
-  if (!handler) return rest()
+  const plain = handlers[index]
+  if (!plain) return rest()
+  const handler = c.exchange.environment.tracer?.handler(plain, c) ?? plain
 
   let downstream: Awaitable<Reply> | undefined
   const proceed = () => {
@@ -39,6 +40,7 @@ export function runChain(
 
 /** Offers an error to the `onError` of each app, from the innermost out. */
 export async function answerError(thrown: unknown, c: AnyContext): Promise<Reply> {
+  c.exchange.environment.onThrow?.(thrown)
   let error = thrown
   for (let scope: Scope | undefined = c.scope; scope; scope = scope.parent) {
     if (error instanceof GeminiError) break

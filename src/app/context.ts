@@ -4,8 +4,11 @@ import { parseQuery } from '../protocol/query.ts'
 import { requestUrl } from '../protocol/request.ts'
 import type { Exchange } from './exchange.ts'
 import type { Reply } from './reply.ts'
+import type { GeminiResponse } from './response.ts'
 import { toReply } from './result.ts'
+import type { Layer, Route } from './route-table.ts'
 import type { Scope } from './scope.ts'
+import { type CallOptions, type Changes, callAgain, replay } from './self-call.ts'
 import type { AnyContext, Params, Result, Untyped } from './types.ts'
 import type { Upload } from './upload.ts'
 
@@ -19,13 +22,17 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
   /** Where the current mount ends in the request's path. @internal */
   readonly offset: number
 
+  /** The route or middleware that this is the context of. @internal */
+  readonly origin: Layer | Route | undefined
+
   #url: URL | undefined
   #query: Params | undefined
 
   /** @internal */
-  constructor(scope: Scope, params: P, offset: number) {
+  constructor(scope: Scope, origin: Layer | Route | undefined, params: P, offset: number) {
     this.exchange = scope.exchange
     this.scope = scope
+    this.origin = origin
     this.params = params
     this.offset = offset
   }
@@ -114,6 +121,16 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
   /** Fires when the reader is gone, or the handler has run out of time. */
   get signal(): AbortSignal {
     return this.exchange.signal
+  }
+
+  /** Calls the whole app in process, as the same visitor and behind the same guards. */
+  request(path: string, options?: CallOptions): Promise<GeminiResponse> {
+    return callAgain(this as AnyContext, path, options)
+  }
+
+  /** Runs this request again, with any changes. */
+  replay(changes?: Changes): Promise<GeminiResponse> {
+    return replay(this as AnyContext, changes)
   }
 
   /** Sees the final reply, and may return another. Hooks run last added first. */

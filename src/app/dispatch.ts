@@ -5,7 +5,7 @@ import { Context } from './context.ts'
 import type { Exchange } from './exchange.ts'
 import { matchPrefix } from './prefix.ts'
 import { NOT_FOUND, Reply } from './reply.ts'
-import type { Mounted } from './route-table.ts'
+import type { Layer, Mounted, Route } from './route-table.ts'
 import type { Scope } from './scope.ts'
 import type { Awaitable, Params } from './types.ts'
 
@@ -36,9 +36,9 @@ function runLayers(scope: Scope, from: number, rest: Rest): Awaitable<Reply> {
   const { table, exchange, offset } = scope
   for (let index = from; index < table.layers.length; index++) {
     const layer = table.layers[index]
-    const params = layer && matchPrefix(layer.prefix, exchange.request.path, offset)
+    const params = layer && matchPrefix(layer.pattern, exchange.request.path, offset)
     if (!params) continue
-    return runChain(layer.handlers, contextOf(scope, params), () =>
+    return runChain(layer.handlers, contextOf(scope, layer, params), () =>
       runLayers(scope, index + 1, rest),
     )
   }
@@ -54,7 +54,7 @@ function runRoutes(scope: Scope, skip: number, rest: Rest): Awaitable<Reply> {
   if (!match) return rest()
 
   const { value: route, restOffset } = match
-  const c = contextOf(scope, match.params, route.kind === 'mount' ? restOffset : offset)
+  const c = contextOf(scope, route, match.params, route.kind === 'mount' ? restOffset : offset)
   const nextRoute = () => runRoutes(scope, skip + 1, rest)
   if (route.app) return runApp(enter(scope, route.app, restOffset, c.params), nextRoute)
   return runChain(route.handlers, c, nextRoute)
@@ -64,8 +64,13 @@ function enter(parent: Scope, { table, state }: Mounted, offset: number, params:
   return { exchange: parent.exchange, table, state: state ?? parent.state, offset, params, parent }
 }
 
-export function contextOf(scope: Scope, params: Params = {}, offset = scope.offset): Context {
-  return new Context(scope, scope.parent ? { ...scope.params, ...params } : params, offset)
+export function contextOf(
+  scope: Scope,
+  origin?: Layer | Route,
+  params: Params = {},
+  offset = scope.offset,
+): Context {
+  return new Context(scope, origin, scope.parent ? { ...scope.params, ...params } : params, offset)
 }
 
 async function finalize(pending: Awaitable<Reply>, scope: Scope): Promise<Reply> {

@@ -1,11 +1,27 @@
+import type { Mounted } from './route-table.ts'
+import type { AnyContext, Handler } from './types.ts'
+
+/** Watches handlers and views run. */
+export interface Tracer {
+  handler(handler: Handler, c: AnyContext): Handler
+  view<T>(name: string, render: () => Promise<T>): Promise<T>
+}
+
 /** What an app gets from whoever runs it. */
 export interface Environment {
   /** Takes errors and warnings, already safe to print. */
   log(message: string): void
-  /** Told of each error that a handler throws and the app does not answer itself. */
-  onError?(error: unknown): void
+  /** Told of everything that a handler or a body throws, however it is then answered. */
+  onThrow?(error: unknown): void
+  tracer?: Tracer | undefined
 }
 
 export function logToStderr(message: string): void {
   console.error('%s', message)
+}
+
+/** That of the app's server, or for an app that is not being served, one of its own. */
+export function environmentOf({ table }: Mounted): Environment {
+  table.environment ??= { log: logToStderr }
+  return table.environment
 }

@@ -32,6 +32,8 @@ export class Exchange {
   readonly environment: Environment
   readonly upload: Upload | undefined
   readonly locals: Untyped = {}
+  /** How many calls of `c.request` led here. */
+  depth = 0
   beforeSend: ((reply: Reply) => Awaitable<Reply>)[] | undefined
 
   #secrets: string[] | undefined
@@ -85,12 +87,11 @@ export class Exchange {
   }
 
   log(message: string): void {
-    this.environment.log(`${this.loggableUrl}: ${printable(redact(message, this.#allSecrets))}`)
+    this.environment.log(`${this.loggableUrl}: ${printable(redact(message, this.secrets))}`)
   }
 
   logError(error: unknown): void {
-    this.environment.onError?.(error)
-    const text = describeError(error, this.#allSecrets)
+    const text = describeError(error, this.secrets)
     this.environment.log(`${this.loggableUrl} failed (request ${this.id}): ${text}`)
   }
 
@@ -117,7 +118,7 @@ export class Exchange {
     }
   }
 
-  get #allSecrets(): string[] {
+  get secrets(): string[] {
     const { input = '', rawQuery = '', upload } = this.request
     return [input, rawQuery, upload?.token ?? '', ...(this.#secrets ?? [])]
   }

@@ -15,7 +15,7 @@ export function listRoutes(table: RouteTable, host?: string, base = ''): RouteIn
     return { kind, host, pattern: pattern || '/', handlers: handlers.map(nameOf) }
   }
   return [
-    ...table.layers.map(({ prefix, handlers }) => describe('use', prefix.source, handlers)),
+    ...table.layers.map(({ pattern, handlers }) => describe('use', pattern.source, handlers)),
     ...table.routes.flatMap(({ kind, pattern, handlers, app }) =>
       app
         ? listRoutes(app.table, host, base + pattern.source)

@@ -1,6 +1,7 @@
 import { hostPattern } from '../protocol/host.ts'
 import { type Pattern, parsePattern } from '../protocol/pattern.ts'
 import { describeValue } from './body.ts'
+import type { Environment } from './environment.ts'
 import { parsePrefix } from './prefix.ts'
 import { Router } from './router.ts'
 import type { ErrorHandler, Handler, Mountable } from './types.ts'
@@ -12,7 +13,8 @@ export interface Mounted {
 }
 
 export interface Layer {
-  prefix: Pattern
+  kind: 'use'
+  pattern: Pattern
   handlers: Handler[]
 }
 
@@ -30,11 +32,17 @@ export class RouteTable {
   readonly reads = new Router<Route>()
   readonly uploads = new Router<Route>()
   readonly hosts = new Map<string, Mounted>()
+  /** That of the server which serves this app, for `app.request`. */
+  environment: Environment | undefined
   onError: ErrorHandler | undefined
   notFound: Handler | undefined
 
   addLayer(prefix: string, handlers: unknown[]): void {
-    this.layers.push({ prefix: parsePrefix(prefix), handlers: checked(handlers, prefix) })
+    this.layers.push({
+      kind: 'use',
+      pattern: parsePrefix(prefix),
+      handlers: checked(handlers, prefix),
+    })
   }
 
   addRoute(kind: 'get' | 'titan', source: string, handlers: unknown[]): void {

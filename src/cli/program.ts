@@ -18,6 +18,8 @@ export function createProgram(): Command {
         ),
     })
   addServe(program)
+  addTransfers(program)
+  addTrace(program)
   addRoutes(program)
   addCert(program)
   return program
@@ -40,6 +42,51 @@ function addServe(program: Command): void {
     .addOption(dataDirFlag())
     .option('--quiet', 'print errors only')
     .action(async (dir, flags) => (await import('./serve-command.ts')).serveCommand(dir, flags))
+}
+
+function addTransfers(program: Command): void {
+  const load = () => import('./transfer-command.ts')
+  const transfer = (name: string, description: string) =>
+    program
+      .command(name)
+      .description(description)
+      .argument('<url>')
+      .option('-c, --cert <file>', "an identity's certificate")
+      .option('-k, --key <file>', 'its private key (default: beside it, or in the same file)')
+      .option('-o, --output <file>', 'write the body here, once it has all come')
+      .option('--timeout <seconds>', 'the longest wait for progress (default: 30)', wholeNumber(1))
+      .option('--max-size <bytes>', 'refuse a larger body', wholeNumber(0))
+      .option('--allow-unclean-close', 'accept a body that ends without close_notify')
+      .option('--trust-new-key', "accept the server's key in place of the one known")
+      .addOption(dataDirFlag())
+      .option('-s, --quiet', 'print only the body and errors')
+  transfer('get', 'fetch a page to standard output')
+    .option('--input <text>', 'the answer to a prompt')
+    .option('--no-follow', 'stop at a redirect')
+    .action(async (url, flags) => (await load()).getCommand(url, flags))
+  transfer('put', 'upload a file with Titan')
+    .argument('<file>', 'the file, or - for standard input')
+    .option('--token <token>', 'the upload token (default: env TITAN_TOKEN)')
+    .option('--mime <type>', 'the media type (default: by extension)')
+    .action(async (url, file, flags) => (await load()).putCommand(url, file, flags))
+}
+
+function addTrace(program: Command): void {
+  program
+    .command('trace')
+    .description('run a request in process, and show what ran')
+    .argument('<module>', 'a module whose default export is an App')
+    .argument('<paths...>', 'requests by one visitor, in order; the last is traced')
+    .option('--input <text>', 'input for the last request')
+    .option('--upload <file>', 'a file to upload in the last request')
+    .option('--mime <type>', "the upload's media type (default: by extension)")
+    .option('--token <token>', "the upload's token")
+    .option('--name <name>', 'visit with a new identity of this name')
+    .option('-c, --cert <file>', 'visit with this identity')
+    .option('--profile <file>', 'write a CPU profile, for speedscope or Chrome')
+    .action(async (path, urls, flags) =>
+      (await import('./trace-command.ts')).traceCommand(path, urls, flags),
+    )
 }
 
 function addRoutes(program: Command): void {

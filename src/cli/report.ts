@@ -1,9 +1,14 @@
 import { messageOf, printable } from '../protocol/printable.ts'
 
 /** Says what went wrong in one line, with no stack trace, and exits. */
-export function fail(error: unknown): never {
+export function fail(error: unknown, exitCode = 1): never {
   console.error(`propus: ${printable(messageOf(error).replace(/\s*\n\s*/g, ' '))}`)
-  process.exit(1)
+  process.exit(exitCode)
+}
+
+/** For a command that loaded an app, which may hold timers or connections open. */
+export function printAndExit(text: string): void {
+  process.stdout.write(`${text}\n`, () => process.exit(0))
 }
 
 /** Lines up rows in columns. */

@@ -1,5 +1,5 @@
 import { loadApp } from './load-app.ts'
-import { table } from './report.ts'
+import { printAndExit, table } from './report.ts'
 
 export async function routesCommand(path: string): Promise<void> {
   const { routes } = await loadApp(path)
@@ -8,6 +8,5 @@ export async function routesCommand(path: string): Promise<void> {
     host + pattern,
     handlers.join(', '),
   ])
-  // The app may hold timers or connections open.
-  process.stdout.write(`${table(rows) || 'The app has no routes.'}\n`, () => process.exit(0))
+  printAndExit(table(rows) || 'The app has no routes.')
 }

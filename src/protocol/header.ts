@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer'
 import { isStatus, STATUS_NAMES, type Status } from './status.ts'
 import { encodeUrl } from './url-encoding.ts'
 
@@ -18,6 +19,20 @@ export function checkMeta(status: number, meta: string | undefined): string {
 
 export function formatHeader(status: number, meta: string): string {
   return meta === '' ? `${status}\r\n` : `${status} ${meta}\r\n`
+}
+
+/**
+ * Reads a server's header, less its CR LF. An unknown status of a known class is kept, since a
+ * client goes by the first digit. Gives a string, the reason, for a header that is malformed.
+ */
+export function parseHeader(line: Buffer): { status: number; meta: string } | string {
+  if (!isUtf8(line)) return 'it is not UTF-8'
+  const [, digits, text = ''] = /^([1-6]\d)(?:[ \t](.*))?$/s.exec(line.toString()) ?? []
+  if (!digits) return 'it does not start with a status from 10 to 69 and a space'
+  const meta = text.trim()
+  if (/[^\P{Cc}\t]/u.test(text)) return 'it holds a control character'
+  if (digits[0] === '3' && meta === '') return 'the redirect has no URL'
+  return { status: Number(digits), meta }
 }
 
 function mediaTypeMeta(meta: string): string {

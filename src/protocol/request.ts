@@ -9,6 +9,8 @@ export const MAX_URL_BYTES = 1024
 export const TOO_LONG = badRequest(`The URL is longer than ${MAX_URL_BYTES} bytes`)
 
 export interface Request {
+  /** As it was sent. It may hold secrets. */
+  line: string
   scheme: 'gemini' | 'titan'
   host: string
   port: number
@@ -45,10 +47,10 @@ export function parseRequest(bytes: Buffer): Request | Refusal {
   }
   if (start[2] !== '//') return badRequest('The URL has no host')
   if (line.includes('#')) return badRequest('The URL holds a fragment')
-  return parseTarget(scheme, line.slice(start[0].length))
+  return parseTarget(line, scheme, line.slice(start[0].length))
 }
 
-function parseTarget(scheme: Request['scheme'], target: string): Request | Refusal {
+function parseTarget(line: string, scheme: Request['scheme'], target: string): Request | Refusal {
   const question = target.indexOf('?')
   const rawQuery = question === -1 ? undefined : target.slice(question + 1)
   let address = question === -1 ? target : target.slice(0, question)
@@ -77,7 +79,16 @@ function parseTarget(scheme: Request['scheme'], target: string): Request | Refus
   if (input === undefined && rawQuery !== undefined) {
     return badRequest('The query has a broken escape or invalid UTF-8')
   }
-  return { scheme, host, port, path, rawQuery, input: input?.replaceAll('\r\n', '\n'), upload }
+  return {
+    line,
+    scheme,
+    host,
+    port,
+    path,
+    rawQuery,
+    input: input?.replaceAll('\r\n', '\n'),
+    upload,
+  }
 }
 
 /** The request's URL in its normal spelling, without Titan parameters. */

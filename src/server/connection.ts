@@ -118,6 +118,7 @@ export class Connection implements WireListener, SendObserver {
   }
 
   onFailed(error: unknown): void {
+    this.#exchange?.environment.onThrow?.(error)
     if (!this.#exchange?.isAborted) this.#exchange?.logError(error)
     this.close()
   }

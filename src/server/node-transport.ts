@@ -36,7 +36,7 @@ export function nodeTransport(options: TransportOptions): Transport {
 function ignore(): void {}
 
 class NodeWire implements Wire {
-  readonly remoteAddress: string
+  remoteAddress: string
   readonly #options: TransportOptions
   /** The TCP socket at first, then the TLS socket around it. */
   #socket: Socket

@@ -101,7 +101,8 @@ export class Reception {
     const closingFor = this.#closing ? now - this.#closing.since : 0
     for (const connection of this.#connections) {
       const isIdle = connection.phase === 'handshake' || connection.phase === 'request'
-      if (closingFor > (isIdle ? LAST_CALL_MS : this.limits.shutdownTimeout)) connection.close()
+      if (closingFor > Math.min(isIdle ? LAST_CALL_MS : Infinity, this.limits.shutdownTimeout))
+        connection.close()
       else if (connection.deadline <= now) connection.onDeadline()
     }
     this.#rest()

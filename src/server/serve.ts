@@ -67,7 +67,9 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   const hosts = certificates.flatMap((certificate) => certificate.hosts)
   const ports = new Set(publicPort === undefined ? [] : [checkPort(publicPort)])
   const checkAddress = addressCheck(hosts, ports)
-  const reception = new Reception({ app, environment: { log }, limits, checkAddress, onRequest })
+  const environment = { log }
+  app.table.environment = environment
+  const reception = new Reception({ app, environment, limits, checkAddress, onRequest })
   const transport = nodeTransport({
     accept: (wire) => reception.accept(wire),
     credentials: () => credentials,

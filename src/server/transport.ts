@@ -3,6 +3,7 @@ import type { Peer } from '../app/exchange.ts'
 
 /** One accepted connection. All that the server knows of sockets is in this file. */
 export interface Wire extends Peer {
+  remoteAddress: string
   /** `done` runs once the bytes are with the kernel, and never if the connection is lost. */
   write(bytes: Uint8Array, done: () => void): void
   /** Sends any last bytes and close_notify. What the peer still sends keeps arriving. */

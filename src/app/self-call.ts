@@ -1,0 +1,136 @@
+import { Readable } from 'node:stream'
+import { loadCertificates, type Source } from '../certificates/load.ts'
+import { pathToUrl } from '../protocol/path.ts'
+import { Refusal } from '../protocol/refusal.ts'
+import { parseRequest, requestUrl } from '../protocol/request.ts'
+import { type LineOptions, placeOf, requestLine, resolveUrl } from '../protocol/request-line.ts'
+import type { Query } from '../protocol/url-encoding.ts'
+import { isStream, readStream, toBytes } from './body.ts'
+import { dispatch } from './dispatch.ts'
+import { type Environment, environmentOf } from './environment.ts'
+import { Exchange, type Peer } from './exchange.ts'
+import type { Reply } from './reply.ts'
+import { GeminiResponse } from './response.ts'
+import type { Mounted } from './route-table.ts'
+import type { AnyContext } from './types.ts'
+
+const MAX_DEPTH = 10
+
+export interface CallOptions extends LineOptions {
+  /** Makes it a Titan upload. */
+  body?: string | Uint8Array | undefined
+  /** What `c.locals` starts with. */
+  locals?: object | undefined
+}
+
+export interface AppRequestOptions extends CallOptions {
+  /** A client certificate. In process, nobody has to prove that they hold its key. */
+  identity?: { cert: Source } | undefined
+  remoteAddress?: string | undefined
+  /** Stands for the reader leaving. */
+  signal?: AbortSignal | undefined
+}
+
+export interface Changes extends CallOptions {
+  path?: string | undefined
+  /** Given as `undefined`, it drops the query. */
+  input?: Query | undefined
+}
+
+interface Caller {
+  app: Mounted
+  peer: Peer
+  environment: Environment
+  signal: AbortSignal | undefined
+  outer?: Exchange
+}
+
+export async function callApp(app: Mounted, url: string | URL, options: AppRequestOptions = {}) {
+  const { identity, remoteAddress = '127.0.0.1', signal } = options
+  const certificate = identity && loadCertificates(identity.cert)[0]
+  const peer = { remoteAddress, certificate: () => certificate }
+  const caller = { app, peer, environment: environmentOf(app), signal }
+  return call(caller, resolveUrl(url, 'gemini://localhost/'), options)
+}
+
+export async function callAgain(c: AnyContext, path: string, options: CallOptions = {}) {
+  const { exchange: outer } = c
+  if (outer.depth >= MAX_DEPTH) {
+    throw new Error(`The app called itself ${MAX_DEPTH} deep, which is the limit. Is it in a loop?`)
+  }
+  let root = c.scope
+  while (root.parent) root = root.parent
+  const { peer, environment, signal } = outer
+  const here = requestUrl({ ...outer.request, rawQuery: undefined }, 'gemini')
+  return call({ app: root, peer, environment, signal, outer }, resolveUrl(path, here), options)
+}
+
+export async function replay(c: AnyContext, { path, ...changes }: Changes = {}) {
+  const { request } = c.exchange
+  const here = requestUrl({ ...request, rawQuery: undefined }, 'gemini')
+  const target = resolveUrl(path ?? pathToUrl(request.path), here)
+  const keepsQuery = request.rawQuery !== undefined && !('input' in changes) && !path?.includes('?')
+  const url = target.href + (keepsQuery ? `?${request.rawQuery}` : '')
+  if (c.edit) return callAgain(c, url.replace(/^gemini:([^?]*)/, 'titan:$1;edit'), changes)
+  if (!c.upload) return callAgain(c, url, changes)
+
+  const { mime, charset, token } = c.upload
+  const body = changes.body ?? (await c.upload.bytes())
+  const type = charset ? `${mime}; charset=${charset}` : mime
+  return callAgain(c, url, { mime: type, token, ...changes, body })
+}
+
+async function call(caller: Caller, url: URL, options: CallOptions): Promise<GeminiResponse> {
+  const { app, peer, environment, signal, outer } = caller
+  const body = options.body === undefined ? undefined : toBytes(options.body)
+  const line = requestLine(url, options, body?.length)
+  const request = parseRequest(Buffer.from(line))
+  const place = placeOf(line)
+  if (request instanceof Refusal) {
+    return new GeminiResponse({ url: place, status: request.status, meta: request.reason })
+  }
+  if (request.upload && !body) throw new TypeError('An upload needs the body option')
+
+  const openBody = () => Readable.from([body], { objectMode: false })
+  const exchange = new Exchange(request, peer, environment, openBody)
+  Object.assign(exchange.locals, options.locals)
+  if (outer) {
+    exchange.depth = outer.depth + 1
+    for (const secret of outer.secrets) exchange.keepSecret(secret)
+  }
+
+  const delivery = { status: undefined as number | undefined, bytes: 0, complete: false }
+  const finish = () => exchange.finish(delivery)
+  signal?.throwIfAborted()
+  signal?.addEventListener('abort', finish)
+  exchange.onFinish(() => signal?.removeEventListener('abort', finish))
+  outer?.onFinish(finish)
+
+  const reply = await dispatch(app, exchange)
+  const { status, meta } = reply
+  delivery.status = status
+  return new GeminiResponse({ url: place, status, meta, body: deliver(reply), cancel: finish })
+
+  function deliver({ body: content = '' }: Reply): AsyncIterable<Uint8Array> {
+    if (isStream(content)) return stream(content)
+    const bytes = toBytes(content)
+    Object.assign(delivery, { bytes: bytes.length, complete: true })
+    finish()
+    // A copy, since the original may be a cached page.
+    return Readable.from([Buffer.from(bytes)])
+  }
+
+  async function* stream(content: AsyncIterable<unknown>): AsyncGenerator<Uint8Array> {
+    try {
+      for await (const chunk of readStream(content, exchange.signal)) {
+        exchange.signal.throwIfAborted()
+        delivery.bytes += chunk.length
+        yield chunk
+      }
+      exchange.signal.throwIfAborted()
+      delivery.complete = true
+    } finally {
+      finish()
+    }
+  }
+}

@@ -1,0 +1,5 @@
+export type { GeminiResponse } from '../app/response.ts'
+export { type ClientIdentity, createIdentity } from './create-identity.ts'
+export type { RequestOptions } from './options.ts'
+export { request } from './request.ts'
+export { RequestError } from './request-error.ts'

@@ -1,0 +1,12 @@
+export {
+  assertError,
+  assertPage,
+  assertPrompt,
+  assertRedirect,
+  assertStatus,
+} from './assertions.ts'
+export { type Double, double } from './double.ts'
+export type { Step } from './step-recorder.ts'
+export { type Trace, type TraceOptions, trace } from './trace.ts'
+export type { Visit } from './visit.ts'
+export { type Visitor, type VisitorOptions, visitor } from './visitor.ts'

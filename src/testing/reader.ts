@@ -1,0 +1,31 @@
+/** Gathers a reply, and leaves once it has had a given amount of its body. */
+export class Reader {
+  hasLeft = false
+  readonly #chunks: Buffer[] = []
+  readonly #leaveAfter: number
+  #size = 0
+  #wanted: number | undefined
+
+  constructor(leaveAfter: number) {
+    this.#leaveAfter = leaveAfter
+  }
+
+  get raw(): Buffer {
+    return Buffer.concat(this.#chunks).subarray(0, this.#wanted)
+  }
+
+  /** Tells whether to go on reading. */
+  receive(bytes: Uint8Array): boolean {
+    // A copy, since the server reuses its buffers.
+    this.#chunks.push(Buffer.from(bytes))
+    this.#size += bytes.length
+    if (this.#wanted === undefined) {
+      const { raw } = this
+      const end = raw.indexOf('\r\n')
+      const hasBody = raw.toString('latin1', 0, 1) === '2'
+      if (end !== -1 && hasBody) this.#wanted = end + 2 + this.#leaveAfter
+    }
+    this.hasLeft = this.#wanted !== undefined && this.#size >= this.#wanted
+    return !this.hasLeft
+  }
+}
