@@ -2,7 +2,9 @@ import type { Identity } from '../certificates/identity.ts'
 import { segmentsOf, showPath } from '../protocol/path.ts'
 import { parseQuery } from '../protocol/query.ts'
 import { requestUrl } from '../protocol/request.ts'
+import type { Store } from '../store/store.ts'
 import type { Exchange } from './exchange.ts'
+import { type RenderOptions, renderPage, type View } from './render.ts'
 import type { Reply } from './reply.ts'
 import type { GeminiResponse } from './response.ts'
 import { toReply } from './result.ts'
@@ -110,6 +112,11 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
     return this.exchange.locals as Locals
   }
 
+  /** The server's store. An app that is not being served has one in memory. */
+  get store(): Store {
+    return this.exchange.environment.store
+  }
+
   get remoteAddress(): string {
     return this.exchange.peer.remoteAddress
   }
@@ -121,6 +128,13 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
   /** Fires when the reader is gone, or the handler has run out of time. */
   get signal(): AbortSignal {
     return this.exchange.signal
+  }
+
+  /** Renders a view, or the one of that name, inside the current layouts. */
+  render(view: View<void> | string): Promise<Reply>
+  render<Data>(view: View<Data> | string, data: Data, options?: RenderOptions): Promise<Reply>
+  render(view: View<never> | string, data?: unknown, options?: RenderOptions): Promise<Reply> {
+    return renderPage(this as AnyContext, view, data, options)
   }
 
   /** Calls the whole app in process, as the same visitor and behind the same guards. */

@@ -1,3 +1,5 @@
+import { memoryStore } from '../store/memory.ts'
+import type { Store } from '../store/store.ts'
 import type { Mounted } from './route-table.ts'
 import type { AnyContext, Handler } from './types.ts'
 
@@ -11,6 +13,11 @@ export interface Tracer {
 export interface Environment {
   /** Takes errors and warnings, already safe to print. */
   log(message: string): void
+  store: Store
+  /** Where rate limits are counted, when other processes must see the same counts. */
+  limitStore?: Store | undefined
+  /** Lets a test start with a session. It gives the data once. */
+  takeSessionSeed?(): object | undefined
   /** Told of everything that a handler or a body throws, however it is then answered. */
   onThrow?(error: unknown): void
   tracer?: Tracer | undefined
@@ -22,6 +29,6 @@ export function logToStderr(message: string): void {
 
 /** That of the app's server, or for an app that is not being served, one of its own. */
 export function environmentOf({ table }: Mounted): Environment {
-  table.environment ??= { log: logToStderr }
+  table.environment ??= { log: logToStderr, store: memoryStore() }
   return table.environment
 }

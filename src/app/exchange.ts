@@ -4,10 +4,14 @@ import { Identity } from '../certificates/identity.ts'
 import { printable } from '../protocol/printable.ts'
 import { type Request, requestUrl } from '../protocol/request.ts'
 import type { Environment } from './environment.ts'
+import { hidePathSecrets } from './path-secret.ts'
 import { describeError, redact } from './redact.ts'
+import type { Layout, Renderer } from './render.ts'
 import type { Reply } from './reply.ts'
 import type { Awaitable, Untyped } from './types.ts'
 import { Upload } from './upload.ts'
+
+const NO_LAYOUTS: readonly Layout[] = []
 
 /** Whoever is asking: a TLS connection, a test, or the app itself. */
 export interface Peer {
@@ -34,6 +38,9 @@ export class Exchange {
   readonly locals: Untyped = {}
   /** How many calls of `c.request` led here. */
   depth = 0
+  /** Outermost first. */
+  layouts: readonly Layout[] = NO_LAYOUTS
+  renderer: Renderer | undefined
   beforeSend: ((reply: Reply) => Awaitable<Reply>)[] | undefined
 
   #secrets: string[] | undefined
@@ -78,7 +85,7 @@ export class Exchange {
   get loggableUrl(): string {
     const url = requestUrl({ ...this.request, rawQuery: undefined })
     const mark = this.request.rawQuery === undefined ? '' : '?'
-    return (this.#secrets ? redact(url, this.#secrets) : url) + mark
+    return hidePathSecrets(url) + mark
   }
 
   /** Keeps a value out of every log entry about this request. */

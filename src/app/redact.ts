@@ -1,11 +1,13 @@
 import { inspect } from 'node:util'
 import { printable } from '../protocol/printable.ts'
+import { hidePathSecrets } from './path-secret.ts'
 
 /** Below this length a secret is removed only where it stands alone, or "e" would ruin a stack. */
 const DISTINCTIVE_LENGTH = 5
 
 /** Removes secrets from a text, as they are and as quoting or encoding would spell them. */
-export function redact(text: string, secrets: readonly string[]): string {
+export function redact(original: string, secrets: readonly string[]): string {
+  const text = hidePathSecrets(original)
   const spellings = secrets
     .filter(Boolean)
     .flatMap((secret) => [

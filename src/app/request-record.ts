@@ -1,6 +1,7 @@
 import { printable } from '../protocol/printable.ts'
 import type { Refusal } from '../protocol/refusal.ts'
 import type { Delivery, Exchange } from './exchange.ts'
+import { hidePathSecrets } from './path-secret.ts'
 
 const MAX_REFUSED_LINE = 200
 
@@ -45,7 +46,11 @@ export function recordOfRefusal(
 ): RequestRecord {
   // The line may not parse, so all goes that could be userinfo, a token or input.
   const text = (line?.toString() ?? '').replace(/\/\/[^/?;]*@/, '//').replace(/[?;].*/s, '')
-  const url = printable(text.slice(0, MAX_REFUSED_LINE)).replace(/[ "]/g, encodeURIComponent) || '-'
+  const url =
+    printable(hidePathSecrets(text).slice(0, MAX_REFUSED_LINE)).replace(
+      /[ "]/g,
+      encodeURIComponent,
+    ) || '-'
   const reason = refusal.advice ? `${refusal.reason}: ${refusal.advice}` : refusal.reason
   const unknown = { id: undefined, host: undefined, duration: 0 }
   return { time: new Date(), ...unknown, url, status, bytes, complete, address, reason }

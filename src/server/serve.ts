@@ -1,3 +1,4 @@
+import { join } from 'node:path'
 import type { TlsOptions } from 'node:tls'
 import { logToStderr } from '../app/environment.ts'
 import type { AnyApp } from '../app/group.ts'
@@ -6,6 +7,8 @@ import { isApp } from '../app/route-table.ts'
 import { dataDirectory } from '../disk/data-dir.ts'
 import { keepPrivate } from '../disk/private-files.ts'
 import { authority, DEFAULT_PORT } from '../protocol/host.ts'
+import { sqliteStore } from '../store/sqlite.ts'
+import type { Store } from '../store/store.ts'
 import { addressCheck } from './addresses.ts'
 import {
   type CertificateInfo,
@@ -28,6 +31,8 @@ export interface ServeOptions extends CertificateSettings, Partial<Limits> {
   /** Loopback until a hostname or certificate is given; then all of IPv4 and IPv6. */
   listen?: string | readonly string[] | undefined
   dataDir?: string | undefined
+  /** `c.store`, and the home of sessions and accounts. SQLite in the data folder by default. */
+  store?: Store | undefined
   /** Passed to the runtime's TLS. */
   tls?: TlsOptions | undefined
   /** Takes errors and warnings. Standard error by default. */
@@ -67,7 +72,8 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   const hosts = certificates.flatMap((certificate) => certificate.hosts)
   const ports = new Set(publicPort === undefined ? [] : [checkPort(publicPort)])
   const checkAddress = addressCheck(hosts, ports)
-  const environment = { log }
+  const store = options.store ?? sqliteStore(join(dataDir, 'store.sqlite'))
+  const environment = { log, store }
   app.table.environment = environment
   const reception = new Reception({ app, environment, limits, checkAddress, onRequest })
   const transport = nodeTransport({
@@ -82,7 +88,10 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   let closed: Promise<void> | undefined
   const close = () => {
     if (!closed) for (const listener of listeners) listener.close()
-    closed ??= reception.drain().then(forgetSigterm)
+    closed ??= reception.drain().then(async () => {
+      forgetSigterm()
+      if (!options.store) await store.close()
+    })
     return closed
   }
   const forgetSigterm = closeOnSigterm(close)

@@ -31,6 +31,8 @@ export interface VisitorOptions {
   remoteAddress?: string | undefined
   /** What `c.locals` starts with, in each request. */
   locals?: object | undefined
+  /** What its session starts with. It is given an identity, if it has none. */
+  session?: object | undefined
   /** The host of its first request. `localhost` by default. */
   host?: string | undefined
   /** Whether to follow redirects, unless a request says otherwise. */
@@ -74,11 +76,13 @@ export class Visitor {
   readonly #options: VisitorOptions
   #credentials: Promise<Trip['identity']> | undefined
   #last: Visit | undefined
+  readonly #sessionSeeds: (object | undefined)[]
 
   /** @internal */
   constructor(app: AnyApp, options: VisitorOptions) {
     this.#app = app
     this.#options = options
+    this.#sessionSeeds = [options.session]
   }
 
   /** What the app sees as `c.identity`. */
@@ -137,6 +141,7 @@ export class Visitor {
       log: (message) => logs.push(message),
       onThrow: (error) => errors.push(error),
       tracer: this.tracer,
+      takeSessionSeed: () => this.#sessionSeeds.pop(),
     }
     const reader = new Reader(leaveAfter)
     const travel = this.#options.tls ? travelOverTls : travelInMemory
@@ -172,7 +177,7 @@ export class Visitor {
 async function credentialsFor(options: VisitorOptions): Promise<Trip['identity']> {
   const { name, expired } = options
   const days = expired ? -1 : undefined
-  const isWanted = name !== undefined || expired
+  const isWanted = name !== undefined || expired || options.session !== undefined
   const given =
     options.identity ?? (isWanted && (await createIdentity(name ?? 'visitor', { days })))
   if (!given) return undefined

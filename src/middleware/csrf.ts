@@ -1,0 +1,59 @@
+import { createHmac, randomBytes } from 'node:crypto'
+import { pathSecret } from '../app/path-secret.ts'
+import { Reply } from '../app/reply.ts'
+import type { AnyContext, Middleware } from '../app/types.ts'
+import type { Identity } from '../certificates/identity.ts'
+import type { Store } from '../store/store.ts'
+import { isSameSecret } from './same-secret.ts'
+import { demandIdentity } from './valid-identity.ts'
+
+const SECRET_KEY = 'propus:csrf-secret'
+const STALE_LINK = new Reply(
+  59,
+  'This link was not made for your identity. Go back, reload, and try again',
+)
+
+export interface CsrfOptions {
+  /** The route parameter that holds the token. */
+  param?: string
+  /** Where the secret behind all tokens is kept. `c.store` by default. */
+  store?: Store
+}
+
+export type CsrfGuard = Middleware<{ identity: Identity }> & {
+  /** The visitor's token, to put in a link. With no identity, a word that the guard refuses. */
+  token(c: AnyContext): Promise<string>
+}
+
+/**
+ * Guards a route that changes something. Any capsule can link here with a ready-made query, but
+ * none can know the visitor's token.
+ *
+ * @example
+ * const guard = csrf()
+ * app.get('/', async (c) => gmi`=> /vote/${await guard.token(c)} Vote`)
+ * app.get('/vote/:csrf', guard, vote)
+ */
+export function csrf({ param = 'csrf', store }: CsrfOptions = {}): CsrfGuard {
+  async function token(c: AnyContext): Promise<string> {
+    if (!c.identity) return 'anonymous'
+    const hmac = createHmac('sha256', await secretIn(store ?? c.store))
+    return pathSecret(hmac.update(`${c.host} ${c.identity.fingerprint}`).digest())
+  }
+
+  const guard: Middleware = async function csrf(c) {
+    demandIdentity(c)
+    if (!c.origin?.pattern.names.includes(param) && !(param in c.params)) {
+      throw new Error(
+        `csrf() needs a route with the parameter ":${param}", as in "/vote/:${param}"`,
+      )
+    }
+    return isSameSecret(c.params[param] ?? '', await token(c)) ? undefined : STALE_LINK
+  }
+  return Object.assign(guard, { token }) as CsrfGuard
+}
+
+async function secretIn(store: Store): Promise<string> {
+  const make = (kept?: string) => kept ?? randomBytes(32).toString('hex')
+  return (await store.get<string>(SECRET_KEY)) ?? ((await store.update(SECRET_KEY, make)) as string)
+}

@@ -1,0 +1,101 @@
+import { pathSecret } from '../app/path-secret.ts'
+import { Reply } from '../app/reply.ts'
+import type { AnyContext, Middleware, Next } from '../app/types.ts'
+import { pathToUrl } from '../protocol/path.ts'
+import type { Store } from '../store/store.ts'
+import { Draft } from './form-draft.ts'
+import type { InputOptions } from './require-input.ts'
+import { promptAgain, type Validated, type Validator, validate } from './validate.ts'
+
+const ONE_HOUR_MS = 60 * 60 * 1000
+
+export type Field = string | (InputOptions<Validator<string>> & { prompt: string })
+
+export type FormValues<Fields> = {
+  -readonly [K in keyof Fields]: Fields[K] extends { validate: infer V }
+    ? Validated<V, string>
+    : string
+}
+
+export interface FormOptions {
+  /** `c.store` by default. */
+  store?: Store
+  /** Milliseconds that a half-filled form is kept. An hour by default. */
+  ttl?: number
+}
+
+/**
+ * Asks for each field in turn, and then runs the next handler once, with `c.locals.form`. The route
+ * must end in `/:form?`. That part is secret, so no link from elsewhere can fill the form in.
+ *
+ * @example
+ * app.get('/contact/:form?', form({ name: 'Your name', text: 'Your message' }), (c) => send(c.locals.form))
+ */
+export function form<Fields extends Record<string, Field>>(
+  given: Fields,
+  { store, ttl = ONE_HOUR_MS }: FormOptions = {},
+): Middleware<{ locals: { form: FormValues<Fields> } }> {
+  const fields = Object.entries(given).map(([name, field]) => ({
+    name,
+    ...(typeof field === 'string' ? { prompt: field } : field),
+  }))
+  if (fields.length === 0) throw new TypeError('A form needs a field')
+
+  return async function form(c, next) {
+    const base = baseOf(c)
+    const owner = `${c.host}${base} ${c.identity?.fingerprint}`
+    const draftOf = (secret: string) => new Draft(store ?? c.store, secret, owner, ttl)
+
+    // Each step has its own URL, so that going back or reloading never answers the wrong question.
+    const [secret = '', stepText] = c.params.form?.split('.') ?? []
+    const step = Number(stepText)
+    const answers = secret ? await draftOf(secret).read() : undefined
+    const field = fields[step]
+    if (!answers || !field || step > answers.length) {
+      const fresh = pathSecret()
+      await draftOf(fresh).write([])
+      return new Reply(30, `${base}/${fresh}.0`)
+    }
+
+    const goTo = (index: number) => new Reply(30, `${base}/${secret}.${index}`)
+    const status = field.sensitive ? 11 : 10
+    if (c.input === undefined || (c.input === '' && !field.allowEmpty))
+      return new Reply(status, field.prompt)
+    const outcome = await validate(field.validate, c.input)
+    if (outcome.reason !== undefined)
+      return new Reply(status, promptAgain(outcome.reason, field.prompt))
+    answers[step] = c.input
+    if (step < fields.length - 1)
+      return draftOf(secret)
+        .write(answers)
+        .then(() => goTo(step + 1))
+
+    // Values need not be JSON, and may have gone stale, so earlier answers are validated again.
+    const values: Record<string, unknown> = {}
+    for (const [index, { name, sensitive, validate: validator }] of fields.entries()) {
+      const answer = answers[index] as string
+      if (sensitive) c.exchange.keepSecret(answer)
+      const final = index === step ? outcome : await validate(validator, answer)
+      if (final.reason !== undefined) return goTo(index)
+      values[name] = final.value
+    }
+    c.locals.form = values
+    return submit(draftOf(secret), answers, next)
+  }
+}
+
+/** If the handler fails, the answers are put back, so that a reload tries again. */
+async function submit(draft: Draft, answers: string[], next: Next): Promise<Reply> {
+  if (!(await draft.claim())) return new Reply(52, 'This form has already been sent')
+  const reply = await next()
+  if (reply.status >= 40) await draft.write(answers)
+  return reply
+}
+
+function baseOf(c: AnyContext): string {
+  if (!c.origin?.pattern.source.endsWith('/:form?')) {
+    throw new Error('form() needs a route that ends in "/:form?", as in "/contact/:form?"')
+  }
+  const path = c.exchange.request.path.replace(/\/$/, '')
+  return pathToUrl(c.params.form === undefined ? path : path.slice(0, path.lastIndexOf('/')))
+}

@@ -1,0 +1,18 @@
+import { recordOf } from '../app/request-record.ts'
+import type { Handler } from '../app/types.ts'
+import { createRequestLog, type LogOptions } from './request-log.ts'
+
+/**
+ * Writes a line for each request once its reply has been sent. Input and tokens are never in it.
+ *
+ * @example
+ * app.use(logger({ to: 'access.log' }))
+ */
+export function logger(options: LogOptions = {}): Handler {
+  const log = createRequestLog(options)
+  return function logger({ exchange }) {
+    if (exchange.depth > 0) return
+    const startedAt = performance.now()
+    exchange.onFinish((delivery) => log.add(recordOf(exchange, delivery, startedAt)))
+  }
+}

@@ -1,0 +1,60 @@
+import { LRUCache } from 'lru-cache'
+import { Reply } from '../app/reply.ts'
+import type { AnyContext, Handler } from '../app/types.ts'
+import { networkOf } from '../protocol/address.ts'
+import type { Store } from '../store/store.ts'
+import { checkRate, takeStoredToken, takeToken } from './bucket.ts'
+
+export interface RateLimitOptions {
+  /** Requests in a burst. 60 by default. */
+  limit?: number | undefined
+  /** Milliseconds in which that many are earned back. A minute by default. */
+  window?: number | undefined
+  /** Whom to count. A visitor with no identity is counted by address. */
+  by?: 'address' | 'identity' | ((c: AnyContext) => string) | undefined
+  /** Buckets kept in memory. The one unused for longest is forgotten first. */
+  maxKeys?: number | undefined
+  /** Counts here. By default in memory, or where the server's workers and machines share counts. */
+  store?: Store | undefined
+  /** Tells this limit from others in a store. By default its settings and the order of creation. */
+  name?: string | undefined
+}
+
+const KEYS = {
+  address: (c: AnyContext) => networkOf(c.remoteAddress),
+  identity: (c: AnyContext) => c.identity?.fingerprint ?? networkOf(c.remoteAddress),
+}
+
+let unnamedLimits = 0
+
+/**
+ * Answers 44, with the seconds to wait, to whoever asks too often.
+ *
+ * @example
+ * app.use('/search', rateLimit({ limit: 10, window: 60_000 }))
+ */
+export function rateLimit({
+  limit = 60,
+  window = 60_000,
+  by = 'address',
+  maxKeys = 100_000,
+  store,
+  name = `${limit}/${window}#${unnamedLimits++}`,
+}: RateLimitOptions = {}): Handler {
+  const rate = checkRate({ limit, window })
+  const keyOf = typeof by === 'function' ? by : KEYS[by]
+  if (!keyOf)
+    throw new TypeError(`A rate limit is by "address", "identity" or a function, not "${by}"`)
+  // By size rather than `max`, which would allocate all of it now.
+  const buckets = new LRUCache<string, number>({ maxSize: maxKeys, sizeCalculation: () => 1 })
+  const answer = (wait: number) => (wait > 0 ? new Reply(44, String(wait)) : undefined)
+
+  return function rateLimit(c) {
+    const key = keyOf(c)
+    const shared = store ?? c.exchange.environment.limitStore
+    if (shared) return takeStoredToken(shared, `propus:rate:${name}:${key}`, rate).then(answer)
+    const { fullAt, wait } = takeToken(rate, buckets.get(key))
+    buckets.set(key, fullAt)
+    return answer(wait)
+  }
+}

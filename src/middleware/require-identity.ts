@@ -1,0 +1,59 @@
+import type { X509Certificate } from 'node:crypto'
+import { Reply } from '../app/reply.ts'
+import type { AnyContext, Awaitable, Middleware } from '../app/types.ts'
+import { requireFingerprint } from '../certificates/fingerprint.ts'
+import type { Identity } from '../certificates/identity.ts'
+import { expiryOf } from '../certificates/inspect.ts'
+import { loadCertificates, type Source } from '../certificates/load.ts'
+import { demandIdentity } from './valid-identity.ts'
+
+const NOT_ALLOWED = new Reply(61, 'This certificate is not allowed here')
+
+/** Each condition that is given must hold. */
+export interface IdentityOptions {
+  /** The identities to let in, as fingerprints in any common spelling, or in PEM. */
+  fingerprints?: string | readonly string[] | undefined
+  /** The certificates, as a path or contents, of which one must have signed the identity. */
+  ca?: Source | undefined
+  allow?: ((identity: Identity, c: AnyContext) => Awaitable<boolean>) | undefined
+  /** What the client shows when it asks for an identity. */
+  message?: string | undefined
+}
+
+/**
+ * Answers 60 with no identity, 62 with one that is out of date, and 61 with one that is not allowed.
+ *
+ * @example
+ * app.use('/admin', requireIdentity({ fingerprints: [ownerFingerprint] }))
+ */
+export function requireIdentity(options: IdentityOptions = {}): Middleware<{ identity: Identity }> {
+  refuseSlips(options)
+  const { fingerprints, ca, allow, message } = options
+  const listed = fingerprints && new Set([fingerprints].flat().map(requireFingerprint))
+  const authorities = ca && loadCertificates(ca)
+
+  return function requireIdentity(c) {
+    const identity = demandIdentity(c, message)
+    if (listed && !listed.has(identity.fingerprint)) return NOT_ALLOWED
+    if (authorities && !authorities.some((issuer) => hasSigned(issuer, identity)))
+      return NOT_ALLOWED
+    return allow && Promise.resolve(allow(identity, c)).then((ok) => (ok ? undefined : NOT_ALLOWED))
+  }
+}
+
+function hasSigned(issuer: X509Certificate, { x509 }: Identity): boolean {
+  const isCurrent = expiryOf(issuer).getTime() > Date.now()
+  return isCurrent && x509.issuer === issuer.subject && x509.verify(issuer.publicKey)
+}
+
+/** A condition that is misspelt, or read from a variable that is not set, would let everyone in. */
+function refuseSlips(options: IdentityOptions): void {
+  const usage = 'requireIdentity takes { fingerprints, ca, allow, message }'
+  if (typeof options !== 'object') throw new TypeError(usage)
+  for (const [key, value] of Object.entries(options)) {
+    if (key === 'message') continue
+    if (!['fingerprints', 'ca', 'allow'].includes(key))
+      throw new TypeError(`${usage}, not "${key}"`)
+    if (!value) throw new TypeError(`The ${key} option of requireIdentity is empty`)
+  }
+}

@@ -1,0 +1,23 @@
+import { Reply } from '../app/reply.ts'
+import type { Handler } from '../app/types.ts'
+import { isSameSecret } from './same-secret.ts'
+
+/**
+ * Answers 50 to an upload that lacks one of these tokens. Reads carry no token, and pass.
+ *
+ * @example
+ * app.titan('/notes', requireToken(secret), saveNote)
+ */
+export function requireToken(token: string | readonly string[]): Handler {
+  const tokens = [token].flat()
+  if (tokens.length === 0 || !tokens.every((each) => typeof each === 'string' && each !== '')) {
+    throw new TypeError('requireToken needs a token that is not empty')
+  }
+  return function requireToken({ upload }) {
+    if (!upload) return
+    const given = upload.token
+    if (!given) return new Reply(50, 'This upload needs a token')
+    const matching = tokens.filter((each) => isSameSecret(each, given))
+    return matching.length > 0 ? undefined : new Reply(50, 'The token is wrong')
+  }
+}

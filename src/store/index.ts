@@ -1,0 +1,3 @@
+export { memoryStore } from './memory.ts'
+export { sqliteStore } from './sqlite.ts'
+export type { Store } from './store.ts'

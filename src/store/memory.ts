@@ -1,0 +1,54 @@
+import { type Backend, type Change, JsonStore } from './json-store.ts'
+import type { Store } from './store.ts'
+
+/** Expired entries are swept out when the store has doubled since the last sweep. */
+const FIRST_SWEEP_AT = 1024
+
+/** A store that ends with the process. When it is full it refuses new keys; it evicts nothing. */
+export function memoryStore({ maxEntries = 1_000_000 }: { maxEntries?: number } = {}): Store {
+  return new JsonStore(new MemoryBackend(maxEntries))
+}
+
+class MemoryBackend implements Backend {
+  readonly #entries = new Map<string, { text: string; expires: number }>()
+  readonly #maxEntries: number
+  #sweepAt = FIRST_SWEEP_AT
+
+  constructor(maxEntries: number) {
+    this.#maxEntries = maxEntries
+  }
+
+  async read(key: string): Promise<string | undefined> {
+    return this.#live(key)
+  }
+
+  async swap(key: string, change: Change, ttl = Number.POSITIVE_INFINITY): Promise<void> {
+    const text = change(this.#live(key))
+    if (text === undefined) {
+      this.#entries.delete(key)
+      return
+    }
+    if (!this.#entries.has(key)) this.#makeRoom()
+    this.#entries.set(key, { text, expires: Date.now() + ttl })
+  }
+
+  async close(): Promise<void> {
+    this.#entries.clear()
+  }
+
+  #live(key: string): string | undefined {
+    const entry = this.#entries.get(key)
+    return entry && entry.expires > Date.now() ? entry.text : undefined
+  }
+
+  #makeRoom(): void {
+    const entries = this.#entries
+    if (entries.size < Math.min(this.#sweepAt, this.#maxEntries)) return
+    const now = Date.now()
+    for (const [key, { expires }] of entries) if (expires <= now) entries.delete(key)
+    this.#sweepAt = Math.max(FIRST_SWEEP_AT, entries.size * 2)
+    if (entries.size >= this.#maxEntries) {
+      throw new RangeError(`The memory store is full, at ${this.#maxEntries} entries (maxEntries)`)
+    }
+  }
+}

@@ -1,0 +1,76 @@
+import { runChain } from '../app/chain.ts'
+import type { Context } from '../app/context.ts'
+import type { View } from '../app/render.ts'
+import type { AnyContext, Handler, Untyped } from '../app/types.ts'
+
+/** It returns its view's data as a plain object, or nothing; or else any reply. */
+// biome-ignore lint/suspicious/noExplicitAny: what follows the context is up to `dispatch`
+export type Action<C = Context> = (c: C, ...more: any[]) => unknown
+
+/** Middleware for some actions only. */
+export interface ActionFilter<Name, C> {
+  use: Handler<C> | Handler<C>[]
+  only?: Name[]
+  except?: Name[]
+}
+
+export interface ControllerOptions<Name extends string, C> {
+  /** The folder of its named views: the action `show` of `posts` renders `posts/show`. */
+  name?: string
+  actions: Record<Name, Action<C>>
+  /** Runs before the actions, in order. */
+  use?: (Handler<NoInfer<C>> | ActionFilter<NoInfer<Name>, NoInfer<C>>)[]
+  /** Views as functions, in place of named ones. */
+  views?: Partial<Record<NoInfer<Name>, View<never>>>
+  /** Calls an action. Replace it to pass more arguments, or to wrap every action. */
+  dispatch?: (c: NoInfer<C>, action: Action<NoInfer<C>>, name: NoInfer<Name>) => unknown
+}
+
+/**
+ * Groups actions with their middleware and views, and gives a handler for each.
+ *
+ * @example
+ * const posts = controller({ name: 'posts', actions: { show: (c) => ({ id: c.params.id }) } })
+ * app.get('/posts/:id', posts.show)
+ */
+export function controller<Name extends string, C = Context>({
+  name: group,
+  actions,
+  use = [],
+  views = {},
+  dispatch = (c, action) => action(c),
+}: ControllerOptions<Name, C>): Record<Name, Handler<C>> {
+  const filters = use.map((entry) => (typeof entry === 'function' ? { use: entry } : entry))
+  for (const { only = [], except = [] } of filters as ActionFilter<Name, C>[]) {
+    // A misspelt name would leave an action without its guard.
+    const unknown = [...only, ...except].find((name) => !Object.hasOwn(actions, name))
+    if (unknown !== undefined) throw new TypeError(`The controller has no action "${unknown}"`)
+  }
+
+  const handlerFor = (name: Name): Handler => {
+    const fullName = group ? `${group}/${name}` : name
+    const act = named(name, async (c) => {
+      const result = await dispatch(c as C, actions[name], name)
+      return isData(result)
+        ? c.render(views[name] ?? fullName, (result ?? {}) as never)
+        : (result as never)
+    })
+    const middleware = (filters as ActionFilter<Name, C>[])
+      .filter(({ only, except }) => (only?.includes(name) ?? true) && !except?.includes(name))
+      .flatMap((filter) => filter.use as Handler | Handler[])
+    return named(fullName, (c: AnyContext, next) => runChain([...middleware, act], c, next))
+  }
+  const names = Object.keys(actions) as Name[]
+  return Object.fromEntries(names.map((name) => [name, handlerFor(name)])) as never
+}
+
+function named(name: string, handler: Handler): Handler {
+  return Object.defineProperty(handler, 'name', { value: name })
+}
+
+function isData(result: unknown): result is Untyped | undefined {
+  if (result === undefined) return true
+  if (typeof result !== 'object' || result === null) return false
+  const isPlain = [Object.prototype, null].includes(Object.getPrototypeOf(result))
+  return isPlain && !('toReply' in result) && !(Symbol.asyncIterator in result)
+}

@@ -1,0 +1,29 @@
+import type { Layout, Renderer } from '../app/render.ts'
+import type { Handler } from '../app/types.ts'
+
+/**
+ * Wraps what `c.render` makes from here on. Layouts stack: the first added is the outermost.
+ *
+ * @example
+ * app.use(layout(({ content }) => gmi`${content}\n=> / Home`))
+ */
+export function layout(view: Layout): Handler {
+  return function layout({ exchange }) {
+    exchange.layouts = [...exchange.layouts, view]
+  }
+}
+
+/**
+ * Gives `c.render` its named views from here on.
+ *
+ * @example
+ * app.use(views(templates('./views')))
+ */
+export function views(renderer: Renderer): Handler {
+  if (typeof renderer?.render !== 'function') {
+    throw new TypeError("views() takes a renderer, such as templates('./views')")
+  }
+  return function views({ exchange }) {
+    exchange.renderer = renderer
+  }
+}

@@ -1,0 +1,100 @@
+import { describe, expect, test } from 'vitest'
+import { makeFolder } from '../../test/support/folders.ts'
+import { App, gmi, reply } from '../index.ts'
+import { assertError, assertStatus, visitor } from '../testing/index.ts'
+import { controller, layout, templates, views } from './index.ts'
+
+const textOf = async (app, path = '/') => (await visitor(app).get(path)).text()
+const frame =
+  (name) =>
+  ({ content, title }) =>
+    gmi`# ${name} ${title}\n${content}`
+
+test('layouts stack for an app, a group and one request', async () => {
+  const view = async ({ title }, c) => gmi`${title} at ${c.path}`
+  const app = new App().use(layout(frame('app')))
+  app.get('/bare', (c) => c.render(view, { title: 'T' }, { layout: false }))
+  app
+    .group('/g', layout(frame('group')))
+    .get('/', (c) => c.render(view, { title: 'T' }, { layout: frame('own') }))
+  expect(await textOf(app, '/g')).toBe('# app T\n# group T\n# own T\nT at /g\n')
+  expect(await textOf(app, '/bare')).toBe('T at /bare\n')
+})
+
+test('any engine plugs in', async () => {
+  const engine = { render: (name, data) => `# ${name} ${data.n}` }
+  expect(await textOf([views(engine), (c) => c.render('page', { n: 1 })])).toBe('# page 1\n')
+  assertError(await visitor((c) => c.render('page')).get('/'), 42, 'views(')
+})
+
+describe('templates', () => {
+  const PAGE = `# <%= it.title %>
+<% ['a', 'b'].forEach((id) => { %>
+  <%~ include('./row', { id }) %>
+<% }) %>
+<%= it.title %>
+`
+  test.each([
+    ['clean', PAGE],
+    ['with a BOM and CR LF', `\uFEFF${PAGE.replaceAll('\n', '\r\n')}`],
+    ['as UTF-16', Buffer.from(`\uFEFF${PAGE}`, 'utf16le')],
+  ])('one saved %s nests, has a layout, and keeps values as text', async (_, source) => {
+    const folder = makeFolder({
+      'posts/page.gmi.eta': source,
+      'posts/row.gmi.eta': '=> /<%= it.id %>?<%= it.title %>',
+      'frame.gmi.eta': '<%= it.content %>\n=> / Home\n',
+    })
+    const render = (c) => c.render('posts/page', { title: '<\n# x' })
+    expect(await textOf([views(templates(folder)), layout('frame'), render])).toBe(
+      '# < # x\n=> /a?%3C%0A%23%20x\n=> /b?%3C%0A%23%20x\n<\n # x\n=> / Home\n',
+    )
+  })
+
+  test.each([
+    ['a\n<% if (true) { %>\n<%= it.a b %>\n<% } %>\n', /bad\.gmi\.eta:3: /],
+    ['a\n<%= it.a', /bad\.gmi\.eta:2: unclosed tag/],
+  ])('%j fails at the start, by file and line', (source, message) => {
+    expect(() => templates(makeFolder({ 'bad.gmi.eta': source }))).toThrow(message)
+  })
+
+  test('a failure in a request names file and line', () => {
+    const renderer = templates(makeFolder({ 'a.gmi.eta': '<% const a = 1 %>\n\n<%= it.b.c %>' }))
+    expect(() => renderer.render('a', {})).toThrow(/a\.gmi\.eta:3: Cannot read/)
+    expect(() => renderer.render('b', {})).toThrow(/b\.gmi\.eta is missing/)
+  })
+})
+
+describe('a controller', () => {
+  const engine = { render: (name, data) => `${name} ${JSON.stringify(data)}` }
+  const actions = {
+    index() {},
+    show: (_, extra) => ({ extra }),
+    edit: () => 'own',
+    gone: () => reply.gone(),
+  }
+  const run = (options, name) =>
+    visitor([views(engine), controller({ name: 'posts', actions, ...options })[name]]).get('/')
+
+  test('renders the view of the action, unless the action replies', async () => {
+    expect(await (await run({}, 'index')).text()).toBe('posts/index {}\n')
+    expect(await (await run({ views: { index: () => 'mine' } }, 'index')).text()).toBe('mine\n')
+    expect(await (await run({}, 'edit')).text()).toBe('own')
+    assertStatus(await run({}, 'gone'), 52)
+  })
+
+  test('has middleware for some actions only', async () => {
+    const use = [
+      { only: ['edit'], use: () => reply.certificateRequired() },
+      { except: ['index'], use: [() => reply.slowDown(1)] },
+    ]
+    for (const [name, status] of Object.entries({ edit: 60, show: 44, index: 20 })) {
+      assertStatus(await run({ use }, name), status)
+    }
+    expect(() => controller({ actions, use: [{ only: ['eddit'], use: [] }] })).toThrow('"eddit"')
+  })
+
+  test('can have its dispatch replaced', async () => {
+    const dispatch = (c, action, name) => action(c, name.toUpperCase())
+    expect(await (await run({ dispatch }, 'show')).text()).toBe('posts/show {"extra":"SHOW"}\n')
+  })
+})
