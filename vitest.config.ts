@@ -18,7 +18,10 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'unit', include: ['{src,examples}/**/*.test.ts', 'test/{.,wire}/*.test.ts'] },
+        test: {
+          name: 'unit',
+          include: ['{src,examples}/**/*.test.ts', 'test/*.test.ts', 'test/wire/*.test.ts'],
+        },
       },
       {
         extends: true,

@@ -1,3 +1,4 @@
+import { dataDirectory } from '../disk/data-dir.ts'
 import { memoryStore } from '../store/memory.ts'
 import type { Store } from '../store/store.ts'
 import type { Mounted } from './route-table.ts'
@@ -13,6 +14,7 @@ export interface Tracer {
 export interface Environment {
   /** Takes errors and warnings, already safe to print. */
   log(message: string): void
+  dataDir: string
   store: Store
   /** Where rate limits are counted, when other processes must see the same counts. */
   limitStore?: Store | undefined
@@ -29,6 +31,6 @@ export function logToStderr(message: string): void {
 
 /** That of the app's server, or for an app that is not being served, one of its own. */
 export function environmentOf({ table }: Mounted): Environment {
-  table.environment ??= { log: logToStderr, store: memoryStore() }
+  table.environment ??= { log: logToStderr, dataDir: dataDirectory(), store: memoryStore() }
   return table.environment
 }

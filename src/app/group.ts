@@ -29,9 +29,7 @@ export class Group<At extends Place = Place> {
   get<P extends string, A, B, C, D, E>(
     pattern: P,
     ...handlers: Chain<ContextAt<At, P>, A, B, C, D, E>
-  ): this
-  get<P extends string>(pattern: P, ...handlers: Handler<ContextAt<At, P>>[]): this
-  get(pattern: string, ...handlers: unknown[]): this {
+  ): this {
     this.table.addRoute('get', this.#below(pattern), handlers)
     return this
   }
@@ -51,12 +49,6 @@ export class Group<At extends Place = Place> {
     limits: UploadLimits,
     ...handlers: Chain<UploadContextAt<At, P>, A, B, C, D, E>
   ): this
-  titan<P extends string>(pattern: P, ...handlers: Handler<UploadContextAt<At, P>>[]): this
-  titan<P extends string>(
-    pattern: P,
-    limits: UploadLimits,
-    ...handlers: Handler<UploadContextAt<At, P>>[]
-  ): this
   titan(pattern: string, ...handlers: unknown[]): this {
     const limits = typeof handlers[0] === 'object' ? (handlers.shift() as UploadLimits) : {}
     if (handlers.length > 0) handlers.unshift(limitUploads(limits))
@@ -75,8 +67,6 @@ export class Group<At extends Place = Place> {
     prefix: P,
     ...handlers: Chain<ContextAt<At, P>, A, B, C, D, E>
   ): this
-  use(...handlers: Handler<ContextAt<At, ''>>[]): this
-  use<P extends string>(prefix: P, ...handlers: Handler<ContextAt<At, P>>[]): this
   use(...handlers: unknown[]): this {
     const prefix = this.#below(typeof handlers[0] === 'string' ? `${handlers.shift()}` : '/')
     // As middleware, a folder or an app would answer before guards that are added after it.
@@ -96,7 +86,7 @@ export class Group<At extends Place = Place> {
    */
   group<P extends string, A, B, C, D, E>(
     prefix: P,
-    ...middleware: Partial<Chain<ContextAt<At, P>, A, B, C, D, E>>
+    ...middleware: Chain<ContextAt<At, P>, A, B, C, D, E>
   ): Group<Below<At, P, A & B & C & D & E>>
   group(prefix: string, ...middleware: unknown[]): unknown {
     const { source } = parsePrefix(this.#below(prefix))

@@ -28,7 +28,7 @@ export type Below<At extends Place, P extends string, Adds> = {
 
 /** Handlers in a row, each typed with what those before it add. Five can add; any number can follow. */
 export type Chain<X, A, B, C, D, E> = [
-  first: Middleware<A, X>,
+  first?: Middleware<A, X>,
   second?: Middleware<B, X & A>,
   third?: Middleware<C, X & A & B>,
   fourth?: Middleware<D, X & A & B & C>,

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { resolve } from 'node:path'
+import { dirname, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { AnyApp } from '../app/group.ts'
 import { isApp } from '../app/route-table.ts'
+import { markCode } from '../disk/private-files.ts'
 import { messageOf } from '../protocol/printable.ts'
 
 export function isModulePath(path: string): boolean {
@@ -16,6 +17,7 @@ export async function loadApp(path: string): Promise<AnyApp> {
   if (!existsSync(file)) throw new Error(`Cannot load ${path}: no such file`)
   if (!isModulePath(file)) throw new Error(`${path} is not a JavaScript or TypeScript module`)
 
+  markCode(dirname(file))
   const { createJiti } = await import('jiti')
   // With these, a lone app.ts runs in a folder where nothing is installed.
   const jiti = createJiti(import.meta.url, { alias: ownEntryPoints(), fsCache: false })

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module'
-import { Command } from 'commander'
+import { Command, Option } from 'commander'
 import { collect, dataDirFlag, portNumber, wholeNumber } from './flags.ts'
 
 /** Every command and flag. A command's code is loaded only when it is run. */
@@ -26,6 +26,7 @@ export function createProgram(): Command {
 }
 
 function addServe(program: Command): void {
+  const titanFlag = (flag: string, text: string) => new Option(flag, text).implies({ titan: true })
   program
     .command('serve', { isDefault: true })
     .description('serve a folder, or a module whose default export is an App')
@@ -39,6 +40,14 @@ function addServe(program: Command): void {
     .option('--list', 'list folders that have no index')
     .option('--lang <tags>', 'the language of the pages, such as en or en,fr')
     .option('--charset <name>', 'the code page of text files that are not Unicode')
+    .option('-t, --titan', 'accept uploads into the folder, with a token or a certificate')
+    .addOption(titanFlag('--titan-public', 'accept them from anyone'))
+    .addOption(titanFlag('--titan-delete', 'let an empty upload delete a page'))
+    .addOption(
+      titanFlag('--titan-max-size <bytes>', 'the largest upload (default: 10 MiB)').argParser(
+        wholeNumber(1),
+      ),
+    )
     .addOption(dataDirFlag())
     .option('--quiet', 'print errors only')
     .action(async (dir, flags) => (await import('./serve-command.ts')).serveCommand(dir, flags))

@@ -3,7 +3,7 @@ import { readdir, realpath, stat } from 'node:fs/promises'
 import { join, relative, sep } from 'node:path'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { isWithin } from '../disk/paths.ts'
-import { isPrivateKey, isPrivatePath } from '../disk/private-files.ts'
+import { isPrivateKey, isPrivatePath, isScriptSource } from '../disk/private-files.ts'
 
 /** A regular file or a folder that may be served. */
 export interface Entry {
@@ -61,6 +61,8 @@ export class Folder {
       const realPath = await realpath(path)
       if (!this.allows(realPath) || isPrivatePath(path, this.root)) return undefined
       const stats = await stat(realPath)
+      const isExecutable = stats.isFile() && (stats.mode & 0o111) !== 0
+      if (isScriptSource(realPath, this.root, isExecutable)) return undefined
       const isServable = stats.isFile() ? !isPrivateKey(realPath, stats.size) : stats.isDirectory()
       return isServable ? { path, realPath, stats } : undefined
     } catch (error) {

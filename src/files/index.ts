@@ -1,2 +1,3 @@
+export { createPage } from './create-page.ts'
 export { serveFiles } from './serve-files.ts'
-export type { FileOptions } from './site.ts'
+export type { FileOptions, TitanOptions } from './site.ts'

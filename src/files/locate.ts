@@ -39,6 +39,13 @@ export async function locate(
   return exact && { kind: 'redirect', entry: exact }
 }
 
+/** As `locate`, but a folder is taken to have been asked for with its slash. */
+export async function locateSource(folder: Folder, target: Target, index: readonly string[]) {
+  const location = await locate(folder, target, index)
+  if (location?.kind !== 'redirect') return location
+  return locate(folder, { ...target, endsInSlash: true }, index)
+}
+
 async function firstFile(folder: Folder, parents: string[], candidates: readonly string[]) {
   for (const name of candidates) {
     const entry = await folder.find([...parents, name])

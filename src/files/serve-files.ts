@@ -1,11 +1,10 @@
 import { basename, dirname, resolve } from 'node:path'
-import { Reply } from '../app/reply.ts'
-import type { AnyContext, Handler, Mountable, Result } from '../app/types.ts'
+import type { Handler, Mountable } from '../app/types.ts'
 import { statToServe } from '../disk/errors.ts'
+import { answeringDiskErrors } from './disk-errors.ts'
 import { read } from './reader.ts'
 import { type FileOptions, Site } from './site.ts'
-
-const DISK_FAILURE = new Reply(40, 'The disk failed; try again later')
+import { writerFor } from './writer.ts'
 
 /**
  * Serves a folder when mounted, or one file on a route. What it cannot find passes on.
@@ -18,16 +17,24 @@ export function serveFiles(path: string, options: FileOptions = {}): Handler {
   const serveOne = statToServe(path).isDirectory()
     ? folderHandler(path, options)
     : fileHandler(path, options)
-  const handler: Handler = (c, next) => answerDiskErrors(serveOne(c, next), c)
-  return Object.assign(handler, { description: `serveFiles(${path})` } satisfies Mountable)
+  const handler = answeringDiskErrors(serveOne)
+  return Object.assign(handler, {
+    description: `serveFiles(${path})`,
+    takesUploads: Boolean(options.titan),
+  } satisfies Mountable)
 }
 
 function folderHandler(path: string, options: FileOptions): Handler {
   const site = new Site(path, options)
-  return (c, next) => (c.scheme === 'gemini' ? read(site, c, next) : undefined)
+  const write = options.titan && writerFor(site, options.titan === true ? {} : options.titan)
+  return (c, next) => {
+    if (c.scheme === 'titan' && !write) return undefined
+    return c.upload && write ? write(c, next) : read(site, c, next)
+  }
 }
 
 function fileHandler(path: string, options: FileOptions): Handler {
+  if (options.titan) throw new TypeError(`Uploads need a folder, and ${path} is a file`)
   const site = new Site(dirname(path), { ...options, allowOutsideSymlinks: true })
   return async (c) => {
     // Mounted, a file has nothing below it.
@@ -36,13 +43,4 @@ function fileHandler(path: string, options: FileOptions): Handler {
     const entry = await folder?.inspect(resolve(folder.root, basename(path)))
     return entry && (await site.replies.read(entry, (message) => c.exchange.log(message)))?.reply
   }
-}
-
-function answerDiskErrors(result: Result, c: AnyContext): Result {
-  if (!(result instanceof Promise)) return result
-  return result.catch((error) => {
-    if (!(error instanceof Error && 'syscall' in error)) throw error
-    c.exchange.log(error.message)
-    return DISK_FAILURE
-  })
 }

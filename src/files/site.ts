@@ -1,6 +1,9 @@
 import { resolve } from 'node:path'
-import type { AnyContext } from '../app/types.ts'
+import { behindGuardsOf } from '../app/aliases.ts'
+import type { AnyContext, Handler, Next, Result } from '../app/types.ts'
+import type { UploadLimits } from '../app/upload-limits.ts'
 import { segmentsOf } from '../protocol/path.ts'
+import { answeringDiskErrors } from './disk-errors.ts'
 import { FileReplies, type LabelOptions } from './file-reply.ts'
 import { Folder } from './folder.ts'
 import { DEFAULT_INDEX, type Target } from './locate.ts'
@@ -12,6 +15,17 @@ export interface FileOptions extends LabelOptions {
   list?: boolean | 'headings' | undefined
   /** Follows symlinks that lead out of the folder. */
   allowOutsideSymlinks?: boolean | undefined
+  /** Accepts uploads into the folder, from anyone whom the app's middleware lets by. */
+  titan?: boolean | TitanOptions | undefined
+}
+
+export interface TitanOptions extends UploadLimits {
+  /** Lets an empty upload delete a page. */
+  delete?: boolean | undefined
+  /** How many earlier versions of each page to keep. 10 by default. */
+  versions?: number | undefined
+  /** Where to keep them. A folder under `history` in the data folder by default. */
+  history?: string | undefined
 }
 
 let sitesMade = 0
@@ -41,9 +55,9 @@ export function targetOf(c: AnyContext): Target {
   return { names: segmentsOf(path), endsInSlash: path.endsWith('/') }
 }
 
-/** Turns paths below the mount into whole ones. */
-export function aliasesAt(c: AnyContext, paths: string[]): string[] {
-  if (c.offset === 0) return paths
+/** Runs `handler` behind the guards of all these `paths` below the mount. */
+export function guarded(paths: string[], c: AnyContext, handler: Handler, next: Next): Result {
   const mountPath = c.exchange.request.path.slice(0, c.offset)
-  return paths.map((path) => mountPath + path)
+  const aliases = c.offset === 0 ? paths : paths.map((path) => mountPath + path)
+  return behindGuardsOf(aliases, c, answeringDiskErrors(handler), next)
 }

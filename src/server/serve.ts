@@ -73,7 +73,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   const ports = new Set(publicPort === undefined ? [] : [checkPort(publicPort)])
   const checkAddress = addressCheck(hosts, ports)
   const store = options.store ?? sqliteStore(join(dataDir, 'store.sqlite'))
-  const environment = { log, store }
+  const environment = { log, dataDir, store }
   app.table.environment = environment
   const reception = new Reception({ app, environment, limits, checkAddress, onRequest })
   const transport = nodeTransport({

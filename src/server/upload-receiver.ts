@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream'
 import { GeminiError } from '../protocol/gemini-error.ts'
+import { noteSpentBytes } from './spent-buffers.ts'
 import type { Wire } from './transport.ts'
 
 const BUFFER_BYTES = 64 * 1024
@@ -43,6 +44,7 @@ export class UploadReceiver {
     const wanted = bytes.subarray(0, this.#size - this.#received)
     this.#received += wanted.length
     this.#isWanted = false
+    noteSpentBytes(wanted.length)
     const hasRoom = this.stream.push(wanted)
     if (this.#received === this.#size) this.stream.push(null)
     else if (!hasRoom && !this.#isWanted) this.#wire.pause()

@@ -1,3 +1,6 @@
+import { randomUUID } from 'node:crypto'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { App } from '../app/app.ts'
 import { toBytes } from '../app/body.ts'
 import { type Environment, environmentOf, type Tracer } from '../app/environment.ts'
@@ -20,6 +23,8 @@ import { Visit } from './visit.ts'
 
 /** A visit is held whole, so an endless body must not take all memory. */
 const MAX_VISIT_BYTES = 256 * 1024 * 1024
+/** Keeps the history of pages that tests upload out of the real data folder. Made on first use. */
+const SCRATCH_DATA_DIR = join(tmpdir(), `propus-test-${randomUUID()}`)
 
 export interface VisitorOptions {
   /** Gives the visitor a new certificate with this name. */
@@ -138,6 +143,7 @@ export class Visitor {
     const logs: string[] = []
     const environment: Environment = {
       ...environmentOf(this.#app),
+      dataDir: SCRATCH_DATA_DIR,
       log: (message) => logs.push(message),
       onThrow: (error) => errors.push(error),
       tracer: this.tracer,

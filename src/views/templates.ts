@@ -5,6 +5,7 @@ import { join, posix, relative, sep } from 'node:path'
 import type { Eta, TemplateFunction } from 'eta'
 import type { Renderer } from '../app/render.ts'
 import { statToServe } from '../disk/errors.ts'
+import { markCode } from '../disk/private-files.ts'
 import { decodeText } from '../disk/text-encoding.ts'
 import type { Gemtext } from '../gemtext/document.ts'
 import { TemplateWriter } from '../gemtext/template-writer.ts'
@@ -23,6 +24,7 @@ const EXTENSION = '.gmi.eta'
  */
 export function templates(folder: string): Renderer {
   statToServe(folder)
+  markCode(folder)
   return new Templates(folder)
 }
 

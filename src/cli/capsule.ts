@@ -1,0 +1,62 @@
+import { resolve } from 'node:path'
+import type { AnyApp } from '../app/group.ts'
+import { statToServe } from '../disk/errors.ts'
+import { realPathSoFar } from '../disk/paths.ts'
+import { historyFolder } from '../files/history.ts'
+import { serveFiles } from '../files/index.ts'
+import { App } from '../index.ts'
+import { isModulePath, loadApp } from './load-app.ts'
+
+export interface FolderFlags {
+  list?: boolean
+  lang?: string
+  charset?: string
+  titan?: boolean
+  titanPublic?: boolean
+  titanDelete?: boolean
+  titanMaxSize?: number
+}
+
+export interface Capsule {
+  app: AnyApp
+  /** What the banner says of it. */
+  facts: [label: string, text: string][]
+}
+
+/** Makes an app of what the command line names: a folder, or a module. */
+export async function capsuleAt(
+  target: string,
+  flags: FolderFlags,
+  dataDir: string,
+): Promise<Capsule> {
+  if (statToServe(target).isDirectory()) return folderCapsule(target, flags, dataDir)
+  if (!isModulePath(target))
+    throw new Error(`Cannot serve ${target}: it is not a folder or an app module`)
+  const misplaced = (['list', 'lang', 'charset', 'titan'] as const).find((name) => flags[name])
+  if (misplaced) throw new Error(`--${misplaced} is for a folder. An app sets it in serveFiles()`)
+  return { app: await loadApp(target), facts: [['From', resolve(target)]] }
+}
+
+async function folderCapsule(
+  folder: string,
+  flags: FolderFlags,
+  dataDir: string,
+): Promise<Capsule> {
+  if (realPathSoFar(folder) === realPathSoFar(dataDir)) {
+    throw new Error(`Cannot serve ${folder}: it is the data folder, which holds private keys`)
+  }
+  const { list, lang, charset } = flags
+  const titan = flags.titan && { maxSize: flags.titanMaxSize, delete: flags.titanDelete }
+  const app = new App().mount('/', serveFiles(folder, { list, lang, charset, titan }))
+  const facts: Capsule['facts'] = [['From', resolve(folder)]]
+  if (titan) {
+    const { accessFromEnvironment, uploadGuard } = await import('./upload-guards.ts')
+    const { guard, summary } = await uploadGuard(
+      { ...accessFromEnvironment(), public: flags.titanPublic },
+      dataDir,
+    )
+    app.use(guard)
+    facts.push(['Uploads', summary], ['History', historyFolder(dataDir, resolve(folder))])
+  }
+  return { app, facts }
+}

@@ -1,0 +1,52 @@
+import { createHash } from 'node:crypto'
+import { mkdir, readdir, rm } from 'node:fs/promises'
+import { basename, extname, join } from 'node:path'
+import { createFile } from '../disk/durable-write.ts'
+import { FileBody } from '../disk/file-body.ts'
+import { withLock } from '../disk/lock.ts'
+
+const VERSION_NAME = /^(\d{4}-\d\d-\d\dT)(\d\d)(\d\d)(\d\d\.\d{3}Z)/
+
+/** Named after the served folder, with a hash of its path to tell two of one name apart. */
+export function historyFolder(dataDir: string, root: string): string {
+  const hash = createHash('sha256').update(root).digest('hex').slice(0, 8)
+  return join(dataDir, 'history', `${basename(root).slice(0, 64)}-${hash}`)
+}
+
+/** Earlier versions of pages: `a/b.gmi` is kept as `a/b.gmi/2026-01-31T120000.000Z.gmi`. */
+export class History {
+  readonly #folder: string
+  readonly #versions: number
+
+  constructor(folder: string, versions: number) {
+    this.#folder = folder
+    this.#versions = versions
+  }
+
+  /** Changes take turns, or one of two at once could be overwritten without being kept. */
+  async inTurn<T>(change: () => Promise<T>): Promise<T> {
+    await mkdir(this.#folder, { recursive: true, mode: 0o700 })
+    return withLock(join(this.#folder, '.lock'), change)
+  }
+
+  async keep(file: string, names: string[]): Promise<void> {
+    if (this.#versions === 0) return
+    const folder = join(this.#folder, ...names)
+    await mkdir(folder, { recursive: true })
+    const kept = (await readdir(folder, { withFileTypes: true }))
+      .filter((entry) => entry.isFile() && VERSION_NAME.test(entry.name))
+      .map((entry) => entry.name)
+      .sort()
+    // Later than the last, whatever the clock says, so that the order of names is the true one.
+    const time = new Date(Math.max(Date.now(), timeOf(kept.at(-1)) + 1))
+    const name = time.toISOString().replaceAll(':', '') + extname(file).slice(0, 16)
+    await createFile(join(folder, name), new FileBody(file))
+    const surplus = kept.slice(0, Math.max(0, kept.length + 1 - this.#versions))
+    for (const old of surplus) await rm(join(folder, old))
+  }
+}
+
+function timeOf(name = ''): number {
+  const [, day, hour, minute, rest] = VERSION_NAME.exec(name) ?? []
+  return Date.parse(`${day}${hour}:${minute}:${rest}`) || 0
+}
