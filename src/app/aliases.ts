@@ -16,16 +16,31 @@ export function behindGuardsOf(
   handler: Handler,
   rest: Rest,
 ): Awaitable<Reply> {
-  let run = () => runChain([handler], c, rest)
+  const guards = guardsOf(aliases, c)
+  const run = (index: number): Awaitable<Reply> => {
+    const guard = guards[index]
+    return guard
+      ? runChain(guard.handlers, guard.c, () => run(index + 1))
+      : runChain([handler], c, rest)
+  }
+  return run(0)
+}
+
+/** The middleware that covers an alias but has not run for the request, outermost app first. */
+export function guardsOf(aliases: readonly string[], c: AnyContext): Guard[] {
+  const guards: Guard[] = []
   for (let scope: Scope | undefined = c.scope; scope; scope = scope.parent) {
     for (const layer of scope.table.layers.toReversed()) {
       const params = matchOnlyAlias(layer, scope, aliases)
-      if (!params) continue
-      const [inner, context] = [run, contextOf(scope, layer, params)]
-      run = () => runChain(layer.handlers, context, inner)
+      if (params) guards.unshift({ handlers: layer.handlers, c: contextOf(scope, layer, params) })
     }
   }
-  return run()
+  return guards
+}
+
+interface Guard {
+  handlers: Handler[]
+  c: AnyContext
 }
 
 function matchOnlyAlias({ pattern: prefix }: Layer, scope: Scope, aliases: readonly string[]) {

@@ -9,7 +9,7 @@ import { isStream, readStream, toBytes } from './body.ts'
 import { dispatch } from './dispatch.ts'
 import { type Environment, environmentOf } from './environment.ts'
 import { Exchange, type Peer } from './exchange.ts'
-import type { Reply } from './reply.ts'
+import { APPLICATION_ERROR, type Reply } from './reply.ts'
 import { GeminiResponse } from './response.ts'
 import type { Mounted } from './route-table.ts'
 import type { AnyContext } from './types.ts'
@@ -106,7 +106,11 @@ async function call(caller: Caller, url: URL, options: CallOptions): Promise<Gem
   exchange.onFinish(() => signal?.removeEventListener('abort', finish))
   outer?.onFinish(finish)
 
-  const reply = await dispatch(app, exchange)
+  // A handler that ignores its signal must not keep the caller waiting.
+  const reply = await new Promise<Reply>((resolve, reject) => {
+    exchange.onFinish(() => (outer ? resolve(APPLICATION_ERROR) : reject(signal?.reason)))
+    Promise.resolve(dispatch(app, exchange)).then(resolve)
+  })
   const { status, meta } = reply
   delivery.status = status
   return new GeminiResponse({ url: place, status, meta, body: deliver(reply), cancel: finish })

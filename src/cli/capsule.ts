@@ -9,6 +9,7 @@ import { isModulePath, loadApp } from './load-app.ts'
 
 export interface FolderFlags {
   list?: boolean
+  gemlog?: boolean
   lang?: string
   charset?: string
   titan?: boolean
@@ -45,9 +46,9 @@ async function folderCapsule(
   if (realPathSoFar(folder) === realPathSoFar(dataDir)) {
     throw new Error(`Cannot serve ${folder}: it is the data folder, which holds private keys`)
   }
-  const { list, lang, charset } = flags
+  const { list, gemlog, lang, charset } = flags
   const titan = flags.titan && { maxSize: flags.titanMaxSize, delete: flags.titanDelete }
-  const app = new App().mount('/', serveFiles(folder, { list, lang, charset, titan }))
+  const app = new App().mount('/', serveFiles(folder, { list, gemlog, lang, charset, titan }))
   const facts: Capsule['facts'] = [['From', resolve(folder)]]
   if (titan) {
     const { accessFromEnvironment, uploadGuard } = await import('./upload-guards.ts')

@@ -1,4 +1,4 @@
-import { InvalidArgumentError, Option } from 'commander'
+import { type Command, InvalidArgumentError, Option } from 'commander'
 
 export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value]
@@ -16,4 +16,32 @@ export const portNumber = wholeNumber(0, 65535)
 
 export function dataDirFlag(): Option {
   return new Option('--data-dir <dir>', 'where certificates and other data are kept')
+}
+
+export function withFolderFlags(command: Command): Command {
+  return command
+    .option('--list', 'list folders that have no index')
+    .option('--no-gemlog', 'make no index or feed for dated posts')
+    .option('--charset <name>', 'the code page of text files that are not Unicode')
+}
+
+/** What `serve` and `dev` share. */
+export function withServingFlags(command: Command): Command {
+  const titanFlag = (flag: string, text: string) => new Option(flag, text).implies({ titan: true })
+  return withFolderFlags(command)
+    .argument('[dir]', 'the folder or module (default: the current folder)')
+    .option('--lang <tags>', 'the language of the pages, such as en or en,fr')
+    .option('-p, --port <port>', 'the port to listen on (default: env PORT, or 1965)', portNumber)
+    .option('--web <port>', 'the port of the HTML mirror', portNumber)
+    .option('--web-stylesheet <file>', "a stylesheet in place of the mirror's own")
+    .option('-t, --titan', 'accept uploads into the folder, with a token or a certificate')
+    .addOption(titanFlag('--titan-public', 'accept them from anyone'))
+    .addOption(titanFlag('--titan-delete', 'let an empty upload delete a page'))
+    .addOption(
+      titanFlag('--titan-max-size <bytes>', 'the largest upload (default: 10 MiB)').argParser(
+        wholeNumber(1),
+      ),
+    )
+    .addOption(dataDirFlag())
+    .option('--quiet', 'print errors only')
 }

@@ -1,6 +1,13 @@
 import { createRequire } from 'node:module'
-import { Command, Option } from 'commander'
-import { collect, dataDirFlag, portNumber, wholeNumber } from './flags.ts'
+import { Command } from 'commander'
+import {
+  collect,
+  dataDirFlag,
+  portNumber,
+  wholeNumber,
+  withFolderFlags,
+  withServingFlags,
+} from './flags.ts'
 
 /** Every command and flag. A command's code is loaded only when it is run. */
 export function createProgram(): Command {
@@ -18,6 +25,7 @@ export function createProgram(): Command {
         ),
     })
   addServe(program)
+  addAuthoring(program)
   addTransfers(program)
   addTrace(program)
   addRoutes(program)
@@ -26,31 +34,31 @@ export function createProgram(): Command {
 }
 
 function addServe(program: Command): void {
-  const titanFlag = (flag: string, text: string) => new Option(flag, text).implies({ titan: true })
-  program
-    .command('serve', { isDefault: true })
+  withServingFlags(program.command('serve', { isDefault: true }))
     .description('serve a folder, or a module whose default export is an App')
-    .argument('[dir]', 'the folder or module (default: the current folder)')
     .option('-c, --cert <file>', 'your own certificate or chain; its names are served')
     .option('-k, --key <file>', 'its private key')
     .option('--hostname <name>', 'a name to serve; repeat it for more', collect)
-    .option('-p, --port <port>', 'the port to listen on (default: env PORT, or 1965)', portNumber)
     .option('--public-port <port>', 'the port that URLs name, if it is forwarded', portNumber)
     .option('--listen <address>', 'an address to listen on; repeat it for more', collect)
-    .option('--list', 'list folders that have no index')
-    .option('--lang <tags>', 'the language of the pages, such as en or en,fr')
-    .option('--charset <name>', 'the code page of text files that are not Unicode')
-    .option('-t, --titan', 'accept uploads into the folder, with a token or a certificate')
-    .addOption(titanFlag('--titan-public', 'accept them from anyone'))
-    .addOption(titanFlag('--titan-delete', 'let an empty upload delete a page'))
-    .addOption(
-      titanFlag('--titan-max-size <bytes>', 'the largest upload (default: 10 MiB)').argParser(
-        wholeNumber(1),
-      ),
-    )
-    .addOption(dataDirFlag())
-    .option('--quiet', 'print errors only')
     .action(async (dir, flags) => (await import('./serve-command.ts')).serveCommand(dir, flags))
+}
+
+function addAuthoring(program: Command): void {
+  program
+    .command('init')
+    .description('write a gemlog that is ready to serve; nothing is overwritten')
+    .argument('[dir]', 'where to write it', '.')
+    .option('--app', 'write a TypeScript app with a test instead')
+    .action(async (dir, flags) => (await import('./init-command.ts')).initCommand(dir, flags))
+  withServingFlags(program.command('dev'))
+    .description('serve on loopback with the web mirror, and reload as files change')
+    .action(async (dir, flags) => (await import('./dev-command.ts')).devCommand(dir, flags))
+  withFolderFlags(program.command('check'))
+    .description('report broken links and other slips in a folder')
+    .argument('[dir]', 'the folder (default: the current one)')
+    .option('--hostname <name>', 'count links to this host as local', collect)
+    .action(async (dir, flags) => (await import('./check-command.ts')).checkCommand(dir, flags))
 }
 
 function addTransfers(program: Command): void {

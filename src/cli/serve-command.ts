@@ -15,18 +15,30 @@ export interface ServeFlags extends FolderFlags {
   listen?: string[]
   dataDir?: string
   quiet?: boolean
+  web?: number
+  webStylesheet?: string
 }
 
 export async function serveCommand(target = '.', flags: ServeFlags): Promise<void> {
   const { app, facts } = await capsuleAt(target, flags, dataDirectory(flags.dataDir))
   const log = flags.quiet ? undefined : createRequestLog({ format: 'text' })
   const server = await serve(app, { ...flags, onRequest: log?.add })
-  process.once('SIGINT', () => server.close().then(() => process.exit(0)))
+  const { web: port, webStylesheet: stylesheet } = flags
+  const web =
+    port === undefined
+      ? undefined
+      : await (await import('./web-server.ts')).serveMirror(app, server, { port, stylesheet })
+  if (web) facts.push(['Web', web.url])
+  const stop = () => Promise.all([server.close(), web?.close()]).then(() => process.exit(0))
+  process.once('SIGINT', stop).on('SIGTERM', stop)
   process.on('unhandledRejection', (error) => console.error(`Unhandled: ${describeError(error)}`))
   if (!flags.quiet) console.log(banner(server, facts))
 }
 
-function banner({ url, addresses, port, certificates }: Server, facts: Capsule['facts']): string {
+export function banner(
+  { url, addresses, port, certificates }: Server,
+  facts: Capsule['facts'],
+): string {
   const rows = [
     ...facts,
     ['Listening', `${addresses.join(' and ')}, port ${port}`],

@@ -7,6 +7,7 @@ import { isKnownCharset } from '../disk/text-encoding.ts'
 import { checkMeta, GEMTEXT } from '../protocol/header.ts'
 import { formatMediaType, type MediaType, parseMediaType } from '../protocol/media-type.ts'
 import type { Entry } from './folder.ts'
+import { readPage } from './page-text.ts'
 
 const MAX_REMEMBERED_WARNINGS = 10_000
 
@@ -26,13 +27,13 @@ export interface FileReply {
 
 /** Makes replies of files, each with its right label. */
 export class FileReplies {
-  readonly charset: string | undefined
+  readonly #charset: string | undefined
   readonly #lang: string
   readonly #types = new Map<string, string>()
   readonly #warnedOf = new Set<string>()
 
   constructor({ types = {}, lang = [], charset }: LabelOptions) {
-    this.charset = charset
+    this.#charset = charset
     this.#lang = [lang].flat().join(',').replaceAll(' ', '')
     if (!/^([a-z\d]+([-,][a-z\d]+)*)?$/i.test(this.#lang)) {
       throw new TypeError(`lang must be language tags such as "en" or "en-GB,fr", not "${lang}"`)
@@ -50,13 +51,30 @@ export class FileReplies {
     return formatMediaType({ type: GEMTEXT, parameters: { lang: this.#lang } })
   }
 
+  /** For text that has to be decoded here, rather than labelled. */
+  get codePage(): string | undefined {
+    const charset = this.#charset
+    return charset && !/^utf/i.test(charset) && isKnownCharset(charset) ? charset : undefined
+  }
+
+  /** Markdown as gemtext. */
+  async convert(entry: Entry): Promise<FileReply | undefined> {
+    const page = await readPage(entry, this.codePage).catch(ignoreAbsent)
+    return (
+      page && {
+        reply: new Reply(20, this.gemtextMeta, Buffer.from(page.toString())),
+        stats: entry.stats,
+      }
+    )
+  }
+
   async typeOf(path: string): Promise<MediaType> {
     return parseMediaType(this.#types.get(extensionOf(path)) ?? (await mediaTypeOf(path)))
   }
 
   async read(entry: Entry, log: (message: string) => void): Promise<FileReply | undefined> {
     const { type, parameters } = await this.typeOf(entry.path)
-    const charset = parameters.charset ?? this.charset
+    const charset = parameters.charset ?? this.#charset
     const content = await readForSending(entry.realPath, type, charset).catch(ignoreAbsent)
     if (!content) return undefined
 

@@ -41,6 +41,7 @@ export class Folder {
   async find(names: readonly string[]): Promise<Entry | undefined> {
     if (!names.every(isServableName)) return undefined
     const direct = await this.inspect(join(this.root, ...names))
+    if (direct && differsOnlyInCase(direct)) return undefined
     if (direct || !names.some(hasOtherSpellings)) return direct
     return this.inspect(await this.spell(names))
   }
@@ -81,6 +82,14 @@ export class Folder {
     if (!isWithin(path, this.root)) return undefined
     return relative(this.root, path).normalize().split(sep).filter(Boolean)
   }
+}
+
+/** Disks on macOS and Windows ignore letter case, but a capsule should work the same on any server. */
+function differsOnlyInCase({ path, realPath }: Entry): boolean {
+  const [asked, saved] = [path.normalize(), realPath.normalize()]
+  return (
+    process.platform !== 'linux' && asked !== saved && asked.toLowerCase() === saved.toLowerCase()
+  )
 }
 
 function hasOtherSpellings(name: string): boolean {

@@ -13,12 +13,16 @@ const PLAINLY_PUBLIC = /\.(gmi|gemini|md|png|jpe?g|gif|webp|mp3|ogg|pdf|epub)$/i
 
 export interface Child {
   name: string
+  path: string
   realPath: string
   isFolder: boolean
 }
 
 /** What may be served in a folder: folders first, then files, each by name with numbers in order. */
-export async function childrenOf(folder: Folder, parent: Entry): Promise<Child[]> {
+export async function childrenOf(
+  folder: Folder,
+  parent: Pick<Entry, 'realPath'>,
+): Promise<Child[]> {
   const keyed: { key: string; child: Child }[] = []
   for await (const item of await opendir(parent.realPath, { bufferSize: BATCH })) {
     const child = isServableName(item.name) ? await childOf(folder, parent, item) : undefined
@@ -27,14 +31,18 @@ export async function childrenOf(folder: Folder, parent: Entry): Promise<Child[]
   return keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).map(({ child }) => child)
 }
 
-async function childOf(folder: Folder, parent: Entry, item: Dirent): Promise<Child | undefined> {
+async function childOf(
+  folder: Folder,
+  parent: Pick<Entry, 'realPath'>,
+  item: Dirent,
+): Promise<Child | undefined> {
   const { name } = item
   const path = join(parent.realPath, name)
   if (item.isFile() && PLAINLY_PUBLIC.test(name)) {
-    return folder.allows(path) ? { name, realPath: path, isFolder: false } : undefined
+    return folder.allows(path) ? { name, path, realPath: path, isFolder: false } : undefined
   }
   const entry = await folder.inspect(path)
-  return entry && { name, realPath: entry.realPath, isFolder: entry.stats.isDirectory() }
+  return entry && { name, path, realPath: entry.realPath, isFolder: entry.stats.isDirectory() }
 }
 
 /** Plain comparison of such keys is far quicker than a collator, and a sort cannot yield. */
@@ -43,13 +51,17 @@ function sortKey({ name, isFolder }: Child): string {
   return `${isFolder ? 0 : 1}${letters.replace(/\d+/g, (n) => n.padStart(20, '0'))}\0${name}`
 }
 
+export function listingHead(path: string): Gemtext {
+  const head = new Gemtext().heading(`Index of ${path}`).text()
+  return path === '/' ? head : head.link('../', '..')
+}
+
 export async function* listing(
-  path: string,
+  head: Gemtext,
   children: Child[],
   labelOf?: (child: Child) => Promise<string | undefined>,
 ): AsyncGenerator<Gemtext> {
-  const head = new Gemtext().heading(`Index of ${path}`).text()
-  yield path === '/' ? head : head.link('../', '..')
+  yield head
   for (let start = 0; start < children.length; start += BATCH) {
     const page = new Gemtext()
     for (const child of children.slice(start, start + BATCH)) {

@@ -1,7 +1,7 @@
 import type { Entry, Folder } from './folder.ts'
 
-const PAGE_EXTENSIONS = ['.gmi', '.gemini']
-export const DEFAULT_INDEX = ['index.gmi', 'index.gemini']
+const PAGE_EXTENSIONS = ['.gmi', '.gemini', '.md']
+export const DEFAULT_INDEX = ['index.gmi', 'index.gemini', 'index.md']
 
 /** A path below the mount. */
 export interface Target {

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path'
-import { behindGuardsOf } from '../app/aliases.ts'
+import { behindGuardsOf, guardsOf } from '../app/aliases.ts'
 import type { AnyContext, Handler, Next, Result } from '../app/types.ts'
 import type { UploadLimits } from '../app/upload-limits.ts'
 import { segmentsOf } from '../protocol/path.ts'
@@ -9,10 +9,12 @@ import { Folder } from './folder.ts'
 import { DEFAULT_INDEX, type Target } from './locate.ts'
 
 export interface FileOptions extends LabelOptions {
-  /** The names of a folder's own page. `index.gmi` and `index.gemini` by default. */
+  /** The names of a folder's own page. `index.gmi`, `index.gemini` and `index.md` by default. */
   index?: readonly string[] | undefined
   /** Lists folders that have no index: by name, or with `'headings'` by each page's first heading. */
   list?: boolean | 'headings' | undefined
+  /** Makes an index for a folder of dated posts, and a feed for a dated index. On by default. */
+  gemlog?: boolean | undefined
   /** Follows symlinks that lead out of the folder. */
   allowOutsideSymlinks?: boolean | undefined
   /** Accepts uploads into the folder, from anyone whom the app's middleware lets by. */
@@ -57,7 +59,15 @@ export function targetOf(c: AnyContext): Target {
 
 /** Runs `handler` behind the guards of all these `paths` below the mount. */
 export function guarded(paths: string[], c: AnyContext, handler: Handler, next: Next): Result {
+  return behindGuardsOf(wholePaths(paths, c), c, answeringDiskErrors(handler), next)
+}
+
+/** Whether any of these `paths` has middleware that this request has not been through. */
+export function isGuarded(paths: string[], c: AnyContext): boolean {
+  return guardsOf(wholePaths(paths, c), c).length > 0
+}
+
+function wholePaths(paths: string[], c: AnyContext): string[] {
   const mountPath = c.exchange.request.path.slice(0, c.offset)
-  const aliases = c.offset === 0 ? paths : paths.map((path) => mountPath + path)
-  return behindGuardsOf(aliases, c, answeringDiskErrors(handler), next)
+  return c.offset === 0 ? paths : paths.map((path) => mountPath + path)
 }

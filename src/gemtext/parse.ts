@@ -27,7 +27,8 @@ export function parseLines(source: string): NumberedLine[] {
   return lines
 }
 
-function parseLine(text: string): Line {
+/** Parses a line that is outside any preformatted block. */
+export function parseLine(text: string): Line {
   const link = LINK.exec(text)
   if (link) return { type: 'link', url: link[1] as string, label: link[2]?.trim() || undefined }
   const level = HEADING.exec(text)?.[0].length as 1 | 2 | 3 | undefined

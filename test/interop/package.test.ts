@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process'
 import { cpSync, existsSync } from 'node:fs'
 import { beforeAll, expect, test } from 'vitest'
 import { makeFolder } from '../support/folders.ts'
-import { listening, projectRoot, run, start } from '../support/processes.ts'
+import { listening, projectRoot, propus, run, start } from '../support/processes.ts'
 import { get } from '../support/raw-client.ts'
 
 const PROJECT = {
@@ -63,4 +63,11 @@ test('it installs from npm pack', async () => {
   exec(repository, 'npm', 'run', 'setup')
   const tarball = exec(repository, 'npm', 'pack', '--silent').trim().split('\n').at(-1)
   await expectWorkingInstall(`${repository}/${tarball}`)
+})
+
+test('init --app writes an app whose test passes', async () => {
+  const cwd = makeFolder()
+  await propus(['init', '--app'], { cwd })
+  exec(cwd, 'npm', 'install', '--prefer-offline', '--ignore-scripts')
+  expect(exec(cwd, 'npm', 'test')).toMatch(/pass 1\n.*fail 0/)
 })

@@ -1,0 +1,100 @@
+// The process that `propus dev` starts, and starts again when code changes.
+import { randomUUID } from 'node:crypto'
+import { inspect } from 'node:util'
+import type { AnyApp } from '../app/group.ts'
+import { dataDirectory } from '../disk/data-dir.ts'
+import { forgetPages } from '../files/page-cache.ts'
+import { App, Gemtext, reply, serve } from '../index.ts'
+import { createRequestLog } from '../middleware/request-log.ts'
+import { messageOf } from '../protocol/printable.ts'
+import { mirror } from '../web/index.ts'
+import { type Capsule, capsuleAt } from './capsule.ts'
+import { serveHttp } from './http-server.ts'
+import { isModulePath } from './load-app.ts'
+import { fail } from './report.ts'
+import { banner, type ServeFlags } from './serve-command.ts'
+import { mirrorOptions } from './web-server.ts'
+
+const EVENTS_PATH = '/.propus/reload'
+/** Each page knows the run that made it, so a restart while it loads is not missed. */
+const RUN = randomUUID()
+const RELOAD_SCRIPT = `new EventSource('${EVENTS_PATH}').onmessage = ({ data }) => data === '${RUN}' || location.reload()`
+const LOCAL_NAME = /^(localhost|.+\.localhost|127\.0\.0\.1|\[::1\])$/
+
+const browsers = new Set<ReadableStreamDefaultController>()
+
+async function start({
+  target,
+  flags,
+  isRestart,
+}: {
+  target: string
+  flags: ServeFlags
+  isRestart: boolean
+}) {
+  const { app, facts } = await capsuleAt(target, flags, dataDirectory(flags.dataDir)).catch(
+    (error) => {
+      if (!isModulePath(target)) throw error
+      return brokenCapsule(error)
+    },
+  )
+  showErrors(app)
+  const log = flags.quiet ? undefined : createRequestLog({ format: 'text' })
+  const server = await serve(app, { ...flags, onRequest: log?.add })
+
+  const pages = mirror(app, {
+    ...mirrorOptions(server, flags.webStylesheet),
+    devScript: RELOAD_SCRIPT,
+  })
+  const handler = (request: Request, info: unknown) => {
+    const { hostname, pathname } = new URL(request.url)
+    // Any site can point its own name at loopback, and would then be able to read the stacks.
+    if (!LOCAL_NAME.test(hostname)) return new Response('Open this as localhost', { status: 421 })
+    return pathname === EVENTS_PATH ? events() : pages(request, info)
+  }
+  const web = await serveHttp(handler, server.addresses, flags.web ?? 0)
+
+  process.send?.({ port: server.port, web: web.port })
+  if (!flags.quiet)
+    console.log(isRestart ? 'Restarted' : banner(server, [...facts, ['Web', web.url]]))
+}
+
+function brokenCapsule(error: Error): Capsule {
+  console.error(`propus: ${messageOf(error)}`)
+  return { app: new App().get('*', () => errorPage(error.cause ?? error)), facts: [] }
+}
+
+function showErrors({ table }: AnyApp): void {
+  const own = table.onError
+  table.onError = async (error, c) => (await own?.(error, c)) ?? errorPage(error)
+}
+
+/** A 42 has room for one line, so this is a page. The mirror knows it by its parameter. */
+function errorPage(error: unknown) {
+  const page = new Gemtext()
+    .heading('Error')
+    .text(messageOf(error))
+    .preformatted(inspect(error), 'Stack')
+  return reply.ok(page, 'text/gemini; error=true')
+}
+
+function events(): Response {
+  let own: ReadableStreamDefaultController
+  const stream = new ReadableStream({
+    start(controller) {
+      own = controller
+      browsers.add(controller)
+      controller.enqueue(Buffer.from(`retry: 200\ndata: ${RUN}\n\n`))
+    },
+    cancel: () => void browsers.delete(own),
+  })
+  return new Response(stream, { headers: { 'content-type': 'text/event-stream' } })
+}
+
+process.on('message', () => {
+  forgetPages()
+  for (const browser of browsers) browser.enqueue(Buffer.from('data: changed\n\n'))
+})
+process.on('disconnect', () => process.exit(0))
+
+await start(JSON.parse(process.argv[2] as string)).catch(fail)

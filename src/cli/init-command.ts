@@ -1,0 +1,99 @@
+import { mkdir, writeFile } from 'node:fs/promises'
+import { dirname, join, resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { dayOf } from '../certificates/inspect.ts'
+import { causeOf, errorCode } from '../disk/errors.ts'
+
+export async function initCommand(dir: string, { app }: { app?: boolean }): Promise<void> {
+  for (const [name, contents] of Object.entries(app ? appFiles() : gemlogFiles())) {
+    const file = join(dir, name)
+    try {
+      await mkdir(dirname(file), { recursive: true })
+      const isNew = await writeFile(file, contents, { flag: 'wx' }).then(() => true, keepExisting)
+      console.log(isNew ? `Wrote ${file}` : `Kept  ${file}, which was there already`)
+    } catch (error) {
+      throw new Error(`Cannot write ${file}: ${causeOf(error)}`)
+    }
+  }
+  const next = app ? 'npm install, then npm test and npm run dev' : 'propus dev'
+  console.log(`\nNext, in ${resolve(dir)}: ${next}`)
+}
+
+function keepExisting(error: unknown): false {
+  if (errorCode(error) === 'EEXIST') return false
+  throw error
+}
+
+function gemlogFiles(): Record<string, string> {
+  return {
+    'index.gmi': `# My capsule
+
+Welcome. This page is the file index.gmi.
+
+=> gemlog/ My gemlog
+=> gemlog/atom.xml Its feed
+`,
+    [`gemlog/${dayOf(new Date())}-hello.gmi`]: `# Hello, Geminispace
+
+A post is a file in the gemlog folder whose name starts with its date. The list of posts and the feed are made from those files.
+
+=> ./ All posts
+`,
+  }
+}
+
+function appFiles(): Record<string, string> {
+  const json = (value: unknown) => `${JSON.stringify(value, null, 2)}\n`
+  // Propus is not on the registry, so the app uses the copy that wrote it.
+  const propus = `file:${resolve(fileURLToPath(new URL('../..', import.meta.url)))}`
+  return {
+    'package.json': json({
+      private: true,
+      type: 'module',
+      scripts: {
+        start: 'propus app.ts',
+        dev: 'propus dev app.ts',
+        test: 'tsc && tsx --test app.test.ts',
+      },
+      dependencies: { propus },
+      devDependencies: { '@types/node': '^20', tsx: '^4', typescript: '^7' },
+    }),
+    'tsconfig.json': json({
+      compilerOptions: {
+        target: 'es2023',
+        module: 'nodenext',
+        types: ['node'],
+        strict: true,
+        noEmit: true,
+        skipLibCheck: true,
+        allowImportingTsExtensions: true,
+      },
+    }),
+    '.gitignore': 'node_modules/\n',
+    'app.ts': `import { App, gmi } from 'propus'
+import { requireInput } from 'propus/middleware'
+
+const app = new App()
+
+app.get('/', () => gmi\`
+  # My app
+  => /hello Say hello
+\`)
+
+app.get('/hello', requireInput('Your name'), (c) => gmi\`# Hello, \${c.input}\`)
+
+export default app
+`,
+    'app.test.ts': `import { test } from 'node:test'
+import { assertPage, visitor } from 'propus/testing'
+import app from './app.ts'
+
+test('it greets a visitor by name', async () => {
+  const guest = visitor(app)
+  await guest.get('/')
+  await guest.click('Say hello')
+  assertPage(await guest.answer('World'), '# Hello, World')
+})
+`,
+  }
+}

@@ -1,0 +1,53 @@
+import { environmentOf } from '../app/environment.ts'
+import { type FileOptions, serveFiles } from '../files/index.ts'
+import { App } from '../index.ts'
+import { hostPattern } from '../protocol/host.ts'
+import { resolveUrl } from '../protocol/request-line.ts'
+
+const MAX_REDIRECTS = 5
+/** Stands for the capsule, so that a link to `localhost` is not taken for a local one. */
+const OWN_HOST = 'capsule.invalid'
+
+/** Checks links by asking the real file server, in process. Each place is asked for once. */
+export class LinkChecker {
+  readonly #app: App
+  readonly #hosts: Set<string>
+  readonly #verdicts = new Map<string, string | undefined>()
+
+  constructor(dir: string, options: FileOptions & { hostname?: string[] }) {
+    this.#app = new App().mount('/', serveFiles(dir, options))
+    this.#app.table.environment = { ...environmentOf(this.#app), log() {} }
+    this.#hosts = new Set([OWN_HOST, ...(options.hostname ?? []).map(hostPattern)])
+  }
+
+  /** What is wrong with a link on the page at `pagePath`, and the path that it names. */
+  async check(
+    link: string,
+    pagePath: string,
+  ): Promise<{ fault: string; path: string } | undefined> {
+    let url: URL
+    try {
+      url = resolveUrl(link, `gemini://${OWN_HOST}${pagePath}`)
+    } catch {
+      return { fault: 'it is not a URL', path: '' }
+    }
+    const fault = await this.#verdict(url, MAX_REDIRECTS)
+    return fault === undefined ? undefined : { fault, path: url.pathname }
+  }
+
+  async #verdict(url: URL, redirectsLeft: number): Promise<string | undefined> {
+    if (url.protocol !== 'gemini:' || !this.#hosts.has(url.hostname)) return undefined
+    const path = url.pathname
+    if (!this.#verdicts.has(path)) this.#verdicts.set(path, await this.#ask(path, redirectsLeft))
+    return this.#verdicts.get(path)
+  }
+
+  async #ask(path: string, redirectsLeft: number): Promise<string | undefined> {
+    const response = await this.#app.request(`gemini://${OWN_HOST}${path}`)
+    response.cancel()
+    if (response.status < 30 || response.status >= 60) return undefined
+    if (response.status >= 40) return `${response.status} ${response.meta}`
+    if (redirectsLeft === 0) return 'too many redirects'
+    return this.#verdict(resolveUrl(response.meta, response.url), redirectsLeft - 1)
+  }
+}

@@ -1,0 +1,83 @@
+import { Reply } from '../app/reply.ts'
+import type { AnyContext, Next, Result } from '../app/types.ts'
+import { ignoreAbsent } from '../disk/errors.ts'
+import { requestUrl } from '../protocol/request.ts'
+import { atomFeed } from './atom-feed.ts'
+import type { Entry, Folder } from './folder.ts'
+import { indexOfPosts, isPost, titleOfFolder } from './gemlog.ts'
+import { type Child, childrenOf, listing, listingHead } from './listing.ts'
+import { locate, pathsTo } from './locate.ts'
+import { isPage, MAX_PARSED_BYTES, readPage, readTitle } from './page-text.ts'
+import { guarded, isGuarded, type Site } from './site.ts'
+
+/** The pages that are made for a folder rather than read from it: its listing, gemlog index and feed. */
+export class FolderPages {
+  readonly #site: Site
+  readonly #folder: Folder
+  readonly #c: AnyContext
+
+  constructor(site: Site, folder: Folder, c: AnyContext) {
+    this.#site = site
+    this.#folder = folder
+    this.#c = c
+  }
+
+  index(entry: Entry, next: Next): Result {
+    return guarded(pathsTo(this.#folder, entry), this.#c, () => this.#makeIndex(entry), next)
+  }
+
+  /** A feed shows what its index shows, so it stands behind the same guards. */
+  async feed(names: string[], next: Next): Promise<Result> {
+    const { index, replies } = this.#site
+    const location = await locate(this.#folder, { names, endsInSlash: true }, index)
+    if (!location) return undefined
+    const { kind, entry } = location
+    if (kind === 'file' && (!isPage(entry.path) || entry.stats.size > MAX_PARSED_BYTES))
+      return undefined
+
+    const url = new URL('./', requestUrl(this.#c.exchange.request))
+    const makeFeed = async () => {
+      const page =
+        kind === 'file'
+          ? readPage(entry, replies.codePage)
+          : this.#posts(await this.#children(entry), entry)
+      return atomFeed(await page, { url })
+    }
+    return guarded(pathsTo(this.#folder, entry), this.#c, makeFeed, next)
+  }
+
+  async #makeIndex(entry: Entry): Promise<Reply | undefined> {
+    const { options, replies } = this.#site
+    const children = await this.#children(entry)
+    const hasPosts = options.gemlog !== false && children.some(isPost)
+    const posts = hasPosts
+      ? (await this.#posts(children, entry)).text().link('atom.xml', 'Atom feed')
+      : undefined
+    if (!options.list) return posts && new Reply(20, replies.gemtextMeta, posts)
+
+    const others = posts ? children.filter((child) => !isPost(child)) : children
+    const labelOf = options.list === 'headings' ? (child: Child) => this.#titleOf(child) : undefined
+    return new Reply(
+      20,
+      replies.gemtextMeta,
+      listing(posts ?? listingHead(this.#c.path), others, labelOf),
+    )
+  }
+
+  async #children(entry: Entry): Promise<Child[]> {
+    return (await childrenOf(this.#folder, entry).catch(ignoreAbsent)) ?? []
+  }
+
+  #posts(children: Child[], { path }: Entry) {
+    // The root's name on the disk is nobody's business.
+    const title = titleOfFolder(path === this.#folder.root ? '' : path)
+    return indexOfPosts(title, children.filter(isPost), (post) => this.#titleOf(post))
+  }
+
+  /** A heading is part of its page, so it is not shown of a page that has a guard of its own. */
+  async #titleOf(child: Child): Promise<string | undefined> {
+    if (child.isFolder || !isPage(child.name)) return undefined
+    if (isGuarded(pathsTo(this.#folder, child), this.#c)) return undefined
+    return readTitle(child, this.#site.replies.codePage)
+  }
+}

@@ -1,0 +1,72 @@
+import { expect, test } from 'vitest'
+import { makeFolder } from '../../test/support/folders.ts'
+import { App } from '../index.ts'
+import { requireIdentity } from '../middleware/index.ts'
+import { assertPage, assertStatus, visitor } from '../testing/index.ts'
+import { atomFeed, gemlogIndex, serveFiles } from './index.ts'
+
+const POSTS = {
+  'log/2024-01-02-b c.gmi': '# Second\n',
+  'log/2023-12-31-first-post.gmi': 'No heading\n',
+  'log/2024-03-01-third.md': '---\ntitle: x\n---\nThird\n=====\n',
+  'log/2024-13-01-no-date.gmi': '',
+  'log/notes.txt': '',
+}
+const INDEX = `# Log
+
+=> 2024-03-01-third 2024-03-01 Third
+=> 2024-01-02-b%20c.gmi 2024-01-02 Second
+=> 2023-12-31-first-post.gmi 2023-12-31 first post
+`
+const capsule = (files, options) => new App().mount('/', serveFiles(makeFolder(files), options))
+
+test('a folder of posts gets an index, newest first, and a feed', async () => {
+  const reader = visitor(capsule(POSTS))
+  expect(await (await reader.get('/log/')).text()).toBe(`${INDEX}\n=> atom.xml Atom feed\n`)
+  assertPage(await reader.click('Atom feed'), '<id>gemini://localhost/log/2024-03-01-third</id>')
+  assertPage(await visitor(capsule(POSTS, { list: true })).get('/log/'), /Third[\s\S]*notes\.txt/)
+  expect(`${await gemlogIndex(`${makeFolder(POSTS)}/log`)}`).toBe(INDEX)
+  for (const path of ['/log/', '/log/atom.xml'])
+    assertStatus(await visitor(capsule(POSTS, { gemlog: false })).get(path), 51)
+})
+
+test('a feed follows the index, unless the file exists or nothing is dated', async () => {
+  const dated = '=> a 2024-01-01 From the index'
+  const reader = visitor(
+    capsule({
+      'index.gmi': dated,
+      'own/index.gmi': dated,
+      'own/atom.xml': 'mine',
+      'plain/index.gmi': '=> a',
+    }),
+  )
+  assertPage(await reader.get('/atom.xml'), 'From the index')
+  assertPage(await reader.get('/own/atom.xml'), /^mine$/)
+  for (const path of ['/plain/atom.xml', '/none/atom.xml']) assertStatus(await reader.get(path), 51)
+})
+
+test('neither gives away a guarded page', async () => {
+  const app = capsule({ ...POSTS, 'index.gmi': '=> a 2024-01-01 Secret' })
+  app.use('/index.gmi', requireIdentity()).use('/log/2024-03-01-third', requireIdentity())
+  assertStatus(await visitor(app).get('/atom.xml'), 60)
+  assertPage(await visitor(app).get('/log/'), '2024-03-01 third\n')
+})
+
+test('a feed is Atom, with text kept as text', () => {
+  const page =
+    '# A & B\n=> old 2020-01-01\n=> é?a&b 2024-02-29 - <New>\x00\n=> old 2019-01-01 Again\n=> x 2023-02-29 No'
+  expect(
+    atomFeed(page, { url: 'gemini://a.test/log/' }).body,
+  ).toBe(`<?xml version="1.0" encoding="utf-8"?>
+<feed xmlns="http://www.w3.org/2005/Atom">
+<id>gemini://a.test/log/</id>
+<title>A &amp; B</title>
+<updated>2024-02-29T12:00:00Z</updated>
+<author><name>a.test</name></author>
+<link rel="alternate" href="gemini://a.test/log/"/>
+<link rel="self" href="gemini://a.test/log/atom.xml"/>
+<entry><id>gemini://a.test/log/%C3%A9?a&amp;b</id><title>&lt;New&gt;\uFFFD</title><updated>2024-02-29T12:00:00Z</updated><link rel="alternate" href="gemini://a.test/log/%C3%A9?a&amp;b"/></entry>
+<entry><id>gemini://a.test/log/old</id><title>2020-01-01</title><updated>2020-01-01T12:00:00Z</updated><link rel="alternate" href="gemini://a.test/log/old"/></entry>
+</feed>
+`)
+})

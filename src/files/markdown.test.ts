@@ -1,0 +1,40 @@
+import { expect, test } from 'vitest'
+import { makeFolder } from '../../test/support/folders.ts'
+import { App, Gemtext } from '../index.ts'
+import { assertPage, assertStatus, visitor } from '../testing/index.ts'
+import { serveFiles } from './index.ts'
+import { markdownLines } from './markdown.ts'
+
+test.each([
+  ['---\ntitle: x\n---\n#### *A* &amp; b', '### A & b'],
+  ['+++\ntitle = "x"\n+++\ntext', 'text'],
+  ['---\n\ntext\n\n---', '---\n\ntext\n\n---'],
+  [
+    'See [one][1] and\n[`two`](<b c>).\n\nNext\n\n[1]: /a',
+    'See one and `two`.\n=> /a one\n=> b%20c `two`\n\nNext',
+  ],
+  ['[![Badge](b.png)](/ci)', '=> /ci Badge\n=> b.png Badge'],
+  ['- a\n  - [b](/b) c\n- [d](/d)\n\n3. e\n4. f', '* a\n* b c\n=> /b b\n=> /d d\n\n3. e\n4. f'],
+  ['> a\n> b\n>\n> - c', '> a b\n> * c'],
+  ['\\# a  \n=> b<br>\\* c <!-- hidden -->', ' # a\n => b\n * c '],
+  ['````js\n```\n````\n\n    indented', '```js\n ```\n```\n\n```\nindented\n```'],
+  ['a|b\n-|-\n日記|[c](/c)', '```table\na    | b\n-----|--\n日記 | c\n```\n=> /c c'],
+])('%j', async (markdown, gemtext) => {
+  expect(`${new Gemtext(await markdownLines(markdown))}`).toBe(`${gemtext}\n`)
+})
+
+test('Markdown is served as gemtext, unless there is gemtext or its source is asked for', async () => {
+  const source = '---\r\na: b\r\n---\r\nTitle\r\n=====\r\n'
+  const root = makeFolder({
+    'note.md': Buffer.from(`\uFEFF${source}`, 'utf16le'),
+    'both.md': 'md',
+    'both.gmi': 'gmi',
+    'dir/index.md': '*index*',
+  })
+  const reader = visitor(new App().mount('/', serveFiles(root, { lang: 'en', titan: true })))
+  expect(`${(await reader.get('/note')).raw}`).toBe('20 text/gemini; lang=en\r\n# Title\n')
+  expect(`${(await reader.get('/note.md')).raw}`).toBe(`20 text/markdown\r\n${source}`)
+  assertStatus(await reader.get('titan://localhost/note;edit'), 20, 'text/markdown')
+  assertPage(await reader.get('/both'), 'gmi')
+  assertPage(await reader.get('/dir/'), /^index\n$/)
+})

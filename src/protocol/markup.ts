@@ -1,0 +1,14 @@
+const ENTITIES: Record<string, string> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&quot;',
+  "'": '&#39;',
+}
+
+/** Makes text safe in HTML or XML, in an element or a quoted attribute. */
+export function escapeMarkup(text: string): string {
+  // XML cannot hold these at all, not even as references.
+  const legal = text.replace(/[^\P{Cc}\t\n]|[\p{Cs}\uFFFE\uFFFF]/gu, '\uFFFD')
+  return legal.replace(/[&<>"']/g, (character) => ENTITIES[character] as string)
+}

@@ -1,0 +1,47 @@
+import { DEFAULT_PORT } from '../protocol/host.ts'
+import { resolveUrl } from '../protocol/request-line.ts'
+import { encodeUrl } from '../protocol/url-encoding.ts'
+
+const SAFE_SCHEMES =
+  /^(gemini|titan|https?|mailto|gophers?|finger|spartan|nex|misfin|ftp|news|ircs?|xmpp|tel):$/
+
+export interface Href {
+  href: string
+  isLocal: boolean
+}
+
+/** Turns the links on one page of a capsule into links for a browser. */
+export class Links {
+  /** The page's own gemini:// URL, without its query. */
+  readonly page: URL
+  readonly #basePath: string
+
+  constructor(page: URL, basePath: string) {
+    this.page = page
+    this.#basePath = basePath
+  }
+
+  /** Gives nothing for what is no URL, or one that a browser might run. */
+  resolve(link: string): Href | undefined {
+    let url: URL
+    try {
+      url = resolveUrl(link, this.page.href)
+    } catch {
+      return undefined
+    }
+    if (!SAFE_SCHEMES.test(url.protocol)) return undefined
+    const fragment = encodeUrl(/#.*/s.exec(link)?.[0] ?? '')
+    if (!this.#isLocal(url)) return { href: url.href + fragment, isLocal: false }
+    // A path that began with two slashes would name another host.
+    const path = url.pathname.replace(/^\/+/, '/')
+    return {
+      href: this.#basePath + path + (/\?.*/s.exec(url.href)?.[0] ?? '') + fragment,
+      isLocal: true,
+    }
+  }
+
+  #isLocal({ protocol, hostname, port }: URL): boolean {
+    const isOwnPort = [this.page.port, '', String(DEFAULT_PORT)].includes(port)
+    return protocol === 'gemini:' && hostname === this.page.hostname && isOwnPort
+  }
+}

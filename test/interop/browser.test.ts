@@ -1,0 +1,84 @@
+import { writeFileSync } from 'node:fs'
+import { chromium } from 'playwright-core'
+import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { makeFolder } from '../support/folders.ts'
+import { projectRoot, startPropus } from '../support/processes.ts'
+import { findProgram, has } from '../support/programs.ts'
+
+describe.runIf(has('chromium'))('in Chromium', () => {
+  let browser
+  beforeAll(async () => {
+    const args = ['--disable-background-networking', '--disable-component-update', '--disable-quic']
+    browser = await chromium.launch({ executablePath: findProgram('chromium'), args })
+  })
+  afterAll(() => browser.close())
+
+  async function visit(args, options) {
+    const { stdout } = await startPropus([...args, '--web', '0'])
+    const page = await browser.newPage({ baseURL: stdout.match(/Web +(\S+)/)[1], ...options })
+    await page.goto('/')
+    return page
+  }
+
+  // SCREENSHOTS=folder keeps the pictures, as for the one in the README.
+  test.each([
+    ['light', 900, 'rgb(251, 249, 244)'],
+    ['dark', 360, 'rgb(23, 25, 29)'],
+  ])('the sample is styled in %s, and fits %i pixels', async (colorScheme, width, background) => {
+    const page = await visit([`${projectRoot}examples/capsule`], {
+      colorScheme,
+      viewport: { width, height: 640 },
+    })
+    await page.getByRole('link', { name: 'What gemtext looks like' }).click()
+    await page.getByRole('heading', { name: 'A heading', level: 2 }).waitFor()
+    expect(await page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe(background)
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(width)
+    if (process.env.SCREENSHOTS)
+      await page.screenshot({ path: `${process.env.SCREENSHOTS}/${colorScheme}.png` })
+  })
+
+  test('a password is sent by POST, and stays out of the URL', async () => {
+    const app = `import { App, reply } from 'propus'
+      export default new App().get('/', (c) => (c.input ? '# Got ' + c.input : reply.sensitiveInput('Word')))`
+    const page = await visit([`${makeFolder({ 'app.ts': app })}/app.ts`])
+    await page.getByLabel('Word').fill('a+b é')
+    await page.getByRole('button').click()
+    await page.getByRole('heading', { name: 'Got a+b é' }).waitFor()
+    expect(new URL(page.url()).search).toBe('')
+  })
+
+  test('no page, HTML or SVG of a capsule runs script, and its feed is well-formed', async () => {
+    const script = '<script>document.documentElement.setAttribute("ran", "yes")</script>'
+    const folder = makeFolder({
+      'index.gmi': `# ${script}\n${script}\n=> a 2024-01-01 ${script}\x00`,
+      'a.html': script,
+      'a.svg': `<svg xmlns="http://www.w3.org/2000/svg">${script}</svg>`,
+      'a.xml': `<a xmlns="http://www.w3.org/1999/xhtml">${script}</a>`,
+    })
+    const page = await visit([folder])
+    const feed = await (await page.request.get('/atom.xml')).text()
+    const titleIn = (xml) =>
+      new DOMParser().parseFromString(xml, 'text/xml').querySelector('entry title').textContent
+    expect(await page.evaluate(titleIn, feed)).toBe(`${script}\uFFFD`)
+    for (const path of ['/', '/a.html', '/a.svg', '/a.xml']) {
+      await page.goto(path)
+      expect(await page.evaluate('document.documentElement.getAttribute("ran")'), path).toBeNull()
+    }
+  })
+
+  test.each([
+    ['index.gmi', '', (title) => `# ${title}`],
+    [
+      'app.ts',
+      'app.ts',
+      (title) =>
+        `import { App } from 'propus'\nexport default new App().get('/', () => '# ${title}')`,
+    ],
+  ])('dev reloads the page when %s changes', async (file, target, source) => {
+    const folder = makeFolder({ [file]: source('Before') })
+    const page = await visit(['dev', `${folder}/${target}`])
+    expect(await page.title()).toBe('Before')
+    writeFileSync(`${folder}/${file}`, source('After'))
+    await expect.poll(() => page.title(), { timeout: 20_000 }).toBe('After')
+  })
+})
