@@ -38,6 +38,19 @@ export function guardsOf(aliases: readonly string[], c: AnyContext): Guard[] {
   return guards
 }
 
+/** The whole paths, without parameters, that have middleware of their own. */
+export function guardedPaths(c: AnyContext): string[] {
+  const paths: string[] = []
+  for (let scope: Scope | undefined = c.scope; scope; scope = scope.parent) {
+    const base = c.exchange.request.path.slice(0, scope.offset)
+    for (const { pattern } of scope.table.layers) {
+      if (pattern.source !== '' && pattern.names.length === 0)
+        paths.push(base + pattern.source.normalize())
+    }
+  }
+  return paths
+}
+
 interface Guard {
   handlers: Handler[]
   c: AnyContext

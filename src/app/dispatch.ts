@@ -61,7 +61,7 @@ function runRoutes(scope: Scope, skip: number, rest: Rest): Awaitable<Reply> {
 }
 
 function enter(parent: Scope, { table, state }: Mounted, offset: number, params: Params): Scope {
-  return { exchange: parent.exchange, table, state: state ?? parent.state, offset, params, parent }
+  return { ...parent, table, state: state ?? parent.state, offset, params, parent }
 }
 
 export function contextOf(

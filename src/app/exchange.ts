@@ -2,16 +2,15 @@ import { randomUUID, type X509Certificate } from 'node:crypto'
 import type { Readable } from 'node:stream'
 import { Identity } from '../certificates/identity.ts'
 import { printable } from '../protocol/printable.ts'
+import { parseQuery } from '../protocol/query.ts'
 import { type Request, requestUrl } from '../protocol/request.ts'
 import type { Environment } from './environment.ts'
 import { hidePathSecrets } from './path-secret.ts'
 import { describeError, redact } from './redact.ts'
-import type { Layout, Renderer } from './render.ts'
 import type { Reply } from './reply.ts'
+import { safeController } from './safe-signal.ts'
 import type { Awaitable, Untyped } from './types.ts'
 import { Upload } from './upload.ts'
-
-const NO_LAYOUTS: readonly Layout[] = []
 
 /** Whoever is asking: a TLS connection, a test, or the app itself. */
 export interface Peer {
@@ -38,9 +37,6 @@ export class Exchange {
   readonly locals: Untyped = {}
   /** How many calls of `c.request` led here. */
   depth = 0
-  /** Outermost first. */
-  layouts: readonly Layout[] = NO_LAYOUTS
-  renderer: Renderer | undefined
   beforeSend: ((reply: Reply) => Awaitable<Reply>)[] | undefined
 
   #secrets: string[] | undefined
@@ -72,7 +68,7 @@ export class Exchange {
   }
 
   get signal(): AbortSignal {
-    this.#controller ??= new AbortController()
+    this.#controller ??= safeController((error) => this.logError(error))
     if (this.#isAborted) this.#controller.abort()
     return this.#controller.signal
   }
@@ -127,6 +123,7 @@ export class Exchange {
 
   get secrets(): string[] {
     const { input = '', rawQuery = '', upload } = this.request
-    return [input, rawQuery, upload?.token ?? '', ...(this.#secrets ?? [])]
+    const values = Object.values(parseQuery(rawQuery)) as string[]
+    return [input, rawQuery, ...values, upload?.token ?? '', ...(this.#secrets ?? [])]
   }
 }

@@ -4,6 +4,7 @@ import { hidePathSecrets } from './path-secret.ts'
 
 /** Below this length a secret is removed only where it stands alone, or "e" would ruin a stack. */
 const DISTINCTIVE_LENGTH = 5
+const QUOTED_LENGTH = 10
 
 /** Removes secrets from a text, as they are and as quoting or encoding would spell them. */
 export function redact(original: string, secrets: readonly string[]): string {
@@ -15,6 +16,8 @@ export function redact(original: string, secrets: readonly string[]): string {
       JSON.stringify(secret).slice(1, -1),
       inspect(secret, { breakLength: Number.POSITIVE_INFINITY }).slice(1, -1),
       encodeURIComponent(secret),
+      // Parsers quote the start of what they refuse.
+      secret.slice(0, QUOTED_LENGTH),
       ...secret.split('\n').map((line) => line.trim()),
     ])
     .filter(Boolean)

@@ -25,7 +25,7 @@ export async function renderPage(
   data: unknown,
   { layout }: RenderOptions = {},
 ): Promise<Reply> {
-  const layouts = layout === false ? [] : [...c.exchange.layouts, ...(layout ? [layout] : [])]
+  const layouts = layout === false ? [] : [...(c.scope.layouts ?? []), ...(layout ? [layout] : [])]
   let content = await renderView(c, view, data)
   for (const outer of layouts.reverse()) {
     content = await renderView(c, outer, { ...(data as object), content })
@@ -34,7 +34,8 @@ export async function renderPage(
 }
 
 function renderView(c: AnyContext, view: View<never> | string, data: unknown): Promise<Gemtext> {
-  const { renderer, environment } = c.exchange
+  const { renderer } = c.scope
+  const { environment } = c.exchange
   const name = typeof view === 'string' ? view : view.name || 'view'
   const render = async () => {
     if (typeof view === 'string' && !renderer) {

@@ -41,12 +41,12 @@ export class RouteTable {
     this.layers.push({
       kind: 'use',
       pattern: parsePrefix(prefix),
-      handlers: checked(handlers, prefix),
+      handlers: checkHandlers(handlers, prefix),
     })
   }
 
   addRoute(kind: 'get' | 'titan', source: string, handlers: unknown[]): void {
-    const route = { kind, pattern: parsePattern(source), handlers: checked(handlers, source) }
+    const route = { kind, pattern: parsePattern(source), handlers: checkHandlers(handlers, source) }
     const router = kind === 'get' ? this.reads : this.uploads
     router.add(route.pattern, route)
     this.routes.push(route)
@@ -56,7 +56,7 @@ export class RouteTable {
     const pattern = parsePrefix(prefix)
     const route: Route = isApp(target)
       ? { kind: 'mount', pattern, handlers: [], app: this.#acyclic(target) }
-      : { kind: 'mount', pattern, handlers: checked([target], prefix) }
+      : { kind: 'mount', pattern, handlers: checkHandlers([target], prefix) }
     this.reads.add(pattern, route, true)
     if (isApp(target) || target.takesUploads) this.uploads.add(pattern, route, true)
     this.routes.push(route)
@@ -83,7 +83,7 @@ export function isApp(value: unknown): value is Mounted {
   return typeof value === 'object' && value !== null && 'table' in value
 }
 
-function checked(handlers: unknown[], source: string): Handler[] {
+export function checkHandlers(handlers: unknown[], source: string): Handler[] {
   if (handlers.length === 0) throw new TypeError(`"${source}" needs a handler`)
   for (const handler of handlers) {
     if (typeof handler === 'function') continue

@@ -1,4 +1,5 @@
 import type { Exchange } from './exchange.ts'
+import type { Layout, Renderer } from './render.ts'
 import type { RouteTable } from './route-table.ts'
 import type { Params } from './types.ts'
 
@@ -12,4 +13,7 @@ export interface Scope {
   /** Those of the mounts above. */
   params: Params
   parent: Scope | undefined
+  /** Set by middleware, and inherited from the parent. Layouts stand outermost first. */
+  layouts?: readonly Layout[] | undefined
+  renderer?: Renderer | undefined
 }

@@ -1,5 +1,5 @@
 import { PassThrough } from 'node:stream'
-import { expect, test } from 'vitest'
+import { expect, test, vi } from 'vitest'
 import { createIdentity } from '../client/index.ts'
 import { App, reply } from '../index.ts'
 import { assertError, assertPage, assertStatus, visitor } from '../testing/index.ts'
@@ -41,6 +41,13 @@ test('c.replay keeps the query and the upload unless told otherwise', async () =
 
 test('a loop ends at the depth limit', async () => {
   assertError(await visitor((c) => c.replay()).get('/'), 42, 'called itself 10 deep')
+})
+
+test('so does a loop through app.request', async () => {
+  const app = new App().get('/', async (c) => (await c.store.get('a')) ?? app.request('/'))
+  app.onError((error) => error.message)
+  vi.spyOn(console, 'error').mockImplementationOnce(() => {})
+  expect(await (await app.request('/')).text()).toContain('called itself 10 deep')
 })
 
 test('an unread or cancelled body is closed', async () => {

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
 import { Readable } from 'node:stream'
 import { loadCertificates, type Source } from '../certificates/load.ts'
 import { pathToUrl } from '../protocol/path.ts'
@@ -15,6 +16,10 @@ import type { Mounted } from './route-table.ts'
 import type { AnyContext } from './types.ts'
 
 const MAX_DEPTH = 10
+
+/** `app.request` is given no context, so this is how one call knows that it is inside another. */
+const enclosing = new AsyncLocalStorage<{ depth: number; isWaiting: boolean }>()
+let callsWaiting = 0
 
 export interface CallOptions extends LineOptions {
   /** Makes it a Titan upload. */
@@ -50,14 +55,27 @@ export async function callApp(app: Mounted, url: string | URL, options: AppReque
   const certificate = identity && loadCertificates(identity.cert)[0]
   const peer = { remoteAddress, certificate: () => certificate }
   const caller = { app, peer, environment: environmentOf(app), signal }
-  return call(caller, resolveUrl(url, 'gemini://localhost/'), options)
+  const outer = enclosing.getStore()
+  const mine = { depth: outer?.isWaiting ? outer.depth + 1 : 0, isWaiting: true }
+  checkDepth(mine.depth)
+  callsWaiting++
+  try {
+    return await enclosing.run(mine, call, caller, resolveUrl(url, 'gemini://localhost/'), options)
+  } finally {
+    mine.isWaiting = false
+    // While it is on, it slows every promise in the process.
+    if (--callsWaiting === 0) enclosing.disable()
+  }
+}
+
+function checkDepth(depth: number): void {
+  if (depth < MAX_DEPTH) return
+  throw new Error(`The app called itself ${MAX_DEPTH} deep, which is the limit. Is it in a loop?`)
 }
 
 export async function callAgain(c: AnyContext, path: string, options: CallOptions = {}) {
   const { exchange: outer } = c
-  if (outer.depth >= MAX_DEPTH) {
-    throw new Error(`The app called itself ${MAX_DEPTH} deep, which is the limit. Is it in a loop?`)
-  }
+  checkDepth(outer.depth)
   let root = c.scope
   while (root.parent) root = root.parent
   const { peer, environment, signal } = outer

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs'
-import { copyFile, mkdir, realpath, stat } from 'node:fs/promises'
+import { mkdir, realpath, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import { createCertificate } from '../certificates/create.ts'
 import { fingerprintOf } from '../certificates/fingerprint.ts'
@@ -62,7 +62,7 @@ export async function renewCertificate(host: string | undefined, flags: Flags): 
   const target = await realpath(files.cert)
   const holdsKey = target === (await realpath(files.key))
   const previous = `${target}.old`
-  await copyFile(target, previous)
+  await replaceFile(previous, old.cert)
   const { mode } = await stat(target)
   await replaceFile(target, renewed.cert + (holdsKey ? renewed.key : ''), mode & 0o777)
   show([files.cert], [['Previous', previous]])

@@ -1,12 +1,12 @@
 import { type ChildProcess, fork } from 'node:child_process'
 import { once } from 'node:events'
-import { existsSync } from 'node:fs'
-import { dirname, join, relative, resolve } from 'node:path'
+import { relative, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { watch } from 'chokidar'
 import { dataDirectory } from '../disk/data-dir.ts'
 import { statToServe } from '../disk/errors.ts'
 import { messageOf } from '../protocol/printable.ts'
+import { projectFolder } from './load-app.ts'
 import type { ServeFlags } from './serve-command.ts'
 
 const DEFAULT_WEB_PORT = 8080
@@ -41,13 +41,6 @@ export async function devCommand(target = '.', given: ServeFlags): Promise<void>
   })
   for (const signal of ['SIGINT', 'SIGTERM'])
     process.on(signal, () => server.stop().then(() => process.exit(0)))
-}
-
-function projectFolder(module: string): string {
-  for (let folder = dirname(module); folder !== dirname(folder); folder = dirname(folder)) {
-    if (existsSync(join(folder, 'package.json'))) return folder
-  }
-  return dirname(module)
 }
 
 class DevProcess {

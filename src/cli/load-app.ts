@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { dirname, resolve } from 'node:path'
+import { dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { AnyApp } from '../app/group.ts'
 import { isApp } from '../app/route-table.ts'
-import { markCode } from '../disk/private-files.ts'
+import { keepUnwritable } from '../disk/private-files.ts'
 import { messageOf } from '../protocol/printable.ts'
 
 export function isModulePath(path: string): boolean {
@@ -17,7 +17,8 @@ export async function loadApp(path: string): Promise<AnyApp> {
   if (!existsSync(file)) throw new Error(`Cannot load ${path}: no such file`)
   if (!isModulePath(file)) throw new Error(`${path} is not a JavaScript or TypeScript module`)
 
-  markCode(dirname(file))
+  keepUnwritable(dirname(file))
+  keepUnwritable(projectFolder(file))
   const { createJiti } = await import('jiti')
   // With these, a lone app.ts runs in a folder where nothing is installed.
   const jiti = createJiti(import.meta.url, { alias: ownEntryPoints(), fsCache: false })
@@ -29,6 +30,13 @@ export async function loadApp(path: string): Promise<AnyApp> {
   }
   if (isApp(app)) return app as AnyApp
   throw new Error(`${path} must have an App as its default export, as in "export default app"`)
+}
+
+export function projectFolder(module: string): string {
+  for (let folder = dirname(module); folder !== dirname(folder); folder = dirname(folder)) {
+    if (existsSync(join(folder, 'package.json'))) return folder
+  }
+  return dirname(module)
 }
 
 function ownEntryPoints(): Record<string, string> {

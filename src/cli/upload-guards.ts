@@ -41,7 +41,10 @@ export async function uploadGuard(
     needs.push(`the token ${kept}`)
   }
   const summary = needs.length > 0 ? `with ${needs.join(' and ')}` : 'open to anyone'
-  return { guard: titanOnly(...guards), summary }
+  return {
+    guard: guards.length > 0 ? titanOnly(...guards) : function anyoneMayUpload() {},
+    summary,
+  }
 }
 
 async function keptToken(dataDir: string): Promise<string> {

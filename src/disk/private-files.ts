@@ -2,18 +2,21 @@ import { readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { isWithin, realPathSoFar } from './paths.ts'
 
+const KEY_FILE = /\.(key|pem)(\.old|\.bak|~)?$/i
+const MAX_KEY_FILE_BYTES = 64 * 1024
+
 interface Registry {
   paths: Set<string>
   /** Keys given as contents have no path, so a file is known to be one by its bytes. */
   keys: Buffer[]
   scripts: Set<string>
-  code: Set<string>
+  unwritable: Set<string>
 }
 
 // One for the process, however many servers and copies of Propus it holds.
 const holder = globalThis as Record<symbol, Registry | undefined>
 const slot = Symbol.for('propus.privateFiles')
-holder[slot] ??= { paths: new Set(), keys: [], scripts: new Set(), code: new Set() }
+holder[slot] ??= { paths: new Set(), keys: [], scripts: new Set(), unwritable: new Set() }
 const registry = holder[slot]
 
 /** Keeps a file or folder from ever being served, listed or written by an upload. */
@@ -35,9 +38,9 @@ export function markScripts(path: string): void {
   registry.scripts.add(realPathSoFar(path))
 }
 
-/** Marks a folder of code that this process loads. A capsule in a folder below may take uploads. */
-export function markCode(folder: string): void {
-  registry.code.add(realPathSoFar(folder))
+/** Keeps uploads from what this process loads, such as code. A capsule below it may take them. */
+export function keepUnwritable(path: string): void {
+  registry.unwritable.add(realPathSoFar(path))
 }
 
 /** Where scripts lie among the pages, only those that can run are hidden. */
@@ -48,8 +51,8 @@ export function isScriptSource(path: string, root: string, isExecutable: boolean
   return false
 }
 
-export function couldBeRun(path: string, root: string): boolean {
-  return isScriptSource(path, root, true) || covers(registry.code, path, root)
+export function isUnwritable(path: string, root: string): boolean {
+  return isScriptSource(path, root, true) || covers(registry.unwritable, path, root)
 }
 
 function covers(folders: Set<string>, path: string, root: string): boolean {
@@ -59,6 +62,9 @@ function covers(folders: Set<string>, path: string, root: string): boolean {
   return false
 }
 
+/** The server's own key under any name, or anyone's under a name that keys have. */
 export function isPrivateKey(path: string, size: number): boolean {
+  const isLikely = size < MAX_KEY_FILE_BYTES && KEY_FILE.test(path)
+  if (isLikely && readFileSync(path).includes('PRIVATE KEY-----')) return true
   return registry.keys.some((key) => key.length === size && key.equals(readFileSync(path)))
 }

@@ -3,7 +3,7 @@ import { constants, type Stats } from 'node:fs'
 import { type FileHandle, open } from 'node:fs/promises'
 import { GEMTEXT } from '../protocol/header.ts'
 import { FileBody } from './file-body.ts'
-import { createDecoder, decodeText, detectEncoding, type Encoding } from './text-encoding.ts'
+import { decodeText, detectEncoding, type Encoding, transcode } from './text-encoding.ts'
 
 /** Up to this size a file is read whole. Larger ones stream. */
 const SMALL_FILE_BYTES = 256 * 1024
@@ -11,7 +11,7 @@ const SMALL_FILE_BYTES = 256 * 1024
 const SNIFF_BYTES = 16 * 1024 * 1024
 
 /** Types that a client shows as prose. Others are downloads, and keep their bytes. */
-const PROSE = new Set([GEMTEXT, 'text/plain', 'text/markdown'])
+export const PROSE = new Set([GEMTEXT, 'text/plain', 'text/markdown'])
 
 export interface FileContent {
   body: Buffer | AsyncIterable<Uint8Array>
@@ -45,7 +45,7 @@ export async function readForSending(
     if (charset && !utf8Label && fitsCharset) return { body, stats, charset }
     if (encoding === 'utf-8') return { body, stats, charset: utf8Label }
     return {
-      body: bytes ? Buffer.from(decodeText(bytes)) : transcode(path, encoding),
+      body: bytes ? Buffer.from(decodeText(bytes)) : transcode(new FileBody(path), encoding),
       stats,
       charset: utf8Label,
       isGuessed: encoding === 'legacy',
@@ -69,16 +69,4 @@ async function sniff(file: FileHandle): Promise<Encoding> {
     position += last
   }
   return 'utf-8'
-}
-
-async function* transcode(path: string, encoding: Encoding): AsyncGenerator<Buffer> {
-  const decoder = createDecoder(encoding)
-  let held = ''
-  for await (const chunk of new FileBody(path)) {
-    const text = held + decoder.write(chunk)
-    // Half a surrogate pair waits for its other half.
-    held = /[\uD800-\uDBFF]$/.test(text) ? text.slice(-1) : ''
-    yield Buffer.from(text.slice(0, text.length - held.length))
-  }
-  yield Buffer.from(held + (decoder.end() ?? ''))
 }

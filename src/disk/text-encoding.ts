@@ -55,3 +55,20 @@ export function decodeDeclared(bytes: Buffer, charset = 'utf-8'): string {
   if (!isKnownCharset(charset)) throw new TypeError(`The charset "${charset}" is unknown`)
   return iconv().decode(bytes, charset as Iconv.Encoding)
 }
+
+/** Turns a text into UTF-8 piece by piece. */
+export async function* transcode(
+  chunks: AsyncIterable<Buffer>,
+  encoding: Encoding,
+  codePage?: string,
+): AsyncGenerator<Buffer> {
+  const decoder = createDecoder(encoding, codePage)
+  let held = ''
+  for await (const chunk of chunks) {
+    const text = held + decoder.write(chunk)
+    // Half a surrogate pair waits for its other half.
+    held = /[\uD800-\uDBFF]$/.test(text) ? text.slice(-1) : ''
+    yield Buffer.from(text.slice(0, text.length - held.length))
+  }
+  yield Buffer.from(held + (decoder.end() ?? ''))
+}

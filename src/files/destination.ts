@@ -1,11 +1,14 @@
 import { lstat, realpath } from 'node:fs/promises'
-import { basename, dirname, extname, join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { errorCode } from '../disk/errors.ts'
-import { couldBeRun } from '../disk/private-files.ts'
+import { isUnwritable } from '../disk/private-files.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { type Entry, type Folder, isServableName } from './folder.ts'
 import { locateSource, type Target } from './locate.ts'
+import { isPage } from './page-text.ts'
 
+/** The digits that end `release-1.2` are none. */
+const HAS_EXTENSION = /\.\d*[a-z][a-z\d]*$/i
 const MAX_DEPTH = 32
 const MAX_NAME_BYTES = 255
 
@@ -34,19 +37,19 @@ export async function destinationOf(
 
   const names = [...target.names]
   if (isIndex) names.push(index[0] ?? 'index.gmi')
-  else if (mime.startsWith('text/') && extname(names.at(-1) ?? '') === '')
+  else if (mime.startsWith('text/') && !HAS_EXTENSION.test(names.at(-1) ?? ''))
     names.push(`${names.pop()}.gmi`)
   checkNames(names)
 
   const path = existing?.path ?? (await folder.spell(names))
-  const isPage = basename(path).normalize() !== target.names.at(-1)
-  if (isPage && /^(image|audio|video)\//.test(mime)) {
+  // A client that cannot tell a file's type says octet-stream.
+  if (isPage(path) && !/^text\/|^application\/octet-stream$/.test(mime)) {
     throw new GeminiError(50, `This address is a page, and the upload is ${mime}`)
   }
   const place = existing
     ? { realPath: existing.realPath, nearestFolder: dirname(existing.realPath) }
     : await placeForNew(folder, path)
-  if (!folder.allows(place.realPath) || couldBeRun(place.realPath, folder.root)) throw refusal()
+  if (!folder.allows(place.realPath) || isUnwritable(place.realPath, folder.root)) throw refusal()
   return { ...place, path, existing, isIndex }
 }
 

@@ -5,25 +5,28 @@ import { requestUrl } from '../protocol/request.ts'
 import { atomFeed } from './atom-feed.ts'
 import type { Entry, Folder } from './folder.ts'
 import { indexOfPosts, isPost, titleOfFolder } from './gemlog.ts'
+import { Aliases, guarded, isGuarded } from './guards.ts'
 import { type Child, childrenOf, listing, listingHead } from './listing.ts'
-import { locate, pathsTo } from './locate.ts'
+import { locate } from './locate.ts'
 import { isPage, MAX_PARSED_BYTES, readPage, readTitle } from './page-text.ts'
-import { guarded, isGuarded, type Site } from './site.ts'
+import type { Site } from './site.ts'
 
 /** The pages that are made for a folder rather than read from it: its listing, gemlog index and feed. */
 export class FolderPages {
   readonly #site: Site
   readonly #folder: Folder
   readonly #c: AnyContext
+  readonly #aliases: Aliases
 
   constructor(site: Site, folder: Folder, c: AnyContext) {
     this.#site = site
     this.#folder = folder
     this.#c = c
+    this.#aliases = new Aliases(site, folder, c)
   }
 
   index(entry: Entry, next: Next): Result {
-    return guarded(pathsTo(this.#folder, entry), this.#c, () => this.#makeIndex(entry), next)
+    return guarded(this.#aliases.of(entry), this.#c, () => this.#makeIndex(entry), next)
   }
 
   /** A feed shows what its index shows, so it stands behind the same guards. */
@@ -43,7 +46,7 @@ export class FolderPages {
           : this.#posts(await this.#children(entry), entry)
       return atomFeed(await page, { url })
     }
-    return guarded(pathsTo(this.#folder, entry), this.#c, makeFeed, next)
+    return guarded(this.#aliases.of(entry), this.#c, makeFeed, next)
   }
 
   async #makeIndex(entry: Entry): Promise<Reply | undefined> {
@@ -77,7 +80,7 @@ export class FolderPages {
   /** A heading is part of its page, so it is not shown of a page that has a guard of its own. */
   async #titleOf(child: Child): Promise<string | undefined> {
     if (child.isFolder || !isPage(child.name)) return undefined
-    if (isGuarded(pathsTo(this.#folder, child), this.#c)) return undefined
+    if (isGuarded(this.#aliases.of(child), this.#c)) return undefined
     return readTitle(child, this.#site.replies.codePage)
   }
 }

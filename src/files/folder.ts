@@ -93,5 +93,5 @@ function differsOnlyInCase({ path, realPath }: Entry): boolean {
 }
 
 function hasOtherSpellings(name: string): boolean {
-  return name.normalize('NFD') !== name
+  return /[^ -~]/.test(name)
 }

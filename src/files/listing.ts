@@ -38,7 +38,7 @@ async function childOf(
 ): Promise<Child | undefined> {
   const { name } = item
   const path = join(parent.realPath, name)
-  if (item.isFile() && PLAINLY_PUBLIC.test(name)) {
+  if (item.isFile() && PLAINLY_PUBLIC.test(name) && !name.includes('\uFFFD')) {
     return folder.allows(path) ? { name, path, realPath: path, isFolder: false } : undefined
   }
   const entry = await folder.inspect(path)

@@ -1,6 +1,6 @@
 import type { Entry, Folder } from './folder.ts'
 
-const PAGE_EXTENSIONS = ['.gmi', '.gemini', '.md']
+export const PAGE_EXTENSIONS = ['.gmi', '.gemini', '.md']
 export const DEFAULT_INDEX = ['index.gmi', 'index.gemini', 'index.md']
 
 /** A path below the mount. */

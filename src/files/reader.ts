@@ -1,14 +1,15 @@
 import { Reply } from '../app/reply.ts'
 import type { AnyContext, Next, Result } from '../app/types.ts'
 import { pathToUrl } from '../protocol/path.ts'
-import { locate, locateSource, pathsTo } from './locate.ts'
+import { Aliases, guarded } from './guards.ts'
+import { locate, locateSource } from './locate.ts'
 import { type Page, recallPage, rememberPage } from './page-cache.ts'
 import { isMarkdown } from './page-text.ts'
-import { guarded, type Site, targetOf } from './site.ts'
+import { type Site, targetOf } from './site.ts'
 
 /** Answers a read from the folder, or passes it on. */
 export function read(site: Site, c: AnyContext, next: Next): Result {
-  const key = `${site.id}${c.scheme}${c.exchange.request.path.slice(c.offset)}`
+  const key = `${site.id}${c.offset}${c.scheme}${c.exchange.request.path}`
   const page = recallPage(key)
   return page ? sendPage(page, c, next) : readFromDisk(site, key, c, next)
 }
@@ -28,7 +29,7 @@ async function readFromDisk(site: Site, key: string, c: AnyContext, next: Next) 
       ? site.replies.convert(entry)
       : site.replies.read(entry, (message) => c.exchange.log(message)))
     if (!file) return undefined
-    const page = { ...file, path: entry.path, aliases: pathsTo(folder, entry) }
+    const page = { ...file, path: entry.path, aliases: new Aliases(site, folder, c).of(entry) }
     rememberPage(key, page)
     return sendPage(page, c, next)
   }

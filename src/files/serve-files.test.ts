@@ -222,6 +222,16 @@ describe('what is private', () => {
     expect((await get('/open')).status).toBe(20)
   })
 
+  test('a guard on a symlink covers what it leads to', async () => {
+    const { get, app, root } = await capsule({
+      'real/a.gmi': 'x',
+      'me.key': '-----BEGIN PRIVATE KEY-----',
+    })
+    symlinkSync('real', `${root}/members`)
+    app.use('/members', () => reply.certificateRequired())
+    expect([(await get('/real/a')).status, (await get('/me.key')).status]).toEqual([60, 51])
+  })
+
   test('a failing disk is 40, with its path in the log alone', async () => {
     const { get, logs } = await capsule({})
     const failure = Object.assign(new Error('EIO: /disk/path'), { code: 'EIO', syscall: 'stat' })

@@ -1,11 +1,10 @@
 import { resolve } from 'node:path'
-import { behindGuardsOf, guardsOf } from '../app/aliases.ts'
-import type { AnyContext, Handler, Next, Result } from '../app/types.ts'
+import type { AnyContext } from '../app/types.ts'
 import type { UploadLimits } from '../app/upload-limits.ts'
 import { segmentsOf } from '../protocol/path.ts'
-import { answeringDiskErrors } from './disk-errors.ts'
 import { FileReplies, type LabelOptions } from './file-reply.ts'
 import { Folder } from './folder.ts'
+import type { Mount } from './guards.ts'
 import { DEFAULT_INDEX, type Target } from './locate.ts'
 
 export interface FileOptions extends LabelOptions {
@@ -19,6 +18,8 @@ export interface FileOptions extends LabelOptions {
   allowOutsideSymlinks?: boolean | undefined
   /** Accepts uploads into the folder, from anyone whom the app's middleware lets by. */
   titan?: boolean | TitanOptions | undefined
+  /** Other folders on the same host, whose guards also cover any files shared with them. @internal */
+  neighbours?: readonly Mount[] | undefined
 }
 
 export interface TitanOptions extends UploadLimits {
@@ -55,19 +56,4 @@ export class Site {
 export function targetOf(c: AnyContext): Target {
   const path = c.exchange.request.path.slice(c.offset)
   return { names: segmentsOf(path), endsInSlash: path.endsWith('/') }
-}
-
-/** Runs `handler` behind the guards of all these `paths` below the mount. */
-export function guarded(paths: string[], c: AnyContext, handler: Handler, next: Next): Result {
-  return behindGuardsOf(wholePaths(paths, c), c, answeringDiskErrors(handler), next)
-}
-
-/** Whether any of these `paths` has middleware that this request has not been through. */
-export function isGuarded(paths: string[], c: AnyContext): boolean {
-  return guardsOf(wholePaths(paths, c), c).length > 0
-}
-
-function wholePaths(paths: string[], c: AnyContext): string[] {
-  const mountPath = c.exchange.request.path.slice(0, c.offset)
-  return c.offset === 0 ? paths : paths.map((path) => mountPath + path)
 }

@@ -39,6 +39,7 @@ test.each([
   ['/new', 'text/plain', 'new.gmi', '/new'],
   ['/new', 'application/zip', 'new', '/new'],
   ['/a/b/why%3F.txt', 'text/plain', 'a/b/why?.txt', '/a/b/why%3F.txt'],
+  ['/v1.2', 'text/plain', 'v1.2.gmi', '/v1.2'],
   ['/a/', 'text/plain', 'a/index.gmi', '/a/'],
 ])('%s as %s is written to %s', async (path, mime, file, target) => {
   const files = { 'about.gmi': 'old', 'docs/index.gemini': 'old', 'cafe\u0301.gmi': 'old' }
@@ -96,7 +97,7 @@ test('nothing can be written that could not be served', async () => {
   ]) {
     for (const body of ['new', '']) assertStatus(await author.upload(path, body), 50)
   }
-  assertStatus(await author.upload('/a', 'png', { mime: 'image/png' }), 50, 'is a page')
+  assertStatus(await author.upload('/a.gmi', 'pdf', { mime: 'application/pdf' }), 50, 'is a page')
   expect([tree(), contents('key.pem'), contents('out.gmi')]).toEqual([before, 'a', 'outside'])
 })
 
@@ -125,6 +126,13 @@ describe('history', () => {
     assertStatus(await author.get('/d/a'), 51)
     assertStatus(await author.upload('/d/a', ''), 51)
     expect(versions('d/a.gmi')).toEqual(['a'])
+  })
+
+  test('deleting a symlink leaves what it leads to', async () => {
+    const { author, root, tree } = capsule({ 'a.gmi': 'a' }, { delete: true })
+    symlinkSync('a.gmi', `${root}/latest.gmi`)
+    await author.upload('/latest', '')
+    expect(tree()).toEqual(['a.gmi'])
   })
 
   test('the latest versions are kept, in order', async () => {

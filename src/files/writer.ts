@@ -1,20 +1,25 @@
-import { chmod, lstat, mkdir, readdir, rename, rm, unlink } from 'node:fs/promises'
-import { dirname, join } from 'node:path'
+import { chmod, lstat, mkdir, readdir, realpath, rename, rm } from 'node:fs/promises'
+import { basename, dirname, join } from 'node:path'
 import { NOT_FOUND, Reply } from '../app/reply.ts'
 import type { AnyContext, Handler } from '../app/types.ts'
 import type { Upload } from '../app/upload.ts'
 import { limitUploads } from '../app/upload-limits.ts'
 import { DRAFT_PREFIX, syncFolder, withDraft } from '../disk/durable-write.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
+import { isWithin } from '../disk/paths.ts'
 import { keepPrivate } from '../disk/private-files.ts'
+import { PROSE } from '../disk/read-file.ts'
+import { isKnownCharset, transcode } from '../disk/text-encoding.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
+import { authority } from '../protocol/host.ts'
 import { pathToUrl } from '../protocol/path.ts'
+import { MAX_URL_BYTES } from '../protocol/request.ts'
 import { type Destination, destinationOf } from './destination.ts'
 import { Folder } from './folder.ts'
+import { Aliases, guarded } from './guards.ts'
 import { History, historyFolder } from './history.ts'
-import { pathsTo } from './locate.ts'
 import { forgetPages } from './page-cache.ts'
-import { guarded, type Site, type TitanOptions, targetOf } from './site.ts'
+import { type Site, type TitanOptions, targetOf } from './site.ts'
 
 /** A draft untouched for this long was left by a crash. */
 const ABANDONED_DRAFT_MS = 60 * 60 * 1000
@@ -58,8 +63,9 @@ export function writerFor(site: Site, options: TitanOptions): Handler {
         forgetPages()
       })
 
-    const act = () => (upload.size === 0 ? remove : save)(c, destination, commit)
-    return guarded(pathsTo(folder, destination), c, act, next)
+    const act = () =>
+      upload.size === 0 ? remove(c, destination, commit, folder.root) : save(c, destination, commit)
+    return guarded(new Aliases(site, folder, c).of(destination), c, act, next)
   }
 }
 
@@ -68,9 +74,11 @@ type Commit = (change: (latest: Destination) => Promise<void>) => Promise<void>
 async function save(c: AnyContext, destination: Destination, commit: Commit): Promise<Reply> {
   const upload = c.upload as Upload
   const { nearestFolder, realPath, isIndex } = destination
-  // A file cannot carry its charset, so text in another one is stored as UTF-8.
-  const isForeign = upload.mime.startsWith('text/') && !/^utf-?8$/i.test(upload.charset ?? 'utf-8')
-  const contents = isForeign ? await upload.text() : upload.stream
+  const contents = contentsOf(upload)
+  // Made first, so that a path too long for it is refused before anything is written.
+  const url = pathToUrl(c.exchange.request.path)
+  const target = `gemini://${authority(c.host, c.port)}${isIndex ? url.replace(/\/?$/, '/') : url}`
+  if (target.length > MAX_URL_BYTES) throw new GeminiError(50, 'The path is too long for a URL')
 
   await removeAbandonedDrafts(nearestFolder)
   // Drafted in a folder that exists, so that a failed upload leaves no new folders either.
@@ -85,15 +93,30 @@ async function save(c: AnyContext, destination: Destination, commit: Commit): Pr
       }
     }),
   )
-  const url = pathToUrl(c.exchange.request.path)
-  return new Reply(30, isIndex ? url.replace(/\/?$/, '/') : url)
+  return new Reply(30, target)
 }
 
-async function remove(c: AnyContext, { existing }: Destination, commit: Commit): Promise<Reply> {
+/** A file cannot carry its charset, so prose in another one is stored as UTF-8. */
+function contentsOf(upload: Upload): AsyncIterable<Uint8Array> {
+  const { mime, charset = 'utf-8' } = upload
+  if (!PROSE.has(mime) || /^utf-?8$/i.test(charset)) return upload.stream
+  if (!isKnownCharset(charset)) throw new GeminiError(59, `The charset "${charset}" is unknown`)
+  return transcode(upload.stream, 'legacy', charset)
+}
+
+async function remove(
+  c: AnyContext,
+  { existing }: Destination,
+  commit: Commit,
+  root: string,
+): Promise<Reply> {
   if (!existing) return NOT_FOUND
-  await commit(async ({ realPath }) => {
-    await unlink(realPath).catch(ignoreAbsent)
-    await syncFolder(dirname(realPath))
+  await commit(async ({ path }) => {
+    // Of a symlink, it is the link that goes.
+    const folder = await realpath(dirname(path))
+    if (!isWithin(folder, root)) throw new GeminiError(50, 'Nothing can be deleted at this address')
+    await rm(join(folder, basename(path)), { force: true })
+    await syncFolder(folder)
   })
   return new Reply(30, pathToUrl(c.exchange.request.path.replace(/[^/]+\/?$/, '')))
 }

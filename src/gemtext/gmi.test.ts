@@ -27,7 +27,15 @@ test.each([
   [gmi`=> ${'gemini://a/b c?d'} e`, '=> gemini://a/b%20c?d e'],
   [gmi`=> /a/${'../b?c#d'}?q=${'1&2'} ${'e\nf'}`, '=> /a/..%2Fb%3Fc%23d?q=1%262 e f'],
   [gmi`=> ../a/${'..'}/b`, '=> ../a/%252E%252E/b'],
-  [gmi`=> /${''}/${'other.example'}`, '=> /.//other.example'],
+  [gmi`=> /${''}/${'other.example'}`, '=> /%20/other.example'],
+  [gmi`=> ${'/'}/${'other.example'}`, '=> /other.example'],
+  [
+    gmi`
+    # ${'a'}\n${'b'}\n  c
+    * d
+  `,
+    '# a\nb\n  c\n* d',
+  ],
   [gmi`=> ${''} ${'gemini://other.example'}`, '=> # gemini://other.example'],
   [gmi`\`\`\`\n${'# a\n```'}\n\`\`\``, '```\n# a\n ```\n```'],
 ])('%s', (page, expected) => {

@@ -28,15 +28,22 @@ export function gmi(strings: TemplateStringsArray, ...values: unknown[]): Gemtex
   return writer.finish()
 }
 
+/** In a template's source: a real line break, an escaped one, or another escape to step over. */
+const BREAKS = /(\n|\\(?:n|x0[aA]|u000[aA]|u\{0*[aA]\}))|\\[\s\S]/g
+
+/** Only lines of the source have indentation; what follows a `\n` escape has none. */
 function dedent(strings: TemplateStringsArray): string[] {
-  // JavaScript gives `undefined` for a piece with an invalid escape, as in "C:\users".
-  const pieces = strings.map((text, index) => text ?? strings.raw[index])
-  const indents = [...pieces.join('x').matchAll(/\n([ \t]*)\S/g)]
+  const indents = [...strings.raw.join('x').matchAll(/\n([ \t]*)\S/g)]
   const common = Math.min(1000, ...indents.map(([, indent = '']) => indent.length))
-  const indentation = new RegExp(`\\n[ \\t]{0,${common}}`, 'g')
-  return pieces.map((piece, index) => {
-    let text = piece.replace(indentation, '\n')
-    if (index === pieces.length - 1) text = text.replace(/\n[ \t]*$/, '\n')
-    return index === 0 ? text.replace(/^[ \t]*\n/, '') : text
+  const lineStart = new RegExp(`\\n[ \\t]{0,${common}}`, 'g')
+
+  return strings.raw.map((raw, index) => {
+    const breaks = [...raw.matchAll(BREAKS)].flatMap(([, lineBreak]) => lineBreak ?? [])
+    // JavaScript gives `undefined` for a piece with an invalid escape, as in "C:\users".
+    let text = (strings[index] ?? raw).replace(lineStart, (found) =>
+      (breaks.shift() ?? '\n') === '\n' ? '\n' : found,
+    )
+    if (index === strings.length - 1) text = text.replace(/\n[ \t]*$/, '\n')
+    return index === 0 && /^[ \t]*\n/.test(raw) ? text.replace(/^[ \t]*\n/, '') : text
   })
 }

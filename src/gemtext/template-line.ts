@@ -47,7 +47,9 @@ function printLink(line: TemplateLine): string {
   for (let isFirst = lead === ''; values.length > 0 && label === ''; isFirst = false) {
     const value = values.shift() as string
     const [, tail = '', rest = ''] = /^([^ \t]*)(.*)$/s.exec(literals.shift() as string) as string[]
-    const piece = isFirst ? value && linkTarget(value) : encodeComponent(value)
+    // A base of "/" before a slash would make a host of whatever follows.
+    const base = value === '/' && tail.startsWith('/') ? '' : value
+    const piece = isFirst ? base && linkTarget(base) : encodeComponent(value)
     url += piece + tail
     shape += (isFirst ? piece : 'x') + tail
     label = rest
@@ -56,17 +58,13 @@ function printLink(line: TemplateLine): string {
   return `=> ${linkTarget(keepShape(url, shape))}${labelText}`
 }
 
-/** Undoes what empty and dotted components would do: name another host, or climb a folder. */
+/** Undoes what an empty or dotted component would do: drop a segment, name a host, or climb. */
 function keepShape(url: string, shape: string): string {
-  const meant = shape.split('/')
-  const kept = url.replace(/^[^?#]*/, (path) =>
-    path
-      .split('/')
-      .map((part, at) => {
-        const isNewDot = /^\.\.?$/.test(part) && part !== meant[at]?.replace(/[?#].*/, '')
-        return isNewDot ? part.replaceAll('.', '%252E') : part
-      })
-      .join('/'),
-  )
-  return kept.startsWith('//') && !shape.startsWith('//') ? `/.${kept}` : kept
+  const meant = shape.replace(/[?#].*/, '').split('/')
+  const keep = (part: string, at: number) => {
+    if (part === meant[at]) return part
+    if (part === '' && at < meant.length - 1) return '%20'
+    return /^\.\.?$/.test(part) ? part.replaceAll('.', '%252E') : part
+  }
+  return url.replace(/^[^?#]*/, (path) => path.split('/').map(keep).join('/'))
 }

@@ -50,6 +50,7 @@ export class Draft {
     let wasThere = false
     await this.#store.update(this.#storeKey, (sealed) => {
       wasThere = sealed !== undefined
+      return null
     })
     return wasThere
   }

@@ -36,6 +36,8 @@ test('a step can be answered again, but not skipped, nor by someone else', async
   const { app, guest, second } = await begin()
   assertPrompt(await guest.get(second.url.replace(/1$/, '2?skipped')), 'Word')
   assertPrompt(await visitor(app, { name: 'other', follow: true }).get(`${second.url}?1`), 'Word')
+  const elsewhere = visitor(app, { remoteAddress: '192.0.2.1', follow: true })
+  assertPrompt(await elsewhere.get(`${second.url}?1`), 'Word')
   for (const age of [1, 2]) assertPrompt(await guest.get(`${second.url}?${age}`), 'Town')
   assertPage(await guest.answer('Ys'), '"age":2')
 })

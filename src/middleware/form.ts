@@ -1,6 +1,7 @@
 import { pathSecret } from '../app/path-secret.ts'
 import { Reply } from '../app/reply.ts'
 import type { AnyContext, Middleware, Next } from '../app/types.ts'
+import { networkOf } from '../protocol/address.ts'
 import { pathToUrl } from '../protocol/path.ts'
 import type { Store } from '../store/store.ts'
 import { Draft } from './form-draft.ts'
@@ -43,7 +44,7 @@ export function form<Fields extends Record<string, Field>>(
 
   return async function form(c, next) {
     const base = baseOf(c)
-    const owner = `${c.host}${base} ${c.identity?.fingerprint}`
+    const owner = `${c.host}${base} ${c.identity?.fingerprint ?? networkOf(c.remoteAddress)}`
     const draftOf = (secret: string) => new Draft(store ?? c.store, secret, owner, ttl)
 
     // Each step has its own URL, so that going back or reloading never answers the wrong question.

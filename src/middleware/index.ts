@@ -1,5 +1,5 @@
-export { type CsrfOptions, csrf } from './csrf.ts'
-export { type FormOptions, form } from './form.ts'
+export { type CsrfGuard, type CsrfOptions, csrf } from './csrf.ts'
+export { type FormOptions, type FormValues, form } from './form.ts'
 export type { LogEntry } from './log-format.ts'
 export { logger } from './logger.ts'
 export { type Login, type LoginOptions, passwordLogin } from './password-login.ts'

@@ -8,30 +8,35 @@ const SPREAD = 10
 /** Limits guesses at a password. Identities cost nothing to make, so they play no part in it. */
 export class LoginAttempts {
   readonly #store: Store
-  readonly #rate: Rate
-  readonly #keys: { own: string; address: string; name: string }
+  readonly #buckets: [key: string, rate: Rate][]
 
   constructor(store: Store, rate: Rate, who: { realm: string; name: string; address: string }) {
-    const prefix = `propus:attempts:${who.realm}`
-    const address = `${prefix}:address:${networkOf(who.address)}`
-    const name = `name:${who.name.normalize('NFKC').toLowerCase().slice(0, 256)}`
+    const network = networkOf(who.address)
+    const name = `propus:attempts:${who.realm}:${who.name.normalize('NFKC').toLowerCase().slice(0, 256)}`
+    const wide = { ...rate, limit: rate.limit * SPREAD }
     this.#store = store
-    this.#rate = rate
-    this.#keys = { own: `${address}:${name}`, address, name: `${prefix}:${name}` }
+    this.#buckets = [
+      [`${name}:${network}`, rate],
+      [`propus:attempts:${rate.limit}/${rate.window}:${network}`, wide],
+      [name, wide],
+    ]
   }
 
   /** Counted before the check, so that guesses made at once all count. Gives the seconds to wait. */
   async take(): Promise<number> {
-    const { own, address, name } = this.#keys
-    const wide = { ...this.#rate, limit: this.#rate.limit * SPREAD }
-    return (
-      (await takeStoredToken(this.#store, own, this.#rate)) ||
-      (await takeStoredToken(this.#store, address, wide)) ||
-      takeStoredToken(this.#store, name, wide)
-    )
+    for (const [key, rate] of this.#buckets) {
+      const wait = await takeStoredToken(this.#store, key, rate)
+      if (wait > 0) return wait
+    }
+    return 0
   }
 
-  forgive(): Promise<void> {
-    return this.#store.delete(this.#keys.own)
+  /** A right password was no guess. Wrong ones before it still count. */
+  async refund(): Promise<void> {
+    for (const [key, { limit, window }] of this.#buckets) {
+      await this.#store.update<number>(key, (fullAt = 0) => fullAt - window / limit, {
+        ttl: window,
+      })
+    }
   }
 }

@@ -59,6 +59,15 @@ test('guesses are limited, even made at once or with a new identity', async () =
   assertPage(await (await atPassword(app, { remoteAddress: '192.0.2.1' })).answer('right'))
 })
 
+test('a right password neither counts as a guess nor clears the wrong ones', async () => {
+  const app = makeApp()
+  const guesser = await atPassword(app)
+  for (const _ of [1, 2]) await guesser.answer('wrong')
+  for (const _ of [1, 2]) assertPage(await (await atPassword(app)).answer('right'))
+  assertPrompt(await guesser.answer('wrong'))
+  assertStatus(await guesser.answer('wrong'), 44)
+})
+
 test('a hash is salted, and verifies its password alone', async () => {
   const hash = await hashPassword('café')
   expect(hash).not.toBe(await hashPassword('café'))

@@ -61,7 +61,8 @@ interface Pending {
  * app.get('/me', login.required, (c) => gmi`Hello, ${c.locals.account}`)
  */
 export function passwordLogin(options: LoginOptions): Login {
-  const { check, path = '/login', home = '/', attempts = 5, window = 15 * 60_000, ttl } = options
+  const { check, home = '/', attempts = 5, window = 15 * 60_000, ttl } = options
+  const path = (options.path ?? '/login').replace(/\/$/, '')
   if (typeof check !== 'function') throw new TypeError('passwordLogin needs a check function')
   const rate = checkRate({ limit: attempts, window })
   const storeOf = (c: AnyContext) => options.store ?? c.store
@@ -92,7 +93,7 @@ export function passwordLogin(options: LoginOptions): Login {
     if (!name || !isSameSecret(`${path}/${nonce}`, c.path)) return new Reply(30, path)
     if (!c.input) return new Reply(11, `Password for ${name}`)
 
-    const who = { realm: options.name ?? path, name, address: c.remoteAddress }
+    const who = { realm: options.name ?? c.host + path, name, address: c.remoteAddress }
     const guesses = new LoginAttempts(store, rate, who)
     const wait = await guesses.take()
     if (wait > 0) return new Reply(44, String(wait))
@@ -102,7 +103,7 @@ export function passwordLogin(options: LoginOptions): Login {
       throw new TypeError("A login's check must give the account's id as a string, or a boolean")
     }
     await link(c, verdict === true ? name : verdict)
-    await Promise.all([guesses.forgive(), store.delete(keyOf('login', c))])
+    await Promise.all([guesses.refund(), store.delete(keyOf('login', c))])
     return new Reply(30, returnTo ?? home)
   }
 

@@ -2,12 +2,22 @@ import { Reply } from '../app/reply.ts'
 import { Router } from '../app/router.ts'
 import type { Handler, Params } from '../app/types.ts'
 import { pathToUrl } from '../protocol/path.ts'
-import { fillPattern, parsePattern } from '../protocol/pattern.ts'
+import { type Pattern, parsePattern } from '../protocol/pattern.ts'
+import { encodeComponent } from '../protocol/url-encoding.ts'
 
-export type Redirect =
-  | string
-  | { to: string; permanent?: boolean | undefined; keepQuery?: boolean | undefined }
-  | { gone: true | string }
+interface Moved {
+  to: string
+  permanent?: boolean | undefined
+  keepQuery?: boolean | undefined
+}
+
+interface Gone {
+  gone: true | string
+}
+
+export type Redirect = string | Moved | Gone
+
+const PLACEHOLDER = /(?<=^|[/=?&.-])(?:[:*]([A-Za-z_]\w*)(?:\?$)?|\*$)/g
 
 type Rule = (params: Params, rawQuery: string | undefined) => Reply
 
@@ -21,35 +31,43 @@ export function redirects(table: Record<string, Redirect>): Handler {
   const router = new Router<Rule>()
   for (const [source, redirect] of Object.entries(table)) {
     const pattern = parsePattern(source)
-    router.add(
-      pattern,
-      ruleOf(typeof redirect === 'string' ? { to: redirect } : redirect, pattern.names),
-    )
+    router.add(pattern, ruleOf(typeof redirect === 'string' ? { to: redirect } : redirect, pattern))
   }
   return function redirects({ exchange: { request }, offset }) {
     const match = router.find(request.path, offset)
     const reply = match?.value(match.params, request.rawQuery)
     // `/docs` also matches `/docs/`, which must not be sent to itself.
-    return reply?.meta.split('?')[0] === pathToUrl(request.path) ? undefined : reply
+    if (!reply || reply.meta.split('?')[0] === pathToUrl(request.path)) return undefined
+    // After an upload, a redirect would say that it had been saved.
+    return request.upload && reply.status < 40
+      ? new Reply(50, `Upload to ${reply.meta} instead`)
+      : reply
   }
 }
 
-function ruleOf(redirect: Exclude<Redirect, string>, names: string[]): Rule {
-  if ('gone' in redirect)
-    return () => new Reply(52, redirect.gone === true ? undefined : redirect.gone)
-  const { to, permanent, keepQuery } = redirect
-  if (!to) throw new TypeError('A redirect needs a target, or { gone: true }')
-
-  const [, origin = '', path = '', tail = ''] =
-    /^((?:\w+:)?\/\/[^/]*)?(\/(?:[^?#]|\?$)*)?(.*)$/s.exec(to) ?? []
-  const pattern = /\/[^/]*:[a-z_]|\/\*/i.test(path) ? parsePattern(path) : undefined
-  const unknown = pattern?.names.find((name) => !names.includes(name))
+function ruleOf(redirect: Exclude<Redirect, string>, from: Pattern): Rule {
+  const { to, permanent, keepQuery, gone } = redirect as Partial<Moved & Gone>
+  if (gone) return () => new Reply(52, gone === true ? undefined : gone)
+  if (!to) throw new TypeError(`The redirect of "${from.source}" needs a target, or { gone: true }`)
+  const unknown = [...to.matchAll(PLACEHOLDER)].find(
+    ([, name]) => !from.names.includes(name ?? '*'),
+  )
   if (unknown)
-    throw new TypeError(`The redirect to "${to}" uses "${unknown}", which its pattern lacks`)
+    throw new TypeError(
+      `The redirect to "${to}" uses "${unknown[1] ?? '*'}", which its pattern lacks`,
+    )
 
   return (params, rawQuery) => {
-    const query = keepQuery && tail === '' && rawQuery !== undefined ? `?${rawQuery}` : ''
-    const target = pattern ? origin + fillPattern(pattern, params) + tail : to
-    return new Reply(permanent ? 31 : 30, target + query)
+    const target = to.replace(PLACEHOLDER, (_, name = '*') => {
+      const parts = name === from.wildcard ? params[name]?.split('/') : [params[name] ?? '']
+      return parts?.map((part) => encodeComponent(part.replaceAll('%2F', '/'))).join('/') ?? ''
+    })
+    const query =
+      keepQuery && rawQuery !== undefined ? (to.includes('?') ? '&' : '?') + rawQuery : ''
+    // An empty parameter must not turn the rest of a path into a host.
+    return new Reply(
+      permanent ? 31 : 30,
+      (to.startsWith('//') ? target : target.replace(/^\/+/, '/')) + query,
+    )
   }
 }

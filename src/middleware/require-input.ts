@@ -36,10 +36,11 @@ export function requireInput(
   const status = sensitive ? 11 : 10
   const ask = new Reply(status, prompt)
 
-  return function requireInput({ input, locals }) {
+  return function requireInput({ input, locals, exchange }) {
     if (input === undefined || (input === '' && !allowEmpty)) return ask
     const parts = split === undefined ? input : input.split(split).map((part) => part.trim())
     locals.value = parts
+    if (sensitive) for (const part of [parts].flat()) exchange.keepSecret(part)
     return (
       validator &&
       validate(validator, parts as never).then((outcome) => {

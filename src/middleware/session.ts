@@ -19,7 +19,7 @@ export interface Session<Data = Untyped> {
   /** As it was when the request began, or after the last `update`. It is frozen. */
   readonly data: Readonly<Partial<Data>>
   /** Changes the latest data in place, atomically. `change` is synchronous and may run again. */
-  update(change: (data: Partial<Data>) => undefined): Promise<void>
+  update(change: (data: Partial<Data>) => void): Promise<void>
   /** Keeps a message for a later page. The last 20 are kept. */
   flash(message: string): Promise<void>
   /** Gives the waiting messages, each only once. */
@@ -89,8 +89,16 @@ class StoredSession<Data> implements Session<Data> {
 
   update(change: (data: Partial<Data>) => unknown): Promise<void> {
     return this.#write(({ data }) => {
-      if (change(data) instanceof Promise)
-        throw new TypeError('session.update takes no async function')
+      const before = JSON.stringify(data)
+      const result = change(data)
+      // What a promise or a changed copy holds would be lost without a word.
+      const isCopy =
+        result?.constructor === Object && result !== data && !Object.values(data).includes(result)
+      if (result instanceof Promise || (isCopy && JSON.stringify(data) === before)) {
+        throw new TypeError(
+          'The function given to session.update must change its argument, at once',
+        )
+      }
     })
   }
 

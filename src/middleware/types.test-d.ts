@@ -24,8 +24,6 @@ app.get('/:form?', form({ a: 'A', b: { prompt: 'B', validate: number } }), (c) =
 })
 app.group('/me', session<{ visits: number }>()).get('/', (c) => {
   expectTypeOf(c.locals.session.data.visits).toEqualTypeOf<number | undefined>()
-  // @ts-expect-error: data is changed in place, so a copy would be lost
-  return c.locals.session.update((data) => ({ ...data }))
 })
 app.use(
   titanOnly(requireIdentity()),

@@ -29,8 +29,8 @@ export async function validate<Input>(
     return issues ? { reason: issues[0]?.message ?? 'That is not valid' } : { value }
   }
   const verdict = await validator?.(input)
-  if (verdict === undefined || verdict === true) return { value: input }
-  return { reason: verdict || 'That is not valid' }
+  if (verdict && typeof verdict === 'string') return { reason: verdict }
+  return verdict || verdict === undefined ? { value: input } : { reason: 'That is not valid' }
 }
 
 export function promptAgain(reason: string, prompt: string): string {

@@ -1,4 +1,4 @@
-import { test } from 'vitest'
+import { expect, test } from 'vitest'
 import { assertStatus, visitor } from '../testing/index.ts'
 import { requireIdentity, titanOnly, when } from './index.ts'
 
@@ -13,6 +13,10 @@ test('when applies middleware by a condition', async () => {
   ])
   assertStatus(await guest.get('/a'), 60)
   assertStatus(await guest.get('/b'), 20)
+})
+
+test('a guard that is missing is an error', () => {
+  expect(() => titanOnly(undefined, requireIdentity())).toThrow('not a function')
 })
 
 test('titanOnly guards uploads, and neither reads nor ;edit', async () => {

@@ -1,5 +1,6 @@
 import { runChain } from '../app/chain.ts'
 import type { Context } from '../app/context.ts'
+import { checkHandlers } from '../app/route-table.ts'
 import type { AnyContext, Awaitable, Handler } from '../app/types.ts'
 
 /**
@@ -12,6 +13,7 @@ export function when<C = Context>(
   condition: (c: C) => Awaitable<boolean>,
   ...middleware: Handler<C>[]
 ): Handler<C> {
+  checkHandlers(middleware, 'when')
   return function when(c, next) {
     const run = (holds: boolean) =>
       holds ? runChain(middleware as Handler[], c as AnyContext, next) : undefined

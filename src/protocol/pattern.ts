@@ -116,7 +116,7 @@ export function url<P extends string>(pattern: P, ...[params, query]: UrlArgumen
   return withQuery(fillPattern(parsePattern(pattern), params ?? {}), query)
 }
 
-export function fillPattern(pattern: Pattern, params: Record<string, unknown>): string {
+function fillPattern(pattern: Pattern, params: Record<string, unknown>): string {
   const { source, segments, optional, wildcard } = pattern
   const textOf = (name: string): string => {
     const value = String(params[name] ?? '')

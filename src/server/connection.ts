@@ -12,7 +12,7 @@ import type { Wire, WireListener } from './transport.ts'
 import { UploadReceiver } from './upload-receiver.ts'
 
 /** Closing a socket with input unread resets it, which can eat the reply. So input is drained. */
-const LINGER = { quietMs: 2000, maxMs: 30_000, maxBytes: 64 * 1024 * 1024 }
+const LINGER = { quietMs: 2000, bytesPerMs: 16, maxMs: 30_000, maxBytes: 64 * 1024 * 1024 }
 /** TCP cannot tell a half-close from a departure, but a half-close comes right behind the request. */
 const HALF_CLOSE_WINDOW_MS = 500
 
@@ -59,7 +59,7 @@ export class Connection implements WireListener, SendObserver {
       const read = this.#reader.push(bytes)
       if (read === 'too long') this.#refuse(TOO_LONG, undefined)
       else if (read) this.#begin(read.line, read.rest)
-    } else if (this.#upload && this.phase !== 'linger') {
+    } else if (this.#upload?.isOpen) {
       this.#upload.push(bytes)
       this.#watchHandler()
     } else this.#drain(bytes.length)
@@ -88,7 +88,8 @@ export class Connection implements WireListener, SendObserver {
   }
 
   onDeadline(): void {
-    if (this.phase !== 'handler') this.close()
+    if (this.phase === 'reply' && this.#sender?.isReaderMoving()) this.onWait('reader')
+    else if (this.phase !== 'handler') this.close()
     else if (this.#upload?.isWaiting) {
       this.#upload.fail('stalled')
       this.#watchHandler()
@@ -103,7 +104,8 @@ export class Connection implements WireListener, SendObserver {
     this.#isWaitingForSource = on === 'source'
     // A live stream may rest for as long as it likes while somebody is surely listening.
     const mayRest = on === 'source' && !this.#hasPeerEnded && !this.#upload?.isWaiting
-    this.#allow(mayRest ? Number.POSITIVE_INFINITY : this.#reception.limits.stallTimeout)
+    const limit = this.#reception.limits.stallTimeout / (on === 'reader' ? 2 : 1)
+    this.#allow(mayRest ? Number.POSITIVE_INFINITY : limit)
   }
 
   onSent(): void {
@@ -112,7 +114,10 @@ export class Connection implements WireListener, SendObserver {
     this.#report(true)
     this.#upload?.fail('ended')
     this.#lingerUntil = performance.now() + LINGER.maxMs
-    this.#allow(LINGER.quietMs)
+    // The kernel may still hold much of the reply, for a reader that has yet to half-close.
+    this.#allow(
+      Math.min(LINGER.quietMs + (this.#sender?.bytes ?? 0) / LINGER.bytesPerMs, LINGER.maxMs),
+    )
     if (this.#hasPeerEnded) this.close()
     else if (this.#upload) this.#wire.resume()
   }
@@ -178,7 +183,10 @@ export class Connection implements WireListener, SendObserver {
     this.#drainedBytes += size
     if (this.#drainedBytes > LINGER.maxBytes) this.close()
     else if (this.phase === 'linger') {
-      this.deadline = Math.min(this.#lastInputAt + LINGER.quietMs, this.#lingerUntil)
+      this.deadline = Math.max(
+        this.deadline,
+        Math.min(this.#lastInputAt + LINGER.quietMs, this.#lingerUntil),
+      )
     }
   }
 

@@ -3,7 +3,7 @@ import { fingerprintOf } from '../certificates/fingerprint.ts'
 import { expiryOf, hostsOf } from '../certificates/inspect.ts'
 import { ensureKeptPairs, LOOPBACK_HOSTS } from '../certificates/kept.ts'
 import { type LoadedPair, loadPair, type Source } from '../certificates/load.ts'
-import { keepKeyPrivate, keepPrivate } from '../disk/private-files.ts'
+import { keepKeyPrivate, keepPrivate, keepUnwritable } from '../disk/private-files.ts'
 import { hostPattern } from '../protocol/host.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { secureContextOf } from './node-transport.ts'
@@ -60,6 +60,7 @@ export async function resolveCertificates(
 function load(sources: { cert: Source; key: Source }, { passphrase }: TlsOptions): LoadedPair {
   const pair = loadPair(sources, { passphrase })
   if (pair.keyFile) keepPrivate(pair.keyFile)
+  if (pair.certFile) keepUnwritable(pair.certFile)
   keepKeyPrivate(pair.keyBytes)
   return pair
 }

@@ -6,6 +6,7 @@ import { plainAddress } from '../protocol/address.ts'
 import { readServerName } from '../protocol/client-hello.ts'
 import { findByHost } from '../protocol/host.ts'
 import { peek } from './peek.ts'
+import { queuedBytes } from './send-queue.ts'
 import type { Credential, Transport, TransportOptions, Wire, WireListener } from './transport.ts'
 
 const BACKLOG = 4096
@@ -112,6 +113,10 @@ class NodeWire implements Wire {
 
   destroy(): void {
     this.#socket.destroy()
+  }
+
+  queuedBytes(): number | undefined {
+    return queuedBytes(this.#socket.localPort, this.#socket.remotePort)
   }
 
   pause(): void {

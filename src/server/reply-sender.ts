@@ -21,6 +21,9 @@ export class ReplySender {
   readonly #observer: SendObserver
   #stopper: AbortController | undefined
   #wake: (() => void) | undefined
+  #isWriting = false
+  /** What the kernel held at the last look, if there has been one during this write. */
+  #lastLook: { queued: number | undefined; unmoved: number } | undefined
 
   constructor(wire: Wire, observer: SendObserver) {
     this.#wire = wire
@@ -41,6 +44,15 @@ export class ReplySender {
         ? Buffer.from(header + body)
         : Buffer.concat([Buffer.from(header), body])
     this.#end(whole, whole.length - Buffer.byteLength(header))
+  }
+
+  /** Asked every half stall time during a write. It is false after two looks that saw no change. */
+  isReaderMoving(): boolean {
+    if (!this.#isWriting) return false
+    const queued = this.#wire.queuedBytes?.()
+    const last = this.#lastLook
+    this.#lastLook = { queued, unmoved: last && last.queued === queued ? last.unmoved + 1 : 0 }
+    return this.#lastLook.unmoved < (queued === undefined ? 1 : 2)
   }
 
   /** The connection is gone: let go of the body's source. */
@@ -65,17 +77,23 @@ export class ReplySender {
 
   async #write(bytes: Uint8Array, signal: AbortSignal): Promise<void> {
     signal.throwIfAborted()
-    this.#observer.onWait('reader')
+    this.#waitOn('reader')
     await new Promise<void>((resolve) => {
       this.#wake = resolve
       this.#wire.write(bytes, resolve)
     })
     signal.throwIfAborted()
-    this.#observer.onWait('source')
+    this.#waitOn('source')
+  }
+
+  #waitOn(party: 'reader' | 'source'): void {
+    this.#isWriting = party === 'reader'
+    this.#lastLook = undefined
+    this.#observer.onWait(party)
   }
 
   #end(last: Uint8Array | undefined, bodyBytes: number): void {
-    this.#observer.onWait('reader')
+    this.#waitOn('reader')
     this.#wire.end(last, () => {
       this.bytes += bodyBytes
       this.#observer.onSent()

@@ -151,6 +151,7 @@ test('records hold no input, token or control character', async () => {
     '/\x1b[31m"?hunter2': 'gemini://localhost/\\u001b[31m%22',
     'titan://localhost/a;size=0;token=hunter2': 'titan://localhost/a',
     'titan://localhost/a;token=hunter2': 'titan://localhost/a',
+    '/a;size=1;token=hunter2': 'gemini://localhost/a%3Bsize=1%3Btoken=[redacted]',
     'gemini://me:hunter2@localhost/': 'gemini://localhost/',
     '/#?hunter2@hunter2': 'gemini://localhost/#',
   }

@@ -32,15 +32,15 @@ export class UploadReceiver {
 
   /** Whether it is the client, not the app, that things are waiting for. */
   get isWaiting(): boolean {
-    return this.#isWanted && this.#isOpen
+    return this.#isWanted && this.isOpen
   }
 
-  get #isOpen(): boolean {
+  get isOpen(): boolean {
     return this.#received < this.#size && !this.stream.destroyed
   }
 
   push(bytes: Buffer): void {
-    if (!this.#isOpen || bytes.length === 0) return
+    if (!this.isOpen || bytes.length === 0) return
     const wanted = bytes.subarray(0, this.#size - this.#received)
     this.#received += wanted.length
     this.#isWanted = false
@@ -52,7 +52,7 @@ export class UploadReceiver {
 
   /** Fails the stream, unless the whole body has come. */
   fail(how: 'ended' | 'stalled'): void {
-    if (!this.#isOpen) return
+    if (!this.isOpen) return
     const message = `The upload ${how} after ${this.#received} of ${this.#size} bytes`
     this.stream.destroy(new GeminiError(59, message))
   }

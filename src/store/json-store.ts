@@ -36,12 +36,18 @@ export class JsonStore implements Store {
 
   async update<T>(
     key: string,
-    change: (current: T | undefined) => T | undefined,
+    change: (current: T | undefined) => T | null,
     options?: WriteOptions,
   ): Promise<T | undefined> {
     let written: string | undefined
     const changeText: Change = (current) => {
-      written = encode(change(decode(current)), key)
+      const next = change(decode(current))
+      // A function that changed its argument in place must not delete it for want of a return.
+      if (next === undefined)
+        throw new TypeError(
+          `The update of "${key}" must return the new value, or null to delete it`,
+        )
+      written = encode(next, key)
       return written
     }
     await this.#backend.swap(encodeKey(key), changeText, ttlOf(options))
@@ -61,7 +67,7 @@ function encodeKey(key: string): string {
 }
 
 function encode(value: unknown, key: string): string | undefined {
-  if (value === undefined) return undefined
+  if (value === undefined || value === null) return undefined
   const text = JSON.stringify(value, (_, part) => {
     // JSON would silently turn each of these into {} or nothing.
     if (

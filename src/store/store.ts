@@ -3,18 +3,18 @@ export interface WriteOptions {
   ttl?: number | undefined
 }
 
-/** JSON values by key. Once a write's promise has resolved, the write is as safe as the store is. */
+/** JSON values, other than null, by key. Once a write's promise has resolved, the write is as safe as the store is. */
 export interface Store {
   get<T = unknown>(key: string): Promise<T | undefined>
   set(key: string, value: unknown, options?: WriteOptions): Promise<void>
   delete(key: string): Promise<void>
   /**
    * Replaces a value with what `change` makes of it, with no other write in between, and gives the
-   * new value. `undefined` deletes it. `change` must be synchronous, and may be run more than once.
+   * new value. `null` deletes it. `change` must be synchronous, and may be run more than once.
    */
   update<T>(
     key: string,
-    change: (current: T | undefined) => T | undefined,
+    change: (current: T | undefined) => T | null,
     options?: WriteOptions,
   ): Promise<T | undefined>
   close(): Promise<void>

@@ -26,7 +26,8 @@ export class StepRecorder implements Tracer {
   readonly #current = new AsyncLocalStorage<Step>()
   #answerer: Step | undefined
 
-  handler(handler: Handler, { origin }: AnyContext): Handler {
+  handler(handler: Handler, context: AnyContext): Handler {
+    const { origin } = context
     const pattern = origin && (origin.pattern.source || '/')
     return (c, next) =>
       this.#record(origin?.kind ?? 'notFound', pattern, nameOf(handler), async (step) => {

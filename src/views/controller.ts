@@ -1,6 +1,7 @@
 import { runChain } from '../app/chain.ts'
 import type { Context } from '../app/context.ts'
 import type { View } from '../app/render.ts'
+import { checkHandlers } from '../app/route-table.ts'
 import type { AnyContext, Handler, Untyped } from '../app/types.ts'
 
 /** It returns its view's data as a plain object, or nothing; or else any reply. */
@@ -40,7 +41,7 @@ export function controller<Name extends string, C = Context>({
   views = {},
   dispatch = (c, action) => action(c),
 }: ControllerOptions<Name, C>): Record<Name, Handler<C>> {
-  const filters = use.map((entry) => (typeof entry === 'function' ? { use: entry } : entry))
+  const filters = use.map((entry) => (typeof entry === 'object' ? entry : { use: entry }))
   for (const { only = [], except = [] } of filters as ActionFilter<Name, C>[]) {
     // A misspelt name would leave an action without its guard.
     const unknown = [...only, ...except].find((name) => !Object.hasOwn(actions, name))
@@ -58,7 +59,8 @@ export function controller<Name extends string, C = Context>({
     const middleware = (filters as ActionFilter<Name, C>[])
       .filter(({ only, except }) => (only?.includes(name) ?? true) && !except?.includes(name))
       .flatMap((filter) => filter.use as Handler | Handler[])
-    return named(fullName, (c: AnyContext, next) => runChain([...middleware, act], c, next))
+    const chain = checkHandlers([...middleware, act], fullName)
+    return named(fullName, (c: AnyContext, next) => runChain(chain, c, next))
   }
   const names = Object.keys(actions) as Name[]
   return Object.fromEntries(names.map((name) => [name, handlerFor(name)])) as never

@@ -8,8 +8,8 @@ import type { Handler } from '../app/types.ts'
  * app.use(layout(({ content }) => gmi`${content}\n=> / Home`))
  */
 export function layout(view: Layout): Handler {
-  return function layout({ exchange }) {
-    exchange.layouts = [...exchange.layouts, view]
+  return function layout({ scope }) {
+    scope.layouts = [...(scope.layouts ?? []), view]
   }
 }
 
@@ -23,7 +23,7 @@ export function views(renderer: Renderer): Handler {
   if (typeof renderer?.render !== 'function') {
     throw new TypeError("views() takes a renderer, such as templates('./views')")
   }
-  return function views({ exchange }) {
-    exchange.renderer = renderer
+  return function views({ scope }) {
+    scope.renderer = renderer
   }
 }

@@ -5,7 +5,7 @@ import { join, posix, relative, sep } from 'node:path'
 import type { Eta, TemplateFunction } from 'eta'
 import type { Renderer } from '../app/render.ts'
 import { statToServe } from '../disk/errors.ts'
-import { markCode } from '../disk/private-files.ts'
+import { keepUnwritable } from '../disk/private-files.ts'
 import { decodeText } from '../disk/text-encoding.ts'
 import type { Gemtext } from '../gemtext/document.ts'
 import { TemplateWriter } from '../gemtext/template-writer.ts'
@@ -24,7 +24,7 @@ const EXTENSION = '.gmi.eta'
  */
 export function templates(folder: string): Renderer {
   statToServe(folder)
-  markCode(folder)
+  keepUnwritable(folder)
   return new Templates(folder)
 }
 
@@ -49,6 +49,8 @@ class Templates implements Renderer {
     })
     // Eta calls these for `include` and `layout`, and when a template throws.
     this.#eta.render = (name, data, options) =>
+      // An empty pair of marks tells a template's output from a value, however it is then printed.
+      this.#mark.repeat(2) +
       this.#find(String(name), options?.filepath).call(this.#eta, data, options)
     this.#eta.RuntimeErr = (error, _source, line, file) => {
       if (error instanceof GeminiError) throw error
@@ -91,7 +93,7 @@ class Templates implements Renderer {
     const writer = new TemplateWriter()
     for (const [index, piece] of output.split(this.#mark).entries()) {
       if (index % 2 === 0) writer.literal(piece)
-      else writer.value(this.#values[Number(piece)])
+      else if (piece !== '') writer.value(this.#values[Number(piece)])
     }
     return writer.finish()
   }

@@ -21,6 +21,21 @@ test('layouts stack for an app, a group and one request', async () => {
   expect(await textOf(app, '/bare')).toBe('T at /bare\n')
 })
 
+test("a mounted app's layout stays in it", async () => {
+  const app = new App().mount('/in', new App().use(layout(frame('inner'))))
+  expect(
+    await textOf(
+      app.notFound((c) => c.render(() => 'outer')),
+      '/in/none',
+    ),
+  ).toBe('outer\n')
+})
+
+test('an included template is markup, however it is printed', () => {
+  const folder = makeFolder({ 'a.gmi.eta': "<%= include('b') %>", 'b.gmi.eta': '=> /' })
+  expect(`${templates(folder).render('a', {})}`).toBe('=> /\n')
+})
+
 test('any engine plugs in', async () => {
   const engine = { render: (name, data) => `# ${name} ${data.n}` }
   expect(await textOf([views(engine), (c) => c.render('page', { n: 1 })])).toBe('# page 1\n')

@@ -48,7 +48,12 @@ async function* textOf(response: GeminiResponse, charset = 'utf-8'): AsyncGenera
   yield decoder.end() ?? ''
 }
 
-async function* htmlOf(text: AsyncGenerator<string>, links: Links, frame: Frame, lang?: string): AsyncGenerator<string, void, void> {
+async function* htmlOf(
+  text: AsyncGenerator<string>,
+  links: Links,
+  frame: Frame,
+  lang?: string,
+): AsyncGenerator<string, void, void> {
   const converter = new GemtextToHtml(links)
   const timeUp = sleep(TITLE_WAIT.ms, undefined, { ref: false })
   let pending = text.next()

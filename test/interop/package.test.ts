@@ -1,18 +1,24 @@
 import { execFileSync } from 'node:child_process'
 import { cpSync, existsSync } from 'node:fs'
 import { beforeAll, expect, test } from 'vitest'
+import manifest from '../../package.json' with { type: 'json' }
 import { makeFolder } from '../support/folders.ts'
 import { listening, projectRoot, propus, run, start } from '../support/processes.ts'
 import { get } from '../support/raw-client.ts'
+
+const ENTRY_POINTS = Object.keys(manifest.exports).flatMap(
+  (name) => name.match(/(?<=^\.\/)\w+$/) ?? [],
+)
 
 const PROJECT = {
   'package.json': '{ "type": "module" }',
   'site/index.gmi': '# Installed\n',
   'tsconfig.json':
-    '{ "compilerOptions": { "strict": true, "module": "nodenext", "noEmit": true } }',
+    '{ "compilerOptions": { "strict": true, "module": "nodenext", "declaration": true, "outDir": "out" } }',
   'app.ts': `
     import { App, gmi } from 'propus'
     import { serveFiles } from 'propus/files'
+    ${ENTRY_POINTS.map((name) => `export type * as ${name} from 'propus/${name}'`).join('\n')}
     const app = new App().mount('/', serveFiles('site'))
     app.get('/posts/:id', (c) => gmi\`Post \${c.params.id.toUpperCase()}\`)
     // @ts-expect-error

@@ -36,7 +36,7 @@ export function storeContract(create) {
       Array.from({ length: 100 }, () => store.update('n', (n = 0) => n + 1)),
     )
     expect([new Set(all).size, await store.get('n')]).toEqual([100, 100])
-    expect(await store.update('n', () => undefined)).toBeUndefined()
+    expect(await store.update('n', () => null)).toBeUndefined()
     expect(await store.get('n')).toBeUndefined()
   })
 
@@ -44,6 +44,7 @@ export function storeContract(create) {
     const store = await open()
     await store.set('a', 1)
     await expect(store.update('a', () => JSON.parse('{'))).rejects.toThrow(SyntaxError)
+    await expect(store.update('a', () => {})).rejects.toThrow('must return')
     await expect(store.update('a', async () => 2)).rejects.toThrow('Promise')
     await expect(store.set('a', { b: new Map() })).rejects.toThrow('Map')
     await expect(store.set('a', 'x'.repeat(2 ** 24))).rejects.toThrow('limit')

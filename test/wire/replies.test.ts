@@ -105,6 +105,7 @@ test.each(['resetAndDestroy', 'destroy'])(
     expect(server.stdout).not.toContain('signal fired')
     tcp[how]()
     await server.printed(/signal fired/)
+    expect((await get(server.port, '/')).status).toBe(20)
   },
 )
 
@@ -149,6 +150,32 @@ test.runIf(hasProc)(
     expect(memoryMb(child.pid, 'VmHWM') - before).toBeLessThan(30)
   },
 )
+
+test.runIf(hasProc)(
+  "a reader that is slower than the kernel's buffer is not taken for stalled",
+  async () => {
+    const { port } = await startServer({ stallTimeout: 1000 })
+    const { socket, tcp, finished } = await open(port)
+    const slowUntil = performance.now() + 3500
+    socket.on('data', (chunk) => {
+      if (performance.now() > slowUntil) return
+      socket.pause()
+      setTimeout(() => socket.resume(), chunk.length / 500)
+    })
+    socket.write('gemini://localhost/bytes/12000000\r\n')
+    expect((await finished.finally(() => tcp.destroy())).body.length).toBe(12_000_000)
+  },
+)
+
+test('a late half-close does not cut what the kernel still holds', async () => {
+  const { socket, tcp, finished } = await open((await startServer()).port)
+  socket.write('gemini://localhost/bytes/1000000\r\n', () => tcp.pause())
+  await sleep(2500)
+  socket.end()
+  await sleep(100)
+  tcp.resume()
+  expect((await finished).body.length).toBe(1_000_000)
+})
 
 test.runIf(hasProc)('a reset at any stage leaves no descriptor and no trace', async () => {
   const server = await startServer({ folder: makeFolder({ 'big.bin': Buffer.alloc(30_000_000) }) })

@@ -20,6 +20,7 @@ app.get('/slow/:ms', async (c) => {
 })
 app.get('/hang', async (c) => {
   console.log('hang began')
+  c.signal.addEventListener('abort', () => JSON.parse('a listener that throws'))
   await once(c.signal, 'abort')
   console.log('signal fired')
 })
