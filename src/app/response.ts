@@ -1,9 +1,9 @@
 import { buffer } from 'node:stream/consumers'
 import { decodeDeclared } from '../disk/text-encoding.ts'
 import { Gemtext } from '../gemtext/document.ts'
-import { GEMTEXT } from '../protocol/header.ts'
+import { GEMTEXT, knownStatus } from '../protocol/header.ts'
 import { parseMediaType } from '../protocol/media-type.ts'
-import { isStatus, statusClass } from '../protocol/status.ts'
+import { statusClass } from '../protocol/status.ts'
 import { Reply } from './reply.ts'
 
 export interface ResponseParts {
@@ -68,7 +68,7 @@ export class GeminiResponse {
 
   /** Lets a handler return a response as its own reply. */
   toReply(): Reply {
-    const status = isStatus(this.status) ? this.status : statusClass(this.status) * 10
+    const status = knownStatus(this.status)
     if (!this.ok) return new Reply(status, this.meta)
     // A generator that was never started runs no clean-up, so the cancelling is spelled out.
     const body = { [Symbol.asyncIterator]: () => this.body[Symbol.asyncIterator]() }

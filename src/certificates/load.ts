@@ -28,10 +28,7 @@ interface Material {
 const PEM_CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]*-----END CERTIFICATE-----/g
 
 /** Loads a chain and its key, in any usual form, as PEM. Each error names the file and the cause. */
-export function loadPair(
-  sources: { cert: Source; key: Source },
-  { allowExpired = false, passphrase }: { allowExpired?: boolean; passphrase?: string } = {},
-): LoadedPair {
+export function loadPair(sources: { cert: Source; key: Source }, passphrase?: string): LoadedPair {
   const certMaterial = read(sources.cert, 'certificate')
   const keyMaterial = read(sources.key, 'key')
   const chain = parseChain(certMaterial)
@@ -39,12 +36,6 @@ export function loadPair(
 
   const x509 = chain.find((certificate) => certificate.checkPrivateKey(key))
   if (!x509) throw new Error(`The ${keyMaterial.label} does not fit the ${certMaterial.label}`)
-  if (!allowExpired && expiryOf(x509).getTime() < Date.now()) {
-    throw new Error(
-      `The ${certMaterial.label} expired on ${dayOf(expiryOf(x509))}. ` +
-        'Replace it, or keep its key with "propus cert renew"',
-    )
-  }
   const ordered = [x509, ...chain.filter((certificate) => certificate !== x509)]
   return {
     cert: ordered.map((certificate) => `${certificate.toString().trim()}\n`).join(''),
@@ -54,6 +45,14 @@ export function loadPair(
     keyFile: keyMaterial.file,
     keyBytes: keyMaterial.bytes,
   }
+}
+
+export function refuseExpired({ x509, certFile }: LoadedPair): void {
+  if (expiryOf(x509).getTime() >= Date.now()) return
+  throw new Error(
+    `The certificate ${certFile ?? 'given'} expired on ${dayOf(expiryOf(x509))}. ` +
+      'Replace it, or keep its key with "propus cert renew"',
+  )
 }
 
 export function loadCertificates(source: Source): [X509Certificate, ...X509Certificate[]] {

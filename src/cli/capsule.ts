@@ -1,7 +1,8 @@
-import { resolve } from 'node:path'
+import { join, resolve } from 'node:path'
 import type { AnyApp } from '../app/group.ts'
 import { statToServe } from '../disk/errors.ts'
 import { realPathSoFar } from '../disk/paths.ts'
+import { keepPrivate } from '../disk/private-files.ts'
 import { historyFolder } from '../files/history.ts'
 import { serveFiles } from '../files/index.ts'
 import { App } from '../index.ts'
@@ -46,6 +47,7 @@ async function folderCapsule(
   if (realPathSoFar(folder) === realPathSoFar(dataDir)) {
     throw new Error(`Cannot serve ${folder}: it is the data folder, which holds private keys`)
   }
+  keepPrivate(join(folder, 'propus.toml'))
   const { list, gemlog, lang, charset } = flags
   const titan = flags.titan && { maxSize: flags.titanMaxSize, delete: flags.titanDelete }
   const app = new App().mount('/', serveFiles(folder, { list, gemlog, lang, charset, titan }))

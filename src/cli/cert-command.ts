@@ -52,7 +52,7 @@ export async function renewCertificate(host: string | undefined, flags: Flags): 
   const files = host === undefined ? own : keptPairOf(host, dataDirectory(flags.dataDir))
   if (!files) throw new Error('Name the host of a kept certificate, or give --cert and --key')
 
-  const old = loadPair(files, { allowExpired: true })
+  const old = loadPair(files)
   if (old.x509.issuer !== old.x509.subject) {
     throw new Error(`${files.cert} is not self-signed, so only its issuer can renew it`)
   }

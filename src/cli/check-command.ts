@@ -21,8 +21,10 @@ interface Problem {
 
 export async function checkCommand(
   dir = '.',
-  flags: FileOptions & { hostname?: string[] },
+  flags: FileOptions & { hostname?: string[]; config?: string },
 ): Promise<void> {
+  if (flags.config !== undefined)
+    return (await import('./check-config.ts')).checkConfig(flags.config)
   if (!statToServe(dir).isDirectory()) throw new Error(`Cannot check ${dir}: it is not a folder`)
   const folder = await Folder.open(dir, false)
   const root = await folder?.find([])

@@ -7,7 +7,7 @@ import { dataDirectory } from '../disk/data-dir.ts'
 import { statToServe } from '../disk/errors.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { projectFolder } from './load-app.ts'
-import type { ServeFlags } from './serve-command.ts'
+import type { ServeFlags } from './settings.ts'
 
 const DEFAULT_WEB_PORT = 8080
 /** An editor's save is often several changes in a row. */

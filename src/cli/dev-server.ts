@@ -8,12 +8,13 @@ import { App, Gemtext, reply, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { mirror } from '../web/index.ts'
+import { banner } from './banner.ts'
 import { type Capsule, capsuleAt } from './capsule.ts'
 import { serveHttp } from './http-server.ts'
 import { isModulePath } from './load-app.ts'
+import { mirrorOptions, readStylesheet } from './mirror-options.ts'
 import { fail } from './report.ts'
-import { banner, type ServeFlags } from './serve-command.ts'
-import { mirrorOptions } from './web-server.ts'
+import type { ServeFlags } from './settings.ts'
 
 const EVENTS_PATH = '/.propus/reload'
 /** Each page knows the run that made it, so a restart while it loads is not missed. */
@@ -40,10 +41,11 @@ async function start({
   )
   showErrors(app)
   const log = flags.quiet ? undefined : createRequestLog({ format: 'text' })
-  const server = await serve(app, { ...flags, onRequest: log?.add })
+  const server = await serve(app, { port: flags.port, dataDir: flags.dataDir, onRequest: log?.add })
 
   const pages = mirror(app, {
-    ...mirrorOptions(server, flags.webStylesheet),
+    ...mirrorOptions(server),
+    stylesheet: readStylesheet(flags.webStylesheet),
     devScript: RELOAD_SCRIPT,
   })
   const handler = (request: Request, info: unknown) => {

@@ -14,6 +14,10 @@ export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER) {
 
 export const portNumber = wholeNumber(0, 65535)
 
+export function workerCount(text: string): number | 'auto' {
+  return text === 'auto' ? text : wholeNumber(1, 256)(text)
+}
+
 export function dataDirFlag(): Option {
   return new Option('--data-dir <dir>', 'where certificates and other data are kept')
 }

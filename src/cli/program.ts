@@ -7,6 +7,7 @@ import {
   wholeNumber,
   withFolderFlags,
   withServingFlags,
+  workerCount,
 } from './flags.ts'
 
 /** Every command and flag. A command's code is loaded only when it is run. */
@@ -41,6 +42,15 @@ function addServe(program: Command): void {
     .option('--hostname <name>', 'a name to serve; repeat it for more', collect)
     .option('--public-port <port>', 'the port that URLs name, if it is forwarded', portNumber)
     .option('--listen <address>', 'an address to listen on; repeat it for more', collect)
+    .option('--config <file>', 'a config file (default: propus.toml, if no dir is given)')
+    .option('--workers <count>', 'run this many processes, or "auto" for one a core', workerCount)
+    .option('--store <url>', 'where sessions and accounts are kept, such as redis://localhost')
+    .option(
+      '--proxy-protocol <peer>',
+      'an address or network that sends PROXY headers; repeat it for more',
+      collect,
+    )
+    .option('--metrics <port>', 'serve /metrics and /health on loopback', portNumber)
     .action(async (dir, flags) => (await import('./serve-command.ts')).serveCommand(dir, flags))
 }
 
@@ -57,6 +67,7 @@ function addAuthoring(program: Command): void {
   withFolderFlags(program.command('check'))
     .description('report broken links and other slips in a folder')
     .argument('[dir]', 'the folder (default: the current one)')
+    .option('--config <file>', 'check this config file instead, without starting')
     .option('--hostname <name>', 'count links to this host as local', collect)
     .action(async (dir, flags) => (await import('./check-command.ts')).checkCommand(dir, flags))
 }

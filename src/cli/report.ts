@@ -1,3 +1,4 @@
+import { describeError } from '../app/redact.ts'
 import { messageOf, printable } from '../protocol/printable.ts'
 
 /** Says what went wrong in one line, with no stack trace, and exits. */
@@ -17,4 +18,9 @@ export function table(rows: string[][], indent = ''): string {
   const widths = rows[0]?.map((_, column) => widthOf(column)) ?? []
   const pad = (cell: string, column: number) => printable(cell).padEnd(widths[column] ?? 0)
   return rows.map((row) => indent + row.map(pad).join('  ').trimEnd()).join('\n')
+}
+
+/** A promise that one app forgot to await must not take every capsule down. */
+export function surviveStrayRejections(): void {
+  process.on('unhandledRejection', (error) => console.error(`Unhandled: ${describeError(error)}`))
 }

@@ -1,51 +1,85 @@
-import { describeError } from '../app/redact.ts'
-import { dayOf } from '../certificates/inspect.ts'
-import { dataDirectory } from '../disk/data-dir.ts'
-import { type Server, serve } from '../index.ts'
-import { createRequestLog } from '../middleware/request-log.ts'
-import { type Capsule, capsuleAt, type FolderFlags } from './capsule.ts'
-import { table } from './report.ts'
+import { existsSync } from 'node:fs'
+import { messageOf, printable } from '../protocol/printable.ts'
+import { banner } from './banner.ts'
+import { Instance } from './instance.ts'
+import { surviveStrayRejections } from './report.ts'
+import { type Invocation, type ServeFlags, type Settings, settingsOf } from './settings.ts'
 
-export interface ServeFlags extends FolderFlags {
-  cert?: string
-  key?: string
-  hostname?: string[]
-  port?: number
-  publicPort?: number
-  listen?: string[]
-  dataDir?: string
-  quiet?: boolean
-  web?: number
-  webStylesheet?: string
+const DEFAULT_CONFIG = 'propus.toml'
+
+/** One process, or a cluster of them. */
+interface Service {
+  banner: string
+  isHealthy(): boolean
+  reload(): Promise<string | undefined>
+  stop(): Promise<void>
 }
 
-export async function serveCommand(target = '.', flags: ServeFlags): Promise<void> {
-  const { app, facts } = await capsuleAt(target, flags, dataDirectory(flags.dataDir))
-  const log = flags.quiet ? undefined : createRequestLog({ format: 'text' })
-  const server = await serve(app, { ...flags, onRequest: log?.add })
-  const { web: port, webStylesheet: stylesheet } = flags
-  const web =
-    port === undefined
+export async function serveCommand(target: string | undefined, flags: ServeFlags): Promise<void> {
+  const file =
+    flags.config ??
+    (target === undefined && existsSync(DEFAULT_CONFIG) ? DEFAULT_CONFIG : undefined)
+  const read = async (): Promise<Invocation> => {
+    const config =
+      file === undefined ? undefined : (await import('./config-file.ts')).readConfig(file)
+    return { target, flags, config }
+  }
+  const invocation = await read()
+  const settings = await settingsOf(invocation)
+  const service = await (settings.workers
+    ? startCluster(invocation, settings.workers, read)
+    : startAlone(settings, read))
+
+  let isStopping = false
+  const isHealthy = () => !isStopping && service.isHealthy()
+  const metrics =
+    settings.metrics.port === undefined
       ? undefined
-      : await (await import('./web-server.ts')).serveMirror(app, server, { port, stylesheet })
-  if (web) facts.push(['Web', web.url])
-  const stop = () => Promise.all([server.close(), web?.close()]).then(() => process.exit(0))
-  process.once('SIGINT', stop).on('SIGTERM', stop)
-  process.on('unhandledRejection', (error) => console.error(`Unhandled: ${describeError(error)}`))
-  if (!flags.quiet) console.log(banner(server, facts))
+      : await (await import('./metrics.ts')).serveMetrics(settings, isHealthy)
+
+  function stop(): void {
+    if (!isStopping) service.stop().then(() => process.exit(0))
+    isStopping = true
+  }
+  let reloading = Promise.resolve()
+  process.on('SIGTERM', stop).once('SIGINT', stop)
+  process.on('SIGHUP', () => {
+    reloading = reloading.then(() => reload(service, flags))
+  })
+  surviveStrayRejections()
+  if (!flags.quiet)
+    console.log(service.banner + (metrics ? `\n  Metrics      ${metrics.url}metrics` : ''))
 }
 
-export function banner(
-  { url, addresses, port, certificates }: Server,
-  facts: Capsule['facts'],
-): string {
-  const rows = [
-    ...facts,
-    ['Listening', `${addresses.join(' and ')}, port ${port}`],
-    ...certificates.map(({ fingerprint, expires }) => [
-      'Certificate',
-      `SHA256:${fingerprint}, expires ${dayOf(expires)}`,
-    ]),
-  ]
-  return `Serving ${url}\n${table(rows, '  ')}`
+async function startAlone(settings: Settings, read: () => Promise<Invocation>): Promise<Service> {
+  const instance = await Instance.start(settings)
+  return {
+    banner: banner(instance.server, instance.facts),
+    isHealthy: () => true,
+    reload: () => instance.reload(() => read().then(settingsOf)),
+    stop: () => instance.stop(),
+  }
+}
+
+async function startCluster(
+  invocation: Invocation,
+  count: number | 'auto',
+  read: () => Promise<Invocation>,
+): Promise<Service> {
+  const workers = new (await import('./workers.ts')).Workers(invocation)
+  return {
+    banner: await workers.start(count),
+    isHealthy: () => workers.isHealthy,
+    reload: () => workers.reload(read),
+    stop: () => workers.stop(),
+  }
+}
+
+async function reload(service: Service, { quiet }: ServeFlags): Promise<void> {
+  try {
+    const warning = await service.reload()
+    if (warning || !quiet) console.error(warning ? `Reloaded, but ${warning}` : 'Reloaded')
+  } catch (error) {
+    console.error(`Not reloaded, so the last good config stays: ${printable(messageOf(error))}`)
+  }
 }

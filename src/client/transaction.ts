@@ -27,7 +27,7 @@ export async function transact(url: URL, options: RequestOptions): Promise<Gemin
   }
   const serverName = normalizeHost(url.hostname) as string
   const { host, port } = options.via ?? { host: serverName, port: Number(url.port || DEFAULT_PORT) }
-  const pair = options.identity && loadPair(options.identity, { allowExpired: true })
+  const pair = options.identity && loadPair(options.identity)
   const identity = pair && { cert: pair.cert, key: pair.key }
 
   signal?.throwIfAborted()

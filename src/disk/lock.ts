@@ -1,23 +1,19 @@
 import { readFile, rm, stat, writeFile } from 'node:fs/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { errorCode, ignoreAbsent } from './errors.ts'
+import { Turns } from './turns.ts'
 
 /** A lock this old is taken to be forgotten, even if some process has its holder's id. */
 const STALE_MS = 30_000
 
-const queues = new Map<string, Promise<unknown>>()
+const turns = new Turns()
 
 /** Runs `work` while no other task or process on this machine holds the lock file at `path`. */
 export function withLock<T>(path: string, work: () => Promise<T>): Promise<T> {
-  const result = (queues.get(path) ?? Promise.resolve()).then(async () => {
+  return turns.take(path, async () => {
     await acquire(path)
     return work().finally(() => rm(path, { force: true }))
   })
-  const queue: Promise<unknown> = result
-    .catch(() => {})
-    .then(() => queues.get(path) === queue && queues.delete(path))
-  queues.set(path, queue)
-  return result
 }
 
 async function acquire(path: string): Promise<void> {

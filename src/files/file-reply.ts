@@ -58,22 +58,32 @@ export class FileReplies {
   }
 
   /** Markdown as gemtext. */
-  async convert(entry: Entry): Promise<FileReply | undefined> {
+  async convert(entry: Entry, preset?: string): Promise<FileReply | undefined> {
+    const lang = preset === undefined ? this.#lang : parseMediaType(preset).parameters.lang
+    const meta = formatMediaType({ type: GEMTEXT, parameters: { lang } })
     const page = await readPage(entry, this.codePage).catch(ignoreAbsent)
     return (
       page && {
-        reply: new Reply(20, this.gemtextMeta, Buffer.from(page.toString())),
+        reply: new Reply(20, meta, Buffer.from(page.toString())),
         stats: entry.stats,
       }
     )
   }
 
-  async typeOf(path: string): Promise<MediaType> {
+  async #typeOf(path: string): Promise<MediaType> {
     return parseMediaType(this.#types.get(extensionOf(path)) ?? (await mediaTypeOf(path)))
   }
 
-  async read(entry: Entry, log: (message: string) => void): Promise<FileReply | undefined> {
-    const { type, parameters } = await this.typeOf(entry.path)
+  /** A `preset` is a media type, or only its parameters, from a `.meta` file. */
+  async read(
+    entry: Entry,
+    log: (message: string) => void,
+    preset?: string,
+  ): Promise<FileReply | undefined> {
+    const own = parseMediaType(preset ?? '')
+    const usual = own.type ? own : await this.#typeOf(entry.path)
+    const { type } = usual
+    const parameters = { ...usual.parameters, ...own.parameters }
     const charset = parameters.charset ?? this.#charset
     const content = await readForSending(entry.realPath, type, charset).catch(ignoreAbsent)
     if (!content) return undefined
@@ -87,7 +97,7 @@ export class FileReplies {
       )
     }
     if (type.startsWith('text/')) parameters.charset = content.charset
-    if (type === GEMTEXT) parameters.lang ??= this.#lang
+    if (type === GEMTEXT && preset === undefined) parameters.lang ??= this.#lang
     const reply = new Reply(20, formatMediaType({ type, parameters }), content.body)
     return { reply, stats: content.stats }
   }

@@ -3,6 +3,7 @@ import type { AnyContext, Next, Result } from '../app/types.ts'
 import { pathToUrl } from '../protocol/path.ts'
 import { Aliases, guarded } from './guards.ts'
 import { locate, locateSource } from './locate.ts'
+import { presetFor } from './meta-files.ts'
 import { type Page, recallPage, rememberPage } from './page-cache.ts'
 import { isMarkdown } from './page-text.ts'
 import { type Site, targetOf } from './site.ts'
@@ -22,12 +23,18 @@ async function readFromDisk(site: Site, key: string, c: AnyContext, next: Next) 
   const location = await (c.edit ? locateSource : locate)(folder, target, site.index)
 
   if (location?.kind === 'redirect') return addSlash(c)
+  const log = (message: string) => c.exchange.log(message)
+  const names = location ? (folder.namesOf(location.entry.path) ?? []) : target.names
+  const hasPresets = site.options.metaFiles !== false && location?.kind !== 'folder'
+  const preset = hasPresets ? await presetFor(folder, names, log) : undefined
+  if (preset instanceof Reply) return preset
+
   if (location?.kind === 'file') {
     const { entry } = location
     const isSource = c.edit || (!target.endsInSlash && isMarkdown(target.names.at(-1) ?? ''))
     const file = await (isMarkdown(entry.path) && !isSource
-      ? site.replies.convert(entry)
-      : site.replies.read(entry, (message) => c.exchange.log(message)))
+      ? site.replies.convert(entry, preset)
+      : site.replies.read(entry, log, preset))
     if (!file) return undefined
     const page = { ...file, path: entry.path, aliases: new Aliases(site, folder, c).of(entry) }
     rememberPage(key, page)

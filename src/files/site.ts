@@ -14,6 +14,8 @@ export interface FileOptions extends LabelOptions {
   list?: boolean | 'headings' | undefined
   /** Makes an index for a folder of dated posts, and a feed for a dated index. On by default. */
   gemlog?: boolean | undefined
+  /** Reads Agate's `.meta` files. On by default. */
+  metaFiles?: boolean | undefined
   /** Follows symlinks that lead out of the folder. */
   allowOutsideSymlinks?: boolean | undefined
   /** Accepts uploads into the folder, from anyone whom the app's middleware lets by. */

@@ -25,7 +25,7 @@ export class LogWriter {
   constructor(to: LogStream | string) {
     this.#to = to
     if (typeof to === 'string') this.reopen()
-    else (to as Partial<Writable>).on?.('error', (error) => this.#complain(error))
+    else (to as Partial<Writable>).on?.('error', this.#complain)
   }
 
   /** The first line after a rest goes out at once; those behind it wait for company. */
@@ -61,6 +61,13 @@ export class LogWriter {
     this.#descriptor = descriptor
   }
 
+  close(): void {
+    this.flush()
+    if (this.#descriptor !== undefined) closeSync(this.#descriptor)
+    else (this.#to as Partial<Writable>).off?.('error', this.#complain)
+    this.#descriptor = undefined
+  }
+
   #tick(): void {
     if (this.#pending === '') {
       busyWriters.delete(this)
@@ -71,7 +78,7 @@ export class LogWriter {
     setTimeout(() => this.#tick(), BATCH_MS).unref()
   }
 
-  #complain(error: unknown): void {
+  readonly #complain = (error: unknown): void => {
     if (!this.#hasComplained) console.error(`Cannot write the request log: ${causeOf(error)}`)
     this.#hasComplained = true
   }

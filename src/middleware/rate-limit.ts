@@ -49,12 +49,19 @@ export function rateLimit({
   const buckets = new LRUCache<string, number>({ maxSize: maxKeys, sizeCalculation: () => 1 })
   const answer = (wait: number) => (wait > 0 ? new Reply(44, String(wait)) : undefined)
 
+  function takeLocally(key: string): number {
+    const { fullAt, wait } = takeToken(rate, buckets.get(key))
+    buckets.set(key, fullAt)
+    return wait
+  }
+
   return function rateLimit(c) {
     const key = keyOf(c)
     const shared = store ?? c.exchange.environment.limitStore
-    if (shared) return takeStoredToken(shared, `propus:rate:${name}:${key}`, rate).then(answer)
-    const { fullAt, wait } = takeToken(rate, buckets.get(key))
-    buckets.set(key, fullAt)
-    return answer(wait)
+    if (!shared) return answer(takeLocally(key))
+    // While the store is down each process counts for itself, so that pages stay up and still limited.
+    return takeStoredToken(shared, `propus:rate:${name}:${key}`, rate)
+      .catch(() => takeLocally(key))
+      .then(answer)
   }
 }

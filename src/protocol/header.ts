@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import { isStatus, STATUS_NAMES, type Status } from './status.ts'
+import { isStatus, STATUS_NAMES, type Status, statusClass } from './status.ts'
 import { encodeUrl } from './url-encoding.ts'
 
 export const MAX_META_BYTES = 1024
@@ -33,6 +33,11 @@ export function parseHeader(line: Buffer): { status: number; meta: string } | st
   if (/[^\P{Cc}\t]/u.test(text)) return 'it holds a control character'
   if (digits[0] === '3' && meta === '') return 'the redirect has no URL'
   return { status: Number(digits), meta }
+}
+
+/** A client treats a status that it does not know as the first of its class. */
+export function knownStatus(status: number): number {
+  return isStatus(status) ? status : statusClass(status) * 10
 }
 
 function mediaTypeMeta(meta: string): string {

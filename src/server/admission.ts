@@ -31,12 +31,17 @@ export class Admission {
     if (count >= limits.maxConnectionsPerAddress) refusal = ADDRESS_FULL
     else if (this.#admitted >= limits.maxConnections) refusal = SERVER_FULL
 
-    if (!refusal) {
+    return refusal && this.#beingTold >= MAX_TOLD ? undefined : this.keep({ network, refusal })
+  }
+
+  /** Counts a seat, whatever the caps. */
+  keep(seat: Seat): Seat {
+    if (seat.refusal) this.#beingTold++
+    else {
       this.#admitted++
-      this.#byNetwork.set(network, count + 1)
-    } else if (this.#beingTold < MAX_TOLD) this.#beingTold++
-    else return undefined
-    return { network, refusal }
+      this.#byNetwork.set(seat.network, (this.#byNetwork.get(seat.network) ?? 0) + 1)
+    }
+    return seat
   }
 
   release({ network, refusal }: Seat): void {

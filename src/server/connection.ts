@@ -20,7 +20,7 @@ type Phase = 'handshake' | 'request' | 'handler' | 'reply' | 'linger' | 'closed'
 
 /** One connection through its phases, each with a deadline that the reception checks. */
 export class Connection implements WireListener, SendObserver {
-  readonly seat: Seat
+  seat: Seat
   phase: Phase = 'handshake'
   deadline: number
 
@@ -44,6 +44,10 @@ export class Connection implements WireListener, SendObserver {
     this.#reception = reception
     this.seat = seat
     this.deadline = performance.now() + reception.limits.handshakeTimeout
+  }
+
+  onAddress(): void {
+    this.#reception.reseat(this, this.#wire.remoteAddress)
   }
 
   onSecure(): void {

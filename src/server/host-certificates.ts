@@ -28,13 +28,38 @@ export interface CertificateInfo {
 
 export interface HostCertificate {
   hosts: string[]
+  /** The hosts that it was given for by name. For them it wins over one that merely lists them. */
+  named: string[]
+  sources: { cert: Source; key: Source }
   pair: LoadedPair
+}
+
+export interface Surroundings {
+  /** The patterns of `app.host`. */
+  appHosts: string[]
+  dataDir: string
+  tls: TlsOptions
 }
 
 /** Works out which hosts are served and with which certificate, and makes those that are missing. */
 export async function resolveCertificates(
+  groups: CertificateSettings[],
+  surroundings: Surroundings,
+): Promise<HostCertificate[]> {
+  const named = groups.flatMap(({ hostname = [] }) => [hostname].flat().map(hostPattern))
+  const appHosts = surroundings.appHosts.filter((host) => !named.includes(host))
+  const certificates: HostCertificate[] = []
+  for (const [index, group] of groups.entries()) {
+    certificates.push(
+      ...(await resolveGroup(group, { ...surroundings, appHosts: index === 0 ? appHosts : [] })),
+    )
+  }
+  return certificates
+}
+
+async function resolveGroup(
   { hostname = [], cert, key }: CertificateSettings,
-  { appHosts, dataDir, tls }: { appHosts: string[]; dataDir: string; tls: TlsOptions },
+  { appHosts, dataDir, tls }: Surroundings,
 ): Promise<HostCertificate[]> {
   const named = [hostname].flat().map(hostPattern)
   if ((cert === undefined) !== (key === undefined)) {
@@ -43,22 +68,31 @@ export async function resolveCertificates(
   if (cert !== undefined && key !== undefined) {
     const pair = load({ cert, key }, tls)
     const hosts = [...new Set([...named, ...hostsOf(pair.x509), ...appHosts])]
-    if (hosts.length > 0) return [{ hosts, pair }]
+    if (hosts.length > 0) return [{ hosts, named, sources: { cert, key }, pair }]
     throw new Error(`The certificate ${pair.certFile ?? 'given'} names no host. Give a hostname`)
   }
 
   const hosts = [...new Set([...(named.length > 0 ? named : LOOPBACK_HOSTS), ...appHosts])]
   const byFile = new Map<string, HostCertificate>()
-  for (const [host, files] of await ensureKeptPairs(dataDir, hosts)) {
-    const entry = byFile.get(files.cert) ?? { hosts: [], pair: load(files, tls) }
+  for (const [host, sources] of await ensureKeptPairs(dataDir, hosts)) {
+    const entry = byFile.get(sources.cert) ?? {
+      hosts: [],
+      named,
+      sources,
+      pair: load(sources, tls),
+    }
     entry.hosts.push(host)
-    byFile.set(files.cert, entry)
+    byFile.set(sources.cert, entry)
   }
   return [...byFile.values()]
 }
 
-function load(sources: { cert: Source; key: Source }, { passphrase }: TlsOptions): LoadedPair {
-  const pair = loadPair(sources, { passphrase })
+/** Whether an expired one will do is for the caller to say. */
+export function load(
+  sources: { cert: Source; key: Source },
+  { passphrase }: TlsOptions,
+): LoadedPair {
+  const pair = loadPair(sources, passphrase)
   if (pair.keyFile) keepPrivate(pair.keyFile)
   if (pair.certFile) keepUnwritable(pair.certFile)
   keepKeyPrivate(pair.keyBytes)
@@ -67,7 +101,7 @@ function load(sources: { cert: Source; key: Source }, { passphrase }: TlsOptions
 
 export function credentialsOf(certificates: HostCertificate[], tls: TlsOptions): Credentials {
   const byHost = new Map<string, Credential>()
-  const credentials = certificates.map(({ hosts, pair }) => {
+  const credentials = certificates.map(({ hosts, named, pair }) => {
     const credential: Credential = {
       minVersion: 'TLSv1.2',
       // Without one, OpenSSL refuses to resume a session where client certificates are requested.
@@ -82,7 +116,9 @@ export function credentialsOf(certificates: HostCertificate[], tls: TlsOptions):
       const what = pair.certFile ?? 'the certificate given'
       throw new Error(`Cannot set up TLS with ${what}: ${messageOf(error)}`, { cause: error })
     }
-    if (certificates.length > 1) for (const host of hosts) byHost.set(host, credential)
+    for (const host of certificates.length > 1 ? hosts : []) {
+      if (named.includes(host) || !byHost.has(host)) byHost.set(host, credential)
+    }
     return credential
   })
   return { fallback: credentials[0] as Credential, byHost }

@@ -5,6 +5,7 @@ import { createSecureContext, type SecureContext, TLSSocket } from 'node:tls'
 import { plainAddress } from '../protocol/address.ts'
 import { readServerName } from '../protocol/client-hello.ts'
 import { findByHost } from '../protocol/host.ts'
+import { readProxyHeader } from '../protocol/proxy-header.ts'
 import { peek } from './peek.ts'
 import { queuedBytes } from './send-queue.ts'
 import type { Credential, Transport, TransportOptions, Wire, WireListener } from './transport.ts'
@@ -58,6 +59,19 @@ class NodeWire implements Wire {
       return
     }
     this.#socket.on('close', () => listener.onClose())
+    if (!this.#options.isProxy?.(this.remoteAddress)) {
+      this.#chooseCertificate(listener)
+      return
+    }
+    peek(this.#socket, readProxyHeader, ({ isValid, address }) => {
+      if (!isValid) return this.destroy()
+      this.remoteAddress = plainAddress(address ?? this.remoteAddress)
+      listener.onAddress()
+      if (!this.#socket.destroyed) this.#chooseCertificate(listener)
+    })
+  }
+
+  #chooseCertificate(listener: WireListener): void {
     const { fallback, byHost } = this.#options.credentials()
     if (byHost.size === 0) {
       this.#startTls(fallback, listener)

@@ -19,4 +19,6 @@ export function peek<T>(socket: Socket, peeker: Peeker<T>, done: (found: T) => v
     done(found)
   }
   socket.on('readable', onReadable).on('end', onEnd)
+  // An earlier look may have left bytes, for which no new event will come.
+  if (socket.readableLength > 0) onReadable()
 }

@@ -65,6 +65,15 @@ export class Reception {
     return connection
   }
 
+  /** Counts a connection under another address from now on. */
+  reseat(connection: Connection, address: string): void {
+    const old = connection.seat
+    this.#admission.release(old)
+    const seat = this.#admission.take(address, this.limits)
+    connection.seat = seat ?? this.#admission.keep(old)
+    if (!seat) connection.close()
+  }
+
   release(connection: Connection, failedHandshake: boolean): void {
     if (failedHandshake) this.handshakeFailures++
     this.#connections.delete(connection)

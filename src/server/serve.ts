@@ -1,45 +1,18 @@
 import { join } from 'node:path'
-import type { TlsOptions } from 'node:tls'
-import { logToStderr } from '../app/environment.ts'
 import type { AnyApp } from '../app/group.ts'
-import type { RequestRecord } from '../app/request-record.ts'
-import { isApp } from '../app/route-table.ts'
 import { dataDirectory } from '../disk/data-dir.ts'
 import { keepPrivate } from '../disk/private-files.ts'
-import { authority, DEFAULT_PORT } from '../protocol/host.ts'
+import { authority } from '../protocol/host.ts'
 import { sqliteStore } from '../store/sqlite.ts'
-import type { Store } from '../store/store.ts'
-import { addressCheck } from './addresses.ts'
-import {
-  type CertificateInfo,
-  type CertificateSettings,
-  credentialsOf,
-  describeCertificate,
-  resolveCertificates,
-} from './host-certificates.ts'
-import { type Limits, resolveLimits } from './limits.ts'
-import { EVERYWHERE, LOOPBACK, listenOnAll } from './listen.ts'
+import { type CertificateInfo, describeCertificate } from './host-certificates.ts'
+import { listenOnAll } from './listen.ts'
 import { nodeTransport } from './node-transport.ts'
+import { addressesOf, portOf, type ServeOptions } from './options.ts'
 import { Reception } from './reception.ts'
+import { setUp } from './setup.ts'
 import { closeOnSigterm } from './termination.ts'
 
-export interface ServeOptions extends CertificateSettings, Partial<Limits> {
-  /** Env `PORT`, or else 1965. With 0, any free one. */
-  port?: number | undefined
-  /** The port that URLs name, if a router forwards it to `port`. */
-  publicPort?: number | undefined
-  /** Loopback until a hostname or certificate is given; then all of IPv4 and IPv6. */
-  listen?: string | readonly string[] | undefined
-  dataDir?: string | undefined
-  /** `c.store`, and the home of sessions and accounts. SQLite in the data folder by default. */
-  store?: Store | undefined
-  /** Passed to the runtime's TLS. */
-  tls?: TlsOptions | undefined
-  /** Takes errors and warnings. Standard error by default. */
-  log?: ((message: string) => void) | undefined
-  /** Told of every finished request, refused ones too. */
-  onRequest?: ((record: RequestRecord) => void) | undefined
-}
+const CERTIFICATE_CHECK_MS = 500
 
 export interface Server {
   readonly port: number
@@ -48,6 +21,14 @@ export interface Server {
   /** The addresses that it listens on. */
   readonly addresses: string[]
   readonly certificates: CertificateInfo[]
+  readonly openConnections: number
+  /** Connections that ended before their handshake did, since the start. */
+  readonly handshakeFailures: number
+  /**
+   * Reads the certificates again, and takes another app and options if given. No request is dropped,
+   * and if it throws, nothing has changed. The ports, addresses, data folder and stores stay.
+   */
+  reload(app?: AnyApp, options?: ServeOptions): Promise<void>
   /** Stops accepting, and resolves when running replies have finished. */
   close(): Promise<void>
 }
@@ -59,60 +40,63 @@ export interface Server {
  * const server = await serve(app, { hostname: 'example.org' })
  */
 export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Server> {
-  if (!isApp(app)) throw new TypeError('serve() takes an App')
-  const { log = logToStderr, tls = {}, publicPort, onRequest } = options
-  const port = checkPort(options.port ?? (process.env.PORT || DEFAULT_PORT))
-  const limits = resolveLimits(options)
+  const wantedPort = portOf(options)
   const dataDir = dataDirectory(options.dataDir)
-  const appHosts = [...app.table.hosts.keys()]
-  const certificates = await resolveCertificates(options, { appHosts, dataDir, tls })
-  const credentials = credentialsOf(certificates, tls)
+  const store = options.store ?? sqliteStore(join(dataDir, 'store.sqlite'))
+  const fixtures = { dataDir, store, limitStore: options.limitStore, ports: new Set<number>() }
+  let setup = await setUp(app, options, fixtures)
   keepPrivate(dataDir)
 
-  const hosts = certificates.flatMap((certificate) => certificate.hosts)
-  const ports = new Set(publicPort === undefined ? [] : [checkPort(publicPort)])
-  const checkAddress = addressCheck(hosts, ports)
-  const store = options.store ?? sqliteStore(join(dataDir, 'store.sqlite'))
-  const environment = { log, dataDir, store }
-  app.table.environment = environment
-  const reception = new Reception({ app, environment, limits, checkAddress, onRequest })
+  const reception = new Reception(setup)
   const transport = nodeTransport({
     accept: (wire) => reception.accept(wire),
-    credentials: () => credentials,
-    tls,
-    onError: (error) => log(`Cannot accept a connection: ${error.message}`),
+    credentials: () => setup.certificateSet.credentials,
+    isProxy: (address) => setup.isProxy(address),
+    tls: options.tls ?? {},
+    onError: (error) => setup.environment.log(`Cannot accept a connection: ${error.message}`),
   })
-  const listeners = await listenOnAll(transport, addressesOf(options), port)
-  for (const listener of listeners) ports.add(listener.port)
+  const listeners = await listenOnAll(transport, addressesOf(options), wantedPort)
+  for (const listener of listeners) fixtures.ports.add(listener.port)
+  const port = listeners[0]?.port as number
+  setup.certificateSet.look()
+  const watcher = setInterval(() => setup.certificateSet.look(), CERTIFICATE_CHECK_MS).unref()
 
+  async function shutDown(): Promise<void> {
+    clearInterval(watcher)
+    for (const listener of listeners) listener.close()
+    await reception.drain()
+    forgetSigterm()
+    if (!options.store) await store.close()
+  }
   let closed: Promise<void> | undefined
   const close = () => {
-    if (!closed) for (const listener of listeners) listener.close()
-    closed ??= reception.drain().then(async () => {
-      forgetSigterm()
-      if (!options.store) await store.close()
-    })
+    closed ??= shutDown()
     return closed
   }
   const forgetSigterm = closeOnSigterm(close)
 
-  const boundPort = listeners[0]?.port as number
-  const firstHost = hosts.find((host) => !host.includes('*')) ?? 'localhost'
   return {
-    port: boundPort,
-    url: `gemini://${authority(firstHost, publicPort ?? boundPort)}/`,
-    addresses: listeners.map((listener) => listener.address),
-    certificates: certificates.map(describeCertificate),
+    port,
+    addresses: [...new Set(listeners.map((listener) => listener.address))],
+    get url() {
+      const host = setup.certificateSet.certificates
+        .flatMap(({ hosts }) => hosts)
+        .find((name) => !name.includes('*'))
+      return `gemini://${authority(host ?? 'localhost', setup.options.publicPort ?? port)}/`
+    },
+    get certificates() {
+      return setup.certificateSet.certificates.map(describeCertificate)
+    },
+    get openConnections() {
+      return reception.openConnections
+    },
+    get handshakeFailures() {
+      return reception.handshakeFailures
+    },
+    async reload(nextApp = setup.app as AnyApp, nextOptions = setup.options) {
+      setup = await setUp(nextApp, nextOptions, fixtures, setup)
+      reception.settings = setup
+    },
     close,
   }
-}
-
-function addressesOf({ listen = [], hostname = [], cert }: ServeOptions): readonly string[] {
-  if (listen.length > 0) return [listen].flat()
-  return hostname.length > 0 || cert !== undefined ? EVERYWHERE : LOOPBACK
-}
-
-export function checkPort(value: number | string): number {
-  if (/^\d{1,5}$/.test(String(value)) && Number(value) <= 65535) return Number(value)
-  throw new RangeError(`A port is a number from 0 to 65535, not "${value}"`)
 }

@@ -17,6 +17,8 @@ export interface Wire extends Peer {
 }
 
 export interface WireListener {
+  /** A proxy has told whose connection this really is, and `remoteAddress` has changed. */
+  onAddress(): void
   onSecure(): void
   onData(bytes: Buffer): void
   /** The peer will send no more. It may still be reading. */
@@ -48,6 +50,8 @@ export interface TransportOptions {
   /** Asked at each connection, so that a new set takes effect at once. */
   credentials(): Credentials
   tls: TlsOptions
+  /** Whether a peer is a proxy, whose connections start with a PROXY header. */
+  isProxy?(address: string): boolean
   onError(error: Error): void
 }
 

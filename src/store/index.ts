@@ -1,3 +1,5 @@
 export { memoryStore } from './memory.ts'
+export { openStore } from './open-store.ts'
+export { redisStore } from './redis.ts'
 export { sqliteStore } from './sqlite.ts'
 export type { Store } from './store.ts'

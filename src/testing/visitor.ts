@@ -189,7 +189,7 @@ async function credentialsFor(options: VisitorOptions): Promise<Trip['identity']
   if (!given) return undefined
   const pair = () => {
     const sources = { cert: given.cert, key: given.key ?? given.cert }
-    const { cert, key } = loadPair(sources, { allowExpired: true })
+    const { cert, key } = loadPair(sources)
     return { cert, key }
   }
   return { certificate: loadCertificates(given.cert)[0], pair }

@@ -1,9 +1,10 @@
 import { createHash, generateKeyPairSync, X509Certificate } from 'node:crypto'
+import { writeFileSync } from 'node:fs'
 import { networkInterfaces } from 'node:os'
 import { describe, expect, test } from 'vitest'
 import { createCertificate } from '../../src/certificates/create.ts'
 import { makeFolder } from '../support/folders.ts'
-import { get } from '../support/raw-client.ts'
+import { get, open } from '../support/raw-client.ts'
 import { startServer } from './start.ts'
 
 const identity = await createCertificate({ name: 'guest' })
@@ -75,3 +76,45 @@ test('hosts with keys of different types each get their own certificate', async 
     }
   }
 })
+
+test('a replaced pair is noticed, and a broken one leaves the last good one', async () => {
+  const pairs = await Promise.all(
+    ['first', 'second'].map((name) => createCertificate({ name, hosts: ['localhost'] })),
+  )
+  const folder = makeFolder(pairs[0])
+  const { port, printed } = await startServer({
+    cert: `${folder}/cert`,
+    key: `${folder}/key`,
+    listen: '127.0.0.1',
+  })
+  const name = async () => (await get(port, '/')).certificate.subject.CN
+  writeFileSync(`${folder}/cert`, pairs[1].cert)
+  await printed(/does not fit.*last good pair/)
+  expect(await name()).toBe('first')
+  writeFileSync(`${folder}/key`, pairs[1].key)
+  await expect.poll(name, { timeout: 10_000 }).toBe('second')
+})
+
+test.runIf(process.platform === 'linux').each([[['localhost']], [['localhost', 'b.test']]])(
+  'a PROXY header counts from a listed peer alone, with the hosts %j',
+  async (hosts) => {
+    const certificates = hosts.map((hostname) => ({ hostname }))
+    const options = {
+      certificates,
+      listen: '127.0.0.1',
+      proxyProtocol: ['127.0.0.2/32'],
+      maxConnectionsPerAddress: 1,
+    }
+    const { port } = await startServer(options)
+    const proxied = (address) => ({
+      from: '127.0.0.2',
+      prelude: `PROXY TCP4 ${address} 192.0.2.9 1 1965\r\n`,
+    })
+    await open(port, proxied('192.0.2.1'))
+    expect((await get(port, '/address', proxied('192.0.2.1'))).status).toBe(41)
+    expect((await get(port, '/address', proxied('192.0.2.2'))).text).toBe('192.0.2.2')
+    expect((await get(port, '/address')).text).toBe('127.0.0.1')
+    await expect(get(port, '/', { from: '127.0.0.2' })).rejects.toThrow()
+    await expect(get(port, '/', { ...proxied('192.0.2.3'), from: '127.0.0.3' })).rejects.toThrow()
+  },
+)

@@ -1,0 +1,179 @@
+import { resolve } from 'node:path'
+import { closest, distance } from 'fastest-levenshtein'
+import * as v from 'valibot'
+
+/** What a path can be given to. It has at most one of these. */
+export const TARGETS = [
+  'folder',
+  'users',
+  'app',
+  'redirect',
+  'gone',
+  'cgi',
+  'scgi',
+  'fastcgi',
+  'proxy',
+] as const
+
+/** The schema of `propus.toml`. Its output has absolute paths, and milliseconds for seconds. */
+export function configSchema(folder: string) {
+  const text = v.pipe(v.string('must be a string'), v.nonEmpty('must not be empty'))
+  const flag = v.boolean('must be true or false')
+  const file = v.pipe(
+    text,
+    v.transform((path) => resolve(folder, path)),
+  )
+  const socket = v.pipe(
+    text,
+    v.transform((address) => (/^[^:]*\//.test(address) ? resolve(folder, address) : address)),
+  )
+  const texts = v.pipe(
+    v.unknown(),
+    v.transform((value) => [value].flat()),
+    v.array(text),
+  )
+  const count = (min: number, max = Number.MAX_SAFE_INTEGER) => {
+    const message = `must be a whole number ${max < 1e6 ? `from ${min} to ${max}` : `of ${min} or more`}`
+    return v.pipe(
+      v.number(message),
+      v.integer(message),
+      v.minValue(min, message),
+      v.maxValue(max, message),
+    )
+  }
+  const port = count(0, 65535)
+  const positive = 'must be a number of seconds above 0'
+  const seconds = v.pipe(
+    v.number(positive),
+    v.gtValue(0, positive),
+    v.transform((value) => value * 1000),
+  )
+  const oneOf = <const T extends string[]>(...words: T) =>
+    v.picklist(words, `must be one of: ${words.join(', ')}`)
+  const flagOr = <T extends v.GenericSchema>(other: T) =>
+    v.lazy((value) => (typeof value === 'boolean' ? flag : other))
+  const listOf = <T extends v.GenericSchema>(item: T) =>
+    v.array(item, 'must be a list of tables: write its header in [[double brackets]]')
+  const strings = v.record(v.string(), v.string('must be a string'), 'must be a table')
+
+  const place = {
+    folder: file,
+    users: file,
+    app: file,
+    redirect: text,
+    gone: flagOr(text),
+    cgi: file,
+    scgi: socket,
+    fastcgi: socket,
+    proxy: text,
+    permanent: flag,
+    index: texts,
+    list: flagOr(oneOf('headings')),
+    lang: texts,
+    charset: text,
+    types: strings,
+    gemlog: flag,
+    'meta-files': flag,
+    'allow-outside-symlinks': flag,
+    scripts: file,
+    timeout: seconds,
+    'max-running': count(1),
+    env: strings,
+    'hash-style': oneOf('molly-brown', 'gmid', 'jetforce'),
+    'keep-url': flag,
+    'allow-unclean-close': flag,
+    titan: flagOr(
+      table({
+        token: text,
+        fingerprints: texts,
+        public: flag,
+        'max-size': count(1),
+        mime: texts,
+        delete: flag,
+        versions: count(0),
+      }),
+    ),
+    identity: flagOr(table({ fingerprints: texts, ca: file })),
+    'rate-limit': table({ limit: count(1), window: seconds, by: oneOf('address', 'identity') }),
+  }
+
+  return table({
+    listen: texts,
+    port,
+    'public-port': port,
+    'proxy-protocol': texts,
+    'data-dir': file,
+    workers: v.lazy((value) => (value === 'auto' ? oneOf('auto') : count(1, 256))),
+    store: v.pipe(
+      text,
+      v.transform((url) =>
+        url.replace(/^sqlite:(?:\/\/)?(.+)/, (_, path) => `sqlite:${resolve(folder, path)}`),
+      ),
+    ),
+    log: table({ requests: flag, file, format: oneOf('text', 'json'), addresses: flag }),
+    limits: table({
+      'handshake-timeout': seconds,
+      'request-timeout': seconds,
+      'handler-timeout': seconds,
+      'stall-timeout': seconds,
+      'shutdown-timeout': seconds,
+      'max-connections': count(1),
+      'max-connections-per-address': count(1),
+    }),
+    tls: table({ 'min-version': oneOf('TLSv1.2', 'TLSv1.3'), ciphers: text, groups: text }),
+    web: table({ port, listen: texts, stylesheet: file }),
+    metrics: table({ port, listen: texts }),
+    host: listOf(
+      table({
+        name: text,
+        aliases: texts,
+        cert: file,
+        key: file,
+        ...place,
+        path: listOf(table({ at: text, ...place })),
+      }),
+    ),
+  })
+}
+
+export type Config = v.InferOutput<ReturnType<typeof configSchema>>
+export type HostConfig = NonNullable<Config['host']>[number]
+export type PlaceConfig = Omit<NonNullable<HostConfig['path']>[number], 'at'>
+
+type Camel<Key> = Key extends `${infer Head}-${infer Tail}`
+  ? `${Head}${Capitalize<Camel<Tail>>}`
+  : Key
+type Camelized<T> = { [Key in keyof T as Camel<Key>]: T[Key] }
+
+/** A table whose keys are all optional. They come out in camel case, as the library names them. */
+function table<Entries extends v.ObjectEntries>(entries: Entries) {
+  const describe = (issue: v.StrictObjectIssue) =>
+    issue.expected === 'never'
+      ? `is not a known key${nearMiss(String(issue.input), Object.keys(entries))}`
+      : 'must be a table'
+  return v.pipe(
+    v.partial(v.strictObject(entries, describe)),
+    v.transform((values) => {
+      const pairs = Object.entries(values).map(([key, value]) => [
+        key.replace(/-(.)/g, (_, letter) => letter.toUpperCase()),
+        value,
+      ])
+      return Object.fromEntries(pairs) as Camelized<typeof values>
+    }),
+  )
+}
+
+const SYNONYMS: Record<string, string> = {
+  root: 'folder',
+  dir: 'folder',
+  hostname: 'name',
+  path: 'at',
+  certificate: 'cert',
+}
+
+function nearMiss(typed: string, known: string[]): string {
+  const spelled = SYNONYMS[typed] ?? typed.toLowerCase()
+  const guess = closest(spelled, known)
+  const isNear = distance(spelled, guess) <= Math.max(2, spelled.length / 3)
+  return isNear ? `. Did you mean "${guess}"?` : ` here. These are: ${known.join(', ')}`
+}

@@ -1,0 +1,170 @@
+import { chmodSync, existsSync, readFileSync, symlinkSync } from 'node:fs'
+import * as v from 'valibot'
+import { expect, test } from 'vitest'
+import { makeFolder } from '../../test/support/folders.ts'
+import { projectRoot, propus, startPropus } from '../../test/support/processes.ts'
+import { get, put } from '../../test/support/raw-client.ts'
+import { createIdentity } from '../client/index.ts'
+import { parseConfig } from './config-file.ts'
+import { configSchema } from './config-schema.ts'
+
+const member = await createIdentity('member')
+const CONFIG = `
+listen = "127.0.0.1"
+port = 1
+[[host]]
+name = "localhost"
+aliases = ["bücher.test"]
+folder = "."
+lang = "de"
+titan = { token = "secret" }
+[[host.path]]
+at = "/site/private"
+identity = { fingerprints = "${member.fingerprint}" }
+[[host.path]]
+at = "/again"
+folder = "site"
+list = true
+[[host.path]]
+at = "/old/*rest"
+redirect = "/site/*rest"
+permanent = true
+[[host.path]]
+at = "/cgi-bin"
+cgi = "cgi-bin"
+[[host.path]]
+at = "/"
+users = "home/*/public"
+[[host]]
+name = "*.b.test"
+app = "app/app.ts"
+rate-limit = { limit = 1, window = 60 }
+`
+
+test('one file gives hosts their folders, apps, scripts, redirects and zones', async () => {
+  const folder = makeFolder({
+    'propus.toml': Buffer.from(`\uFEFF${CONFIG.replaceAll('\n', '\r\n')}`, 'utf16le'),
+    'site/a.gmi': 'a',
+    'site/private.gmi': 'secret',
+    'site/private/index.gmi': 'secret',
+    'cgi-bin/hi': '#!/bin/sh\necho 10 Hi',
+    'home/ada/public/index.gmi': 'ada',
+    'home/eve/': '',
+    'app/app.ts': "import { App } from 'propus'\nexport default new App().get('/', (c) => c.host)",
+  })
+  chmodSync(`${folder}/cgi-bin/hi`, 0o755)
+  symlinkSync('private', `${folder}/site/link`)
+  symlinkSync('../../site', `${folder}/home/eve/public`)
+  const { port } = await startPropus(['--config', `${folder}/propus.toml`])
+
+  const headers = {
+    'gemini://bücher.test/site/a': '20 text/gemini; lang=de',
+    '/again/': '20 text/gemini; lang=de',
+    '/old/a?q': '31 /site/a?q',
+    '/cgi-bin/hi': '10 Hi',
+    '/~ada': '31 /~ada/',
+    '/~ada/': '20',
+    '/~eve/a': '51',
+    '/propus.toml': '51',
+    'gemini://x.b.test/': '20',
+    'gemini://y.b.test/': '44',
+    'gemini://c.test/': '53',
+  }
+  for (const [url, header] of Object.entries(headers))
+    expect((await get(port, url)).header, url).toMatch(header)
+
+  const zoned = [
+    '/site/private/',
+    '/site/private.gmi',
+    '/site/link/',
+    '/again/private/index',
+    'titan://localhost/site/link;edit',
+  ]
+  for (const url of zoned) {
+    expect([(await get(port, url)).status, (await get(port, url, member)).text], url).toEqual([
+      60,
+      'secret',
+    ])
+  }
+  const upload = async (path, token) =>
+    (await put(port, path, 'new', { parameters: `;token=${token}` })).status
+  expect(await upload('/site/a', 'wrong')).toBe(50)
+  expect(await upload('/site/a', 'secret')).toBe(30)
+  for (const path of ['/propus.toml', '/cgi-bin/new', '/app/app.ts'])
+    expect(await upload(path, 'secret')).toBe(50)
+
+  const nameFor = async (servername) =>
+    (await get(port, '/', { servername })).certificate.subject.CN
+  expect([await nameFor('xn--bcher-kva.test'), await nameFor('x.b.test')]).toEqual([
+    'localhost',
+    '*.b.test',
+  ])
+})
+
+test('propus.toml is found by itself, and flags override it', async () => {
+  const cwd = makeFolder({
+    'propus.toml': '[[host]]\nname = "localhost"\nfolder = "."\nlang = "de"',
+    'a.gmi': '',
+  })
+  const { port } = await startPropus(
+    ['--lang', 'fr', '--list', '--listen', '127.0.0.1', '--hostname', 'b.test'],
+    { cwd },
+  )
+  expect((await get(port, 'gemini://b.test/')).header).toBe('20 text/gemini; lang=fr')
+})
+
+const HOST = '[[host]]\nname = "a.test"\nfolder = "."\n'
+
+test.each([
+  ['prot = 1', 'prot is not a known key. Did you mean "port"?'],
+  ['data_dir = "a"', 'Did you mean "data-dir"?'],
+  ['port = "1965"', 'port must be a whole number from 0 to 65535'],
+  ['port = ', 'c.toml:1: '],
+  ['[host]\nname = "a"', '[[double brackets]]'],
+  ['', 'has no [[host]]'],
+  ['[[host]]\nfolder = "."', 'host[1]: it needs a name'],
+  ['[[host]]\nname = "a"', 'serves nothing'],
+  [HOST + HOST, 'host[2]: The host "a.test" already has an app'],
+  [
+    `${HOST}[[host.path]]\nat = "/a"\nidentity = { fingerprint = "a" }`,
+    'host[1].path[1].identity.fingerprint is not a known key. Did you mean "fingerprints"?',
+  ],
+  [`${HOST}[[host.path]]\nat = "/a"\nfolder = "none"`, 'host[1].path[1]: Cannot serve'],
+  [`${HOST}[[host.path]]\nat = "/a"\ntitan = true`, '"titan" goes only with'],
+  [`${HOST}cgi = "."`, 'both "folder" and "cgi"'],
+  [`${HOST}cert = "c.toml"\nkey = "c.toml"`, 'no valid certificate'],
+  [`tls.groups = "none"\n${HOST}`, 'Cannot set up TLS'],
+  [`store = "mysql://a"\n${HOST}`, 'A store is'],
+])('check --config of %j says %j', async (text, message) => {
+  const { code, stderr } = await propus(['check', '--config', 'c.toml'], {
+    cwd: makeFolder({ 'c.toml': text }),
+  })
+  expect([code, stderr]).toEqual([1, expect.stringContaining(message)])
+})
+
+test('check --config passes a good file, and makes nothing', async () => {
+  const cwd = makeFolder({ 'c.toml': `data-dir = "data"\n${HOST}titan = true` })
+  expect(await propus(['check', '--config', 'c.toml'], { cwd })).toMatchObject({
+    code: 0,
+    stderr: '',
+  })
+  expect(existsSync(`${cwd}/data`)).toBe(false)
+})
+
+function keysOf(schema) {
+  if (v.isOfType('lazy', schema)) return keysOf(schema.getter({}))
+  const inner = schema.wrapped ?? schema.item
+  return inner
+    ? keysOf(inner)
+    : Object.entries(schema.entries ?? {}).flatMap(([key, value]) => [key, ...keysOf(value)])
+}
+
+test('the reference names every key, and the configs in the docs are valid', () => {
+  const read = (page) => readFileSync(`${projectRoot}docs/${page}.md`, 'utf8')
+  const keys = keysOf(configSchema('.'))
+  expect(keys).toContain('max-size')
+  expect(keys.filter((key) => !new RegExp(`[\`.[]${key}[\`\\].]`).test(read('config')))).toEqual([])
+  for (const [, text] of (read('config') + read('deployment')).matchAll(/```toml\n(.*?)```/gs)) {
+    expect(() => parseConfig({ file: 'docs.toml', text })).not.toThrow()
+  }
+})

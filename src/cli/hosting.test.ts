@@ -1,0 +1,134 @@
+import { readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
+import net from 'node:net'
+import { describe, expect, test } from 'vitest'
+import { makeFolder } from '../../test/support/folders.ts'
+import { propus, startPropus } from '../../test/support/processes.ts'
+import { freePort, get } from '../../test/support/raw-client.ts'
+import { createCertificate } from '../certificates/create.ts'
+import { createIdentity } from '../client/index.ts'
+
+const APP = `
+  import { setTimeout as sleep } from 'node:timers/promises'
+  import { App } from 'propus'
+  import { rateLimit, session } from 'propus/middleware'
+  export default new App()
+    .get('/pid', () => process.pid)
+    .get('/slow', () => (console.log('slow began'), sleep(1000, 'late')))
+    .get('/limited', rateLimit({ limit: 3, window: 600_000 }), () => '')
+    .get('/count', session(), async ({ locals: { session } }) => {
+      await session.update((data) => { data.n = (data.n ?? 0) + 1 })
+      return session.data.n
+    })`
+
+const configFor = (folder) => `
+  listen = "127.0.0.1"
+  data-dir = "data"
+  log = { file = "access.log", format = "json" }
+  metrics.port = 0
+  [[host]]
+  name = "localhost"
+  folder = "${folder}"
+  path = [{ at = "/app", app = "app.ts" }]`
+
+async function startHost(flags) {
+  const files = { 'one/index.gmi': 'one', 'two/index.gmi': 'two', 'app.ts': APP }
+  const cwd = makeFolder({ ...files, 'propus.toml': configFor('one') })
+  const server = await startPropus([...flags, '--port', await freePort()], { cwd, detached: true })
+  const repeat = async (times, path, options) => {
+    const replies = []
+    while (replies.length < times) replies.push(await get(server.port, path, options))
+    return replies
+  }
+  return Object.assign(server, { cwd, repeat })
+}
+
+describe.each([[[]], [['--workers', '2']]])('with the flags %j', (flags) => {
+  test('SIGHUP reloads and reopens the log, drops no request, and keeps the last good config', async () => {
+    const { cwd, child, port, printed, repeat } = await startHost(flags)
+    const slow = get(port, '/app/slow')
+    await printed(/slow began/)
+    const meanwhile = repeat(40, '/')
+    writeFileSync(`${cwd}/propus.toml`, configFor('two'))
+    child.kill('SIGHUP')
+    await printed(/Reloaded/)
+    expect((await meanwhile).map(({ status }) => status)).toEqual(Array(40).fill(20))
+    expect((await slow).text).toBe('late')
+
+    writeFileSync(`${cwd}/propus.toml`, configFor('missing'))
+    renameSync(`${cwd}/access.log`, `${cwd}/access.log.1`)
+    child.kill('SIGHUP')
+    await printed(/Not reloaded.*missing/)
+    expect((await repeat(4, '/?after')).map(({ text }) => text)).toEqual(Array(4).fill('two'))
+    await expect
+      .poll(() => readFileSync(`${cwd}/access.log`, 'utf8').match(/localhost\/\?/g))
+      .toHaveLength(4)
+  })
+
+  test('metrics count, and SIGTERM turns health off, drains and exits 0', async () => {
+    const server = await startHost(flags)
+    const [, url] = await server.printed(/Metrics +(\S+)metrics/)
+    await server.repeat(4, '/')
+    net
+      .connect(server.port, '127.0.0.1')
+      .on('error', () => {})
+      .end('junk\r\n')
+    const metrics = async () => (await (await fetch(`${url}metrics`)).text()).split('\n')
+    await expect
+      .poll(metrics)
+      .toEqual(
+        expect.arrayContaining([
+          'propus_requests_total{host="localhost",status="20"} 4',
+          'propus_response_bytes_total{host="localhost"} 12',
+          'propus_request_duration_seconds_count{host="localhost"} 4',
+          'propus_handshake_failures_total 1',
+          'propus_open_connections 0',
+        ]),
+      )
+    expect((await fetch(`${url}health`)).status).toBe(200)
+
+    const slow = get(server.port, '/app/slow')
+    await server.printed(/slow began/)
+    server.child.kill('SIGTERM')
+    await expect.poll(async () => (await fetch(`${url}health`)).status).toBe(503)
+    expect([(await slow).text, await server.exited]).toEqual(['late', 0])
+  })
+})
+
+describe('workers', () => {
+  test('share one certificate, tickets, sessions and rate limits', async () => {
+    const { cwd, repeat } = await startHost(['--workers', '2'])
+    const [{ session }] = await repeat(1, '/')
+    const resumed = await repeat(6, '/app/pid', { session })
+    expect([
+      new Set(resumed.map(({ text }) => text)).size,
+      resumed.every((each) => each.resumed),
+    ]).toEqual([2, true])
+    expect(readdirSync(`${cwd}/data/certificates/localhost`)).toEqual(['cert.pem', 'key.pem'])
+    const counts = await repeat(4, '/app/count', await createIdentity('guest'))
+    expect(counts.map(({ text }) => text).join()).toBe('1,2,3,4')
+    expect((await repeat(5, '/app/limited')).map(({ status }) => status).join()).toBe(
+      '20,20,20,44,44',
+    )
+  })
+
+  test('one that dies is replaced, with back-off and the last good config', async () => {
+    const { cwd, port, printed } = await startHost(['--workers', '1'])
+    writeFileSync(`${cwd}/propus.toml`, 'broken')
+    for (const delay of [100, 200]) {
+      process.kill(Number((await get(port, '/app/pid')).text), 'SIGKILL')
+      await printed(new RegExp(`another starts in ${delay} ms`))
+      await expect.poll(async () => (await get(port, '/')).text, { timeout: 15_000 }).toBe('one')
+    }
+  })
+
+  test('a mistake is told once', async () => {
+    const { code, stderr } = await propus(['missing', '--workers', '3'])
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/^propus: Cannot serve missing.*\n$/)])
+  })
+})
+
+test('a certificate that ends within 30 days is warned of', async () => {
+  const cwd = makeFolder(await createCertificate({ name: 'localhost', days: 20 }))
+  const server = await startPropus(['-c', 'cert', '-k', 'key', '--listen', '127.0.0.1'], { cwd })
+  expect(await server.printed(/expires on \d{4}.*propus cert renew/)).toBeTruthy()
+})

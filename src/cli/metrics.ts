@@ -1,0 +1,98 @@
+import cluster from 'node:cluster'
+import { AggregatorRegistry, Counter, Gauge, Histogram, Registry } from 'prom-client'
+import type { RequestRecord, Server } from '../index.ts'
+import { findByHost } from '../protocol/host.ts'
+import { LOOPBACK } from '../server/listen.ts'
+import { type HttpServer, serveHttp } from './http-server.ts'
+import type { Settings } from './settings.ts'
+
+const DURATION_BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60]
+/** The server's hosts are asked for again after this long, since a reload may change them. */
+const HOSTS_MAX_AGE_MS = 1000
+
+const registry = new Registry()
+
+/** One process's counts. */
+export class RequestMetrics {
+  readonly #server: () => Server
+  readonly #requests: Counter<'host' | 'status'>
+  readonly #bytes: Counter<'host'>
+  readonly #durations: Histogram<'host'>
+  #hosts = { readAt: Number.NEGATIVE_INFINITY, patterns: new Map<string, string>() }
+
+  constructor(server: () => Server) {
+    const about = (name: string, help: string) => ({
+      name: `propus_${name}`,
+      help,
+      registers: [registry],
+    })
+    this.#server = server
+    this.#requests = new Counter({
+      ...about('requests_total', 'Requests answered.'),
+      labelNames: ['host', 'status'],
+    })
+    this.#bytes = new Counter({
+      ...about('response_bytes_total', 'Body bytes sent.'),
+      labelNames: ['host'],
+    })
+    this.#durations = new Histogram({
+      ...about('request_duration_seconds', 'Time from the request line to the last byte.'),
+      labelNames: ['host'],
+      buckets: DURATION_BUCKETS,
+    })
+    new Gauge({
+      ...about('open_connections', 'Connections that are open now.'),
+      collect() {
+        this.set(server()?.openConnections ?? 0)
+      },
+    })
+    new Counter({
+      ...about('handshake_failures_total', 'Connections that ended before their handshake did.'),
+      collect() {
+        this.reset()
+        this.inc(server()?.handshakeFailures ?? 0)
+      },
+    })
+    if (cluster.isWorker) {
+      AggregatorRegistry.setRegistries([registry])
+      // Making one is what has a worker answer the primary's questions.
+      new AggregatorRegistry()
+    }
+  }
+
+  count({ host: asked, status, bytes, duration }: RequestRecord): void {
+    const host = (asked && this.#patternOf(asked)) ?? ''
+    this.#requests.inc({ host, status: status ?? '' })
+    this.#bytes.inc({ host }, bytes)
+    this.#durations.observe({ host }, duration / 1000)
+  }
+
+  /** A wildcard is one label, or visitors could make any number of them. */
+  #patternOf(host: string): string | undefined {
+    if (performance.now() - this.#hosts.readAt > HOSTS_MAX_AGE_MS) {
+      const names = this.#server().certificates.flatMap((certificate) => certificate.hosts)
+      this.#hosts = {
+        readAt: performance.now(),
+        patterns: new Map(names.map((name) => [name, name])),
+      }
+    }
+    return findByHost(this.#hosts.patterns, host)
+  }
+}
+
+/** Serves `/metrics`, summed over any workers, and `/health`. */
+export function serveMetrics(
+  { metrics, workers }: Settings,
+  isHealthy: () => boolean,
+): Promise<HttpServer> {
+  const aggregator = workers ? new AggregatorRegistry() : undefined
+  async function answer(request: Request): Promise<Response> {
+    const { pathname } = new URL(request.url)
+    if (pathname === '/health')
+      return isHealthy() ? new Response('ok\n') : new Response('down\n', { status: 503 })
+    if (pathname !== '/metrics') return new Response('See /metrics and /health\n', { status: 404 })
+    const text = await (aggregator?.clusterMetrics() ?? registry.metrics())
+    return new Response(text, { headers: { 'content-type': registry.contentType } })
+  }
+  return serveHttp(answer, metrics.listen ?? LOOPBACK, metrics.port ?? 0)
+}

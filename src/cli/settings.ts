@@ -1,0 +1,131 @@
+import { statSync } from 'node:fs'
+import { resolve } from 'node:path'
+import { dataDirectory } from '../disk/data-dir.ts'
+import type { ServeOptions } from '../index.ts'
+import type { LogOptions } from '../middleware/index.ts'
+import { type Capsule, capsuleAt, type FolderFlags } from './capsule.ts'
+import type { ConfigText } from './config-file.ts'
+import type { Config, HostConfig, PlaceConfig } from './config-schema.ts'
+
+export interface ServeFlags extends FolderFlags {
+  cert?: string
+  key?: string
+  hostname?: string[]
+  port?: number
+  publicPort?: number
+  listen?: string[]
+  proxyProtocol?: string[]
+  dataDir?: string
+  quiet?: boolean
+  web?: number
+  webStylesheet?: string
+  config?: string
+  workers?: number | 'auto'
+  store?: string
+  metrics?: number
+}
+
+/** How the command was run. */
+export interface Invocation {
+  target: string | undefined
+  flags: ServeFlags
+  config: ConfigText | undefined
+}
+
+export interface Settings {
+  options: Omit<ServeOptions, 'store'> & { dataDir: string }
+  store: string | undefined
+  workers: number | 'auto' | undefined
+  /** Absent when requests are not logged. */
+  log: LogOptions | undefined
+  web: NonNullable<Config['web']>
+  metrics: NonNullable<Config['metrics']>
+  /** Loads what is to be served, which may run an app's code. */
+  capsule(): Promise<Capsule>
+}
+
+/** Lays the flags over the config file. */
+export async function settingsOf({ target, flags, config: source }: Invocation): Promise<Settings> {
+  const config: Config = source ? (await import('./config-file.ts')).parseConfig(source) : {}
+  const { host: hosts = [], limits, log = {}, tls: { groups, ...tls } = {}, web, metrics } = config
+  const { port, publicPort, listen, proxyProtocol, store, workers, ...merged } = {
+    ...config,
+    ...(flags as Omit<ServeFlags, 'web'>),
+  }
+  const dataDir = dataDirectory(merged.dataDir)
+  const { hostname, cert, key } = flags
+  const served = hosts.map((host, index) =>
+    withFlags(host, flags, index === 0 ? target : undefined, index === 0),
+  )
+  const certificates = served.map(({ name = '', aliases = [], ...pair }) => ({
+    hostname: [name, ...aliases],
+    cert: pair.cert,
+    key: pair.key,
+  }))
+
+  return {
+    options: {
+      ...{ port, publicPort, listen, proxyProtocol, dataDir, ...limits },
+      ...(served.length > 0 ? { certificates } : { hostname, cert, key }),
+      tls: { ...tls, ...(groups && { ecdhCurve: groups }) },
+    },
+    store,
+    workers,
+    log:
+      flags.quiet || log.requests === false
+        ? undefined
+        : { to: log.file, format: log.format ?? 'text', addresses: log.addresses },
+    web: {
+      ...web,
+      port: flags.web ?? web?.port,
+      stylesheet: flags.webStylesheet ?? web?.stylesheet,
+    },
+    metrics: { ...metrics, port: flags.metrics ?? metrics?.port },
+    async capsule() {
+      if (source && served.length > 0)
+        return (await import('./config-hosts.ts')).hostsCapsule(served, source.file, dataDir)
+      if (source && target === undefined)
+        throw new Error(`${source.file} has no [[host]], and no folder was given`)
+      return capsuleAt(target ?? '.', flags, dataDir)
+    },
+  }
+}
+
+function withFlags(
+  host: HostConfig,
+  flags: ServeFlags,
+  target: string | undefined,
+  isFirst: boolean,
+): HostConfig {
+  const result = { ...host }
+  if (target !== undefined) {
+    const isFolder = statSync(target, { throwIfNoEntry: false })?.isDirectory() !== false
+    Object.assign(result, {
+      folder: undefined,
+      app: undefined,
+      [isFolder ? 'folder' : 'app']: resolve(target),
+    })
+  }
+  if (isFirst)
+    result.aliases = [...new Set([...(host.aliases ?? []), ...(flags.hostname ?? [])])].filter(
+      (name) => name !== host.name,
+    )
+  if (flags.cert ?? flags.key) Object.assign(result, { cert: flags.cert, key: flags.key })
+  return {
+    ...withFolderFlags(result, flags),
+    path: host.path?.map((path) => withFolderFlags(path, flags)),
+  }
+}
+
+function withFolderFlags<Place extends PlaceConfig>(place: Place, flags: ServeFlags): Place {
+  if (!place.folder && !place.users) return place
+  const { list, lang, charset, titanPublic, titanDelete, titanMaxSize } = flags
+  const given = (values: object) =>
+    Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined))
+  const widened = given({ public: titanPublic, delete: titanDelete, maxSize: titanMaxSize })
+  const titan = flags.titan && place.folder ? { ...Object(place.titan), ...widened } : undefined
+  return {
+    ...place,
+    ...given({ list, lang, charset, titan, gemlog: flags.gemlog === false ? false : undefined }),
+  }
+}

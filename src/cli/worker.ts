@@ -1,0 +1,36 @@
+// The process that `--workers` starts. It takes its orders from workers.ts.
+import { messageOf } from '../protocol/printable.ts'
+import { banner } from './banner.ts'
+import { Instance } from './instance.ts'
+import { surviveStrayRejections } from './report.ts'
+import { settingsOf } from './settings.ts'
+import type { Order, Report } from './workers.ts'
+
+let instance: Instance | undefined
+
+async function obey({ command, invocation, ticketKeys }: Order): Promise<string | undefined> {
+  if (command === 'reload') return instance?.reload(() => settingsOf(invocation))
+  instance = await Instance.start(await settingsOf(invocation), Buffer.from(ticketKeys, 'hex'))
+  return banner(instance.server, instance.facts)
+}
+
+function report(outcome: Omit<Report, 'isReport'>): void {
+  // One that could not start waits a moment, so that the primary has its reason before its exit.
+  process.send?.(
+    { isReport: true, ...outcome },
+    () => outcome.error && !instance && setTimeout(process.exit, 50, 1),
+  )
+}
+
+process.on('message', (order: Order) => {
+  if (!order?.command) return
+  obey(order).then(
+    (text) => report({ text }),
+    (error) => report({ error: messageOf(error) }),
+  )
+})
+// A terminal sends these to the whole group, and it is for the primary to act on them.
+process.on('SIGHUP', () => {}).on('SIGINT', () => {})
+process.on('SIGTERM', () => Promise.resolve(instance?.stop()).then(() => process.exit(0)))
+surviveStrayRejections()
+report({})

@@ -1,0 +1,86 @@
+import { type ChildProcess, spawn } from 'node:child_process'
+import { dirname } from 'node:path'
+import type { Handler } from '../app/types.ts'
+import { causeOf, errorCode, statToServe } from '../disk/errors.ts'
+import { errorOutput } from './error-output.ts'
+import { type GatewayOptions, gateway, type Start } from './gateway.ts'
+import { scriptsAt } from './scripts.ts'
+
+const FALLBACK_PATH = '/usr/local/bin:/usr/bin:/bin'
+
+const children = new Set<ChildProcess>()
+process.on('exit', () => children.forEach(killGroup))
+
+/**
+ * Runs the executable files in a folder, or one file, as CGI scripts: with no shell, in their own
+ * folder, and with nothing of the server's environment but `PATH`.
+ *
+ * @example
+ * app.mount('/cgi-bin', cgi('./cgi-bin'))
+ */
+export function cgi(path: string, options: GatewayOptions = {}): Handler {
+  const stats = statToServe(path)
+  if (stats.isFile() && (stats.mode & 0o111) === 0)
+    throw new Error(`Cannot run ${path}: it is not executable`)
+  return gateway(`cgi(${path})`, scriptsAt(path, { mustBeExecutable: true }), startScript, options)
+}
+
+const startScript: Start = (variables, log) => {
+  const file = variables.SCRIPT_FILENAME as string
+  const env = { PATH: process.env.PATH ?? FALLBACK_PATH, ...variables }
+  // Detached, it leads a process group, and so can be killed with all that it has started.
+  const child = spawn(file, [], { cwd: dirname(file), env, detached: true })
+  children.add(child)
+  const fault = new Promise<string | undefined>((resolve) => {
+    child.on('error', (error) =>
+      resolve(
+        errorCode(error) === 'ENOENT'
+          ? 'the interpreter on its #! line is missing'
+          : `it cannot be run: ${causeOf(error)}`,
+      ),
+    )
+    child.on('exit', (code, signal) =>
+      resolve(code === 0 ? undefined : `it exited with ${code ?? signal}`),
+    )
+  })
+  // The streams are missing when the process has run out of descriptors.
+  child.stdin?.on('error', () => {})
+  child.stderr?.on('data', errorOutput(log))
+
+  function release(): void {
+    children.delete(child)
+    child.stdin?.destroy()
+    // What it said last may still be on its way.
+    setTimeout(() => child.stderr?.destroy(), 100).unref()
+  }
+
+  async function* output(): AsyncGenerator<Buffer> {
+    let size = 0
+    for await (const chunk of child.stdout ?? []) {
+      size += chunk.length
+      yield chunk
+    }
+    const why = await fault
+    if (why || size === 0) throw new Error(why ?? 'it gave no output')
+    release()
+  }
+
+  return {
+    output: output(),
+    write: (bytes) => new Promise((resolve) => child.stdin?.write(bytes, () => resolve())),
+    endInput: () => void child.stdin?.end(),
+    kill() {
+      killGroup(child)
+      child.stdout?.destroy()
+      release()
+    },
+  }
+}
+
+function killGroup({ pid }: ChildProcess): void {
+  try {
+    if (pid) process.kill(-pid, 'SIGKILL')
+  } catch {
+    // They have all gone already.
+  }
+}

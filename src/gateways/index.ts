@@ -1,0 +1,5 @@
+export { cgi } from './cgi.ts'
+export { type FastcgiOptions, fastcgi } from './fastcgi.ts'
+export type { GatewayOptions } from './gateway.ts'
+export { type ProxyOptions, proxy } from './proxy.ts'
+export { scgi } from './scgi.ts'

@@ -1,0 +1,62 @@
+import { type Environment, logToStderr } from '../app/environment.ts'
+import type { AnyApp } from '../app/group.ts'
+import { isApp, type Mounted } from '../app/route-table.ts'
+import { refuseExpired } from '../certificates/load.ts'
+import { addressCheck } from './addresses.ts'
+import { CertificateSet } from './certificate-set.ts'
+import { resolveCertificates } from './host-certificates.ts'
+import { resolveLimits } from './limits.ts'
+import { checkPort, groupsOf, type ServeOptions } from './options.ts'
+import { peerTest } from './proxy-peers.ts'
+import type { ReceptionSettings } from './reception.ts'
+
+/** All that a reload replaces. It is made whole before any of it is used. */
+export interface Setup extends ReceptionSettings {
+  options: ServeOptions
+  certificateSet: CertificateSet
+  isProxy(address: string): boolean
+}
+
+/** What lasts for a server's life. */
+export interface Fixtures extends Pick<Environment, 'dataDir' | 'store' | 'limitStore'> {
+  ports: Set<number>
+}
+
+export async function setUp(
+  app: AnyApp,
+  options: ServeOptions,
+  fixtures: Fixtures,
+  running?: Setup,
+): Promise<Setup> {
+  if (!isApp(app)) throw new TypeError('serve() takes an App')
+  const { log = logToStderr, tls = {}, publicPort, onRequest } = options
+  const { ports, ...lasting } = fixtures
+  const limits = resolveLimits(options)
+  const isProxy = peerTest(options.proxyProtocol ?? [])
+  const namedPort = publicPort === undefined ? undefined : checkPort(publicPort)
+
+  const groups = groupsOf(options)
+  const surroundings = { appHosts: [...app.table.hosts.keys()], dataDir: lasting.dataDir, tls }
+  const certificates = await resolveCertificates(groups.length > 0 ? groups : [{}], surroundings)
+  // One host's expired certificate must not keep the others from starting or reloading.
+  const tolerated =
+    running?.certificateSet.certificates ?? (certificates.length > 1 ? certificates : [])
+  for (const { pair } of certificates) {
+    if (!tolerated.some((other) => other.pair.cert === pair.cert)) refuseExpired(pair)
+  }
+  const certificateSet = new CertificateSet(certificates, tls, log)
+
+  const environment = { ...lasting, log }
+  giveEnvironment(app, environment)
+  const hosts = certificates.flatMap((certificate) => certificate.hosts)
+  const checkAddress = addressCheck(hosts, (port) => port === namedPort || ports.has(port))
+  return { app, options, environment, limits, checkAddress, onRequest, certificateSet, isProxy }
+}
+
+/** So that `app.request` uses the server's store, on whichever of the apps it is called. */
+function giveEnvironment({ table }: Mounted, environment: Environment): void {
+  table.environment = environment
+  for (const inner of [...table.routes.map((route) => route.app), ...table.hosts.values()]) {
+    if (inner) giveEnvironment(inner, environment)
+  }
+}

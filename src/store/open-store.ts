@@ -1,0 +1,15 @@
+import { memoryStore } from './memory.ts'
+import { redisStore } from './redis.ts'
+import { sqliteStore } from './sqlite.ts'
+import type { Store } from './store.ts'
+
+/** Chooses a store by its URL: `redis://…`, `rediss://…`, `valkey://…`, `sqlite:PATH` or `memory:`. */
+export function openStore(url: string): Store {
+  if (url === 'memory:') return memoryStore()
+  if (/^sqlite:./.test(url)) return sqliteStore(url.replace(/^sqlite:(\/\/)?/, ''))
+  if (/^(redis|valkey)s?:/.test(url)) return redisStore(url)
+  // The URL is left out, since it may hold a password.
+  throw new TypeError(
+    'A store is redis://HOST, rediss://HOST, valkey://HOST, sqlite:PATH or memory:',
+  )
+}

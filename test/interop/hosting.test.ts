@@ -1,0 +1,167 @@
+import { chmodSync, existsSync } from 'node:fs'
+import { describe, expect, test } from 'vitest'
+import { createIdentity } from '../../src/client/index.ts'
+import { fastcgi } from '../../src/gateways/index.ts'
+import { App } from '../../src/index.ts'
+import { openStore } from '../../src/store/index.ts'
+import { assertPage, visitor } from '../../src/testing/index.ts'
+import { makeFolder } from '../support/folders.ts'
+import { projectRoot, run, start, startPropus } from '../support/processes.ts'
+import { findProgram, has } from '../support/programs.ts'
+import { freePort, get, open } from '../support/raw-client.ts'
+import { storeContract } from '../support/store-contract.ts'
+
+test.runIf(has('systemd-analyze'))('systemd accepts the unit', async () => {
+  const { code, stderr } = await run('systemd-analyze', [
+    'verify',
+    `${projectRoot}deploy/propus.service`,
+  ])
+  expect([code, stderr]).toEqual([0, expect.not.stringContaining('propus')])
+})
+
+test.runIf(has('fcgiwrap'))('FastCGI runs a script through fcgiwrap', async () => {
+  const folder = makeFolder({
+    echo: '#!/bin/sh\nprintf "20 text/plain\\r\\n%s|" "$PATH_INFO?$QUERY_STRING"\nwc -c',
+  })
+  chmodSync(`${folder}/echo`, 0o755)
+  const socket = `${makeFolder()}/socket`
+  start(findProgram('fcgiwrap'), ['-s', `unix:${socket}`])
+  await expect.poll(() => existsSync(socket)).toBe(true)
+  const guest = visitor(new App().mount('/bin', fastcgi(socket, { scripts: folder, titan: true })))
+  assertPage(await guest.get(`/bin/echo/a%20b?${'q'.repeat(300)}`), `/a b?${'q'.repeat(300)}|0`)
+  assertPage(await guest.upload('/bin/echo', 'a'.repeat(300_000)), '|300000')
+})
+
+async function startRedis(port, dir = makeFolder()) {
+  const flags = [
+    '--port',
+    port,
+    '--bind',
+    '127.0.0.1',
+    '--dir',
+    dir,
+    '--appendonly',
+    'yes',
+    '--appendfsync',
+    'always',
+  ]
+  const redis = start('redis-server', flags)
+  await redis.printed(/Ready to accept/)
+  return Object.assign(redis, { dir })
+}
+
+describe.runIf(has('redis-server'))('a Redis store', () => {
+  storeContract(async () => {
+    const port = await freePort()
+    await startRedis(port)
+    return openStore(`valkey://127.0.0.1:${port}`)
+  })
+
+  test('loses no update between two connections', async () => {
+    const port = await freePort()
+    await startRedis(port)
+    const stores = [1, 2].map(() => openStore(`redis://127.0.0.1:${port}`))
+    await Promise.all(
+      Array.from({ length: 200 }, (_, at) => stores[at % 2].update('n', (n = 0) => n + 1)),
+    )
+    expect(await stores[0].get('n')).toBe(200)
+    await Promise.all(stores.map((store) => store.close()))
+  })
+})
+
+const APP = `
+  import { App } from 'propus'
+  import { serveFiles } from 'propus/files'
+  import { passwordLogin, rateLimit } from 'propus/middleware'
+  const login = passwordLogin({ check: (_, password) => password === 'right' })
+  export default new App()
+    .use(rateLimit({ limit: 10_000 }))
+    .mount('/login', login.prompts)
+    .get('/me', login.required, (c) => c.locals.account + ' ' + process.pid)
+    .get('/limited', rateLimit({ limit: 3, window: 600_000 }), (c) => c.remoteAddress)
+    .get('/stream', async function* () { yield process.pid; await new Promise(() => {}) })
+    .mount('/', serveFiles('site'))`
+
+test.runIf(has('redis-server') && has('haproxy'))(
+  'two processes behind HAProxy act as one',
+  async () => {
+    const [redisPort, port] = [await freePort(), await freePort()]
+    let redis = await startRedis(redisPort)
+    const cwd = makeFolder({ 'app.ts': APP, 'site/index.gmi': 'static' })
+    const flags = [
+      'app.ts',
+      '--store',
+      `redis://127.0.0.1:${redisPort}`,
+      '--proxy-protocol',
+      '127.0.0.1',
+    ]
+    const nodes = [await startPropus(flags, { cwd }), await startPropus(flags, { cwd })]
+    const config = makeFolder({
+      cfg: `defaults
+      mode tcp
+      retries 3
+      option redispatch 1
+      timeout connect 1s
+      timeout client 60s
+      timeout server 60s
+    listen gemini
+      bind 127.0.0.1:${port}
+      balance roundrobin
+      server one 127.0.0.1:${nodes[0].port} send-proxy
+      server two 127.0.0.1:${nodes[1].port} send-proxy-v2\n`,
+    })
+    start(findProgram('haproxy'), ['-db', '-f', `${config}/cfg`])
+    await expect.poll(() => get(port, '/'), { timeout: 10_000 }).toBeTruthy()
+    const twice = async (path, options) => [
+      await get(port, path, options),
+      await get(port, path, options),
+    ]
+    const statusesOf = async (path, options) =>
+      (await twice(path, options)).map(({ status }) => status)
+
+    // A login holds on both.
+    const member = await createIdentity('member')
+    const { header } = await get(port, '/login?me', member)
+    await get(port, `${header.slice(3)}?right`, member)
+    expect((await twice('/me', member)).map(({ text }) => text).sort()).toEqual(
+      nodes.map(({ child }) => `me ${child.pid}`).sort(),
+    )
+
+    // The limit is shared, by the client's own address.
+    expect((await twice('/limited', { from: '127.0.0.2' })).map(({ text }) => text)).toEqual([
+      '127.0.0.2',
+      '127.0.0.2',
+    ])
+    expect(await statusesOf('/limited', { from: '127.0.0.2' })).toEqual([20, 44])
+    expect(await statusesOf('/limited', { from: '127.0.0.3' })).toEqual([20, 20])
+
+    // Redis goes silent, and then away.
+    async function expectOutage(recover) {
+      expect([await statusesOf('/me', member), await statusesOf('/')]).toEqual([
+        [41, 41],
+        [20, 20],
+      ])
+      await recover()
+      await expect.poll(() => statusesOf('/me', member), { timeout: 15_000 }).toEqual([20, 20])
+    }
+    redis.child.kill('SIGSTOP')
+    await expectOutage(() => redis.child.kill('SIGCONT'))
+    redis.child.kill('SIGKILL')
+    await redis.exited
+    await expectOutage(async () => {
+      redis = await startRedis(redisPort, redis.dir)
+    })
+
+    // Killing one loses only its own connections.
+    const streams = [await open(port), await open(port)]
+    for (const { socket } of streams) socket.write('gemini://localhost/stream\r\n')
+    const pidOf = ({ chunks }) => Number(`${Buffer.concat(chunks)}`.split('\n')[1])
+    await expect.poll(() => streams.every(pidOf)).toBe(true)
+    process.kill(pidOf(streams[0]), 'SIGKILL')
+    expect((await streams[0].finished).clean).toBe(false)
+    expect([await statusesOf('/me', member), streams[1].tcp.readableEnded]).toEqual([
+      [20, 20],
+      false,
+    ])
+  },
+)
