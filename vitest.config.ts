@@ -16,6 +16,14 @@ export default defineConfig({
     hookTimeout: 30_000,
     maxWorkers: 2,
     projects: [
+      ...['node-24', 'bun', 'deno'].map((runtime) => ({
+        extends: true,
+        test: {
+          name: `on-${runtime}`,
+          include: ['test/wire/*.test.ts'],
+          env: { PROPUS_RUNTIME: runtime },
+        },
+      })),
       {
         extends: true,
         test: {

@@ -12,8 +12,10 @@ export function normalizeHost(host: string): string | undefined {
   if (ASCII_NAME.test(host)) return host.toLowerCase()
   if (host.includes(':')) {
     const address = host.replace(/^\[(.*)\]$/, '$1')
-    if (!/^[\da-f:.]+$/i.test(address)) return undefined
-    return domainToASCII(`[${address}]`).slice(1, -1) || undefined
+    const url = `http://[${address}]`
+    return /^[\da-f:.]+$/i.test(address) && URL.canParse(url)
+      ? new URL(url).hostname.slice(1, -1)
+      : undefined
   }
   if (/[\s/\\?#@]/.test(host)) return undefined
   const name = domainToASCII(host).replace(/\.$/, '')

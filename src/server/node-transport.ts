@@ -59,7 +59,7 @@ class NodeWire implements Wire {
       return
     }
     this.#socket.on('close', () => listener.onClose())
-    if (!this.#options.isProxy?.(this.remoteAddress)) {
+    if (!this.#options.proxyTest?.()?.(this.remoteAddress)) {
       this.#chooseCertificate(listener)
       return
     }

@@ -13,8 +13,7 @@ export function peerTest(peers: readonly string[]): (address: string) => boolean
     }
     list.addSubnet(address, Number(bits ?? width), familyOf(address))
   }
-  return (address) =>
-    peers.length > 0 && isIP(address) !== 0 && list.check(address, familyOf(address))
+  return (address) => isIP(address) !== 0 && list.check(address, familyOf(address))
 }
 
 function familyOf(address: string) {

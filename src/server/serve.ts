@@ -4,6 +4,7 @@ import { dataDirectory } from '../disk/data-dir.ts'
 import { keepPrivate } from '../disk/private-files.ts'
 import { authority } from '../protocol/host.ts'
 import { sqliteStore } from '../store/sqlite.ts'
+import { bun } from './bun-api.ts'
 import { type CertificateInfo, describeCertificate } from './host-certificates.ts'
 import { listenOnAll } from './listen.ts'
 import { nodeTransport } from './node-transport.ts'
@@ -11,6 +12,7 @@ import { addressesOf, portOf, type ServeOptions } from './options.ts'
 import { Reception } from './reception.ts'
 import { setUp } from './setup.ts'
 import { closeOnSigterm } from './termination.ts'
+import type { Transport, TransportOptions } from './transport.ts'
 
 const CERTIFICATE_CHECK_MS = 500
 
@@ -48,10 +50,10 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   keepPrivate(dataDir)
 
   const reception = new Reception(setup)
-  const transport = nodeTransport({
+  const transport = await transportFor({
     accept: (wire) => reception.accept(wire),
     credentials: () => setup.certificateSet.credentials,
-    isProxy: (address) => setup.isProxy(address),
+    proxyTest: () => setup.isProxy,
     tls: options.tls ?? {},
     onError: (error) => setup.environment.log(`Cannot accept a connection: ${error.message}`),
   })
@@ -59,7 +61,11 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   for (const listener of listeners) fixtures.ports.add(listener.port)
   const port = listeners[0]?.port as number
   setup.certificateSet.look()
-  const watcher = setInterval(() => setup.certificateSet.look(), CERTIFICATE_CHECK_MS).unref()
+  const refresh = () => Promise.all(listeners.map((listener) => listener.refresh?.()))
+  const watcher = setInterval(() => {
+    setup.certificateSet.look()
+    refresh().catch((error) => setup.environment.log(`Cannot listen again: ${error.message}`))
+  }, CERTIFICATE_CHECK_MS).unref()
 
   async function shutDown(): Promise<void> {
     clearInterval(watcher)
@@ -96,7 +102,14 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
     async reload(nextApp = setup.app as AnyApp, nextOptions = setup.options) {
       setup = await setUp(nextApp, nextOptions, fixtures, setup)
       reception.settings = setup
+      if (!closed) await refresh()
     },
     close,
   }
+}
+
+async function transportFor(options: TransportOptions): Promise<Transport> {
+  return bun
+    ? (await import('./bun-transport.ts')).bunTransport(bun, options)
+    : nodeTransport(options)
 }

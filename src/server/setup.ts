@@ -14,7 +14,7 @@ import type { ReceptionSettings } from './reception.ts'
 export interface Setup extends ReceptionSettings {
   options: ServeOptions
   certificateSet: CertificateSet
-  isProxy(address: string): boolean
+  isProxy: ((address: string) => boolean) | undefined
 }
 
 /** What lasts for a server's life. */
@@ -32,7 +32,7 @@ export async function setUp(
   const { log = logToStderr, tls = {}, publicPort, onRequest } = options
   const { ports, ...lasting } = fixtures
   const limits = resolveLimits(options)
-  const isProxy = peerTest(options.proxyProtocol ?? [])
+  const isProxy = options.proxyProtocol?.length ? peerTest(options.proxyProtocol) : undefined
   const namedPort = publicPort === undefined ? undefined : checkPort(publicPort)
 
   const groups = groupsOf(options)

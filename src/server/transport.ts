@@ -33,6 +33,8 @@ export interface Listener {
   port: number
   /** Stops accepting. Open connections go on. */
   close(): void
+  /** For a listener that must be told when the credentials or the proxies may have changed. */
+  refresh?(): Promise<void>
 }
 
 /** A certificate chain and its key, with the options of the TLS context that they belong in. */
@@ -50,8 +52,8 @@ export interface TransportOptions {
   /** Asked at each connection, so that a new set takes effect at once. */
   credentials(): Credentials
   tls: TlsOptions
-  /** Whether a peer is a proxy, whose connections start with a PROXY header. */
-  isProxy?(address: string): boolean
+  /** Gives the test of whether a peer's connections start with a PROXY header, if any peer's do. */
+  proxyTest?(): ((address: string) => boolean) | undefined
   onError(error: Error): void
 }
 

@@ -22,7 +22,7 @@ export function start(command, args, { env, input, ...options } = {}) {
           const output = running.stdout + running.stderr
           return output.match(pattern) ?? Promise.reject(new Error(`No ${pattern} in:\n${output}`))
         },
-        { timeout: 20_000, interval: 10 },
+        { timeout: 15_000, interval: 10 },
       ),
   }
   for (const name of ['stdout', 'stderr']) {

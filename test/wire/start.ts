@@ -1,8 +1,23 @@
 import { listening, projectRoot, start } from '../support/processes.ts'
 
+const tool = (name) => `${projectRoot}tools/node_modules/.bin/${name}`
+
+const COMMANDS = {
+  node: [process.execPath],
+  'node-24': [tool('node')],
+  bun: [tool('bun')],
+  deno: [tool('deno'), 'run', '--allow-all', '--no-lock'],
+}
+
+/** Set by the project in vitest.config.ts. */
 export const runtime = process.env.PROPUS_RUNTIME ?? 'node'
 
+export function startOnRuntime(script, ...args) {
+  const [command, ...flags] = COMMANDS[runtime]
+  const env = { DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' }
+  return start(command, [...flags, projectRoot + script, ...args], { env })
+}
+
 export function startServer(options = {}) {
-  const script = `${projectRoot}test/wire/server.mjs`
-  return listening(start(process.execPath, [script, JSON.stringify(options)]))
+  return listening(startOnRuntime('test/wire/server.mjs', JSON.stringify(options)))
 }

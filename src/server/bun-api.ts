@@ -1,0 +1,45 @@
+import type { X509Certificate } from 'node:crypto'
+
+/** The part of Bun's own socket API that is used. Its full types would clash with Node's. */
+export interface BunApi {
+  listen<Data>(options: {
+    hostname: string
+    port: number
+    ipv6Only: boolean
+    exclusive: boolean
+    allowHalfOpen: boolean
+    tls: { cert: string; key: string; requestCert: boolean; rejectUnauthorized: boolean }
+    socket: BunHandlers<Data>
+  }): { port: number; stop(): void }
+}
+
+export interface BunHandlers<Data> {
+  open(socket: BunSocket<Data>): void
+  handshake(socket: BunSocket<Data>): void
+  data(socket: BunSocket<Data>, bytes: Buffer): void
+  drain(socket: BunSocket<Data>): void
+  end(socket: BunSocket<Data>): void
+  close(socket: BunSocket<Data>): void
+  error(socket: BunSocket<Data>, error: Error): void
+}
+
+export interface BunSocket<Data> {
+  data: Data | undefined
+  readonly remoteAddress: string | undefined
+  readonly remotePort: number
+  readonly localPort: number
+  /** Gives the number of bytes taken, or -1 once the socket is closed. It buffers nothing. */
+  write(bytes: Uint8Array): number
+  /** Sends close_notify, and keeps reading. */
+  shutdown(): void
+  /** Closes with a reset. */
+  terminate(): void
+  close(): void
+  pause(): void
+  resume(): void
+  getPeerX509Certificate(): X509Certificate | undefined
+  getTLSVersion(): string
+  getCipher(): { name: string }
+}
+
+export const bun = (globalThis as { Bun?: BunApi }).Bun

@@ -1,0 +1,40 @@
+import { expect, onTestFinished, test } from 'vitest'
+import { createIdentity } from '../../src/client/index.ts'
+import { double } from '../../src/testing/index.ts'
+import { makeFolder } from '../support/folders.ts'
+import { listening } from '../support/processes.ts'
+import { get, put } from '../support/raw-client.ts'
+import { startOnRuntime } from './start.ts'
+
+const command = (...args) => startOnRuntime('dist/cli/main.js', ...args)
+
+test.each([
+  ['a clean end', 'x'.repeat(300_000), 0],
+  ['a cut', { partial: 'half' }, 18],
+  ['a malformed header', { raw: 'junk' }, 8],
+])('the client detects %s', async (_, script, code) => {
+  const server = await double({ '/': script })
+  onTestFinished(server.close)
+  const client = command('get', server.url)
+  expect(await client.exited, client.stderr).toBe(code)
+})
+
+test('the command serves a folder, takes an upload and mirrors it', async () => {
+  const server = await listening(command(makeFolder(), '-p0', '--titan-public', '--web', '0'))
+  expect((await put(server.port, '/a.md', '*new*')).status).toBe(30)
+  expect((await get(server.port, '/a')).text).toBe('new\n')
+  expect(await (await fetch(`${server.stdout.match(/Web +(\S+)/)[1]}a`)).text()).toContain(
+    '>new</p>',
+  )
+})
+
+test('the command serves a TypeScript app with its SQLite store', async () => {
+  const app = `import { App } from 'propus'
+    export default new App().get('/', async (c) => [c.identity?.name, await c.store.update('n', (n: number = 0) => n + 1)].join())`
+  const folder = makeFolder({ 'app.ts': app })
+  const { port } = await listening(
+    command(`${folder}/app.ts`, '-p0', '--data-dir', `${folder}/data`),
+  )
+  await get(port, '/')
+  expect((await get(port, '/', await createIdentity('guest'))).text).toBe('guest,2')
+})
