@@ -1,6 +1,11 @@
 import { showPath, showSegment } from '../protocol/path.ts'
 import { matchSegment, type Pattern, type Segment } from '../protocol/pattern.ts'
+import { Literals } from './literals.ts'
 import type { Params } from './types.ts'
+
+const SLASH = 47
+/** As a normal path holds it. */
+const INNER_SLASH = 0
 
 export interface Match<T> {
   value: T
@@ -15,16 +20,29 @@ interface Entry<T> {
   /** The names of the values that are captured on the way here. */
   names: string[]
   wildcard: string | undefined
+  toParams(values: string[]): Params
+}
+
+interface Mixed<T> {
+  shape: string
+  segment: Segment
+  node: Node<T>
 }
 
 /** One path segment deep. Its fields stand in the order in which they are tried. */
 class Node<T> {
-  readonly literals = new Map<string, Node<T>>()
+  literals: Literals<Node<T>> | undefined
   /** Segments that mix text and parameters, those with the most text first. */
-  readonly mixed: { shape: string; segment: Segment; node: Node<T> }[] = []
+  mixed: Mixed<T>[] | undefined
   parameter: Node<T> | undefined
-  readonly ends: Entry<T>[] = []
-  readonly wildcards: Entry<T>[] = []
+  ends: Entry<T>[] | undefined
+  wildcards: Entry<T>[] | undefined
+  /** The length of the literal that leads here. */
+  readonly width: number
+
+  constructor(width = 0) {
+    this.width = width
+  }
 }
 
 export class Router<T> {
@@ -40,12 +58,13 @@ export class Router<T> {
     const forms = optional ? [segments, segments.slice(0, -1)] : [segments]
     const places = forms.map((form) => {
       const node = form.reduce(childFor<T>, this.#root)
-      const entries = wildcard !== undefined || takesRest ? node.wildcards : node.ends
-      const entry = { pattern, value, wildcard, names: form.flatMap((segment) => segment.names) }
-      for (const other of entries) refuseConflict(entry, other)
-      return { entries, entry }
+      const kind = wildcard !== undefined || takesRest ? 'wildcards' : 'ends'
+      const names = form.flatMap((segment) => segment.names)
+      const entry = { pattern, value, wildcard, names, toParams: paramMakerFor(names) }
+      for (const other of node[kind] ?? []) refuseConflict(entry, other)
+      return { node, kind, entry } as const
     })
-    for (const { entries, entry } of places) entries.push(entry)
+    for (const { node, kind, entry } of places) node[kind] = [...(node[kind] ?? []), entry]
   }
 
   /** The most specific match for `path` from `offset` on, after skipping `skip` better ones. */
@@ -60,56 +79,84 @@ export class Router<T> {
     const path = this.#path
     let match: Match<T> | undefined
     if (at < path.length) {
-      const slash = path.indexOf('/', at + 1)
-      const end = slash === -1 ? path.length : slash
-      const text = path.slice(at + 1, end)
-      const literal = node.literals.size > 0 ? node.literals.get(text) : undefined
-      match = literal && this.#search(literal, end, count)
-      if (text !== '') match ??= this.#searchParameters(node, text, end, count)
+      const literal = node.literals?.find(path, at + 1)
+      if (literal) match = this.#search(literal, at + 1 + literal.width, count)
+      if (node.parameter || node.mixed) match ??= this.#searchParameters(node, at + 1, count)
     }
     // A route without a trailing slash also answers with one.
-    if (at >= path.length - 1) match ??= this.#take(node.ends, at)
-    return match ?? this.#take(node.wildcards, at)
+    if (node.ends && at >= path.length - 1) match ??= this.#take(node.ends, at)
+    return match ?? (node.wildcards && this.#take(node.wildcards, at))
   }
 
-  #searchParameters(node: Node<T>, text: string, end: number, count: number) {
-    for (const { segment, node: child } of node.mixed) {
-      const values = matchSegment(segment, text)
-      if (!values) continue
-      this.#captured.splice(count, values.length, ...values)
-      const match = this.#search(child, end, count + values.length)
-      if (match) return match
+  #searchParameters(node: Node<T>, start: number, count: number): Match<T> | undefined {
+    const path = this.#path
+    let end = start
+    let isPlain = true
+    for (; end < path.length; end++) {
+      const code = path.charCodeAt(end)
+      if (code === SLASH) break
+      if (code === INNER_SLASH) isPlain = false
     }
-    if (!node.parameter) return undefined
+    if (end === start) return undefined
+    const text = isPlain ? path.slice(start, end) : showSegment(path.slice(start, end))
+
+    const match = node.mixed && this.#searchMixed(node.mixed, text, end, count)
+    if (match || !node.parameter) return match
     this.#captured[count] = text
     return this.#search(node.parameter, end, count + 1)
   }
 
+  #searchMixed(
+    branches: Mixed<T>[],
+    text: string,
+    end: number,
+    count: number,
+  ): Match<T> | undefined {
+    for (const { segment, node } of branches) {
+      const values = matchSegment(segment, text)
+      if (!values) continue
+      this.#captured.splice(count, values.length, ...values)
+      const match = this.#search(node, end, count + values.length)
+      if (match) return match
+    }
+    return undefined
+  }
+
   #take(entries: Entry<T>[], at: number): Match<T> | undefined {
-    const entry = entries[this.#toSkip]
-    if (!entry) {
+    if (this.#toSkip >= entries.length) {
       this.#toSkip -= entries.length
       return undefined
     }
-    const params: Params = {}
-    for (const [index, name] of entry.names.entries()) {
-      params[name] = showSegment(this.#captured[index] as string)
-    }
-    if (entry.wildcard) params[entry.wildcard] = showPath(this.#path.slice(at + 1))
-    return { value: entry.value, params, restOffset: at }
+    const { value, wildcard, toParams } = entries[this.#toSkip] as Entry<T>
+    const params = toParams(this.#captured)
+    if (wildcard) params[wildcard] = showPath(this.#path.slice(at + 1))
+    return { value, params, restOffset: at }
   }
+}
+
+const paramMakers = new Map<string, Entry<unknown>['toParams']>()
+
+/** An object literal is several times quicker to make than an object filled by computed keys. */
+function paramMakerFor(names: string[]): Entry<unknown>['toParams'] {
+  const fields = names.map((name, index) => `${JSON.stringify(name)}: values[${index}]`).join()
+  const maker =
+    paramMakers.get(fields) ??
+    (new Function('values', `return {${fields}}`) as Entry<unknown>['toParams'])
+  paramMakers.set(fields, maker)
+  return maker
 }
 
 function childFor<T>(node: Node<T>, segment: Segment): Node<T> {
   const shape = segment.literals.join(':')
   if (segment.names.length === 0) {
-    if (!node.literals.has(shape)) node.literals.set(shape, new Node())
-    return node.literals.get(shape) as Node<T>
+    node.literals ??= new Literals()
+    return node.literals.ensure(shape, () => new Node(shape.length))
   }
   if (shape === ':') {
     node.parameter ??= new Node()
     return node.parameter
   }
+  node.mixed ??= []
   const branch = node.mixed.find((other) => other.shape === shape) ?? {
     shape,
     segment,

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs'
-import { mkdir, realpath, stat } from 'node:fs/promises'
+import { mkdir, readFile, realpath, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import { createCertificate } from '../certificates/create.ts'
 import { fingerprintOf } from '../certificates/fingerprint.ts'
@@ -64,7 +64,9 @@ export async function renewCertificate(host: string | undefined, flags: Flags): 
   const previous = `${target}.old`
   await replaceFile(previous, old.cert)
   const { mode } = await stat(target)
-  await replaceFile(target, renewed.cert + (holdsKey ? renewed.key : ''), mode & 0o777)
+  const isDer = (await readFile(target))[0] === 0x30
+  const pem = renewed.cert + (holdsKey ? renewed.key : '')
+  await replaceFile(target, isDer ? loadCertificates(pem)[0].raw : pem, mode & 0o777)
   show([files.cert], [['Previous', previous]])
 }
 

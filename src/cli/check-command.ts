@@ -99,7 +99,9 @@ class PageChecker {
   async #checkLine(line: NumberedLine, path: string): Promise<string | undefined> {
     if (line.type === 'preformatted') return line.unclosed && 'unclosed preformatted block'
     const text = line.type === 'link' ? `${line.url} ${line.label ?? ''}` : line.text
-    const typed = isMarkdown(path) ? undefined : MARKDOWN_LINK.exec(text)?.[0]
+    const typed = isMarkdown(path)
+      ? undefined
+      : MARKDOWN_LINK.exec(text.replace(/`[^`]*`/g, ''))?.[0]
     if (typed) return `Markdown link ${typed}. In gemtext a link has its own line: => URL label`
     if (line.type !== 'link') return undefined
 

@@ -6,6 +6,7 @@ import { refuseExpired } from '../certificates/load.ts'
 import { causeOf } from '../disk/errors.ts'
 import { hostPattern } from '../protocol/host.ts'
 import { credentialsOf, resolveCertificates } from '../server/host-certificates.ts'
+import { splitAddress } from '../server/listen.ts'
 import { peerTest } from '../server/proxy-peers.ts'
 import { openStore } from '../store/index.ts'
 import { readConfig } from './config-file.ts'
@@ -33,6 +34,7 @@ export async function checkConfig(file: string): Promise<void> {
   for (const { pair } of certificates) refuseExpired(pair)
   credentialsOf(certificates, tls)
 
+  for (const address of [options.listen ?? [], web.listen ?? []].flat()) splitAddress(address)
   peerTest(options.proxyProtocol ?? [])
   readStylesheet(web.stylesheet)
   if (store !== undefined) openStore(store)

@@ -61,7 +61,7 @@ export async function hostsCapsule(
 
 function guardsOf({ rateLimit: rate, identity }: Place, name: string): Handler[] {
   return [
-    ...(rate ? [rateLimit({ ...rate, name })] : []),
+    ...(rate ? [rateLimit({ ...rate, name: `${name} ${JSON.stringify(rate)}` })] : []),
     ...(identity ? [requireIdentity(identity === true ? {} : identity)] : []),
   ]
 }

@@ -1,5 +1,6 @@
 import { runChain } from '../app/chain.ts'
 import type { AnyApp } from '../app/group.ts'
+import type { Mount } from '../files/guards.ts'
 import { serveFiles } from '../files/index.ts'
 import { serveUserFolders } from '../files/user-folders.ts'
 import { cgi, fastcgi, proxy, scgi } from '../gateways/index.ts'
@@ -38,6 +39,12 @@ export function checkKeys(place: Place, isHost = false): void {
   const [target, second] = TARGETS.filter((key) => place[key] !== undefined)
   if (second)
     throw new Error(`it has both "${target}" and "${second}"; give each a path of its own`)
+  if (!isHost && !target && place.identity === undefined && !place.rateLimit) {
+    throw new Error('it neither serves nor guards anything')
+  }
+  if (!place.folder && ('delete' in Object(place.titan) || 'versions' in Object(place.titan))) {
+    throw new Error('"titan.delete" and "titan.versions" go only with: folder')
+  }
   const allowed = [...(target ? KEYS_OF[target] : []), ...(isHost ? INHERITED : [])]
   const idle = Object.values(KEYS_OF)
     .flat()
@@ -49,10 +56,11 @@ export function checkKeys(place: Place, isHost = false): void {
 
 export async function mountTarget(
   app: AnyApp,
-  place: Place,
+  given: Place,
   all: Place[],
   uploadGuard: Handler | undefined,
 ) {
+  const place = { ...given, neighbours: mountsOf(all) }
   const prefix = place.at.replace(/\/$/, '')
   if (place.app) app.mount(place.at, await loadApp(place.app))
   else if (place.users) app.mount(`${prefix}/~:user`, serveUserFolders(place.users, place))
@@ -62,22 +70,32 @@ export async function mountTarget(
     })
     app.get(place.at, handler).titan(place.at, handler)
   } else {
-    const handler = handlerOf(place, all)
+    const handler = handlerOf(place)
     if (handler) app.mount(place.at, uploadGuard ? behind(uploadGuard, handler) : handler)
   }
 }
 
-function handlerOf(place: Place, all: Place[]): Handler | undefined {
+function handlerOf(place: Place): Handler | undefined {
   const { gone } = place
   if (gone) return () => reply.gone(gone === true ? undefined : gone)
   if (place.cgi) return cgi(place.cgi, place)
   if (place.scgi) return scgi(place.scgi, place)
   if (place.fastcgi) return fastcgi(place.fastcgi, place)
   if (place.proxy) return proxy(place.proxy, { ...place, identity: undefined })
-  const neighbours = all.flatMap(({ at, folder }) =>
-    folder ? [{ path: at.replace(/\/$/, ''), root: folder }] : [],
-  )
-  return place.folder ? serveFiles(place.folder, { ...place, neighbours }) : undefined
+  return place.folder ? serveFiles(place.folder, place) : undefined
+}
+
+/** Where on the disk a host's paths lead, so that a zone can cover a file under all of them. */
+function mountsOf(places: Place[]): Mount[] {
+  return places.flatMap(({ at, folder, cgi, scripts, users }) => {
+    const path = at.replace(/\/$/, '')
+    const root = folder ?? cgi ?? scripts
+    if (!users) return root ? [{ path, root }] : []
+    const names = places.flatMap(
+      (other) => /^\/~([^/]+)/.exec(other.at.slice(path.length))?.[1] ?? [],
+    )
+    return names.map((name) => ({ path: `${path}/~${name}`, root: users.replace('*', name) }))
+  })
 }
 
 /** Unlike middleware on the prefix, this leaves the paths below it to have guards of their own. */

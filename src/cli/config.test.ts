@@ -88,8 +88,8 @@ test('one file gives hosts their folders, apps, scripts, redirects and zones', a
   }
   const upload = async (path, token) =>
     (await put(port, path, 'new', { parameters: `;token=${token}` })).status
-  expect(await upload('/site/a', 'wrong')).toBe(50)
-  expect(await upload('/site/a', 'secret')).toBe(30)
+  expect(await upload('/new', 'wrong')).toBe(50)
+  expect(await upload('/new', 'secret')).toBe(30)
   for (const path of ['/propus.toml', '/cgi-bin/new', '/app/app.ts'])
     expect(await upload(path, 'secret')).toBe(50)
 
@@ -99,6 +99,42 @@ test('one file gives hosts their folders, apps, scripts, redirects and zones', a
     'localhost',
     '*.b.test',
   ])
+})
+
+test('zones and upload guards follow the file, whatever path leads to it', async () => {
+  const cwd = makeFolder({
+    'site/private/a.gmi': '',
+    'site/admin/a.gmi': '',
+    'site/ca.pem': member.cert,
+    'home/ada/private/a.gmi': '',
+    'bin/admin': '#!/bin/sh\necho 10 Hi',
+    'propus.toml': `[[host]]
+      name = "localhost"
+      folder = "site"
+      titan.public = true
+      path = [
+        { at = "/private", identity.ca = "site/ca.pem" },
+        { at = "/cv", folder = "site/private/a.gmi" },
+        { at = "/", users = "home/*" },
+        { at = "/~ada/private", identity = true },
+        { at = "/homes", folder = "home" },
+        { at = "/bin", cgi = "bin" },
+        { at = "/bin/admin", identity = true },
+        { at = "/again", cgi = "bin" },
+        { at = "/office", folder = "site/admin", titan.token = "secret" },
+      ]`,
+  })
+  chmodSync(`${cwd}/bin/admin`, 0o755)
+  const { port } = await startPropus(['--listen', '127.0.0.1'], { cwd })
+  for (const path of ['/cv', '/homes/ada/private/a', '/again/admin'])
+    expect((await get(port, path)).status, path).toBe(60)
+  for (const [path, status] of [
+    ['/admin/a', 50],
+    ['/ca.pem', 50],
+    ['/new', 30],
+  ]) {
+    expect((await put(port, path, 'a')).status, path).toBe(status)
+  }
 })
 
 test('propus.toml is found by itself, and flags override it', async () => {
@@ -130,7 +166,7 @@ test.each([
     'host[1].path[1].identity.fingerprint is not a known key. Did you mean "fingerprints"?',
   ],
   [`${HOST}[[host.path]]\nat = "/a"\nfolder = "none"`, 'host[1].path[1]: Cannot serve'],
-  [`${HOST}[[host.path]]\nat = "/a"\ntitan = true`, '"titan" goes only with'],
+  [`${HOST}[[host.path]]\nat = "/a"\ngone = true\ntitan = true`, '"titan" goes only with'],
   [`${HOST}cgi = "."`, 'both "folder" and "cgi"'],
   [`${HOST}cert = "c.toml"\nkey = "c.toml"`, 'no valid certificate'],
   [`tls.groups = "none"\n${HOST}`, 'Cannot set up TLS'],

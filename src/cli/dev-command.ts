@@ -12,9 +12,9 @@ import type { ServeFlags } from './settings.ts'
 const DEFAULT_WEB_PORT = 8080
 /** An editor's save is often several changes in a row. */
 const SETTLE_MS = 60
-const CODE = /\.([cm]?[jt]sx?|json|eta)$/
+const CODE = /\.([cm]?[jt]sx?|eta)$/
 /** An app that writes these on each request would otherwise reload the browser for ever. */
-const UNWATCHED = /(^|[/\\])(\.|node_modules)|\.(log|db|sqlite3?)(-\w+)?$|~$/
+const UNWATCHED = /(^|[/\\])(\.|node_modules)|\.(json|log|db|sqlite3?)(-\w+)?$|~$/
 
 /** Runs the server in a child, since only a new process loads every module anew. */
 export async function devCommand(target = '.', given: ServeFlags): Promise<void> {

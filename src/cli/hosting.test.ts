@@ -54,7 +54,10 @@ describe.each([[[]], [['--workers', '2']]])('with the flags %j', (flags) => {
     expect((await meanwhile).map(({ status }) => status)).toEqual(Array(40).fill(20))
     expect((await slow).text).toBe('late')
 
-    writeFileSync(`${cwd}/propus.toml`, configFor('missing'))
+    writeFileSync(
+      `${cwd}/propus.toml`,
+      configFor('missing').replace('folder =', 'cgi = "two"\n[[host]]\nname = "b.test"\nfolder ='),
+    )
     renameSync(`${cwd}/access.log`, `${cwd}/access.log.1`)
     child.kill('SIGHUP')
     await printed(/Not reloaded.*missing/)
@@ -74,7 +77,7 @@ describe.each([[[]], [['--workers', '2']]])('with the flags %j', (flags) => {
       .end('junk\r\n')
     const metrics = async () => (await (await fetch(`${url}metrics`)).text()).split('\n')
     await expect
-      .poll(metrics)
+      .poll(metrics, { timeout: 5000 })
       .toEqual(
         expect.arrayContaining([
           'propus_requests_total{host="localhost",status="20"} 4',
@@ -111,9 +114,10 @@ describe('workers', () => {
     )
   })
 
-  test('one that dies is replaced, with back-off and the last good config', async () => {
+  test('one that dies is replaced, with back-off and the last good config and key', async () => {
     const { cwd, port, printed } = await startHost(['--workers', '1'])
     writeFileSync(`${cwd}/propus.toml`, 'broken')
+    writeFileSync(`${cwd}/data/certificates/localhost/key.pem`, '')
     for (const delay of [100, 200]) {
       process.kill(Number((await get(port, '/app/pid')).text), 'SIGKILL')
       await printed(new RegExp(`another starts in ${delay} ms`))

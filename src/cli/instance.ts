@@ -1,6 +1,8 @@
 import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
 import type { AnyApp } from '../app/group.ts'
+import { undoingMarksOnFailure } from '../disk/private-files.ts'
 import { type RequestRecord, type ServeOptions, type Server, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
 import { resolveLimits } from '../server/limits.ts'
@@ -9,6 +11,9 @@ import type { Capsule } from './capsule.ts'
 import type { FetchHandler, HttpServer } from './http-server.ts'
 import type { RequestMetrics } from './metrics.ts'
 import type { Settings } from './settings.ts'
+
+/** An app that never finishes loading must not hold up every later reload. */
+const LOAD_TIMEOUT_MS = 30_000
 
 /** One process's server, with its log, its mirror and its metrics. */
 export class Instance {
@@ -37,8 +42,13 @@ export class Instance {
   /** Gives a warning if something changed that takes a restart. If it throws, the old settings hold. */
   async reload(next: () => Promise<Settings>): Promise<string | undefined> {
     this.#log?.writer.reopen()
-    const settings = await next()
-    const { app } = await settings.capsule()
+    return undoingMarksOnFailure(async () => this.#reload(await next()))
+  }
+
+  async #reload(settings: Settings): Promise<string | undefined> {
+    const timeUp = sleep(LOAD_TIMEOUT_MS, undefined, { ref: false })
+    const app = (await Promise.race([settings.capsule(), timeUp]))?.app
+    if (!app) throw new Error(`An app took more than ${LOAD_TIMEOUT_MS} ms to load`)
     const log = settings.log && createRequestLog(settings.log)
     try {
       const mirrorOf = await this.#mirrorMaker(app, settings)
@@ -108,8 +118,7 @@ export class Instance {
   }
 }
 
-export async function storesOf({ store: url, workers, options }: Settings) {
-  if (url === 'memory:' && workers) throw new Error('Workers cannot share a store in memory')
+async function storesOf({ store: url, workers, options }: Settings) {
   const store = url === undefined ? undefined : (await import('../store/index.ts')).openStore(url)
   if (url && /^(redis|valkey)/.test(url)) {
     // Tried now, so that a missing client stops the start. A server that is away does not.

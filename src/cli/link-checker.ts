@@ -36,7 +36,8 @@ export class LinkChecker {
   }
 
   async #verdict(url: URL, redirectsLeft: number): Promise<string | undefined> {
-    if (url.protocol !== 'gemini:' || !this.#hosts.has(url.hostname)) return undefined
+    if (url.protocol !== 'gemini:' || !this.#hosts.has(url.host.replace(/:1965$/, '')))
+      return undefined
     const path = url.pathname
     if (!this.#verdicts.has(path)) this.#verdicts.set(path, await this.#ask(path, redirectsLeft))
     return this.#verdicts.get(path)

@@ -10,6 +10,8 @@ const DURATION_BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60]
 /** The server's hosts are asked for again after this long, since a reload may change them. */
 const HOSTS_MAX_AGE_MS = 1000
 
+const REPORT_EVERY_MS = 500
+
 const registry = new Registry()
 
 /** One process's counts. */
@@ -53,11 +55,9 @@ export class RequestMetrics {
         this.inc(server()?.handshakeFailures ?? 0)
       },
     })
-    if (cluster.isWorker) {
-      AggregatorRegistry.setRegistries([registry])
-      // Making one is what has a worker answer the primary's questions.
-      new AggregatorRegistry()
-    }
+    const tell = async () =>
+      process.send?.({ metrics: await registry.getMetricsAsJSON() }, () => {})
+    if (cluster.isWorker) setInterval(tell, REPORT_EVERY_MS).unref()
   }
 
   count({ host: asked, status, bytes, duration }: RequestRecord): void {
@@ -80,18 +80,33 @@ export class RequestMetrics {
   }
 }
 
+type Snapshot = { name: string }[]
+
+/** Makes the function that sums the workers' counts. Those of dead workers stay, so that no counter falls. */
+function sumOfWorkers(): () => Registry {
+  const living = new Map<number, Snapshot>()
+  let dead: Snapshot = []
+  cluster.on('message', ({ id }, message) => message?.metrics && living.set(id, message.metrics))
+  cluster.on('exit', async ({ id }) => {
+    const counters = living.get(id)?.filter(({ name }) => name !== 'propus_open_connections') ?? []
+    dead = await AggregatorRegistry.aggregate([dead, counters]).getMetricsAsJSON()
+    living.delete(id)
+  })
+  return () => AggregatorRegistry.aggregate([dead, ...living.values()])
+}
+
 /** Serves `/metrics`, summed over any workers, and `/health`. */
 export function serveMetrics(
   { metrics, workers }: Settings,
   isHealthy: () => boolean,
 ): Promise<HttpServer> {
-  const aggregator = workers ? new AggregatorRegistry() : undefined
+  const current = workers ? sumOfWorkers() : () => registry
   async function answer(request: Request): Promise<Response> {
     const { pathname } = new URL(request.url)
     if (pathname === '/health')
       return isHealthy() ? new Response('ok\n') : new Response('down\n', { status: 503 })
     if (pathname !== '/metrics') return new Response('See /metrics and /health\n', { status: 404 })
-    const text = await (aggregator?.clusterMetrics() ?? registry.metrics())
+    const text = await current().metrics()
     return new Response(text, { headers: { 'content-type': registry.contentType } })
   }
   return serveHttp(answer, metrics.listen ?? LOOPBACK, metrics.port ?? 0)

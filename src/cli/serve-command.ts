@@ -16,6 +16,15 @@ interface Service {
 }
 
 export async function serveCommand(target: string | undefined, flags: ServeFlags): Promise<void> {
+  // Listened for from the first, since an unheard SIGHUP ends the process. Reloads take turns.
+  let noteStarted: (service: Service) => void = () => {}
+  let turn = new Promise<Service>((resolve) => {
+    noteStarted = resolve
+  })
+  process.on('SIGHUP', () => {
+    turn = turn.then((service) => reload(service, flags).then(() => service))
+  })
+
   const file =
     flags.config ??
     (target === undefined && existsSync(DEFAULT_CONFIG) ? DEFAULT_CONFIG : undefined)
@@ -41,11 +50,8 @@ export async function serveCommand(target: string | undefined, flags: ServeFlags
     if (!isStopping) service.stop().then(() => process.exit(0))
     isStopping = true
   }
-  let reloading = Promise.resolve()
   process.on('SIGTERM', stop).once('SIGINT', stop)
-  process.on('SIGHUP', () => {
-    reloading = reloading.then(() => reload(service, flags))
-  })
+  noteStarted(service)
   surviveStrayRejections()
   if (!flags.quiet)
     console.log(service.banner + (metrics ? `\n  Metrics      ${metrics.url}metrics` : ''))

@@ -3,6 +3,7 @@ import { resolve } from 'node:path'
 import { dataDirectory } from '../disk/data-dir.ts'
 import type { ServeOptions } from '../index.ts'
 import type { LogOptions } from '../middleware/index.ts'
+import { DEFAULT_LIMITS } from '../server/limits.ts'
 import { type Capsule, capsuleAt, type FolderFlags } from './capsule.ts'
 import type { ConfigText } from './config-file.ts'
 import type { Config, HostConfig, PlaceConfig } from './config-schema.ts'
@@ -54,6 +55,16 @@ export async function settingsOf({ target, flags, config: source }: Invocation):
   }
   const dataDir = dataDirectory(merged.dataDir)
   const { hostname, cert, key } = flags
+  if (store === 'memory:' && workers) throw new Error('Workers cannot share a store in memory')
+  for (const [name, section] of Object.entries({ web, metrics })) {
+    const hasPort = (section?.port ?? flags[name as 'web' | 'metrics']) !== undefined
+    if (section && !hasPort) throw new Error(`${source?.file}: ${name} needs a port`)
+  }
+  // A gateway's own limit is of no use if the server gives up on the header first.
+  const timeouts = hosts
+    .flatMap((host) => [host, ...(host.path ?? [])])
+    .map(({ timeout = 0 }) => timeout + 1000)
+  const handlerTimeout = Math.max(DEFAULT_LIMITS.handlerTimeout, ...timeouts)
   const served = hosts.map((host, index) =>
     withFlags(host, flags, index === 0 ? target : undefined, index === 0),
   )
@@ -65,7 +76,7 @@ export async function settingsOf({ target, flags, config: source }: Invocation):
 
   return {
     options: {
-      ...{ port, publicPort, listen, proxyProtocol, dataDir, ...limits },
+      ...{ port, publicPort, listen, proxyProtocol, dataDir, handlerTimeout, ...limits },
       ...(served.length > 0 ? { certificates } : { hostname, cert, key }),
       tls: { ...tls, ...(groups && { ecdhCurve: groups }) },
     },

@@ -1,5 +1,6 @@
 // The process that `--workers` starts. It takes its orders from workers.ts.
 import { messageOf } from '../protocol/printable.ts'
+import { sparePairs } from '../server/spare-pairs.ts'
 import { banner } from './banner.ts'
 import { Instance } from './instance.ts'
 import { surviveStrayRejections } from './report.ts'
@@ -8,9 +9,16 @@ import type { Order, Report } from './workers.ts'
 
 let instance: Instance | undefined
 
-async function obey({ command, invocation, ticketKeys }: Order): Promise<string | undefined> {
+async function obey({
+  command,
+  invocation,
+  ticketKeys,
+  pairs,
+}: Order): Promise<string | undefined> {
   if (command === 'reload') return instance?.reload(() => settingsOf(invocation))
+  sparePairs.available = new Map(pairs)
   instance = await Instance.start(await settingsOf(invocation), Buffer.from(ticketKeys, 'hex'))
+  sparePairs.available.clear()
   return banner(instance.server, instance.facts)
 }
 
@@ -32,5 +40,6 @@ process.on('message', (order: Order) => {
 // A terminal sends these to the whole group, and it is for the primary to act on them.
 process.on('SIGHUP', () => {}).on('SIGINT', () => {})
 process.on('SIGTERM', () => Promise.resolve(instance?.stop()).then(() => process.exit(0)))
+sparePairs.onLoad = (file, pair) => process.send?.({ file, pair })
 surviveStrayRejections()
 report({})

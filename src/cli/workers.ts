@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
+import type { KeyPair } from '../certificates/create.ts'
 import type { Invocation } from './settings.ts'
 
 const BACK_OFF = { firstMs: 100, maxMs: 30_000, forgottenAfterMs: 10_000 }
@@ -11,6 +12,8 @@ export interface Order {
   command: 'start' | 'reload'
   invocation: Invocation
   ticketKeys: string
+  /** The last good pairs, by file. */
+  pairs: [string, KeyPair][]
 }
 
 /** A worker's answer to an order. `text` is its banner, or a reload's warning. */
@@ -23,6 +26,7 @@ export interface Report {
 /** The primary's side of a cluster: it starts workers, replaces them, and passes orders on. */
 export class Workers {
   readonly #ticketKeys = randomBytes(48).toString('hex')
+  readonly #pairs = new Map<string, KeyPair>()
   readonly #ready = new Set<Worker>()
   /** The last good one. A worker that starts later gets this, whatever the file holds by then. */
   #invocation: Invocation
@@ -75,6 +79,7 @@ export class Workers {
     const startedAt = performance.now()
     // A message to a worker that has just died fails, and its exit says all that is needed.
     worker.on('error', () => {})
+    worker.on('message', (message) => message?.pair && this.#pairs.set(message.file, message.pair))
     worker.on('exit', (code, signal) => {
       this.#ready.delete(worker)
       if (this.#isStopping) return
@@ -103,7 +108,12 @@ export class Workers {
     command: Order['command'],
     invocation: Invocation,
   ): Promise<string | undefined> {
-    worker.send({ command, invocation, ticketKeys: this.#ticketKeys } satisfies Order)
+    worker.send({
+      command,
+      invocation,
+      ticketKeys: this.#ticketKeys,
+      pairs: [...this.#pairs],
+    } satisfies Order)
     return reportFrom(worker)
   }
 }

@@ -43,6 +43,15 @@ export function keepUnwritable(path: string): void {
   registry.unwritable.add(realPathSoFar(path))
 }
 
+/** Takes back the marks that `work` made if it fails, as when a reload is refused. */
+export async function undoingMarksOnFailure<T>(work: () => Promise<T>): Promise<T> {
+  const before = { scripts: new Set(registry.scripts), unwritable: new Set(registry.unwritable) }
+  return work().catch((error) => {
+    Object.assign(registry, before)
+    throw error
+  })
+}
+
 /** Where scripts lie among the pages, only those that can run are hidden. */
 export function isScriptSource(path: string, root: string, isExecutable: boolean): boolean {
   for (const folder of registry.scripts) {

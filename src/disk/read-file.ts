@@ -43,6 +43,14 @@ export async function readForSending(
     const utf8Label = /^utf-?8$/i.test(charset ?? '') ? charset : undefined
     const fitsCharset = encoding === 'legacy' || (encoding === 'utf-8' && bytes && isAscii(bytes))
     if (charset && !utf8Label && fitsCharset) return { body, stats, charset }
+    // Old Macs end lines with a bare CR, which no client takes for a line's end.
+    if (bytes && type === GEMTEXT && !bytes.includes('\n') && bytes.includes('\r')) {
+      return {
+        body: Buffer.from(decodeText(bytes).replaceAll('\r', '\n')),
+        stats,
+        charset: utf8Label,
+      }
+    }
     if (encoding === 'utf-8') return { body, stats, charset: utf8Label }
     return {
       body: bytes ? Buffer.from(decodeText(bytes)) : transcode(new FileBody(path), encoding),

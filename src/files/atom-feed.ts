@@ -2,6 +2,8 @@ import { Reply } from '../app/reply.ts'
 import { Gemtext } from '../gemtext/document.ts'
 import { escapeMarkup } from '../protocol/markup.ts'
 import { resolveUrl } from '../protocol/request-line.ts'
+import { hasSafeScheme } from '../protocol/safe-schemes.ts'
+import { encodeUrl } from '../protocol/url-encoding.ts'
 import { splitDate } from './dated.ts'
 
 export interface FeedOptions {
@@ -61,8 +63,9 @@ function entriesOf({ links }: Gemtext, base: string) {
     const dated = splitDate(label)
     if (!dated) return []
     try {
-      const href = resolveUrl(url, base).href + (/#[\w-]+$/.exec(url)?.[0] ?? '')
-      return [{ href, day: dated.day, title: dated.rest || dated.day }]
+      const target = resolveUrl(url, base)
+      const href = target.href + encodeUrl(/#.*/.exec(url)?.[0] ?? '')
+      return hasSafeScheme(target) ? [{ href, day: dated.day, title: dated.rest || dated.day }] : []
     } catch {
       return []
     }

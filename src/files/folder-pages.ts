@@ -8,7 +8,8 @@ import { indexOfPosts, isPost, titleOfFolder } from './gemlog.ts'
 import { Aliases, guarded, isGuarded } from './guards.ts'
 import { type Child, childrenOf, listing, listingHead } from './listing.ts'
 import { locate } from './locate.ts'
-import { isPage, MAX_PARSED_BYTES, readPage, readTitle } from './page-text.ts'
+import type { MetaFiles } from './meta-files.ts'
+import { isPage, readPage, readTitle } from './page-text.ts'
 import type { Site } from './site.ts'
 
 /** The pages that are made for a folder rather than read from it: its listing, gemlog index and feed. */
@@ -17,8 +18,10 @@ export class FolderPages {
   readonly #folder: Folder
   readonly #c: AnyContext
   readonly #aliases: Aliases
+  readonly #metaFiles: MetaFiles | undefined
 
-  constructor(site: Site, folder: Folder, c: AnyContext) {
+  constructor(site: Site, folder: Folder, c: AnyContext, metaFiles: MetaFiles | undefined) {
+    this.#metaFiles = metaFiles
     this.#site = site
     this.#folder = folder
     this.#c = c
@@ -35,7 +38,7 @@ export class FolderPages {
     const location = await locate(this.#folder, { names, endsInSlash: true }, index)
     if (!location) return undefined
     const { kind, entry } = location
-    if (kind === 'file' && (!isPage(entry.path) || entry.stats.size > MAX_PARSED_BYTES))
+    if (kind === 'file' && (!isPage(entry.path) || (await this.#isWithheld(entry))))
       return undefined
 
     const url = new URL('./', requestUrl(this.#c.exchange.request))
@@ -71,16 +74,25 @@ export class FolderPages {
     return (await childrenOf(this.#folder, entry).catch(ignoreAbsent)) ?? []
   }
 
-  #posts(children: Child[], { path }: Entry) {
+  /** Whether a `.meta` file answers in the page's place. */
+  async #isWithheld({ path }: Pick<Entry, 'path'>): Promise<boolean> {
+    return (await this.#metaFiles?.presetFor(this.#folder.namesOf(path))) instanceof Reply
+  }
+
+  async #posts(children: Child[], { path }: Entry) {
+    const posts: Child[] = []
+    for (const post of children.filter(isPost))
+      if (!(await this.#isWithheld(post))) posts.push(post)
     // The root's name on the disk is nobody's business.
     const title = titleOfFolder(path === this.#folder.root ? '' : path)
-    return indexOfPosts(title, children.filter(isPost), (post) => this.#titleOf(post))
+    return indexOfPosts(title, posts, (post) => this.#titleOf(post))
   }
 
   /** A heading is part of its page, so it is not shown of a page that has a guard of its own. */
   async #titleOf(child: Child): Promise<string | undefined> {
     if (child.isFolder || !isPage(child.name)) return undefined
-    if (isGuarded(this.#aliases.of(child), this.#c)) return undefined
+    if (isGuarded(this.#aliases.of(child), this.#c) || (await this.#isWithheld(child)))
+      return undefined
     return readTitle(child, this.#site.replies.codePage)
   }
 }

@@ -1,9 +1,10 @@
 import type { Stats } from 'node:fs'
-import { readdir, realpath, stat } from 'node:fs/promises'
+import { realpath, stat } from 'node:fs/promises'
 import { join, relative, sep } from 'node:path'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { isWithin } from '../disk/paths.ts'
 import { isPrivateKey, isPrivatePath, isScriptSource } from '../disk/private-files.ts'
+import { hasOtherSpellings, savedSpelling } from './spellings.ts'
 
 /** A regular file or a folder that may be served. */
 export interface Entry {
@@ -49,11 +50,7 @@ export class Folder {
   /** The path of `names` as the disk spells them, which may be with decomposed accents. */
   async spell(names: readonly string[]): Promise<string> {
     let path = this.root
-    for (const name of names) {
-      const siblings = hasOtherSpellings(name) ? await readdir(path).catch(ignoreAbsent) : undefined
-      const saved = siblings?.includes(name) ? name : siblings?.find((s) => s.normalize() === name)
-      path = join(path, saved ?? name)
-    }
+    for (const name of names) path = join(path, await savedSpelling(path, name))
     return path
   }
 
@@ -90,8 +87,4 @@ function differsOnlyInCase({ path, realPath }: Entry): boolean {
   return (
     process.platform !== 'linux' && asked !== saved && asked.toLowerCase() === saved.toLowerCase()
   )
-}
-
-function hasOtherSpellings(name: string): boolean {
-  return /[^ -~]/.test(name)
 }

@@ -8,7 +8,7 @@ import { atomFeed, gemlogIndex, serveFiles } from './index.ts'
 const POSTS = {
   'log/2024-01-02-b c.gmi': '# Second\n',
   'log/2023-12-31-first-post.gmi': 'No heading\n',
-  'log/2024-03-01-third.md': '---\ntitle: x\n---\nThird\n=====\n',
+  'log/2024-03-01-third.md': '---\ntitle: "Third"\n---\n## Section\n',
   'log/2024-13-01-no-date.gmi': '',
   'log/notes.txt': '',
 }
@@ -50,6 +50,23 @@ test('neither gives away a guarded page', async () => {
   app.use('/index.gmi', requireIdentity()).use('/log/2024-03-01-third', requireIdentity())
   assertStatus(await visitor(app).get('/atom.xml'), 60)
   assertPage(await visitor(app).get('/log/'), '2024-03-01 third\n')
+})
+
+test('nor one that a .meta file withholds', async () => {
+  const meta = { '.meta': 'index.gmi: 60 Members', 'log/.meta': '*.md: 52 Gone' }
+  const reader = visitor(capsule({ ...POSTS, ...meta, 'index.gmi': '=> a 2024-01-01 Secret' }))
+  assertStatus(await reader.get('/atom.xml'), 51)
+  expect(await (await reader.get('/log/')).text()).not.toContain('2024-03-01')
+})
+
+test.each([
+  ['=> a 2024-01-01 -5 degrees', '<title>-5 degrees<'],
+  ['=> a#é 2024-01-01T10:00:00Z: Title', 'a#%C3%A9</id><title>Title<'],
+  ['=> javascript:alert(1) 2024-01-01', undefined],
+])('the entry of %s has %s', (line, part) => {
+  expect(atomFeed(line, { url: 'gemini://a.test/' })?.body).toEqual(
+    part && expect.stringContaining(part),
+  )
 })
 
 test('a feed is Atom, with text kept as text', () => {

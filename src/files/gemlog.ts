@@ -5,10 +5,15 @@ import { encodeComponent } from '../protocol/url-encoding.ts'
 import { splitDate } from './dated.ts'
 import { Folder } from './folder.ts'
 import { type Child, childrenOf } from './listing.ts'
-import { isMarkdown, isPage, readTitle } from './page-text.ts'
+import { PAGE_EXTENSIONS } from './locate.ts'
+import { isMarkdown, readTitle } from './page-text.ts'
 
 export function isPost({ name, isFolder }: Child): boolean {
-  return !isFolder && isPage(name) && splitDate(name) !== undefined
+  return (
+    !isFolder &&
+    PAGE_EXTENSIONS.some((ending) => name.endsWith(ending)) &&
+    splitDate(name) !== undefined
+  )
 }
 
 /** `posts` come sorted by name, and so by date. */
@@ -18,11 +23,14 @@ export async function indexOfPosts(
   titleOf: (post: Child) => Promise<string | undefined>,
 ): Promise<Gemtext> {
   const index = new Gemtext().heading(title).text()
+  const names = new Set(posts.map((post) => post.name))
   for (const post of posts.toReversed()) {
+    // Its URL would lead to the gemtext page of the same name.
+    if (isMarkdown(post.name) && names.has(post.name.replace(/md$/, 'gmi'))) continue
     const name = post.name.normalize()
     const stem = name.replace(/\.\w+$/, '')
     const { day, rest } = splitDate(stem) ?? { day: '', rest: stem }
-    const heading = (await titleOf(post)) ?? rest.replace(/[-_]+/g, ' ')
+    const heading = (await titleOf(post)) ?? rest.replace(/[-_]+/g, ' ').trim()
     // Only without its extension is a Markdown post served as gemtext.
     const url = encodeComponent(isMarkdown(name) ? stem : name)
     index.link(url, `${day} ${splitDate(heading)?.rest ?? heading}`.trim())

@@ -17,27 +17,34 @@ export interface Mount {
 export class Aliases {
   readonly #folder: Folder
   readonly #mountPath: string
-  /** What each guarded path covers on the disk, which a symlink may have put anywhere. */
-  readonly #zones: { path: string; places: string[] }[]
+  readonly #zonesOver: (realPath: string) => string[]
 
   constructor(site: Site, folder: Folder, c: AnyContext) {
     this.#folder = folder
     this.#mountPath = c.exchange.request.path.slice(0, c.offset)
     const own = { path: this.#mountPath, root: folder.root }
-    const mounts = [own, ...(site.options.neighbours ?? [])]
-    this.#zones = guardedPaths(c).map((path) => ({
-      path,
-      places: mounts.flatMap((mount) => placesOf(path, mount)),
-    }))
+    this.#zonesOver = zoneFinder([own, ...(site.options.neighbours ?? [])], c)
   }
 
   of(entry: Pick<Entry, 'path' | 'realPath'>): string[] {
-    const zones = this.#zones.filter(({ places }) =>
-      places.some((place) => isWithin(entry.realPath, place)),
-    )
     const names = pathsTo(this.#folder, entry).map((path) => this.#mountPath + path)
-    return [...names, ...zones.map((zone) => zone.path)]
+    return [...names, ...this.#zonesOver(entry.realPath)]
   }
+}
+
+/** Makes the function that gives the guarded paths which cover a file, wherever symlinks have put it. */
+export function zoneFinder(
+  mounts: readonly Mount[],
+  c: AnyContext,
+): (realPath: string) => string[] {
+  const zones = guardedPaths(c).map((path) => ({
+    path,
+    places: mounts.flatMap((mount) => placesOf(path, mount)),
+  }))
+  return (realPath) =>
+    zones
+      .filter(({ places }) => places.some((place) => isWithin(realPath, place)))
+      .map((zone) => zone.path)
 }
 
 function placesOf(zone: string, { path, root }: Mount): string[] {

@@ -7,6 +7,9 @@ import { markdownLines } from './markdown.ts'
 
 test.each([
   ['---\ntitle: x\n---\n#### *A* &amp; b', '### A & b'],
+  ['---\n\ndraft: yes\n---\ntext', 'text'],
+  ['---\nIntro\n\n---\nrest', '---\n\nIntro\n\n---\n\nrest'],
+  ['1. [one](a)\n2. two', '1. one\n2. two\n=> a one'],
   ['+++\ntitle = "x"\n+++\ntext', 'text'],
   ['---\n\ntext\n\n---', '---\n\ntext\n\n---'],
   [

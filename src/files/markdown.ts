@@ -2,8 +2,14 @@ import type { MarkdownIt, Token } from 'markdown-it'
 import type { Line, NumberedLine } from '../gemtext/line.ts'
 import { layOutTable } from './markdown-table.ts'
 
+/** It must start like data, since three dashes are also a rule. */
 const FRONT_MATTER =
-  /^(?:---[ \t]*\n(?:(?=[\w"'#])(?:.*\n)*?)?(?:---|\.\.\.)|\+\+\+[ \t]*\n(?:.*\n)*?\+\+\+)[ \t]*(?:\n|$)/
+  /^(---|\+\+\+)[ \t]*\n(?=(?:[ \t]*(?:#.*)?\n)*(?:[\w"'.-]+ *[:=]|\[|\1))(?:.*\n)*?(?:\1|\.\.\.)[ \t]*(?:\n|$)/
+
+export function declaredTitle(source: string): string | undefined {
+  const matter = FRONT_MATTER.exec(source.replace(/\r\n?/g, '\n'))?.[0] ?? ''
+  return /^title *[:=] *(["']?)(.+)\1$/m.exec(matter)?.[2]?.trim()
+}
 
 let parser: Promise<MarkdownIt> | undefined
 
@@ -85,7 +91,7 @@ class Converter {
     if (this.#rows) this.#rows.at(-1)?.push(text.replaceAll('\n', ' '))
     else if (this.#heading) this.#add({ type: 'heading', level: this.#heading, text })
     // A paragraph or an item that is only a link needs no line besides the link's own.
-    else if (hasOwnText) this.#addText(text)
+    else if (hasOwnText || this.#itemNumber) this.#addText(text)
     else this.#itemNumber = undefined
   }
 

@@ -12,28 +12,43 @@ const MAX_FILE_BYTES = 256 * 1024
 /** Each further star multiplies the time that a long name can take to match. */
 const MAX_STARS = 3
 
-/**
- * What Agate's `.meta` files say of a file: a whole reply, a media type, or parameters for its
- * usual one. The file's own folder is asked first, and then the root, as with `--central-conf`.
- */
-export async function presetFor(
-  folder: Folder,
-  names: string[],
-  log: (message: string) => void,
-): Promise<Reply | string | undefined> {
-  if (names.length === 0 || !names.every(isServableName)) return undefined
-  for (const depth of new Set([names.length - 1, 0])) {
-    const parent = depth === 0 ? folder.root : (await folder.find(names.slice(0, depth)))?.realPath
-    const file = parent && join(parent, '.meta')
-    const text = file && (await readSmall(file).catch(ignoreAbsent))
-    const value = text ? await lastMatch(text, names.slice(depth).join('/')) : undefined
-    try {
-      if (value !== undefined) return interpret(value)
-    } catch (error) {
-      log(`${file}: ${messageOf(error)}, so that line is ignored`)
-    }
+/** Agate's `.meta` files, each read once for a request. */
+export class MetaFiles {
+  readonly #folder: Folder
+  readonly #log: (message: string) => void
+  readonly #texts = new Map<string, Promise<string | undefined>>()
+
+  constructor(folder: Folder, log: (message: string) => void) {
+    this.#folder = folder
+    this.#log = log
   }
-  return undefined
+
+  /**
+   * What they say of a file: a whole reply, a media type, or parameters for its usual one. The
+   * file's own folder is asked first, and then the root, as with Agate's `--central-conf`.
+   */
+  async presetFor(names: string[] = []): Promise<Reply | string | undefined> {
+    if (names.length === 0 || !names.every(isServableName)) return undefined
+    for (const depth of new Set([names.length - 1, 0])) {
+      const parents = names.slice(0, depth)
+      const file = [...parents, '.meta'].join('/')
+      if (!this.#texts.has(file)) this.#texts.set(file, this.#read(parents))
+      const text = await this.#texts.get(file)
+      const value = text ? await lastMatch(text, names.slice(depth).join('/')) : undefined
+      try {
+        if (value !== undefined) return interpret(value)
+      } catch (error) {
+        this.#log(`${file}: ${messageOf(error)}, so that line is ignored`)
+      }
+    }
+    return undefined
+  }
+
+  async #read(parents: string[]): Promise<string | undefined> {
+    const parent =
+      parents.length === 0 ? this.#folder.root : (await this.#folder.find(parents))?.realPath
+    return parent && readSmall(join(parent, '.meta')).catch(ignoreAbsent)
+  }
 }
 
 /** It may be a user's, so it must not be a way to read another file, or to hold a thread. */

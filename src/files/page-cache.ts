@@ -5,7 +5,9 @@ import type { Reply } from '../app/reply.ts'
 const MAX_BYTES = 32 * 1024 * 1024
 const BYTES_PER_ENTRY = 1024
 /** A hit is checked against its file. This bounds all else, such as a new file that outranks it. */
-const MAX_AGE_MS = 500
+const MAX_AGE_MS = 1000
+/** After this long one request looks the page up anew, while others still get it from here. */
+const REFRESH_AFTER_MS = 500
 
 export interface Page {
   reply: Reply
@@ -16,22 +18,27 @@ export interface Page {
 }
 
 // One for the process, so that a hundred capsules take no more memory than one.
-const pages = new LRUCache<string, Page>({
+const pages = new LRUCache<string, { page: Page; madeAt: number; isRefreshing: boolean }>({
   maxSize: MAX_BYTES,
-  ttl: MAX_AGE_MS,
-  ttlResolution: 0,
-  sizeCalculation: ({ reply: { body } }) =>
-    BYTES_PER_ENTRY + (body instanceof Uint8Array ? body.length : 0),
+  sizeCalculation: ({ page: { reply } }) =>
+    BYTES_PER_ENTRY + (reply.body instanceof Uint8Array ? reply.body.length : 0),
 })
 
 export function recallPage(key: string): Page | undefined {
-  const page = pages.get(key)
-  return page && isUnchanged(page) ? page : undefined
+  const entry = pages.get(key)
+  if (!entry) return undefined
+  const age = performance.now() - entry.madeAt
+  if (age > REFRESH_AFTER_MS && !entry.isRefreshing) {
+    entry.isRefreshing = true
+    return undefined
+  }
+  return age < MAX_AGE_MS && isUnchanged(entry.page) ? entry.page : undefined
 }
 
 export function rememberPage(key: string, page: Page): void {
   // A generator can be read only once.
-  if (!('next' in Object(page.reply.body))) pages.set(key, page)
+  if (!('next' in Object(page.reply.body)))
+    pages.set(key, { page, madeAt: performance.now(), isRefreshing: false })
 }
 
 export function forgetPages(): void {

@@ -1,4 +1,5 @@
 import { open } from 'node:fs/promises'
+import { LRUCache } from 'lru-cache'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { extensionOf } from '../disk/media-types.ts'
 import { decodeText } from '../disk/text-encoding.ts'
@@ -9,8 +10,12 @@ import type { Entry } from './folder.ts'
 
 /** A heading is looked for in this much of a page. */
 const HEAD_BYTES = 8192
-/** Converting or parsing a page holds up other requests, so it is done only up to this size. */
-export const MAX_PARSED_BYTES = 4 * 1024 * 1024
+/** Parsing a page holds up other requests, so it is done only up to these sizes, and only once. */
+const MAX_BYTES = { gemtext: 4 * 1024 * 1024, markdown: 512 * 1024 }
+const parsedPages = new LRUCache<string, Gemtext>({
+  maxSize: 8 * 1024 * 1024,
+  sizeCalculation: (page) => page.toString().length + 256,
+})
 
 type File = Pick<Entry, 'path' | 'realPath'>
 
@@ -29,18 +34,29 @@ export async function linesOf(path: string, text: string): Promise<readonly Numb
 }
 
 export async function readPage(entry: Entry, charset?: string): Promise<Gemtext> {
-  if (entry.stats.size > MAX_PARSED_BYTES) {
-    throw new GeminiError(50, `The page is over ${MAX_PARSED_BYTES} bytes, too large to convert`)
-  }
-  const text = decodeText(await readStart(entry, entry.stats.size), charset)
-  return new Gemtext(await linesOf(entry.path, text))
+  const { size, ino, ctimeMs } = entry.stats
+  const limit = MAX_BYTES[isMarkdown(entry.path) ? 'markdown' : 'gemtext']
+  if (size > limit)
+    throw new GeminiError(50, `The page is over ${limit} bytes, too large to convert`)
+  const key = [entry.path, size, ino, ctimeMs, charset].join()
+  const page =
+    parsedPages.get(key) ??
+    new Gemtext(await linesOf(entry.path, decodeText(await readStart(entry, size), charset)))
+  parsedPages.set(key, page)
+  return page
 }
 
-/** The text of a page's first heading. */
+/** A page's first level-1 heading, or the title in its front matter, or its first heading of any level. */
 export async function readTitle(file: File, charset?: string): Promise<string | undefined> {
   const bytes = await readStart(file, HEAD_BYTES).catch(ignoreAbsent)
   const text = bytes ? decodeText(bytes, charset, bytes.length === HEAD_BYTES) : ''
-  return (await linesOf(file.path, text)).find((line) => line.type === 'heading')?.text || undefined
+  const headings = (await linesOf(file.path, text)).filter((line) => line.type === 'heading')
+  const declared = isMarkdown(file.path)
+    ? (await import('./markdown.ts')).declaredTitle(text)
+    : undefined
+  return (
+    headings.find(({ level }) => level === 1)?.text || declared || headings[0]?.text || undefined
+  )
 }
 
 async function readStart({ realPath }: File, size: number): Promise<Buffer> {

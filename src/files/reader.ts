@@ -1,9 +1,11 @@
+import { join } from 'node:path'
 import { Reply } from '../app/reply.ts'
 import type { AnyContext, Next, Result } from '../app/types.ts'
+import { realPathSoFar } from '../disk/paths.ts'
 import { pathToUrl } from '../protocol/path.ts'
 import { Aliases, guarded } from './guards.ts'
 import { locate, locateSource } from './locate.ts'
-import { presetFor } from './meta-files.ts'
+import { MetaFiles } from './meta-files.ts'
 import { type Page, recallPage, rememberPage } from './page-cache.ts'
 import { isMarkdown } from './page-text.ts'
 import { type Site, targetOf } from './site.ts'
@@ -24,10 +26,14 @@ async function readFromDisk(site: Site, key: string, c: AnyContext, next: Next) 
 
   if (location?.kind === 'redirect') return addSlash(c)
   const log = (message: string) => c.exchange.log(message)
-  const names = location ? (folder.namesOf(location.entry.path) ?? []) : target.names
-  const hasPresets = site.options.metaFiles !== false && location?.kind !== 'folder'
-  const preset = hasPresets ? await presetFor(folder, names, log) : undefined
-  if (preset instanceof Reply) return preset
+  const metaFiles = site.options.metaFiles === false ? undefined : new MetaFiles(folder, log)
+  const names = location ? folder.namesOf(location.entry.path) : target.names
+  const preset = location?.kind === 'folder' ? undefined : await metaFiles?.presetFor(names)
+  if (preset instanceof Reply) {
+    const path = location?.entry.path ?? join(folder.root, ...target.names)
+    const aliases = new Aliases(site, folder, c).of({ path, realPath: realPathSoFar(path) })
+    return guarded(aliases, c, () => preset, next)
+  }
 
   if (location?.kind === 'file') {
     const { entry } = location
@@ -44,7 +50,7 @@ async function readFromDisk(site: Site, key: string, c: AnyContext, next: Next) 
   const { list, gemlog = true } = site.options
   const isFeed = gemlog && !target.endsInSlash && target.names.at(-1) === 'atom.xml'
   if (c.edit || !(location ? list || gemlog : isFeed)) return undefined
-  const pages = new (await import('./folder-pages.ts')).FolderPages(site, folder, c)
+  const pages = new (await import('./folder-pages.ts')).FolderPages(site, folder, c, metaFiles)
   return location ? pages.index(location.entry, next) : pages.feed(target.names.slice(0, -1), next)
 }
 

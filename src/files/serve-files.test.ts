@@ -119,6 +119,10 @@ describe('labels', () => {
     })
   })
 
+  test('bare CR line ends become LF', async () => {
+    expect((await (await capsule({ 'a.gmi': '# A\rb\r' })).get('/a')).text).toBe('# A\nb\n')
+  })
+
   test('bad settings are refused', () => {
     expect(() => serveFiles('.', { lang: 'en; x' })).toThrow('lang must be')
     expect(() => serveFiles('.', { charset: 'klingon' })).toThrow('"klingon" is unknown')

@@ -2,6 +2,7 @@ import { basename, dirname, resolve } from 'node:path'
 import type { Handler, Mountable } from '../app/types.ts'
 import { statToServe } from '../disk/errors.ts'
 import { answeringDiskErrors } from './disk-errors.ts'
+import { guarded, zoneFinder } from './guards.ts'
 import { read } from './reader.ts'
 import { type FileOptions, Site } from './site.ts'
 import { writerFor } from './writer.ts'
@@ -36,11 +37,14 @@ function folderHandler(path: string, options: FileOptions): Handler {
 function fileHandler(path: string, options: FileOptions): Handler {
   if (options.titan) throw new TypeError(`Uploads need a folder, and ${path} is a file`)
   const site = new Site(dirname(path), { ...options, allowOutsideSymlinks: true })
-  return async (c) => {
+  return async (c, next) => {
     // Mounted, a file has nothing below it.
     if (c.offset > c.scope.offset && c.subPath !== '/') return undefined
     const folder = await site.open()
     const entry = await folder?.inspect(resolve(folder.root, basename(path)))
-    return entry && (await site.replies.read(entry, (message) => c.exchange.log(message)))?.reply
+    if (!entry) return undefined
+    const send = async () =>
+      (await site.replies.read(entry, (message) => c.exchange.log(message)))?.reply
+    return guarded(zoneFinder(options.neighbours ?? [], c)(entry.realPath), c, send, next)
   }
 }

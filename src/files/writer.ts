@@ -6,7 +6,7 @@ import type { Upload } from '../app/upload.ts'
 import { limitUploads } from '../app/upload-limits.ts'
 import { DRAFT_PREFIX, syncFolder, withDraft } from '../disk/durable-write.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
-import { isWithin } from '../disk/paths.ts'
+import { isWithin, realPathSoFar } from '../disk/paths.ts'
 import { keepPrivate } from '../disk/private-files.ts'
 import { PROSE } from '../disk/read-file.ts'
 import { isKnownCharset, transcode } from '../disk/text-encoding.ts'
@@ -45,6 +45,8 @@ export function writerFor(site: Site, options: TitanOptions): Handler {
     if (!folder) return NOT_FOUND
     const find = () => destinationOf(folder, targetOf(c), { index: site.index, mime: upload.mime })
     const destination = await find()
+    if (belongsToNeighbour(site, folder, destination))
+      throw new GeminiError(50, 'This page has another address for uploads')
     const history = new History(
       ownHistory ?? historyFolder(exchange.environment.dataDir, site.root),
       versions,
@@ -67,6 +69,14 @@ export function writerFor(site: Site, options: TitanOptions): Handler {
       upload.size === 0 ? remove(c, destination, commit, folder.root) : save(c, destination, commit)
     return guarded(new Aliases(site, folder, c).of(destination), c, act, next)
   }
+}
+
+/** A folder within this one that is served in its own right decides for itself who may write. */
+function belongsToNeighbour(site: Site, { root }: Folder, { realPath }: Destination): boolean {
+  const roots = site.options.neighbours?.map((mount) => realPathSoFar(mount.root)) ?? []
+  return roots.some(
+    (other) => other !== realPath && isWithin(realPath, other) && !isWithin(root, other),
+  )
 }
 
 type Commit = (change: (latest: Destination) => Promise<void>) => Promise<void>

@@ -5,7 +5,7 @@ import { splitAddress } from '../server/listen.ts'
 export function dialer(address: string): () => Socket {
   const { address: host, ownPort: port } = splitAddress(address)
   const isPath = address.includes('/')
-  if (address.includes('://') || (!isPath && !(port && port <= 65535))) {
+  if (address.includes('://') || (!isPath && !port)) {
     throw new TypeError(
       `A back end is host:port, or the path of a socket with a slash in it, not "${address}"`,
     )

@@ -1,6 +1,8 @@
 import { behindGuardsOf } from '../app/aliases.ts'
 import { APPLICATION_ERROR, Reply } from '../app/reply.ts'
 import type { AnyContext, Handler } from '../app/types.ts'
+import { realPathSoFar } from '../disk/paths.ts'
+import { type Mount, zoneFinder } from '../files/guards.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { knownStatus } from '../protocol/header.ts'
 import { messageOf } from '../protocol/printable.ts'
@@ -27,6 +29,8 @@ export interface GatewayOptions extends TitanOption {
   env?: Variables | undefined
   /** Whose spelling of `TLS_CLIENT_HASH` to use. Molly Brown's by default. */
   hashStyle?: HashStyle | undefined
+  /** The host's other folders, whose guards also cover any scripts shared with them. @internal */
+  neighbours?: readonly Mount[] | undefined
 }
 
 export type Start = (variables: Variables, log: (message: string) => void) => Program
@@ -62,8 +66,15 @@ export function gateway(
 
   return mountable(description, options, async (c, next) => {
     const script = await find(c)
-    return (
-      script && behindGuardsOf(script.alias ? [script.alias] : [], c, () => answer(c, script), next)
+    if (!script) return undefined
+    const zones = script.file
+      ? zoneFinder(options.neighbours ?? [], c)(realPathSoFar(script.file))
+      : []
+    return behindGuardsOf(
+      script.alias ? [script.alias, ...zones] : zones,
+      c,
+      () => answer(c, script),
+      next,
     )
   })
 }

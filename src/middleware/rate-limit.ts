@@ -26,6 +26,8 @@ const KEYS = {
 }
 
 let unnamedLimits = 0
+/** Limits with one name have one count, which so outlasts a reload. */
+const namedBuckets = new Map<string, LRUCache<string, number>>()
 
 /**
  * Answers 44, with the seconds to wait, to whoever asks too often.
@@ -39,14 +41,18 @@ export function rateLimit({
   by = 'address',
   maxKeys = 100_000,
   store,
-  name = `${limit}/${window}#${unnamedLimits++}`,
+  name: ownName,
 }: RateLimitOptions = {}): Handler {
+  const name = ownName ?? `${limit}/${window}#${unnamedLimits++}`
   const rate = checkRate({ limit, window })
   const keyOf = typeof by === 'function' ? by : KEYS[by]
   if (!keyOf)
     throw new TypeError(`A rate limit is by "address", "identity" or a function, not "${by}"`)
   // By size rather than `max`, which would allocate all of it now.
-  const buckets = new LRUCache<string, number>({ maxSize: maxKeys, sizeCalculation: () => 1 })
+  const buckets =
+    namedBuckets.get(name) ??
+    new LRUCache<string, number>({ maxSize: maxKeys, sizeCalculation: () => 1 })
+  if (ownName !== undefined) namedBuckets.set(name, buckets)
   const answer = (wait: number) => (wait > 0 ? new Reply(44, String(wait)) : undefined)
 
   function takeLocally(key: string): number {

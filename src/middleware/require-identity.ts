@@ -5,6 +5,7 @@ import { requireFingerprint } from '../certificates/fingerprint.ts'
 import type { Identity } from '../certificates/identity.ts'
 import { expiryOf } from '../certificates/inspect.ts'
 import { loadCertificates, type Source } from '../certificates/load.ts'
+import { keepUnwritable } from '../disk/private-files.ts'
 import { demandIdentity } from './valid-identity.ts'
 
 const NOT_ALLOWED = new Reply(61, 'This certificate is not allowed here')
@@ -30,6 +31,7 @@ export function requireIdentity(options: IdentityOptions = {}): Middleware<{ ide
   refuseSlips(options)
   const { fingerprints, ca, allow, message } = options
   const listed = fingerprints && new Set([fingerprints].flat().map(requireFingerprint))
+  if (typeof ca === 'string' && !ca.includes('-----')) keepUnwritable(ca)
   const authorities = ca && loadCertificates(ca)
 
   return function requireIdentity(c) {

@@ -63,7 +63,8 @@ export class CertificateSet {
       if (left > WARNING_DAYS * DAY_MS) continue
       this.#log(
         `The certificate of ${hosts[0]} (${pair.certFile ?? 'given as contents'}) ` +
-          `${left > 0 ? 'expires' : 'expired'} on ${dayOf(expiry)}. "propus cert renew" keeps its key`,
+          `${left > 0 ? 'expires' : 'expired'} on ${dayOf(expiry)}. ` +
+          `To keep its key: propus cert renew -c ${pair.certFile ?? 'FILE'} -k ${pair.keyFile ?? 'FILE'}`,
       )
     }
   }

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path'
 import type { TlsOptions } from 'node:tls'
 import { fingerprintOf } from '../certificates/fingerprint.ts'
 import { expiryOf, hostsOf } from '../certificates/inspect.ts'
@@ -7,6 +8,7 @@ import { keepKeyPrivate, keepPrivate, keepUnwritable } from '../disk/private-fil
 import { hostPattern } from '../protocol/host.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { secureContextOf } from './node-transport.ts'
+import { sparePairs } from './spare-pairs.ts'
 import type { Credential, Credentials } from './transport.ts'
 
 export interface CertificateSettings {
@@ -66,7 +68,7 @@ async function resolveGroup(
     throw new Error('A certificate and its key go together: give both cert and key, or neither')
   }
   if (cert !== undefined && key !== undefined) {
-    const pair = load({ cert, key }, tls)
+    const pair = loadOrSpare({ cert, key }, tls)
     const hosts = [...new Set([...named, ...hostsOf(pair.x509), ...appHosts])]
     if (hosts.length > 0) return [{ hosts, named, sources: { cert, key }, pair }]
     throw new Error(`The certificate ${pair.certFile ?? 'given'} names no host. Give a hostname`)
@@ -79,12 +81,26 @@ async function resolveGroup(
       hosts: [],
       named,
       sources,
-      pair: load(sources, tls),
+      pair: loadOrSpare(sources, tls),
     }
     entry.hosts.push(host)
     byFile.set(sources.cert, entry)
   }
   return [...byFile.values()]
+}
+
+function loadOrSpare(sources: { cert: Source; key: Source }, tls: TlsOptions): LoadedPair {
+  try {
+    return load(sources, tls)
+  } catch (error) {
+    const [certFile = '', keyFile = ''] = [sources.cert, sources.key].map((source) =>
+      resolve(`${source}`),
+    )
+    const spare = sparePairs.available.get(certFile)
+    if (!spare) throw error
+    keepPrivate(keyFile)
+    return { ...loadPair(spare), certFile, keyFile }
+  }
 }
 
 /** Whether an expired one will do is for the caller to say. */
@@ -96,6 +112,7 @@ export function load(
   if (pair.keyFile) keepPrivate(pair.keyFile)
   if (pair.certFile) keepUnwritable(pair.certFile)
   keepKeyPrivate(pair.keyBytes)
+  if (pair.certFile) sparePairs.onLoad?.(pair.certFile, { cert: pair.cert, key: pair.key })
   return pair
 }
 

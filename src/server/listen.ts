@@ -45,5 +45,6 @@ export async function listenOnAll(
 /** Reads `127.0.0.1`, `::1`, `127.0.0.1:1966` or `[::1]:1966`. */
 export function splitAddress(text: string): { address: string; ownPort: number | undefined } {
   const [, bracketed, plain, port] = /^(?:\[(.*)\]|([^:]+))(?::(\d+))?$/.exec(text) ?? []
+  if (Number(port) > 65535) throw new RangeError(`The port of "${text}" is over 65535`)
   return { address: bracketed ?? plain ?? text, ownPort: port ? Number(port) : undefined }
 }

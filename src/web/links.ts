@@ -1,9 +1,7 @@
 import { DEFAULT_PORT } from '../protocol/host.ts'
 import { resolveUrl } from '../protocol/request-line.ts'
+import { hasSafeScheme } from '../protocol/safe-schemes.ts'
 import { encodeUrl } from '../protocol/url-encoding.ts'
-
-const SAFE_SCHEMES =
-  /^(gemini|titan|https?|mailto|gophers?|finger|spartan|nex|misfin|ftp|news|ircs?|xmpp|tel):$/
 
 export interface Href {
   href: string
@@ -29,7 +27,7 @@ export class Links {
     } catch {
       return undefined
     }
-    if (!SAFE_SCHEMES.test(url.protocol)) return undefined
+    if (!hasSafeScheme(url)) return undefined
     const fragment = encodeUrl(/#.*/s.exec(link)?.[0] ?? '')
     if (!this.#isLocal(url)) return { href: url.href + fragment, isLocal: false }
     // A path that began with two slashes would name another host.

@@ -1,0 +1,104 @@
+// What the benchmarks and the soak test share. They read /proc, so they need Linux.
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import net from 'node:net'
+import { tmpdir } from 'node:os'
+import { dirname, join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import tls from 'node:tls'
+import { fileURLToPath } from 'node:url'
+
+export const fromRoot = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url))
+
+const cleanUps = []
+process.on('exit', () => {
+  for (const cleanUp of cleanUps.reverse()) cleanUp()
+})
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1))
+
+export function scratchFolder(files = {}) {
+  const folder = mkdtempSync(join(tmpdir(), 'propus-bench-'))
+  cleanUps.push(() => rmSync(folder, { recursive: true, force: true }))
+  for (const [name, contents] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true })
+    writeFileSync(join(folder, name), contents, { mode: 0o600 })
+  }
+  return folder
+}
+
+/** Starts a process that ends, at the latest, when this one does. */
+export function launch([command, ...args], options) {
+  const child = spawn(command, args, { stdio: ['ignore', 'ignore', 'inherit'], ...options })
+  cleanUps.push(() => child.kill('SIGKILL'))
+  return child
+}
+
+export async function freePort() {
+  const server = net.createServer().listen(0, '127.0.0.1')
+  await once(server, 'listening')
+  const { port } = server.address()
+  await once(server.close(), 'close')
+  return port
+}
+
+const plainContext = tls.createSecureContext()
+
+export function connect(port, options) {
+  const settings = {
+    host: '127.0.0.1',
+    port,
+    rejectUnauthorized: false,
+    secureContext: plainContext,
+  }
+  return tls.connect({ ...settings, ...options }).on('error', () => {})
+}
+
+/** Gives all that comes back, which is nothing if the connection fails. */
+export function exchange(port, bytes, options) {
+  const socket = connect(port, options).setTimeout(30_000, () => socket.destroy())
+  const chunks = []
+  socket.on('data', (chunk) => chunks.push(chunk)).write(bytes)
+  return new Promise((resolve) =>
+    socket.on('close', () => resolve(Buffer.concat(chunks).toString())),
+  )
+}
+
+export const ask = (port, path, options) =>
+  exchange(port, `gemini://localhost:${port}${path}\r\n`, options)
+
+export async function firstReply(port, path) {
+  for (const deadline = Date.now() + 20_000; Date.now() < deadline; await sleep(1)) {
+    // A plain connection first, as it is much cheaper to have refused.
+    const probe = net.connect(port, '127.0.0.1')
+    const isUp = await once(probe, 'connect').then(
+      () => probe.destroy(),
+      () => false,
+    )
+    if (isUp && (await ask(port, path)).startsWith('20 ')) return
+  }
+  throw new Error(`Nothing answers on port ${port}`)
+}
+
+/** User and system time of all a process's threads. */
+export function cpuMicroseconds(pid) {
+  const threads = readdirSync(`/proc/${pid}/task`)
+  const nanoseconds = threads.map((id) =>
+    Number.parseInt(readFileSync(`/proc/${pid}/task/${id}/schedstat`, 'utf8'), 10),
+  )
+  return nanoseconds.reduce((sum, each) => sum + each) / 1000
+}
+
+export function peakMemoryMb(pid) {
+  return Number(readFileSync(`/proc/${pid}/status`, 'utf8').match(/VmHWM:\s+(\d+)/)[1]) / 1024
+}
+
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b)
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2
+}
+
+export function printTable(head, rows) {
+  const line = (cells) => `| ${cells.join(' | ')} |`
+  console.log([line(head), `|${'---|'.repeat(head.length)}`, ...rows.map(line), ''].join('\n'))
+}

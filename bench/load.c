@@ -1,0 +1,150 @@
+// The benchmark's load generator. It is in C so that one core of it can keep any server busy.
+// It talks only to 127.0.0.1, and compares every reply with a file.
+//
+// usage: load PORT PATH BODY_FILE REQUESTS WIDTH GROUP (fresh | resume | identity CERT KEY)
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <openssl/err.h>
+#include <openssl/ssl.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { MAX_WIDTH = 256, MAX_BODY = 16 << 20, TIME_LIMIT_MS = 60000 };
+
+// One client, which makes its requests one after another.
+typedef struct {
+  SSL *tls;
+  SSL_SESSION *session;
+  bool has_asked, has_header, is_wrong;
+  size_t header_size, body_size;
+  double began;
+} Client;
+
+static Client clients[MAX_WIDTH];
+static struct pollfd sockets[MAX_WIDTH];
+static SSL_CTX *context;
+static char line[1100], *expected;
+static size_t expected_size;
+static int port;
+static bool resumes;
+static struct { long begun, done, right, clean, resumed; } count;
+
+static double milliseconds(void) {
+  struct timespec time;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return time.tv_sec * 1e3 + time.tv_nsec / 1e6;
+}
+
+static void begin(int slot) {
+  Client *client = &clients[slot];
+  *client = (Client){.tls = SSL_new(context), .session = client->session, .began = milliseconds()};
+  int fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK, 0);
+  setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+  struct sockaddr_in to = {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
+  connect(fd, (struct sockaddr *)&to, sizeof to);
+  SSL_set_fd(client->tls, fd);
+  SSL_set_connect_state(client->tls);
+  SSL_set_tlsext_host_name(client->tls, "localhost");
+  if (client->session) SSL_set_session(client->tls, client->session);
+  sockets[slot] = (struct pollfd){fd, POLLOUT, 0};
+  count.begun++;
+}
+
+static void check(Client *client, const char *bytes, size_t size) {
+  for (; size > 0 && !client->has_header; bytes++, size--, client->header_size++) {
+    if (client->header_size < 3 && *bytes != "20 "[client->header_size]) client->is_wrong = true;
+    client->has_header = *bytes == '\n';
+  }
+  if (client->body_size + size > expected_size || memcmp(expected + client->body_size, bytes, size)) {
+    client->is_wrong = true;
+  }
+  client->body_size += size;
+}
+
+// Gives OpenSSL's reason for stopping.
+static int talk(Client *client) {
+  static char bytes[1 << 16];
+  int result = 1;
+  // The first write also does the handshake.
+  if (!client->has_asked) result = SSL_write(client->tls, line, strlen(line));
+  client->has_asked = result > 0;
+  while (result > 0 && (result = SSL_read(client->tls, bytes, sizeof bytes)) > 0) {
+    check(client, bytes, result);
+  }
+  return SSL_get_error(client->tls, result);
+}
+
+static void end(int slot, bool has_close_notify) {
+  Client *client = &clients[slot];
+  count.right += !client->is_wrong && client->has_header && client->body_size == expected_size;
+  count.clean += has_close_notify;
+  count.resumed += SSL_session_reused(client->tls);
+  if (has_close_notify) SSL_shutdown(client->tls);
+  if (resumes) {
+    SSL_SESSION_free(client->session);
+    client->session = SSL_SESSION_dup(SSL_get_session(client->tls));
+  }
+  ERR_clear_error();
+  SSL_free(client->tls);
+  close(sockets[slot].fd);
+  sockets[slot].fd = -1;
+}
+
+static int trust_anything(X509_STORE_CTX *chain, void *unused) { return 1; }
+
+static int by_value(const void *a, const void *b) {
+  return *(const double *)a < *(const double *)b ? -1 : *(const double *)a > *(const double *)b;
+}
+
+static void require(bool holds, const char *what) {
+  if (holds) return;
+  fprintf(stderr, "load: %s\n", what);
+  exit(2);
+}
+
+int main(int argc, char **argv) {
+  require(argc == 8 || argc == 10, "see the usage in load.c");
+  long total = atol(argv[4]);
+  int width = atoi(argv[5]);
+  require(width > 0 && width <= MAX_WIDTH && total >= width, "bad REQUESTS or WIDTH");
+  port = atoi(argv[1]);
+  resumes = !strcmp(argv[7], "resume");
+  snprintf(line, sizeof line, "gemini://localhost:%d%s\r\n", port, argv[2]);
+  FILE *file = fopen(argv[3], "rb");
+  require(file, "cannot read BODY_FILE");
+  expected_size = fread(expected = malloc(MAX_BODY), 1, MAX_BODY, file);
+
+  signal(SIGPIPE, SIG_IGN);
+  context = SSL_CTX_new(TLS_client_method());
+  SSL_CTX_set_read_ahead(context, 1);
+  SSL_CTX_set_cert_verify_callback(context, trust_anything, NULL);
+  require(SSL_CTX_set1_groups_list(context, argv[6]), "unknown GROUP");
+  require(argc == 8 || (SSL_CTX_use_certificate_chain_file(context, argv[8]) &&
+                        SSL_CTX_use_PrivateKey_file(context, argv[9], SSL_FILETYPE_PEM)),
+          "cannot read CERT or KEY");
+
+  double *waits = calloc(total, sizeof *waits), start = milliseconds();
+  for (int slot = 0; slot < width; slot++) begin(slot);
+  while (count.done < total && milliseconds() - start < TIME_LIMIT_MS) {
+    poll(sockets, width, 1000);
+    for (int slot = 0; slot < width; slot++) {
+      if (!sockets[slot].revents) continue;
+      int reason = talk(&clients[slot]);
+      sockets[slot].events = reason == SSL_ERROR_WANT_WRITE ? POLLOUT : POLLIN;
+      if (reason == SSL_ERROR_WANT_READ || reason == SSL_ERROR_WANT_WRITE) continue;
+      waits[count.done++] = milliseconds() - clients[slot].began;
+      end(slot, reason == SSL_ERROR_ZERO_RETURN);
+      if (count.begun < total) begin(slot);
+    }
+  }
+  double elapsed = milliseconds() - start;
+  qsort(waits, count.done, sizeof *waits, by_value);
+  printf("{\"right\":%ld,\"clean\":%ld,\"resumed\":%ld,\"ms\":%.1f,\"p99\":%.2f}\n", count.right,
+         count.clean, count.resumed, elapsed, waits[count.done * 99 / 100]);
+}

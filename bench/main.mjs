@@ -1,0 +1,38 @@
+// npm run bench -- [part...] [--rounds N] [--group X25519] [--only REGEX]
+// It needs Linux with two cores, cc, libssl-dev and molly-brown. See docs/performance.md.
+import { execFileSync } from 'node:child_process'
+import { cpus } from 'node:os'
+import { parseArgs } from 'node:util'
+import { benchRequests, WORKS } from './requests.mjs'
+import { benchRouter } from './router.mjs'
+import { benchScaling } from './scaling.mjs'
+import { benchStart } from './start.mjs'
+
+const OTHERS = { router: benchRouter, start: benchStart, scaling: benchScaling }
+const ALL = [...WORKS, ...Object.keys(OTHERS)]
+
+const text = (fallback) => ({ type: 'string', default: fallback })
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { rounds: text('7'), group: text('X25519'), only: text('') },
+})
+const parts = positionals.length > 0 ? positionals : ALL
+const options = { ...values, rounds: Number(values.rounds) }
+if (!parts.every((part) => ALL.includes(part)) || !(options.rounds >= 1 && options.rounds <= 100)) {
+  throw new Error(`The parts are ${ALL.join(', ')}, and the rounds 1 to 100`)
+}
+try {
+  execFileSync('sh', ['-c', 'command -v cc && command -v molly-brown && command -v taskset'])
+} catch {
+  throw new Error(
+    'Install what it needs first: apt-get install gcc libssl-dev molly-brown util-linux',
+  )
+}
+
+console.log(
+  `${cpus()[0].model}, Node ${process.version}, P-256, ${options.group}, ${options.rounds} rounds\n`,
+)
+const works = parts.filter((part) => WORKS.includes(part))
+if (works.length > 0) await benchRequests(works, options)
+for (const part of parts) await OTHERS[part]?.(options)
+process.exit(0)
