@@ -16,6 +16,7 @@ export const folder = scratchFolder({
   'site/page.gmi': page,
   'site/private/page.gmi': page,
   'site/big.bin': randomBytes(4 * 1024 * 1024),
+  'site/huge.bin': randomBytes(16 * 1024 * 1024),
 })
 
 const script = (runtime, name) => (port) => [

@@ -11,7 +11,7 @@ import {
 } from './harness.mjs'
 
 const WIDTH = 32
-const WARM_UP_ROUNDS = 2
+const WARM_UP_ROUNDS = 3
 const [NODE, BUN, BARE, MOLLY, RIVAL, QUIET, LOGGING] = NAMES
 
 const WORK = {
@@ -22,7 +22,8 @@ const WORK = {
     path: '/private/page.gmi',
     mode: ['identity', `${folder}/member.crt`, `${folder}/member.key`],
   },
-  file: { path: '/big.bin', body: 'big.bin', requests: 256, servers: [NODE, BUN, MOLLY, RIVAL] },
+  file: { path: '/big.bin', body: 'big.bin', requests: 128, servers: [NODE, BUN, MOLLY, RIVAL] },
+  stream: { path: '/huge.bin', body: 'huge.bin', requests: 32, servers: [NODE, BUN, MOLLY] },
 }
 
 const TARGETS = [
@@ -31,6 +32,8 @@ const TARGETS = [
   ['page', BUN, MOLLY, 0.75],
   ['file', NODE, MOLLY, 1.3],
   ['file', BUN, MOLLY, 0.85],
+  ['stream', NODE, MOLLY],
+  ['stream', BUN, MOLLY],
   ['page', LOGGING, QUIET, 1.05],
 ]
 
@@ -91,7 +94,13 @@ export async function benchRequests(works, { rounds, group, only }) {
       if (!ours || !theirs) continue
       const each = ours.map((sample, round) => sample.cpu / theirs[round].cpu)
       const spread = `${Math.min(...each).toFixed(2)} to ${Math.max(...each).toFixed(2)}`
-      ratios.push([label, `${name} / ${base}`, median(each).toFixed(2), spread, target.toFixed(2)])
+      ratios.push([
+        label,
+        `${name} / ${base}`,
+        median(each).toFixed(2),
+        spread,
+        target?.toFixed(2) ?? '',
+      ])
     }
   }
   printTable(['Work', 'Server', 'CPU µs a request', 'Requests a second', 'p99 ms', 'Peak MB'], rows)

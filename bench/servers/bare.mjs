@@ -12,7 +12,7 @@ const options = {
   rejectUnauthorized: false,
 }
 
-createServer({ ...options, noDelay: true }, (socket) => {
+createServer(options, (socket) => {
   socket.on('error', () => {})
   socket.once('data', () => socket.end(page))
 }).listen(port, '127.0.0.1')

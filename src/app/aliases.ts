@@ -30,7 +30,9 @@ export function behindGuardsOf(
 export function guardsOf(aliases: readonly string[], c: AnyContext): Guard[] {
   const guards: Guard[] = []
   for (let scope: Scope | undefined = c.scope; scope; scope = scope.parent) {
-    for (const layer of scope.table.layers.toReversed()) {
+    const { layers } = scope.table
+    for (let index = layers.length - 1; index >= 0; index--) {
+      const layer = layers[index] as Layer
       const params = matchOnlyAlias(layer, scope, aliases)
       if (params) guards.unshift({ handlers: layer.handlers, c: contextOf(scope, layer, params) })
     }
@@ -44,8 +46,7 @@ export function guardedPaths(c: AnyContext): string[] {
   for (let scope: Scope | undefined = c.scope; scope; scope = scope.parent) {
     const base = c.exchange.request.path.slice(0, scope.offset)
     for (const { pattern } of scope.table.layers) {
-      if (pattern.source !== '' && pattern.names.length === 0)
-        paths.push(base + pattern.source.normalize())
+      if (pattern.source !== '' && pattern.names.length === 0) paths.push(base + pattern.source)
     }
   }
   return paths
@@ -59,8 +60,10 @@ interface Guard {
 function matchOnlyAlias({ pattern: prefix }: Layer, scope: Scope, aliases: readonly string[]) {
   if (prefix.segments.length === 0) return undefined
   const { path } = scope.exchange.request
-  const alreadyRun = JSON.stringify(matchPrefix(prefix, path, scope.offset))
-  return aliases
-    .map((alias): Params | undefined => matchPrefix(prefix, alias, scope.offset))
-    .find((params) => params && JSON.stringify(params) !== alreadyRun)
+  const spell = (params: Params | undefined) => params && JSON.stringify(params)
+  for (const alias of aliases) {
+    const params = matchPrefix(prefix, alias, scope.offset)
+    if (params && spell(params) !== spell(matchPrefix(prefix, path, scope.offset))) return params
+  }
+  return undefined
 }

@@ -8,12 +8,19 @@ export function parsePrefix(source: string): Pattern {
   if (pattern.optional || (pattern.wildcard ?? '*') !== '*') {
     throw new TypeError(`Bad prefix "${source}": it cannot end in "?" or a named wildcard`)
   }
-  const bare = source.replace(/\/?\*?$/, '')
+  const bare = source.normalize().replace(/\/?\*?$/, '')
   return { ...parsePattern(bare || '/'), source: bare }
 }
 
 /** Matches whole segments of `path` from `offset` on, and gives the prefix's parameters. */
 export function matchPrefix(prefix: Pattern, path: string, offset: number): Params | undefined {
+  // Most prefixes are plain text, and most requests are not under them.
+  if (prefix.names.length === 0) {
+    const end = offset + prefix.source.length
+    return path.startsWith(prefix.source, offset) && (end === path.length || path[end] === '/')
+      ? {}
+      : undefined
+  }
   const params: Params = {}
   let start = offset + 1
   for (const segment of prefix.segments) {

@@ -22,5 +22,19 @@ export class Reply {
 
 brand(Reply, 'Reply')
 
+const wireForms = new WeakMap<Reply, Buffer>()
+
+/** Header and body in one buffer, for one write. The body must not be a stream. */
+export function wireFormOf(reply: Reply): Buffer {
+  const { header, body = '' } = reply
+  if (typeof body === 'string') return Buffer.from(header + body)
+  return wireForms.get(reply) ?? Buffer.concat([Buffer.from(header), body as Uint8Array])
+}
+
+/** For a reply that will be sent many times, and whose bytes will not change. */
+export function keepWireForm(reply: Reply): void {
+  if (reply.body instanceof Uint8Array) wireForms.set(reply, wireFormOf(reply))
+}
+
 export const NOT_FOUND = new Reply(51)
 export const APPLICATION_ERROR = new Reply(42)

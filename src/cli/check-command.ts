@@ -26,7 +26,7 @@ export async function checkCommand(
   if (flags.config !== undefined)
     return (await import('./check-config.ts')).checkConfig(flags.config)
   if (!statToServe(dir).isDirectory()) throw new Error(`Cannot check ${dir}: it is not a folder`)
-  const folder = await Folder.open(dir, false)
+  const folder = Folder.open(dir, false)
   const root = await folder?.find([])
   const paths = folder && root ? await pathsBelow(folder, root, '') : []
   const checker = new PageChecker(new LinkChecker(dir, flags), paths, flags.charset)

@@ -1,4 +1,5 @@
 import { open } from 'node:fs/promises'
+import { borrowIfHot } from './hot-files.ts'
 
 const CHUNK_BYTES = 256 * 1024
 const MAX_SPARE_BUFFERS = 16
@@ -14,11 +15,21 @@ export class FileBody implements AsyncIterable<Uint8Array> {
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
-    for await (const chunk of this.borrowChunks()) yield Buffer.from(chunk)
+    for await (const chunk of this.#read()) yield Buffer.from(chunk)
   }
 
-  /** Reads through one buffer: each chunk is valid only until the next is asked for. */
+  /** Each chunk must be left as it is, and is valid only until the next is asked for. */
   async *borrowChunks(): AsyncGenerator<Buffer> {
+    const loan = await borrowIfHot(this.#path)
+    try {
+      yield* loan ? [loan.bytes] : this.#read()
+    } finally {
+      loan?.release()
+    }
+  }
+
+  /** Reads through one buffer. */
+  async *#read(): AsyncGenerator<Buffer> {
     const file = await open(this.#path)
     const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(CHUNK_BYTES)
     try {

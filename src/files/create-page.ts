@@ -30,7 +30,7 @@ export function createPage(dir: string, { mountedAt = '/' }: { mountedAt?: strin
     const typed = c.input?.trim().normalize()
     if (!typed) return new Reply(10, PROMPT)
     const askAgain = (reason: string) => new Reply(10, promptAgain(reason, PROMPT))
-    const folder = await Folder.open(dir, false)
+    const folder = Folder.open(dir, false)
     if (!folder) return NOT_FOUND
 
     const path = `/${typed}`.replace(/\/+/g, '/')

@@ -73,7 +73,7 @@ async function placeForNew(folder: Folder, path: string) {
   if (await exists(path)) throw refusal()
   let parent = dirname(path)
   while (!(await exists(parent))) parent = dirname(parent)
-  if (!(await folder.inspect(parent))?.stats.isDirectory()) throw refusal()
+  if (!folder.inspect(parent)?.stats.isDirectory()) throw refusal()
   const nearestFolder = await realpath(parent)
   return { nearestFolder, realPath: join(nearestFolder, path.slice(parent.length)) }
 }

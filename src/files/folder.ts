@@ -1,5 +1,4 @@
-import type { Stats } from 'node:fs'
-import { realpath, stat } from 'node:fs/promises'
+import { realpathSync, type Stats, statSync } from 'node:fs'
 import { join, relative, sep } from 'node:path'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { isWithin } from '../disk/paths.ts'
@@ -21,7 +20,10 @@ export function isServableName(name: string): boolean {
   return process.platform === 'win32' ? !/[\\/:]|[. ]$/.test(name) : !name.includes('/')
 }
 
-/** The served tree at one moment. It alone decides what may be seen. */
+/**
+ * The served tree at one moment. It alone decides what may be seen. It asks about names
+ * synchronously, since the answer takes far less time than handing the question to a thread.
+ */
 export class Folder {
   /** A real path. */
   readonly root: string
@@ -33,15 +35,18 @@ export class Folder {
   }
 
   /** The root is resolved anew each time, since a deploy may swap a symlink to it. */
-  static async open(root: string, allowsOutside: boolean): Promise<Folder | undefined> {
-    const real = await realpath(root).catch(ignoreAbsent)
-    return real === undefined ? undefined : new Folder(real, allowsOutside)
+  static open(root: string, allowsOutside: boolean): Folder | undefined {
+    try {
+      return new Folder(realpathSync.native(root), allowsOutside)
+    } catch (error) {
+      return ignoreAbsent(error)
+    }
   }
 
   /** Finds what a URL's segments name. */
   async find(names: readonly string[]): Promise<Entry | undefined> {
     if (!names.every(isServableName)) return undefined
-    const direct = await this.inspect(join(this.root, ...names))
+    const direct = this.inspect(join(this.root, ...names))
     if (direct && differsOnlyInCase(direct)) return undefined
     if (direct || !names.some(hasOtherSpellings)) return direct
     return this.inspect(await this.spell(names))
@@ -54,11 +59,12 @@ export class Folder {
     return path
   }
 
-  async inspect(path: string): Promise<Entry | undefined> {
+  inspect(path: string): Entry | undefined {
     try {
-      const realPath = await realpath(path)
+      const stats = statSync(path, { throwIfNoEntry: false })
+      if (!stats) return undefined
+      const realPath = realpathSync.native(path)
       if (!this.allows(realPath) || isPrivatePath(path, this.root)) return undefined
-      const stats = await stat(realPath)
       const isExecutable = stats.isFile() && (stats.mode & 0o111) !== 0
       if (isScriptSource(realPath, this.root, isExecutable)) return undefined
       const isServable = stats.isFile() ? !isPrivateKey(realPath, stats.size) : stats.isDirectory()

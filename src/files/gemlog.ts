@@ -58,7 +58,7 @@ export async function gemlogIndex(
   { title }: { title?: string } = {},
 ): Promise<Gemtext> {
   statToServe(dir)
-  const folder = await Folder.open(dir, false)
+  const folder = Folder.open(dir, false)
   const entry = await folder?.find([])
   const children = folder && entry ? await childrenOf(folder, entry) : []
   return indexOfPosts(title ?? titleOfFolder(resolve(dir)), children.filter(isPost), (post) =>

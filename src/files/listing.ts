@@ -25,23 +25,19 @@ export async function childrenOf(
 ): Promise<Child[]> {
   const keyed: { key: string; child: Child }[] = []
   for await (const item of await opendir(parent.realPath, { bufferSize: BATCH })) {
-    const child = isServableName(item.name) ? await childOf(folder, parent, item) : undefined
+    const child = isServableName(item.name) ? childOf(folder, parent, item) : undefined
     if (child) keyed.push({ key: sortKey(child), child })
   }
   return keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).map(({ child }) => child)
 }
 
-async function childOf(
-  folder: Folder,
-  parent: Pick<Entry, 'realPath'>,
-  item: Dirent,
-): Promise<Child | undefined> {
+function childOf(folder: Folder, parent: Pick<Entry, 'realPath'>, item: Dirent): Child | undefined {
   const { name } = item
   const path = join(parent.realPath, name)
   if (item.isFile() && PLAINLY_PUBLIC.test(name) && !name.includes('\uFFFD')) {
     return folder.allows(path) ? { name, path, realPath: path, isFolder: false } : undefined
   }
-  const entry = await folder.inspect(path)
+  const entry = folder.inspect(path)
   return entry && { name, path, realPath: entry.realPath, isFolder: entry.stats.isDirectory() }
 }
 

@@ -1,4 +1,4 @@
-import { constants } from 'node:fs'
+import { constants, existsSync } from 'node:fs'
 import { open } from 'node:fs/promises'
 import { join } from 'node:path'
 import { Reply } from '../app/reply.ts'
@@ -47,7 +47,8 @@ export class MetaFiles {
   async #read(parents: string[]): Promise<string | undefined> {
     const parent =
       parents.length === 0 ? this.#folder.root : (await this.#folder.find(parents))?.realPath
-    return parent && readSmall(join(parent, '.meta')).catch(ignoreAbsent)
+    const file = parent && join(parent, '.meta')
+    return file && existsSync(file) ? readSmall(file).catch(ignoreAbsent) : undefined
   }
 }
 

@@ -1,6 +1,6 @@
 import { type Stats, statSync } from 'node:fs'
 import { LRUCache } from 'lru-cache'
-import type { Reply } from '../app/reply.ts'
+import { keepWireForm, type Reply } from '../app/reply.ts'
 
 const MAX_BYTES = 32 * 1024 * 1024
 const BYTES_PER_ENTRY = 1024
@@ -8,6 +8,8 @@ const BYTES_PER_ENTRY = 1024
 const MAX_AGE_MS = 1000
 /** After this long one request looks the page up anew, while others still get it from here. */
 const REFRESH_AFTER_MS = 500
+/** Requests this close together share one check. Nobody saves a file and reloads it any quicker. */
+const SAME_MOMENT_MS = 20
 
 export interface Page {
   reply: Reply
@@ -17,28 +19,64 @@ export interface Page {
   aliases: string[]
 }
 
+interface Entry {
+  page: Page
+  madeAt: number
+  checkedAt: number
+  isRefreshing: boolean
+}
+
 // One for the process, so that a hundred capsules take no more memory than one.
-const pages = new LRUCache<string, { page: Page; madeAt: number; isRefreshing: boolean }>({
+const pages = new LRUCache<string, Entry>({
   maxSize: MAX_BYTES,
   sizeCalculation: ({ page: { reply } }) =>
-    BYTES_PER_ENTRY + (reply.body instanceof Uint8Array ? reply.body.length : 0),
+    BYTES_PER_ENTRY + (reply.body instanceof Uint8Array ? 2 * reply.body.length : 0),
 })
 
-export function recallPage(key: string): Page | undefined {
+/** Where another process may have taken an upload, the very next request has to see it. */
+export function recallPage(key: string, takesUploads: boolean): Page | undefined {
   const entry = pages.get(key)
   if (!entry) return undefined
-  const age = performance.now() - entry.madeAt
+  const now = performance.now()
+  const age = now - entry.madeAt
   if (age > REFRESH_AFTER_MS && !entry.isRefreshing) {
     entry.isRefreshing = true
     return undefined
   }
-  return age < MAX_AGE_MS && isUnchanged(entry.page) ? entry.page : undefined
+  if (age > MAX_AGE_MS) return undefined
+  if (takesUploads || now - entry.checkedAt > SAME_MOMENT_MS) {
+    if (!isUnchanged(entry.page)) return undefined
+    entry.checkedAt = now
+  }
+  return entry.page
 }
 
-export function rememberPage(key: string, page: Page): void {
-  // A generator can be read only once.
-  if (!('next' in Object(page.reply.body)))
-    pages.set(key, { page, madeAt: performance.now(), isRefreshing: false })
+const loading = new Map<string, Promise<Page | undefined>>()
+
+/** Loads and remembers a page. Requests that come meanwhile for the same version share the work. */
+export async function loadPage(
+  key: string,
+  { ino, ctimeMs }: Stats,
+  load: () => Promise<Page | undefined>,
+): Promise<Page | undefined> {
+  const version = `${ino} ${ctimeMs} ${key}`
+  if (loading.has(version)) {
+    const shared = await loading.get(version)
+    return shared && isReusable(shared) ? shared : load()
+  }
+  const pending = load()
+  loading.set(version, pending)
+  const page = await pending.finally(() => loading.delete(version))
+  if (page && isReusable(page)) {
+    keepWireForm(page.reply)
+    pages.set(key, { page, madeAt: performance.now(), checkedAt: 0, isRefreshing: false })
+  }
+  return page
+}
+
+/** A generator can be read only once. */
+function isReusable({ reply }: Page): boolean {
+  return !('next' in Object(reply.body))
 }
 
 export function forgetPages(): void {

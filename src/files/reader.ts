@@ -3,22 +3,22 @@ import { Reply } from '../app/reply.ts'
 import type { AnyContext, Next, Result } from '../app/types.ts'
 import { realPathSoFar } from '../disk/paths.ts'
 import { pathToUrl } from '../protocol/path.ts'
-import { Aliases, guarded } from './guards.ts'
+import { Aliases, guarded, isGuarded } from './guards.ts'
 import { locate, locateSource } from './locate.ts'
 import { MetaFiles } from './meta-files.ts'
-import { type Page, recallPage, rememberPage } from './page-cache.ts'
+import { loadPage, type Page, recallPage } from './page-cache.ts'
 import { isMarkdown } from './page-text.ts'
 import { type Site, targetOf } from './site.ts'
 
 /** Answers a read from the folder, or passes it on. */
 export function read(site: Site, c: AnyContext, next: Next): Result {
   const key = `${site.id}${c.offset}${c.scheme}${c.exchange.request.path}`
-  const page = recallPage(key)
+  const page = recallPage(key, Boolean(site.options.titan))
   return page ? sendPage(page, c, next) : readFromDisk(site, key, c, next)
 }
 
 async function readFromDisk(site: Site, key: string, c: AnyContext, next: Next) {
-  const folder = await site.open()
+  const folder = site.open()
   if (!folder) return undefined
   const target = targetOf(c)
   // An editor cannot follow a redirect, so it is given the folder's index at once.
@@ -38,13 +38,14 @@ async function readFromDisk(site: Site, key: string, c: AnyContext, next: Next) 
   if (location?.kind === 'file') {
     const { entry } = location
     const isSource = c.edit || (!target.endsInSlash && isMarkdown(target.names.at(-1) ?? ''))
-    const file = await (isMarkdown(entry.path) && !isSource
-      ? site.replies.convert(entry, preset)
-      : site.replies.read(entry, log, preset))
-    if (!file) return undefined
-    const page = { ...file, path: entry.path, aliases: new Aliases(site, folder, c).of(entry) }
-    rememberPage(key, page)
-    return sendPage(page, c, next)
+    const load = async () => {
+      const file = await (isMarkdown(entry.path) && !isSource
+        ? site.replies.convert(entry, preset)
+        : site.replies.read(entry, log, preset))
+      return file && { ...file, path: entry.path, aliases: new Aliases(site, folder, c).of(entry) }
+    }
+    const page = await loadPage(key, entry.stats, load)
+    return page && sendPage(page, c, next)
   }
 
   const { list, gemlog = true } = site.options
@@ -55,7 +56,7 @@ async function readFromDisk(site: Site, key: string, c: AnyContext, next: Next) 
 }
 
 function sendPage({ reply, aliases }: Page, c: AnyContext, next: Next): Result {
-  return guarded(aliases, c, () => reply, next)
+  return isGuarded(aliases, c) ? guarded(aliases, c, () => reply, next) : reply
 }
 
 function addSlash({ exchange: { request } }: AnyContext): Reply {

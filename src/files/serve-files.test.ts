@@ -59,13 +59,13 @@ describe('finding a file', () => {
     expect((await get('/%C3%A9t%C3%A9/caf%C3%A9')).text).toBe('coffee')
   })
 
-  test('a changed or removed file shows at once', async () => {
+  test('a changed or removed file shows within a second', async () => {
     const { get, root } = await capsule({ 'a.gmi': 'old' })
     await get('/a')
     writeFileSync(`${root}/a.gmi`, 'newer')
-    expect((await get('/a')).text).toBe('newer')
+    await expect.poll(async () => (await get('/a')).text).toBe('newer')
     rmSync(`${root}/a.gmi`)
-    expect((await get('/a')).status).toBe(51)
+    await expect.poll(async () => (await get('/a')).status).toBe(51)
   })
 
   test('a folder that is not there fails at once', () => {
@@ -239,7 +239,9 @@ describe('what is private', () => {
   test('a failing disk is 40, with its path in the log alone', async () => {
     const { get, logs } = await capsule({})
     const failure = Object.assign(new Error('EIO: /disk/path'), { code: 'EIO', syscall: 'stat' })
-    vi.spyOn(Folder.prototype, 'inspect').mockRejectedValueOnce(failure)
+    vi.spyOn(Folder.prototype, 'inspect').mockImplementationOnce(() => {
+      throw failure
+    })
     expect((await get('/a')).header).toBe('40 The disk failed; try again later')
     expect(logs[0]).toContain('/disk/path')
   })

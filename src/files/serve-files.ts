@@ -40,8 +40,8 @@ function fileHandler(path: string, options: FileOptions): Handler {
   return async (c, next) => {
     // Mounted, a file has nothing below it.
     if (c.offset > c.scope.offset && c.subPath !== '/') return undefined
-    const folder = await site.open()
-    const entry = await folder?.inspect(resolve(folder.root, basename(path)))
+    const folder = site.open()
+    const entry = folder?.inspect(resolve(folder.root, basename(path)))
     if (!entry) return undefined
     const send = async () =>
       (await site.replies.read(entry, (message) => c.exchange.log(message)))?.reply

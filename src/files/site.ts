@@ -50,7 +50,7 @@ export class Site {
     this.replies = new FileReplies(options)
   }
 
-  open(): Promise<Folder | undefined> {
+  open(): Folder | undefined {
     return Folder.open(this.root, this.options.allowOutsideSymlinks ?? false)
   }
 }

@@ -41,7 +41,7 @@ export function writerFor(site: Site, options: TitanOptions): Handler {
     if (upload.size === 0 && !options.delete) return DELETING_IS_OFF
 
     // Whatever reads may follow, a write never leaves the root.
-    const folder = await Folder.open(site.root, false)
+    const folder = Folder.open(site.root, false)
     if (!folder) return NOT_FOUND
     const find = () => destinationOf(folder, targetOf(c), { index: site.index, mime: upload.mime })
     const destination = await find()

@@ -4,6 +4,8 @@ export interface Line {
   rest: Buffer
 }
 
+const NOTHING = Buffer.alloc(0)
+
 /** Gathers pieces until they hold a line that ends in CR LF. A bare LF ends nothing. */
 export class LineReader {
   readonly #maxBytes: number
@@ -23,7 +25,10 @@ export class LineReader {
     const max = this.#maxBytes
     for (let end = 0; end <= max && end < bytes.length; end++) {
       if (bytes[end] === 13 && bytes[end + 1] === 10) {
-        return { line: bytes.subarray(0, end), rest: bytes.subarray(end + 2) }
+        return {
+          line: bytes.subarray(0, end),
+          rest: end + 2 < bytes.length ? bytes.subarray(end + 2) : NOTHING,
+        }
       }
     }
     const mayStillEnd = bytes.length <= max || (bytes.length === max + 1 && bytes[max] === 13)

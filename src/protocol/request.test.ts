@@ -134,6 +134,21 @@ test("a request's normal URL parses to the same place, with no dot segment left"
   )
 })
 
+test('the short way gives what the long way does', () => {
+  const parts = fc.array(fc.constantFrom('/', '/', '.', 'a', '1', '-', '~', ':1', '99999'))
+  fc.assert(
+    fc.property(parts, (rest) => {
+      // An upper-case scheme is enough to take the long way.
+      const [short, long] = ['gemini', 'GEMINI'].map((scheme) => ({
+        ...parse(`${scheme}://a${rest.join('')}`),
+        line: '',
+      }))
+      expect(short).toEqual(long)
+    }),
+    { numRuns: 3000 },
+  )
+})
+
 test('a line of exactly 1024 bytes may be cut between its CR and LF', () => {
   const bytes = Buffer.from(`gemini://a/${'b'.repeat(1013)}\r\n`)
   expect(readInPieces(bytes, [1025]).host).toBe('a')

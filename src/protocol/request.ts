@@ -23,6 +23,9 @@ export interface Request {
   upload: UploadParameters | undefined
 }
 
+/** Most requests: nothing to decode, normalise or refuse. */
+const PLAIN_REQUEST =
+  /^gemini:\/\/([a-z\d-]+(?:\.[a-z\d-]+)*)(?::(\d{1,5}))?((?:\/[\w~-][\w.~-]*)*\/?)$/
 const CONTROL = /\p{Cc}/u
 const SCHEME = /^([a-z][a-z\d+.-]*):(\/\/|(?!\d))/i
 const HOST_AND_PORT = /^(\[[^\]]*\]|[^:]*)(?::(\d{0,5}))?$/
@@ -34,6 +37,22 @@ const HOST_AND_PORT = /^(\[[^\]]*\]|[^:]*)(?::(\d{0,5}))?$/
 export function parseRequest(bytes: Buffer): Request | Refusal {
   if (bytes.length > MAX_URL_BYTES) return TOO_LONG
   const line = bytes.toString()
+  const plain = PLAIN_REQUEST.exec(line)
+  if (plain) {
+    const port = plain[2] === undefined ? DEFAULT_PORT : Number(plain[2])
+    const [host, path] = [plain[1] as string, plain[3] || '/']
+    if (port <= 65535)
+      return {
+        line,
+        scheme: 'gemini',
+        host,
+        port,
+        path,
+        rawQuery: undefined,
+        input: undefined,
+        upload: undefined,
+      }
+  }
   if (line === '') return badRequest('The request is empty')
   if (line.includes('\uFFFD') && !isUtf8(bytes)) return badRequest('The URL is not valid UTF-8')
   if (line.startsWith('\uFEFF')) return badRequest('The URL starts with a byte order mark')

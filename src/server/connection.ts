@@ -201,6 +201,7 @@ export class Connection implements WireListener, SendObserver {
   #report(complete: boolean): void {
     const delivery = { status: this.#status, bytes: this.#sender?.bytes ?? 0, complete }
     this.#exchange?.finish(delivery)
+    if (this.#exchange && !this.#reception.settings.onRequest) return
     this.#reception.report({
       exchange: this.#exchange,
       refused: this.#refused,

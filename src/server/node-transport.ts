@@ -24,7 +24,7 @@ export function secureContextOf(credential: Credential): SecureContext {
 export function nodeTransport(options: TransportOptions): Transport {
   return {
     async listen(host, port, { ipv6Only }) {
-      const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) =>
+      const server = createServer({ allowHalfOpen: true }, (socket) =>
         new NodeWire(socket, options).start(),
       )
       server.listen({ host, port, ipv6Only, backlog: BACKLOG })
@@ -36,6 +36,10 @@ export function nodeTransport(options: TransportOptions): Transport {
 }
 
 function ignore(): void {}
+
+function destroyItself(this: Socket): void {
+  this.destroy()
+}
 
 class NodeWire implements Wire {
   remoteAddress: string
@@ -58,6 +62,7 @@ class NodeWire implements Wire {
       this.destroy()
       return
     }
+    // The TCP socket closes with the TLS one, so this serves for both.
     this.#socket.on('close', () => listener.onClose())
     if (!this.#options.proxyTest?.()?.(this.remoteAddress)) {
       this.#chooseCertificate(listener)
@@ -94,7 +99,7 @@ class NodeWire implements Wire {
     this.#socket = socket
     socket.on('error', ignore)
     // A failed handshake is reported only this way, and closes nothing by itself.
-    socket.on('_tlsError', () => socket.destroy())
+    socket.on('_tlsError', destroyItself)
     socket.on('secure', () => {
       socket.disableRenegotiation()
       // It can be read only while the socket is open, and only once.
@@ -103,7 +108,6 @@ class NodeWire implements Wire {
     })
     socket.on('data', (bytes) => listener.onData(bytes))
     socket.on('end', () => listener.onEnd())
-    socket.on('close', () => listener.onClose())
   }
 
   certificate(): X509Certificate | undefined {
@@ -117,6 +121,8 @@ class NodeWire implements Wire {
   }
 
   write(bytes: Uint8Array, done: () => void): void {
+    // A reply in one piece is pushed out by its end. One in several must not wait for each ack.
+    this.#socket.setNoDelay(true)
     this.#socket.write(bytes, (error) => (error ? this.destroy() : done()))
   }
 

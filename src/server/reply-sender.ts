@@ -1,5 +1,5 @@
 import { isStream, readStream } from '../app/body.ts'
-import type { Reply } from '../app/reply.ts'
+import { type Reply, wireFormOf } from '../app/reply.ts'
 import { FileBody } from '../disk/file-body.ts'
 import type { Wire } from './transport.ts'
 
@@ -30,7 +30,8 @@ export class ReplySender {
     this.#observer = observer
   }
 
-  send({ header, body = '' }: Reply): void {
+  send(reply: Reply): void {
+    const { header, body = '' } = reply
     if (isStream(body) || body.length > PIECE_BYTES) {
       this.#stopper = new AbortController()
       const { signal } = this.#stopper
@@ -39,10 +40,7 @@ export class ReplySender {
       })
       return
     }
-    const whole =
-      typeof body === 'string'
-        ? Buffer.from(header + body)
-        : Buffer.concat([Buffer.from(header), body])
+    const whole = wireFormOf(reply)
     this.#end(whole, whole.length - Buffer.byteLength(header))
   }
 
