@@ -9,6 +9,7 @@ import { RequestError } from './request-error.ts'
 
 /** After TCP has ended, TLS has this long to hand over what it still holds. */
 const SETTLE_MS = 25
+const MAX_WAITING_PIECES = 16
 
 export interface ChannelOptions {
   host: string
@@ -29,6 +30,7 @@ export class Channel {
   readonly #tcp: Socket
   readonly #pipe: Duplex
   readonly #tls: TLSSocket
+  readonly #received: Buffer[] = []
   #isSecure = false
   #hasCloseNotify = false
   #isCut = false
@@ -47,10 +49,10 @@ export class Channel {
     }
     this.#tcp = tcp
     this.#pipe = new Duplex({
-      read: () => void tcp.resume(),
+      read() {},
       write: (bytes, _, done) => void tcp.write(bytes, () => done()),
     })
-    tcp.on('data', (bytes) => this.#pipe.push(bytes) || tcp.pause())
+    tcp.on('data', (bytes) => this.#pipe.push(bytes))
     tcp.on('end', cut).on('error', cut)
 
     const servername = isIP(serverName) ? undefined : serverName
@@ -65,7 +67,11 @@ export class Channel {
       this.#hasCloseNotify = true
       this.#wake()
     })
-    tls.on('readable', () => this.#wake()).on('error', cut)
+    // TCP is what pauses, since Deno loses a close_notify that comes while TLS is paused.
+    tls.on('error', cut).on('data', (bytes) => {
+      if (this.#received.push(bytes) >= MAX_WAITING_PIECES) tcp.pause()
+      this.#wake()
+    })
   }
 
   get hasCloseNotify(): boolean {
@@ -94,10 +100,10 @@ export class Channel {
   async read(): Promise<Buffer | undefined> {
     do {
       if (this.#failure) throw this.#failure
-      const bytes: Buffer | null = this.#tls.read()
-      if (bytes) return bytes
+      if (this.#received.length > 0) return this.#received.shift()
+      this.#tcp.resume()
     } while (!this.#hasCloseNotify && (await this.#wait()))
-    return undefined
+    return this.#received.shift()
   }
 
   /** With a `failure`, that is what any read throws from now on. */

@@ -7,7 +7,7 @@ import { encodeComponent } from '../protocol/url-encoding.ts'
 import { type Entry, type Folder, isServableName } from './folder.ts'
 
 /** Between batches of this many entries, other requests get their turn. */
-const BATCH = 1000
+const BATCH = 200
 /** Pages and pictures cannot be the server's key, so they are listed without a closer look. */
 const PLAINLY_PUBLIC = /\.(gmi|gemini|md|png|jpe?g|gif|webp|mp3|ogg|pdf|epub)$/i
 

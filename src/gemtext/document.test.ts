@@ -36,6 +36,10 @@ test('what is built stays what it was built as', () => {
   )
 })
 
+test('a form feed adds no line when a document is rebuilt', () => {
+  expect(`${new Gemtext(Gemtext.parse('a\f=> b').lines)}`).toBe('a => b\n')
+})
+
 test('a nested document cannot leave a block open', () => {
   const page = Gemtext.parse('```\na').append(Gemtext.parse('```\nb')).heading('c')
   expect(page.lines.map((line) => line.type)).toEqual(['preformatted', 'preformatted', 'heading'])

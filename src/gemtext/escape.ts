@@ -1,14 +1,15 @@
 import { encodeComponent } from '../protocol/url-encoding.ts'
 import { FENCE } from './line.ts'
 
-// Wider than gemtext's own LF and CR LF, since some clients split at any of these.
-const LINE_BREAK = /\r\n|[\n\v\f\r\u0085\u2028\u2029]/g
+const LINE_BREAK = /\r\n?/g
+// Gemtext does not break lines at these, but some clients do.
+const NEAR_BREAK = /[\v\f\u0085\u2028\u2029]/g
 const CONTROL = /[^\P{Cc}\t\n]/gu
 const MARKER = /^\uFEFF*(=>|#|\*[ \t]|>|```)/
 
 /** Turns every line break into LF, and any other control character but the tab into U+FFFD. */
 export function cleanText(text: string): string {
-  return text.replace(LINE_BREAK, '\n').replace(CONTROL, '\uFFFD')
+  return text.replace(LINE_BREAK, '\n').replace(NEAR_BREAK, ' ').replace(CONTROL, '\uFFFD')
 }
 
 export function oneLine(text: string): string {

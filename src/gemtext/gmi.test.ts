@@ -17,7 +17,7 @@ test('indentation goes, arrays give lines, and documents nest', () => {
 })
 
 test.each([
-  [gmi`${'a\n=> b\u2028# c'}`, 'a\n => b\n # c'],
+  [gmi`${'a\n=> b\u2028# c'}`, 'a\n => b # c'],
   [gmi`=${'> a'}`, ' => a'],
   [gmi`${'='}${'> a'}`, ' => a'],
   [gmi`${'\uFEFF=> a'}`, ' \uFEFF=> a'],

@@ -7,7 +7,7 @@ import { decodeComponent, encodeComponent } from './url-encoding.ts'
  */
 const INNER_SLASH = '\0'
 
-const NEEDS_WORK = /[%\u0080-\uFFFF]|\/[/.]/
+const NEEDS_WORK = /[%\\\u0080-\uFFFF]|\/[/.]/
 const HIDDEN_CLIMB = /(^|[/\\])\.\.([/\\]|$)/
 
 export function normalizePath(raw: string): string | Refusal {

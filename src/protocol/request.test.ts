@@ -35,6 +35,7 @@ test.each([
   ['gemini://a/b/%2e%2E/.%2e/c', 'climbs'],
   ['gemini://a/..%2Fmarker.txt', 'hides'],
   ['gemini://a/..%5Cmarker.txt', 'hides'],
+  ['gemini://a/\\..\\', 'hides'],
   [`gemini://a/${'é'.repeat(507)}`, 'longer'],
   ['titan://a/b', 'needs a size'],
   ['titan://a/b;mime=text/plain', 'needs a size'],

@@ -107,7 +107,12 @@ class NodeWire implements Wire {
       listener.onSecure()
     })
     socket.on('data', (bytes) => listener.onData(bytes))
-    socket.on('end', () => listener.onEnd())
+    socket.on('end', () => {
+      // A reset right behind the handshake shows as an end, after which no write ever completes.
+      const wasReset = !socket.writableFinished && socket.remoteAddress === undefined
+      if (wasReset) socket.destroy()
+      else listener.onEnd()
+    })
   }
 
   certificate(): X509Certificate | undefined {

@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import net from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
+import tls from 'node:tls'
 import { expect, test } from 'vitest'
 import { get, open, send } from '../support/raw-client.ts'
 import { startServer } from './start.ts'
@@ -54,6 +55,18 @@ test('a client that never closes after its reply is let go', async () => {
   socket.write('gemini://localhost/\r\n')
   await finished
   await expect.poll(async () => (await get(port, '/')).status, { timeout: 10_000 }).toBe(20)
+})
+
+test('connections that are reset right behind their handshake are let go at once', async () => {
+  const { port } = await startServer({ maxConnections: 20 })
+  async function resetEarly() {
+    const tcp = net.connect(port, '127.0.0.1').on('error', () => {})
+    const socket = tls.connect({ socket: tcp, rejectUnauthorized: false }).on('error', () => {})
+    await new Promise((written) => socket.write('gemini://loc', written))
+    tcp.resetAndDestroy()
+  }
+  for (let round = 0; round < 5; round++) await Promise.all(Array.from({ length: 20 }, resetEarly))
+  await expect.poll(async () => (await get(port, '/')).status, { timeout: 5000 }).toBe(20)
 })
 
 test('connections over the cap get 41 until there is room', async () => {

@@ -5,7 +5,7 @@ import { expect, test, vi } from 'vitest'
 import { makeFolder } from '../support/folders.ts'
 import { hasProc, memoryMb, openDescriptors } from '../support/processes.ts'
 import { get, open, send } from '../support/raw-client.ts'
-import { startServer } from './start.ts'
+import { runtime, startServer } from './start.ts'
 
 test('a complete reply ends with close_notify', async () => {
   const { port } = await startServer()
@@ -84,7 +84,8 @@ test('a body that fails midway ends without close_notify', async () => {
 test.each(['/endless', '/resting/node', '/resting/web'])(
   'the source of %s is closed when its reader resets',
   async (path) => {
-    const server = await startServer()
+    // Deno reports a reset as a half-close, so there a resting source is closed by the stall limit.
+    const server = await startServer(runtime === 'deno' ? { stallTimeout: 500 } : {})
     const { socket, tcp, chunks } = await open(server.port)
     socket.write(`gemini://localhost${path}\r\n`)
     await vi.waitUntil(() => Buffer.concat(chunks).length > 18, { interval: 1 })
