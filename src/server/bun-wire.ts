@@ -83,8 +83,8 @@ class BunWire implements Wire {
     else this.#socket.terminate()
   }
 
-  queuedBytes(): number | undefined {
-    return queuedBytes(this.#socket.localPort, this.#socket.remotePort)
+  queuedBytes(since: number): number | undefined {
+    return queuedBytes(since, this.#socket.localPort, this.#socket.remotePort)
   }
 
   pause(): void {

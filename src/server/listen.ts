@@ -19,7 +19,8 @@ export async function listenOnAll(
   port: number,
   attemptsLeft = FREE_PORT_ATTEMPTS,
 ): Promise<Bound[]> {
-  const isDefault = addresses === LOOPBACK || addresses === EVERYWHERE
+  if (addresses.join() === EVERYWHERE.join()) return listenEverywhere(transport, port)
+  const isDefault = addresses === LOOPBACK
   const bound: Bound[] = []
   for (const entry of addresses) {
     const { address, ownPort } = splitAddress(entry)
@@ -40,6 +41,17 @@ export async function listenOnAll(
     }
   }
   return bound
+}
+
+/** One socket for both families, since Deno cannot keep one on `::` to IPv6 alone. */
+async function listenEverywhere(transport: Transport, port: number): Promise<Bound[]> {
+  try {
+    const both = await listenOnAll(transport, ['::'], port)
+    return [{ address: '0.0.0.0', port: both[0]?.port ?? port, close() {} }, ...both]
+  } catch (error) {
+    if (!NO_IPV6.has(errorCode(error) ?? '')) throw error
+    return listenOnAll(transport, ['0.0.0.0'], port)
+  }
 }
 
 /** Reads `127.0.0.1`, `::1`, `127.0.0.1:1966` or `[::1]:1966`. */

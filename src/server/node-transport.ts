@@ -47,6 +47,7 @@ class NodeWire implements Wire {
   /** The TCP socket at first, then the TLS socket around it. */
   #socket: Socket
   #certificate: X509Certificate | undefined
+  #onClose = ignore
 
   constructor(socket: Socket, options: TransportOptions) {
     this.#socket = socket
@@ -62,8 +63,8 @@ class NodeWire implements Wire {
       this.destroy()
       return
     }
-    // The TCP socket closes with the TLS one, so this serves for both.
-    this.#socket.on('close', () => listener.onClose())
+    this.#onClose = () => listener.onClose()
+    this.#socket.on('close', this.#onClose)
     if (!this.#options.proxyTest?.()?.(this.remoteAddress)) {
       this.#chooseCertificate(listener)
       return
@@ -96,8 +97,10 @@ class NodeWire implements Wire {
       isServer: true,
       secureContext: secureContextOf(credential),
     })
+    // Under Bun the TCP socket says 'close' at a half-close, while TLS can still write.
+    this.#socket.off('close', this.#onClose)
     this.#socket = socket
-    socket.on('error', ignore)
+    socket.on('error', ignore).on('close', this.#onClose)
     // A failed handshake is reported only this way, and closes nothing by itself.
     socket.on('_tlsError', destroyItself)
     socket.on('secure', () => {
@@ -140,8 +143,8 @@ class NodeWire implements Wire {
     this.#socket.destroy()
   }
 
-  queuedBytes(): number | undefined {
-    return queuedBytes(this.#socket.localPort, this.#socket.remotePort)
+  queuedBytes(since: number): number | undefined {
+    return queuedBytes(since, this.#socket.localPort, this.#socket.remotePort)
   }
 
   pause(): void {

@@ -23,7 +23,7 @@ export class ReplySender {
   #wake: (() => void) | undefined
   #isWriting = false
   /** What the kernel held at the last look, if there has been one during this write. */
-  #lastLook: { queued: number | undefined; unmoved: number } | undefined
+  #lastLook: { at: number; queued: number | undefined; unmoved: number } | undefined
 
   constructor(wire: Wire, observer: SendObserver) {
     this.#wire = wire
@@ -47,9 +47,13 @@ export class ReplySender {
   /** Asked every half stall time during a write. It is false after two looks that saw no change. */
   isReaderMoving(): boolean {
     if (!this.#isWriting) return false
-    const queued = this.#wire.queuedBytes?.()
     const last = this.#lastLook
-    this.#lastLook = { queued, unmoved: last && last.queued === queued ? last.unmoved + 1 : 0 }
+    const queued = this.#wire.queuedBytes?.(last?.at ?? 0)
+    this.#lastLook = {
+      at: performance.now(),
+      queued,
+      unmoved: last && last.queued === queued ? last.unmoved + 1 : 0,
+    }
     return this.#lastLook.unmoved < (queued === undefined ? 1 : 2)
   }
 

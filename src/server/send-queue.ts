@@ -9,10 +9,11 @@ let table = { readAt: Number.NEGATIVE_INFINITY, maxAge: 0, queues: new Map<strin
 /**
  * The bytes that the kernel still holds for a connection, where it tells (Linux). It wakes a writer
  * only when a third of its buffer, which may be megabytes, is free; this shows progress before that.
+ * The reading is a later one than `since`.
  */
-export function queuedBytes(localPort = 0, remotePort = 0): number | undefined {
+export function queuedBytes(since: number, localPort = 0, remotePort = 0): number | undefined {
   const now = performance.now()
-  if (now - table.readAt > table.maxAge) {
+  if (table.readAt <= since || now - table.readAt > table.maxAge) {
     const queues = readQueues()
     table = { readAt: now, maxAge: Math.max(MAX_AGE_MS, (performance.now() - now) * 20), queues }
   }

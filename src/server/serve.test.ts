@@ -6,7 +6,7 @@ import { get } from '../../test/support/raw-client.ts'
 import { serving } from '../../test/support/serving.ts'
 import { createCertificate } from '../certificates/create.ts'
 import { App, serve } from '../index.ts'
-import { LOOPBACK, listenOnAll } from './listen.ts'
+import { EVERYWHERE, LOOPBACK, listenOnAll } from './listen.ts'
 
 const app = new App().get('/', () => 'home')
 const own = await createCertificate({ name: 'a.test', hosts: ['a.test', '*.b.test'] })
@@ -120,6 +120,7 @@ describe('listening', () => {
       },
     }
     expect(await listenOnAll(transport, LOOPBACK, 7)).toMatchObject([{ address: '127.0.0.1' }])
+    expect(await listenOnAll(transport, EVERYWHERE, 7)).toMatchObject([{ address: '0.0.0.0' }])
     await expect(listenOnAll(transport, ['::1'], 7)).rejects.toThrow('::1 port 7: no IPv6')
   })
 

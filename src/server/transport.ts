@@ -10,8 +10,8 @@ export interface Wire extends Peer {
   end(bytes: Uint8Array | undefined, done: () => void): void
   /** Closes at once, without close_notify. */
   destroy(): void
-  /** What has been written but not yet taken by the peer, if that can be known. */
-  queuedBytes?(): number | undefined
+  /** What has been written but not yet taken by the peer, at some time after `since`, if that is known. */
+  queuedBytes?(since: number): number | undefined
   pause(): void
   resume(): void
 }

@@ -5,7 +5,7 @@ import { expect, test, vi } from 'vitest'
 import { makeFolder } from '../support/folders.ts'
 import { hasProc, memoryMb, openDescriptors } from '../support/processes.ts'
 import { get, open, send } from '../support/raw-client.ts'
-import { runtime, startServer } from './start.ts'
+import { startServer } from './start.ts'
 
 test('a complete reply ends with close_notify', async () => {
   const { port } = await startServer()
@@ -50,20 +50,24 @@ test('bad and foreign requests are refused', async () => {
   await printed(/to serve example\.org, add it with --hostname/)
 })
 
-test('a client that half-closes after its request gets the whole reply', async () => {
-  const { port } = await startServer()
-  for (const layer of ['socket', 'tcp']) {
-    for (const [path, size] of [
-      ['/slow/100', 5],
-      ['/bytes/8000000', 8_000_000],
-    ]) {
-      const connection = await open(port)
-      connection.socket.write(`gemini://localhost${path}\r\n`, () => connection[layer].end())
-      const { body, clean } = await connection.finished
-      expect([layer, body.length, clean]).toEqual([layer, size, true])
+// Under Bun, any TLS option chooses the other transport.
+test.each([{}, { sessionTimeout: 300 }])(
+  'a client that half-closes gets the whole reply, with tls %j',
+  async (tls) => {
+    const { port } = await startServer({ tls })
+    for (const layer of ['socket', 'tcp']) {
+      for (const [path, size] of [
+        ['/slow/100', 5],
+        ['/bytes/8000000', 8_000_000],
+      ]) {
+        const connection = await open(port)
+        connection.socket.write(`gemini://localhost${path}\r\n`, () => connection[layer].end())
+        const { body, clean } = await connection.finished
+        expect([layer, body.length, clean]).toEqual([layer, size, true])
+      }
     }
-  }
-})
+  },
+)
 
 test('a handler that throws is answered 42, logged, and survived', async () => {
   const server = await startServer()
@@ -84,8 +88,7 @@ test('a body that fails midway ends without close_notify', async () => {
 test.each(['/endless', '/resting/node', '/resting/web'])(
   'the source of %s is closed when its reader resets',
   async (path) => {
-    // Deno reports a reset as a half-close, so there a resting source is closed by the stall limit.
-    const server = await startServer(runtime === 'deno' ? { stallTimeout: 500 } : {})
+    const server = await startServer()
     const { socket, tcp, chunks } = await open(server.port)
     socket.write(`gemini://localhost${path}\r\n`)
     await vi.waitUntil(() => Buffer.concat(chunks).length > 18, { interval: 1 })

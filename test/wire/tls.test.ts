@@ -49,11 +49,14 @@ const hasIpv6 = Object.values(networkInterfaces())
   .flat()
   .some(({ address }) => address === '::1')
 
-test.runIf(hasIpv6)('IPv4 and IPv6 share a port', async () => {
-  const { port } = await startServer()
-  expect((await get(port, '/address')).text).toBe('127.0.0.1')
-  expect((await get(port, '/address', { address: '::1' })).text).toBe('::1')
-})
+test.runIf(hasIpv6).each([{}, { hostname: 'localhost' }])(
+  'IPv4 and IPv6 share a port, with %j',
+  async (options) => {
+    const { port } = await startServer(options)
+    expect((await get(port, '/address')).text).toBe('127.0.0.1')
+    expect((await get(port, '/address', { address: '::1' })).text).toBe('::1')
+  },
+)
 
 test('hosts with keys of different types each get their own certificate', async () => {
   const rsaKey = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey
