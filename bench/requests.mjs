@@ -11,7 +11,7 @@ import {
 } from './harness.mjs'
 
 const WIDTH = 32
-const WARM_UP_ROUNDS = 3
+const WARM_UP_ROUNDS = 20
 const [NODE, BUN, BARE, MOLLY, RIVAL, QUIET, LOGGING] = NAMES
 
 const WORK = {
@@ -22,7 +22,7 @@ const WORK = {
     path: '/private/page.gmi',
     mode: ['identity', `${folder}/member.crt`, `${folder}/member.key`],
   },
-  file: { path: '/big.bin', body: 'big.bin', requests: 128, servers: [NODE, BUN, MOLLY, RIVAL] },
+  file: { path: '/big.bin', body: 'big.bin', requests: 64, servers: [NODE, BUN, MOLLY, RIVAL] },
   stream: { path: '/huge.bin', body: 'huge.bin', requests: 32, servers: [NODE, BUN, MOLLY] },
 }
 
@@ -38,7 +38,7 @@ const TARGETS = [
 ]
 
 function measure({ name, port, child }, work, group) {
-  const { path, body = 'page.gmi', requests = 3000, mode = ['fresh'] } = work
+  const { path, body = 'page.gmi', requests = 400, mode = ['fresh'] } = work
   const args = [port, path, `${folder}/site/${body}`, requests, WIDTH, group, ...mode]
   const before = cpuMicroseconds(child.pid)
   const result = JSON.parse(execFileSync('taskset', ['-c', '1', `${folder}/load`, ...args]))

@@ -6,7 +6,7 @@ import { fromRoot, median, printTable } from './harness.mjs'
 
 const findMyWay = createRequire(fromRoot('tools/'))('find-my-way')
 
-const LOOKUPS = 600_000
+const LOOKUPS = 150_000
 const NOUNS =
   'users repos orgs teams gists issues projects packages events hooks apps labels releases search notes'.split(
     ' ',

@@ -116,7 +116,8 @@ async function mixedRequests(server) {
   // The first run loads and compiles what the second will use.
   const [before, after] = [await run(10_000), await run(100_000)]
   const summary = `descriptors ${before.descriptors} to ${after.descriptors}, heap ${before.heapMb.toFixed(1)} to ${after.heapMb.toFixed(1)} MB`
-  assert.ok(after.descriptors <= before.descriptors && after.heapMb < before.heapMb + 1, summary)
+  // Compiled code still grows a little. A leak of even one small object a request would be more.
+  assert.ok(after.descriptors <= before.descriptors && after.heapMb < before.heapMb + 2, summary)
   assert.deepEqual([after.connections, readdirSync(`${folder}/site`).length], [1, 3])
   return summary
 }

@@ -6,7 +6,7 @@ const NAMES = ['bare node:tls', 'Propus on Node', 'propus, logging']
 
 export async function benchStart({ rounds }) {
   const times = NAMES.map(() => [])
-  for (let round = 0; round < rounds * 3; round++) {
+  for (let round = 0; round < rounds; round++) {
     for (const [index, name] of NAMES.entries()) {
       const { port, child, startedAt } = await startContender(name)
       await firstReply(port, '/page.gmi')

@@ -74,9 +74,18 @@ export class Router<T> {
     return this.#search(this.#root, offset, 0)
   }
 
-  /** `at` is the end of the path, or the slash before the next segment. */
-  #search(node: Node<T>, at: number, count: number): Match<T> | undefined {
+  /** `start` is the end of the path, or the slash before the next segment. */
+  #search(from: Node<T>, start: number, count: number): Match<T> | undefined {
     const path = this.#path
+    let node = from
+    let at = start
+    // Where there is nothing to fall back on, there is no need to come back.
+    while (at < path.length - 1 && !node.parameter && !node.mixed && !node.wildcards) {
+      const literal = node.literals?.find(path, at + 1)
+      if (!literal) return undefined
+      node = literal
+      at += 1 + literal.width
+    }
     let match: Match<T> | undefined
     if (at < path.length) {
       const literal = node.literals?.find(path, at + 1)
