@@ -14,7 +14,7 @@ const ALL = [...WORKS, ...Object.keys(OTHERS)]
 const text = (fallback) => ({ type: 'string', default: fallback })
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { rounds: text('21'), group: text('X25519'), only: text('') },
+  options: { rounds: text('15'), group: text('X25519'), only: text('') },
 })
 const parts = positionals.length > 0 ? positionals : ALL
 const options = { ...values, rounds: Number(values.rounds) }

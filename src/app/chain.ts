@@ -24,10 +24,9 @@ export function runChain(
     return downstream
   }
   try {
-    const reply = toReply(
-      handler(c, () => Promise.resolve(proceed())),
-      c,
-    )
+    const result = handler(c, () => Promise.resolve(proceed()))
+    if (result === undefined) return proceed()
+    const reply = toReply(result, c)
     if (!(reply instanceof Promise)) return reply ?? proceed()
     return reply.then(
       (settled) => settled ?? proceed(),

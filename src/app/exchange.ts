@@ -1,9 +1,11 @@
 import { randomUUID, type X509Certificate } from 'node:crypto'
 import type { Readable } from 'node:stream'
 import { Identity } from '../certificates/identity.ts'
+import { authority } from '../protocol/host.ts'
+import { pathToUrl } from '../protocol/path.ts'
 import { printable } from '../protocol/printable.ts'
 import { parseQuery } from '../protocol/query.ts'
-import { type Request, requestUrl } from '../protocol/request.ts'
+import type { Request } from '../protocol/request.ts'
 import type { Environment } from './environment.ts'
 import { hidePathSecrets } from './path-secret.ts'
 import { describeError, redact } from './redact.ts'
@@ -79,9 +81,9 @@ export class Exchange {
 
   /** The URL for a log. Nothing tells a password from other input, so no query is ever shown. */
   get loggableUrl(): string {
-    const url = requestUrl({ ...this.request, rawQuery: undefined })
-    const mark = this.request.rawQuery === undefined ? '' : '?'
-    return hidePathSecrets(url) + mark
+    const { scheme, host, port, path, rawQuery } = this.request
+    const mark = rawQuery === undefined ? '' : '?'
+    return `${scheme}://${authority(host, port)}${hidePathSecrets(pathToUrl(path))}${mark}`
   }
 
   /** Keeps a value out of every log entry about this request. */

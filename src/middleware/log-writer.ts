@@ -19,7 +19,7 @@ process.on('exit', () => {
 export class LogWriter {
   readonly #to: LogStream | string
   #descriptor: number | undefined
-  #pending = ''
+  #pending: (() => string)[] = []
   #hasComplained = false
 
   constructor(to: LogStream | string) {
@@ -29,16 +29,19 @@ export class LogWriter {
   }
 
   /** The first line after a rest goes out at once; those behind it wait for company. */
-  write(line: string): void {
-    this.#pending += `${line}\n`
+  write(makeLine: () => string): void {
+    this.#pending.push(makeLine)
     if (!busyWriters.has(this)) this.#tick()
   }
 
   flush(): void {
+    if (this.#pending.length === 0) return
+    // Lines are made here, as a batch takes much less time than each would between two handshakes.
     const text = this.#pending
-    this.#pending = ''
+      .splice(0)
+      .map((makeLine) => this.#lineOf(makeLine))
+      .join('')
     try {
-      if (text === '') return
       if (typeof this.#to === 'string') writeSync(this.#descriptor as number, text)
       else if (!((this.#to as Writable).writableLength > MAX_BACKLOG_BYTES)) this.#to.write(text)
     } catch (error) {
@@ -68,8 +71,17 @@ export class LogWriter {
     this.#descriptor = undefined
   }
 
+  #lineOf(makeLine: () => string): string {
+    try {
+      return `${makeLine()}\n`
+    } catch (error) {
+      this.#complain(error)
+      return ''
+    }
+  }
+
   #tick(): void {
-    if (this.#pending === '') {
+    if (this.#pending.length === 0) {
       busyWriters.delete(this)
       return
     }

@@ -20,8 +20,10 @@ export function createRequestLog({ to = process.stdout, format, addresses = fals
   return {
     writer,
     add(record: RequestRecord): void {
-      const line = print(addresses ? record : { ...record, address: undefined })
-      writer.write(typeof chosen === 'string' ? line : printable(line))
+      writer.write(() => {
+        const line = print(addresses ? record : { ...record, address: undefined })
+        return typeof chosen === 'string' ? line : printable(line)
+      })
     },
   }
 }

@@ -8,6 +8,7 @@ import { decodeComponent, encodeComponent } from './url-encoding.ts'
 const INNER_SLASH = '\0'
 
 const NEEDS_WORK = /[%\\\u0080-\uFFFF]|\/[/.]/
+const NEEDS_ENCODING = /[^\w./~-]/
 const HIDDEN_CLIMB = /(^|[/\\])\.\.([/\\]|$)/
 
 export function normalizePath(raw: string): string | Refusal {
@@ -56,6 +57,7 @@ export function segmentsOf(path: string): string[] {
 
 /** A normal path as it is written in a URL. */
 export function pathToUrl(path: string): string {
+  if (!NEEDS_ENCODING.test(path)) return path
   return path.replace(/[^/]+/g, (segment) =>
     encodeComponent(showSegment(segment)).replace(/%(24|26|2B|2C|3A|3D|40)/g, decodeURIComponent),
   )

@@ -3,8 +3,10 @@ import { type Reply, wireFormOf } from '../app/reply.ts'
 import { FileBody } from '../disk/file-body.ts'
 import type { Wire } from './transport.ts'
 
-/** Larger bodies go out in pieces of this size, so that a slow reader's progress can be seen. */
-const PIECE_BYTES = 256 * 1024
+/** Up to this size a reply is one write. */
+const WHOLE_BYTES = 256 * 1024
+/** Larger ones go out in pieces, which TLS encrypts within the processor's cache. */
+const PIECE_BYTES = 64 * 1024
 
 export interface SendObserver {
   /** The reply now waits for the reader to take bytes, or for its source to give some. */
@@ -32,7 +34,7 @@ export class ReplySender {
 
   send(reply: Reply): void {
     const { header, body = '' } = reply
-    if (isStream(body) || body.length > PIECE_BYTES) {
+    if (isStream(body) || body.length > WHOLE_BYTES) {
       this.#stopper = new AbortController()
       const { signal } = this.#stopper
       this.#sendPieces(header, chunksOf(body, signal), signal).catch((error) => {
