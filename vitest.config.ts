@@ -28,7 +28,11 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'unit',
-          include: ['{src,examples}/**/*.test.ts', 'test/*.test.ts', 'test/wire/*.test.ts'],
+          include: [
+            '{src,examples}/**/*.test.ts',
+            'test/*.test.ts',
+            'test/{wire,released}/*.test.ts',
+          ],
         },
       },
       {

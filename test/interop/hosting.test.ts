@@ -1,15 +1,14 @@
 import { chmodSync, existsSync } from 'node:fs'
-import { describe, expect, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { createIdentity } from '../../src/client/index.ts'
 import { fastcgi } from '../../src/gateways/index.ts'
 import { App } from '../../src/index.ts'
-import { openStore } from '../../src/store/index.ts'
 import { assertPage, visitor } from '../../src/testing/index.ts'
 import { makeFolder } from '../support/folders.ts'
 import { projectRoot, run, start, startPropus } from '../support/processes.ts'
 import { findProgram, has } from '../support/programs.ts'
 import { freePort, get, open } from '../support/raw-client.ts'
-import { storeContract } from '../support/store-contract.ts'
+import { startRedis } from '../support/redis.ts'
 
 test.runIf(has('systemd-analyze'))('systemd accepts the unit', async () => {
   const { code, stderr } = await run('systemd-analyze', [
@@ -30,43 +29,6 @@ test.runIf(has('fcgiwrap'))('FastCGI runs a script through fcgiwrap', async () =
   const guest = visitor(new App().mount('/bin', fastcgi(socket, { scripts: folder, titan: true })))
   assertPage(await guest.get(`/bin/echo/a%20b?${'q'.repeat(300)}`), `/a b?${'q'.repeat(300)}|0`)
   assertPage(await guest.upload('/bin/echo', 'a'.repeat(300_000)), '|300000')
-})
-
-async function startRedis(port, dir = makeFolder()) {
-  const flags = [
-    '--port',
-    port,
-    '--bind',
-    '127.0.0.1',
-    '--dir',
-    dir,
-    '--appendonly',
-    'yes',
-    '--appendfsync',
-    'always',
-  ]
-  const redis = start('redis-server', flags)
-  await redis.printed(/Ready to accept/)
-  return Object.assign(redis, { dir })
-}
-
-describe.runIf(has('redis-server'))('a Redis store', () => {
-  storeContract(async () => {
-    const port = await freePort()
-    await startRedis(port)
-    return openStore(`valkey://127.0.0.1:${port}`)
-  })
-
-  test('loses no update between two connections', async () => {
-    const port = await freePort()
-    await startRedis(port)
-    const stores = [1, 2].map(() => openStore(`redis://127.0.0.1:${port}`))
-    await Promise.all(
-      Array.from({ length: 200 }, (_, at) => stores[at % 2].update('n', (n = 0) => n + 1)),
-    )
-    expect(await stores[0].get('n')).toBe(200)
-    await Promise.all(stores.map((store) => store.close()))
-  })
 })
 
 const APP = `
@@ -149,7 +111,7 @@ test.runIf(has('redis-server') && has('haproxy'))(
     redis.child.kill('SIGKILL')
     await redis.exited
     await expectOutage(async () => {
-      redis = await startRedis(redisPort, redis.dir)
+      redis = await startRedis(redisPort, { dir: redis.dir })
     })
 
     // Killing one loses only its own connections.
