@@ -1,5 +1,5 @@
 #!/usr/bin/env node
+import { fail } from '../hosting/report.ts'
 import { createProgram } from './program.ts'
-import { fail } from './report.ts'
 
 await createProgram().parseAsync().catch(fail)

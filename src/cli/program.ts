@@ -51,7 +51,7 @@ function addServe(program: Command): void {
       collect,
     )
     .option('--metrics <port>', 'serve /metrics and /health on loopback', portNumber)
-    .action(async (dir, flags) => (await import('./serve-command.ts')).serveCommand(dir, flags))
+    .action(async (dir, flags) => (await import('./commands/serve.ts')).serveCommand(dir, flags))
 }
 
 function addAuthoring(program: Command): void {
@@ -60,20 +60,20 @@ function addAuthoring(program: Command): void {
     .description('write a gemlog that is ready to serve; nothing is overwritten')
     .argument('[dir]', 'where to write it', '.')
     .option('--app', 'write a TypeScript app with a test instead')
-    .action(async (dir, flags) => (await import('./init-command.ts')).initCommand(dir, flags))
+    .action(async (dir, flags) => (await import('./commands/init.ts')).initCommand(dir, flags))
   withServingFlags(program.command('dev'))
     .description('serve on loopback with the web mirror, and reload as files change')
-    .action(async (dir, flags) => (await import('./dev-command.ts')).devCommand(dir, flags))
+    .action(async (dir, flags) => (await import('./commands/dev.ts')).devCommand(dir, flags))
   withFolderFlags(program.command('check'))
     .description('report broken links and other slips in a folder')
     .argument('[dir]', 'the folder (default: the current one)')
     .option('--config <file>', 'check this config file instead, without starting')
     .option('--hostname <name>', 'count links to this host as local', collect)
-    .action(async (dir, flags) => (await import('./check-command.ts')).checkCommand(dir, flags))
+    .action(async (dir, flags) => (await import('./commands/check.ts')).checkCommand(dir, flags))
 }
 
 function addTransfers(program: Command): void {
-  const load = () => import('./transfer-command.ts')
+  const load = () => import('./commands/transfer.ts')
   const transfer = (name: string, description: string) =>
     program
       .command(name)
@@ -113,7 +113,7 @@ function addTrace(program: Command): void {
     .option('-c, --cert <file>', 'visit with this identity')
     .option('--profile <file>', 'write a CPU profile, for speedscope or Chrome')
     .action(async (path, urls, flags) =>
-      (await import('./trace-command.ts')).traceCommand(path, urls, flags),
+      (await import('./commands/trace.ts')).traceCommand(path, urls, flags),
     )
 }
 
@@ -122,11 +122,11 @@ function addRoutes(program: Command): void {
     .command('routes')
     .description("list an app's middleware, routes and mounts")
     .argument('<module>', 'a module whose default export is an App')
-    .action(async (path) => (await import('./routes-command.ts')).routesCommand(path))
+    .action(async (path) => (await import('./commands/routes.ts')).routesCommand(path))
 }
 
 function addCert(program: Command): void {
-  const load = () => import('./cert-command.ts')
+  const load = () => import('./commands/cert.ts')
   const days = ['--days <days>', 'how long it is valid (default: 100 years)'] as const
   const validDays = wholeNumber(1, 2_000_000)
   const cert = program.command('cert').description('make and show certificates and identities')

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { expect, onTestFinished, test } from 'vitest'
-import { configSchema } from '../../src/cli/config-schema.ts'
 import { createProgram } from '../../src/cli/program.ts'
+import { configSchema } from '../../src/config/schema.ts'
 import { reply } from '../../src/index.ts'
 import { double } from '../../src/testing/index.ts'
 import { makeFolder } from '../support/folders.ts'

@@ -1,10 +1,11 @@
 // The process that `--workers` starts. It takes its orders from workers.ts.
+
+import { settingsOf } from '../config/settings.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { sparePairs } from '../server/spare-pairs.ts'
 import { banner } from './banner.ts'
 import { Instance } from './instance.ts'
 import { surviveStrayRejections } from './report.ts'
-import { settingsOf } from './settings.ts'
 import type { Order, Report } from './workers.ts'
 
 let instance: Instance | undefined

@@ -1,17 +1,22 @@
 import { createReadStream, createWriteStream, existsSync, statSync } from 'node:fs'
 import { buffer } from 'node:stream/consumers'
 import { pipeline } from 'node:stream/promises'
-import { type GeminiResponse, RequestError, type RequestOptions, request } from '../client/index.ts'
-import { knownHostsPath } from '../client/known-hosts.ts'
-import { replaceFile } from '../disk/durable-write.ts'
-import { causeOf, errorCode } from '../disk/errors.ts'
-import { mediaTypeOf } from '../disk/media-types.ts'
-import { realPathSoFar } from '../disk/paths.ts'
-import { cleanText } from '../gemtext/escape.ts'
-import { printable } from '../protocol/printable.ts'
-import { statusClass } from '../protocol/status.ts'
-import { withProgress } from './progress.ts'
-import { fail } from './report.ts'
+import {
+  type GeminiResponse,
+  RequestError,
+  type RequestOptions,
+  request,
+} from '../../client/index.ts'
+import { knownHostsPath } from '../../client/known-hosts.ts'
+import { replaceFile } from '../../disk/durable-write.ts'
+import { causeOf, errorCode } from '../../disk/errors.ts'
+import { mediaTypeOf } from '../../disk/media-types.ts'
+import { realPathSoFar } from '../../disk/paths.ts'
+import { cleanText } from '../../gemtext/escape.ts'
+import { fail } from '../../hosting/report.ts'
+import { printable } from '../../protocol/printable.ts'
+import { statusClass } from '../../protocol/status.ts'
+import { withProgress } from '../progress.ts'
 
 /** The numbers that curl gives the same faults. */
 const EXIT_CODES: Record<RequestError['code'], number> = {

@@ -2,15 +2,15 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
 import type { AnyApp } from '../app/group.ts'
+import type { Capsule } from '../config/capsule.ts'
+import type { Settings } from '../config/settings.ts'
 import { undoingMarksOnFailure } from '../disk/private-files.ts'
 import { type RequestRecord, type ServeOptions, type Server, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
 import { resolveLimits } from '../server/limits.ts'
 import { sqliteStore } from '../store/sqlite.ts'
-import type { Capsule } from './capsule.ts'
 import type { FetchHandler, HttpServer } from './http-server.ts'
 import type { RequestMetrics } from './metrics.ts'
-import type { Settings } from './settings.ts'
 
 /** An app that never finishes loading must not hold up every later reload. */
 const LOAD_TIMEOUT_MS = 30_000

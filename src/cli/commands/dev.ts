@@ -3,11 +3,11 @@ import { once } from 'node:events'
 import { relative, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { watch } from 'chokidar'
-import { dataDirectory } from '../disk/data-dir.ts'
-import { statToServe } from '../disk/errors.ts'
-import { messageOf } from '../protocol/printable.ts'
-import { projectFolder } from './load-app.ts'
-import type { ServeFlags } from './settings.ts'
+import { projectFolder } from '../../config/load-app.ts'
+import type { ServeFlags } from '../../config/settings.ts'
+import { dataDirectory } from '../../disk/data-dir.ts'
+import { statToServe } from '../../disk/errors.ts'
+import { messageOf } from '../../protocol/printable.ts'
 
 const DEFAULT_WEB_PORT = 8080
 /** An editor's save is often several changes in a row. */
@@ -69,7 +69,7 @@ class DevProcess {
 
   #start(): void {
     const settings = { target: this.#target, flags: this.#flags, isRestart: this.#hasServed }
-    const child = fork(fileURLToPath(new URL('dev-server.js', import.meta.url)), [
+    const child = fork(fileURLToPath(new URL('../../hosting/dev-server.js', import.meta.url)), [
       JSON.stringify(settings),
     ])
     this.#child = child

@@ -1,6 +1,6 @@
 import { dayOf } from '../certificates/inspect.ts'
+import type { Capsule } from '../config/capsule.ts'
 import type { Server } from '../index.ts'
-import type { Capsule } from './capsule.ts'
 import { table } from './report.ts'
 
 export function banner(

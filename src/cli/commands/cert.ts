@@ -1,15 +1,20 @@
 import { existsSync } from 'node:fs'
 import { mkdir, readFile, realpath, stat } from 'node:fs/promises'
 import { join } from 'node:path'
-import { createCertificate } from '../certificates/create.ts'
-import { fingerprintOf } from '../certificates/fingerprint.ts'
-import { commonNameOf, dayOf, expiryOf, hostsOf } from '../certificates/inspect.ts'
-import { ensureKeptPairs, findKeptPair, keptPairs, type PairFiles } from '../certificates/kept.ts'
-import { loadCertificates, loadPair } from '../certificates/load.ts'
-import { dataDirectory } from '../disk/data-dir.ts'
-import { createFile, replaceFile } from '../disk/durable-write.ts'
-import { hostPattern } from '../protocol/host.ts'
-import { table } from './report.ts'
+import { createCertificate } from '../../certificates/create.ts'
+import { fingerprintOf } from '../../certificates/fingerprint.ts'
+import { commonNameOf, dayOf, expiryOf, hostsOf } from '../../certificates/inspect.ts'
+import {
+  ensureKeptPairs,
+  findKeptPair,
+  keptPairs,
+  type PairFiles,
+} from '../../certificates/kept.ts'
+import { loadCertificates, loadPair } from '../../certificates/load.ts'
+import { dataDirectory } from '../../disk/data-dir.ts'
+import { createFile, replaceFile } from '../../disk/durable-write.ts'
+import { table } from '../../hosting/report.ts'
+import { hostPattern } from '../../protocol/host.ts'
 
 interface Flags extends Partial<PairFiles> {
   dataDir?: string

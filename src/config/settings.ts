@@ -5,8 +5,8 @@ import type { ServeOptions } from '../index.ts'
 import type { LogOptions } from '../middleware/index.ts'
 import { DEFAULT_LIMITS } from '../server/limits.ts'
 import { type Capsule, capsuleAt, type FolderFlags } from './capsule.ts'
-import type { ConfigText } from './config-file.ts'
-import type { Config, HostConfig, PlaceConfig } from './config-schema.ts'
+import type { ConfigText } from './file.ts'
+import type { Config, HostConfig, PlaceConfig } from './schema.ts'
 
 export interface ServeFlags extends FolderFlags {
   cert?: string
@@ -47,7 +47,7 @@ export interface Settings {
 
 /** Lays the flags over the config file. */
 export async function settingsOf({ target, flags, config: source }: Invocation): Promise<Settings> {
-  const config: Config = source ? (await import('./config-file.ts')).parseConfig(source) : {}
+  const config: Config = source ? (await import('./file.ts')).parseConfig(source) : {}
   const { host: hosts = [], limits, log = {}, tls: { groups, ...tls } = {}, web, metrics } = config
   const { port, publicPort, listen, proxyProtocol, store, workers, ...merged } = {
     ...config,
@@ -94,7 +94,7 @@ export async function settingsOf({ target, flags, config: source }: Invocation):
     metrics: { ...metrics, port: flags.metrics ?? metrics?.port },
     async capsule() {
       if (source && served.length > 0)
-        return (await import('./config-hosts.ts')).hostsCapsule(served, source.file, dataDir)
+        return (await import('./hosts.ts')).hostsCapsule(served, source.file, dataDir)
       if (source && target === undefined)
         throw new Error(`${source.file} has no [[host]], and no folder was given`)
       return capsuleAt(target ?? '.', flags, dataDir)

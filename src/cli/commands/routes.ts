@@ -1,5 +1,5 @@
-import { loadApp } from './load-app.ts'
-import { printAndExit, table } from './report.ts'
+import { loadApp } from '../../config/load-app.ts'
+import { printAndExit, table } from '../../hosting/report.ts'
 
 export async function routesCommand(path: string): Promise<void> {
   const { routes } = await loadApp(path)

@@ -6,8 +6,8 @@ import { serveUserFolders } from '../files/user-folders.ts'
 import { cgi, fastcgi, proxy, scgi } from '../gateways/index.ts'
 import { type Handler, reply } from '../index.ts'
 import { redirects } from '../middleware/index.ts'
-import { type PlaceConfig, TARGETS } from './config-schema.ts'
 import { loadApp } from './load-app.ts'
+import { type PlaceConfig, TARGETS } from './schema.ts'
 
 type Place = PlaceConfig & { at: string }
 type Key = keyof PlaceConfig

@@ -5,8 +5,8 @@ import { makeFolder } from '../../test/support/folders.ts'
 import { projectRoot, propus, startPropus } from '../../test/support/processes.ts'
 import { get, put } from '../../test/support/raw-client.ts'
 import { createIdentity } from '../client/index.ts'
-import { parseConfig } from './config-file.ts'
-import { configSchema } from './config-schema.ts'
+import { parseConfig } from './file.ts'
+import { configSchema } from './schema.ts'
 
 const member = await createIdentity('member')
 const CONFIG = `

@@ -1,8 +1,8 @@
 import { mkdir, writeFile } from 'node:fs/promises'
 import { dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { dayOf } from '../certificates/inspect.ts'
-import { causeOf, errorCode } from '../disk/errors.ts'
+import { dayOf } from '../../certificates/inspect.ts'
+import { causeOf, errorCode } from '../../disk/errors.ts'
 
 export async function initCommand(dir: string, { app }: { app?: boolean }): Promise<void> {
   for (const [name, contents] of Object.entries(app ? appFiles() : gemlogFiles())) {
@@ -45,7 +45,7 @@ A post is a file in the gemlog folder whose name starts with its date. The list 
 function appFiles(): Record<string, string> {
   const json = (value: unknown) => `${JSON.stringify(value, null, 2)}\n`
   // Propus is not on the registry, so the app uses the copy that wrote it.
-  const propus = `file:${resolve(fileURLToPath(new URL('../..', import.meta.url)))}`
+  const propus = `file:${resolve(fileURLToPath(new URL('../../..', import.meta.url)))}`
   return {
     'package.json': json({
       private: true,
@@ -86,7 +86,7 @@ export default app
 `,
     'app.test.ts': `import { test } from 'node:test'
 import { assertPage, visitor } from 'propus/testing'
-import app from './app.ts'
+import app from '../app.ts'
 
 test('it greets a visitor by name', async () => {
   const guest = visitor(app)

@@ -1,9 +1,14 @@
 import { existsSync } from 'node:fs'
-import { messageOf, printable } from '../protocol/printable.ts'
-import { banner } from './banner.ts'
-import { Instance } from './instance.ts'
-import { surviveStrayRejections } from './report.ts'
-import { type Invocation, type ServeFlags, type Settings, settingsOf } from './settings.ts'
+import {
+  type Invocation,
+  type ServeFlags,
+  type Settings,
+  settingsOf,
+} from '../../config/settings.ts'
+import { banner } from '../../hosting/banner.ts'
+import { Instance } from '../../hosting/instance.ts'
+import { surviveStrayRejections } from '../../hosting/report.ts'
+import { messageOf, printable } from '../../protocol/printable.ts'
 
 const DEFAULT_CONFIG = 'propus.toml'
 
@@ -30,7 +35,7 @@ export async function serveCommand(target: string | undefined, flags: ServeFlags
     (target === undefined && existsSync(DEFAULT_CONFIG) ? DEFAULT_CONFIG : undefined)
   const read = async (): Promise<Invocation> => {
     const config =
-      file === undefined ? undefined : (await import('./config-file.ts')).readConfig(file)
+      file === undefined ? undefined : (await import('../../config/file.ts')).readConfig(file)
     return { target, flags, config }
   }
   const invocation = await read()
@@ -44,7 +49,7 @@ export async function serveCommand(target: string | undefined, flags: ServeFlags
   const metrics =
     settings.metrics.port === undefined
       ? undefined
-      : await (await import('./metrics.ts')).serveMetrics(settings, isHealthy)
+      : await (await import('../../hosting/metrics.ts')).serveMetrics(settings, isHealthy)
 
   function stop(): void {
     if (!isStopping) service.stop().then(() => process.exit(0))
@@ -72,7 +77,7 @@ async function startCluster(
   count: number | 'auto',
   read: () => Promise<Invocation>,
 ): Promise<Service> {
-  const workers = new (await import('./workers.ts')).Workers(invocation)
+  const workers = new (await import('../../hosting/workers.ts')).Workers(invocation)
   return {
     banner: await workers.start(count),
     isHealthy: () => workers.isHealthy,

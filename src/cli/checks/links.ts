@@ -1,8 +1,8 @@
-import { environmentOf } from '../app/environment.ts'
-import { type FileOptions, serveFiles } from '../files/index.ts'
-import { App } from '../index.ts'
-import { hostPattern } from '../protocol/host.ts'
-import { resolveUrl } from '../protocol/request-line.ts'
+import { environmentOf } from '../../app/environment.ts'
+import { type FileOptions, serveFiles } from '../../files/index.ts'
+import { App } from '../../index.ts'
+import { hostPattern } from '../../protocol/host.ts'
+import { resolveUrl } from '../../protocol/request-line.ts'
 
 const MAX_REDIRECTS = 5
 /** Stands for the capsule, so that a link to `localhost` is not taken for a local one. */

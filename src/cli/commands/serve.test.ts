@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
-import { makeFolder } from '../../test/support/folders.ts'
-import { cli, propus, start, startPropus } from '../../test/support/processes.ts'
-import { freePort, get } from '../../test/support/raw-client.ts'
+import { makeFolder } from '../../../test/support/folders.ts'
+import { cli, propus, start, startPropus } from '../../../test/support/processes.ts'
+import { freePort, get } from '../../../test/support/raw-client.ts'
 
 const APP = `
   import { App, gmi } from 'propus'

@@ -1,10 +1,10 @@
 import cluster from 'node:cluster'
 import { AggregatorRegistry, Counter, Gauge, Histogram, Registry } from 'prom-client'
+import type { Settings } from '../config/settings.ts'
 import type { RequestRecord, Server } from '../index.ts'
 import { findByHost } from '../protocol/host.ts'
 import { LOOPBACK } from '../server/listen.ts'
 import { type HttpServer, serveHttp } from './http-server.ts'
-import type { Settings } from './settings.ts'
 
 const DURATION_BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60]
 /** The server's hosts are asked for again after this long, since a reload may change them. */

@@ -4,7 +4,7 @@ import { once } from 'node:events'
 import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import type { KeyPair } from '../certificates/create.ts'
-import type { Invocation } from './settings.ts'
+import type { Invocation } from '../config/settings.ts'
 
 const BACK_OFF = { firstMs: 100, maxMs: 30_000, forgottenAfterMs: 10_000 }
 

@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, onTestFinished, test } from 'vitest'
-import { makeFolder } from '../../test/support/folders.ts'
-import { propus } from '../../test/support/processes.ts'
-import { reply } from '../index.ts'
-import { double } from '../testing/index.ts'
-import { withProgress } from './progress.ts'
+import { makeFolder } from '../../../test/support/folders.ts'
+import { propus } from '../../../test/support/processes.ts'
+import { reply } from '../../index.ts'
+import { double } from '../../testing/index.ts'
+import { withProgress } from '../progress.ts'
 
 async function start(script) {
   const server = await double({ '/': script })

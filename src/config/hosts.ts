@@ -4,8 +4,8 @@ import { rateLimit, requireIdentity } from '../middleware/index.ts'
 import { hostPattern } from '../protocol/host.ts'
 import { messageOf } from '../protocol/printable.ts'
 import type { Capsule } from './capsule.ts'
-import { type HostConfig, type PlaceConfig, TARGETS } from './config-schema.ts'
-import { checkKeys, inheritedFrom, mountTarget } from './config-targets.ts'
+import { type HostConfig, type PlaceConfig, TARGETS } from './schema.ts'
+import { checkKeys, inheritedFrom, mountTarget } from './targets.ts'
 import { uploadGuard } from './upload-guards.ts'
 
 type Place = PlaceConfig & { at: string; label: string }

@@ -5,7 +5,7 @@ import * as v from 'valibot'
 import { causeOf } from '../disk/errors.ts'
 import { keepPrivate } from '../disk/private-files.ts'
 import { decodeText } from '../disk/text-encoding.ts'
-import { type Config, configSchema } from './config-schema.ts'
+import { type Config, configSchema } from './schema.ts'
 
 /** A config as it was read. Workers are given this, so that all have the same, and the last good one. */
 export interface ConfigText {

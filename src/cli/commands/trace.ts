@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises'
-import { mediaTypeOf } from '../disk/media-types.ts'
-import { trace } from '../testing/index.ts'
-import { loadApp } from './load-app.ts'
-import { printAndExit } from './report.ts'
+import { loadApp } from '../../config/load-app.ts'
+import { mediaTypeOf } from '../../disk/media-types.ts'
+import { printAndExit } from '../../hosting/report.ts'
+import { trace } from '../../testing/index.ts'
 
 type Flags = Partial<
   Record<'input' | 'upload' | 'mime' | 'token' | 'name' | 'cert' | 'profile', string>

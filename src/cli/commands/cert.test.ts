@@ -1,10 +1,10 @@
 import { X509Certificate } from 'node:crypto'
 import { readFileSync, statSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { makeFolder } from '../../test/support/folders.ts'
-import { propus, startPropus } from '../../test/support/processes.ts'
-import { createCertificate } from '../certificates/create.ts'
-import { Identity } from '../certificates/identity.ts'
+import { makeFolder } from '../../../test/support/folders.ts'
+import { propus, startPropus } from '../../../test/support/processes.ts'
+import { createCertificate } from '../../certificates/create.ts'
+import { Identity } from '../../certificates/identity.ts'
 
 const read = (file) => new X509Certificate(readFileSync(file))
 

@@ -1,16 +1,16 @@
 import { isUtf8 } from 'node:buffer'
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { causeOf, statToServe } from '../disk/errors.ts'
-import { decodeText, detectEncoding } from '../disk/text-encoding.ts'
-import { type Entry, Folder } from '../files/folder.ts'
-import type { FileOptions } from '../files/index.ts'
-import { childrenOf } from '../files/listing.ts'
-import { isMarkdown, isPage, linesOf } from '../files/page-text.ts'
-import type { NumberedLine } from '../gemtext/index.ts'
-import { printable } from '../protocol/printable.ts'
-import { decodeComponent, encodePath } from '../protocol/url-encoding.ts'
-import { LinkChecker } from './link-checker.ts'
+import { causeOf, statToServe } from '../../disk/errors.ts'
+import { decodeText, detectEncoding } from '../../disk/text-encoding.ts'
+import { type Entry, Folder } from '../../files/folder.ts'
+import type { FileOptions } from '../../files/index.ts'
+import { childrenOf } from '../../files/listing.ts'
+import { isMarkdown, isPage, linesOf } from '../../files/page-text.ts'
+import type { NumberedLine } from '../../gemtext/index.ts'
+import { printable } from '../../protocol/printable.ts'
+import { decodeComponent, encodePath } from '../../protocol/url-encoding.ts'
+import { LinkChecker } from '../checks/links.ts'
 
 const MARKDOWN_LINK = /(?<![\w\]])\[[^[\]]+\]\([^()\s]+(?: "[^"]*")?\)/
 
@@ -24,7 +24,7 @@ export async function checkCommand(
   flags: FileOptions & { hostname?: string[]; config?: string },
 ): Promise<void> {
   if (flags.config !== undefined)
-    return (await import('./check-config.ts')).checkConfig(flags.config)
+    return (await import('../checks/config.ts')).checkConfig(flags.config)
   if (!statToServe(dir).isDirectory()) throw new Error(`Cannot check ${dir}: it is not a folder`)
   const folder = Folder.open(dir, false)
   const root = await folder?.find([])
