@@ -1,4 +1,4 @@
-import { historyFolder } from '../files/history.ts'
+import { historyFolder } from '../files/uploads/history.ts'
 import { App, type Handler } from '../index.ts'
 import { rateLimit, requireIdentity } from '../middleware/index.ts'
 import { hostPattern } from '../protocol/host.ts'

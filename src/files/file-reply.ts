@@ -4,10 +4,10 @@ import { ignoreAbsent } from '../disk/errors.ts'
 import { extensionOf, mediaTypeOf } from '../disk/media-types.ts'
 import { readForSending } from '../disk/read-file.ts'
 import { isKnownCharset } from '../disk/text-encoding.ts'
+import type { Entry } from '../pages/folder.ts'
+import { readPage } from '../pages/page-text.ts'
 import { checkMeta, GEMTEXT } from '../protocol/header.ts'
 import { formatMediaType, type MediaType, parseMediaType } from '../protocol/media-type.ts'
-import type { Entry } from './folder.ts'
-import { readPage } from './page-text.ts'
 
 const MAX_REMEMBERED_WARNINGS = 10_000
 

@@ -2,9 +2,9 @@ import { join } from 'node:path'
 import { behindGuardsOf, guardedPaths, guardsOf } from '../app/aliases.ts'
 import type { AnyContext, Handler, Next, Result } from '../app/types.ts'
 import { isWithin, realPathSoFar } from '../disk/paths.ts'
+import type { Entry, Folder } from '../pages/folder.ts'
+import { PAGE_EXTENSIONS, pathsTo } from '../pages/locate.ts'
 import { answeringDiskErrors } from './disk-errors.ts'
-import type { Entry, Folder } from './folder.ts'
-import { PAGE_EXTENSIONS, pathsTo } from './locate.ts'
 import type { Site } from './site.ts'
 
 /** A folder, and the path at which it is served. */

@@ -3,8 +3,8 @@ import { opendir } from 'node:fs/promises'
 import { join } from 'node:path'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { Gemtext } from '../gemtext/document.ts'
+import { type Entry, type Folder, isServableName } from '../pages/folder.ts'
 import { encodeComponent } from '../protocol/url-encoding.ts'
-import { type Entry, type Folder, isServableName } from './folder.ts'
 
 /** Between batches of this many entries, other requests get their turn. */
 const BATCH = 200

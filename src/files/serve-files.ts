@@ -5,7 +5,7 @@ import { answeringDiskErrors } from './disk-errors.ts'
 import { guarded, zoneFinder } from './guards.ts'
 import { read } from './reader.ts'
 import { type FileOptions, Site } from './site.ts'
-import { writerFor } from './writer.ts'
+import { writerFor } from './uploads/writer.ts'
 
 /**
  * Serves a folder when mounted, or one file on a route. What it cannot find passes on.

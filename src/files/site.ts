@@ -1,11 +1,11 @@
 import { resolve } from 'node:path'
 import type { AnyContext } from '../app/types.ts'
 import type { UploadLimits } from '../app/upload-limits.ts'
+import { Folder } from '../pages/folder.ts'
+import { DEFAULT_INDEX, type Target } from '../pages/locate.ts'
 import { segmentsOf } from '../protocol/path.ts'
 import { FileReplies, type LabelOptions } from './file-reply.ts'
-import { Folder } from './folder.ts'
 import type { Mount } from './guards.ts'
-import { DEFAULT_INDEX, type Target } from './locate.ts'
 
 export interface FileOptions extends LabelOptions {
   /** The names of a folder's own page. `index.gmi`, `index.gemini` and `index.md` by default. */

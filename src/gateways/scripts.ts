@@ -4,7 +4,7 @@ import type { AnyContext } from '../app/types.ts'
 import { ignoreAbsent, statToServe } from '../disk/errors.ts'
 import { isWithin } from '../disk/paths.ts'
 import { markScripts } from '../disk/private-files.ts'
-import { isServableName } from '../files/folder.ts'
+import { isServableName } from '../pages/folder.ts'
 import { segmentsOf, showPath } from '../protocol/path.ts'
 import type { Script } from './variables.ts'
 

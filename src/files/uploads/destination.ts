@@ -1,11 +1,11 @@
 import { lstat, realpath } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
-import { errorCode } from '../disk/errors.ts'
-import { isUnwritable } from '../disk/private-files.ts'
-import { GeminiError } from '../protocol/gemini-error.ts'
-import { type Entry, type Folder, isServableName } from './folder.ts'
-import { locateSource, type Target } from './locate.ts'
-import { isPage } from './page-text.ts'
+import { errorCode } from '../../disk/errors.ts'
+import { isUnwritable } from '../../disk/private-files.ts'
+import { type Entry, type Folder, isServableName } from '../../pages/folder.ts'
+import { locateSource, type Target } from '../../pages/locate.ts'
+import { isPage } from '../../pages/page-text.ts'
+import { GeminiError } from '../../protocol/gemini-error.ts'
 
 /** The digits that end `release-1.2` are none. */
 const HAS_EXTENSION = /\.\d*[a-z][a-z\d]*$/i

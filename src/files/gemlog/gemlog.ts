@@ -1,12 +1,12 @@
 import { basename, resolve } from 'node:path'
-import { statToServe } from '../disk/errors.ts'
-import { Gemtext } from '../gemtext/document.ts'
-import { encodeComponent } from '../protocol/url-encoding.ts'
+import { statToServe } from '../../disk/errors.ts'
+import { Gemtext } from '../../gemtext/document.ts'
+import { Folder } from '../../pages/folder.ts'
+import { PAGE_EXTENSIONS } from '../../pages/locate.ts'
+import { isMarkdown, readTitle } from '../../pages/page-text.ts'
+import { encodeComponent } from '../../protocol/url-encoding.ts'
+import { type Child, childrenOf } from '../listing.ts'
 import { splitDate } from './dated.ts'
-import { Folder } from './folder.ts'
-import { type Child, childrenOf } from './listing.ts'
-import { PAGE_EXTENSIONS } from './locate.ts'
-import { isMarkdown, readTitle } from './page-text.ts'
 
 export function isPost({ name, isFolder }: Child): boolean {
   return (

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest'
-import { makeFolder } from '../../test/support/folders.ts'
-import { App } from '../index.ts'
-import { requireIdentity } from '../middleware/index.ts'
-import { assertPage, assertStatus, visitor } from '../testing/index.ts'
-import { atomFeed, gemlogIndex, serveFiles } from './index.ts'
+import { makeFolder } from '../../../test/support/folders.ts'
+import { App } from '../../index.ts'
+import { requireIdentity } from '../../middleware/index.ts'
+import { assertPage, assertStatus, visitor } from '../../testing/index.ts'
+import { atomFeed, gemlogIndex, serveFiles } from '../index.ts'
 
 const POSTS = {
   'log/2024-01-02-b c.gmi': '# Second\n',

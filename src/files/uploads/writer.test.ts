@@ -1,17 +1,17 @@
 import { chmodSync, readdirSync, readFileSync, statSync, symlinkSync, utimesSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
-import { makeFolder } from '../../test/support/folders.ts'
-import { keepPrivate, markScripts } from '../disk/private-files.ts'
-import { App } from '../index.ts'
-import { requireIdentity } from '../middleware/index.ts'
+import { makeFolder } from '../../../test/support/folders.ts'
+import { keepPrivate, markScripts } from '../../disk/private-files.ts'
+import { App } from '../../index.ts'
+import { requireIdentity } from '../../middleware/index.ts'
 import {
   assertPage,
   assertPrompt,
   assertRedirect,
   assertStatus,
   visitor,
-} from '../testing/index.ts'
-import { createPage, serveFiles } from './index.ts'
+} from '../../testing/index.ts'
+import { createPage, serveFiles } from '../index.ts'
 
 function capsule(files, titan = {}, options = {}) {
   const [root, history] = [makeFolder(files), makeFolder()]

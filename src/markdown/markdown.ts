@@ -1,6 +1,6 @@
 import type { MarkdownIt, Token } from 'markdown-it'
 import type { Line, NumberedLine } from '../gemtext/line.ts'
-import { layOutTable } from './markdown-table.ts'
+import { layOutTable } from './table.ts'
 
 /** It must start like data, since three dashes are also a rule. */
 const FRONT_MATTER =

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
 import { makeFolder } from '../../test/support/folders.ts'
+import { serveFiles } from '../files/index.ts'
 import { App, Gemtext } from '../index.ts'
 import { assertPage, assertStatus, visitor } from '../testing/index.ts'
-import { serveFiles } from './index.ts'
 import { markdownLines } from './markdown.ts'
 
 test.each([

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto'
 import { mkdir, readdir, rm } from 'node:fs/promises'
 import { basename, extname, join } from 'node:path'
-import { createFile } from '../disk/durable-write.ts'
-import { FileBody } from '../disk/file-body.ts'
-import { withLock } from '../disk/lock.ts'
+import { createFile } from '../../disk/durable-write.ts'
+import { FileBody } from '../../disk/file-body.ts'
+import { withLock } from '../../disk/lock.ts'
 
 const VERSION_NAME = /^(\d{4}-\d\d-\d\dT)(\d\d)(\d\d)(\d\d\.\d{3}Z)/
 

@@ -30,7 +30,7 @@ export function isPage(path: string): boolean {
 /** The lines of a page, whether it is gemtext or Markdown. */
 export async function linesOf(path: string, text: string): Promise<readonly NumberedLine[]> {
   if (!isMarkdown(path)) return Gemtext.parse(text).lines
-  return (await import('./markdown.ts')).markdownLines(text)
+  return (await import('../markdown/markdown.ts')).markdownLines(text)
 }
 
 export async function readPage(entry: Entry, charset?: string): Promise<Gemtext> {
@@ -52,7 +52,7 @@ export async function readTitle(file: File, charset?: string): Promise<string | 
   const text = bytes ? decodeText(bytes, charset, bytes.length === HEAD_BYTES) : ''
   const headings = (await linesOf(file.path, text)).filter((line) => line.type === 'heading')
   const declared = isMarkdown(file.path)
-    ? (await import('./markdown.ts')).declaredTitle(text)
+    ? (await import('../markdown/markdown.ts')).declaredTitle(text)
     : undefined
   return (
     headings.find(({ level }) => level === 1)?.text || declared || headings[0]?.text || undefined

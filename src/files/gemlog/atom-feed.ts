@@ -1,9 +1,9 @@
-import { Reply } from '../app/reply.ts'
-import { Gemtext } from '../gemtext/document.ts'
-import { escapeMarkup } from '../protocol/markup.ts'
-import { resolveUrl } from '../protocol/request-line.ts'
-import { hasSafeScheme } from '../protocol/safe-schemes.ts'
-import { encodeUrl } from '../protocol/url-encoding.ts'
+import { Reply } from '../../app/reply.ts'
+import { Gemtext } from '../../gemtext/document.ts'
+import { escapeMarkup } from '../../protocol/markup.ts'
+import { resolveUrl } from '../../protocol/request-line.ts'
+import { hasSafeScheme } from '../../protocol/safe-schemes.ts'
+import { encodeUrl } from '../../protocol/url-encoding.ts'
 import { splitDate } from './dated.ts'
 
 export interface FeedOptions {

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
 import { makeFolder } from '../../test/support/folders.ts'
+import { serveFiles } from '../files/index.ts'
 import { App } from '../index.ts'
 import { visitor } from '../testing/index.ts'
-import { serveFiles } from './index.ts'
 
 const root = makeFolder({
   '.meta':
