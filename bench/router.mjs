@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import { createRequire } from 'node:module'
-import { Router } from '../dist/app/router.js'
+import { Router } from '../dist/app/routing/router.js'
 import { parsePattern } from '../dist/protocol/pattern.js'
 import { fromRoot, median, printTable } from './harness.mjs'
 

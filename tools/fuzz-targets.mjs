@@ -1,7 +1,7 @@
 // Each target takes any bytes, and throws if a parser breaks one of its promises.
 import assert from 'node:assert/strict'
 import { isIP } from 'node:net'
-import { Reply } from '../dist/app/reply.js'
+import { Reply } from '../dist/app/replies/reply.js'
 import { decodeRecords } from '../dist/gateways/fastcgi-records.js'
 import { Run } from '../dist/gateways/run.js'
 import { Gemtext, gmi } from '../dist/gemtext/index.js'

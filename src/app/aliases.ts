@@ -1,8 +1,8 @@
 import { type Rest, runChain } from './chain.ts'
 import { contextOf } from './dispatch.ts'
-import { matchPrefix } from './prefix.ts'
-import type { Reply } from './reply.ts'
-import type { Layer } from './route-table.ts'
+import type { Reply } from './replies/reply.ts'
+import { matchPrefix } from './routing/prefix.ts'
+import type { Layer } from './routing/route-table.ts'
 import type { Scope } from './scope.ts'
 import type { AnyContext, Awaitable, Handler, Params } from './types.ts'
 

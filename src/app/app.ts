@@ -1,8 +1,8 @@
 import type { Context } from './context.ts'
-import { type AnyApp, Group } from './group.ts'
-import type { GeminiResponse } from './response.ts'
-import { listRoutes, type RouteInfo } from './route-list.ts'
-import { RouteTable } from './route-table.ts'
+import type { GeminiResponse } from './replies/response.ts'
+import { type AnyApp, Group } from './routing/group.ts'
+import { listRoutes, type RouteInfo } from './routing/route-list.ts'
+import { RouteTable } from './routing/route-table.ts'
 import { type AppRequestOptions, callApp } from './self-call.ts'
 import type { ErrorHandler, Handler, Untyped } from './types.ts'
 

@@ -1,6 +1,6 @@
 import { GeminiError } from '../protocol/gemini-error.ts'
-import { APPLICATION_ERROR, Reply } from './reply.ts'
-import { toReply } from './result.ts'
+import { APPLICATION_ERROR, Reply } from './replies/reply.ts'
+import { toReply } from './replies/result.ts'
 import type { Scope } from './scope.ts'
 import type { AnyContext, Awaitable, Handler } from './types.ts'
 

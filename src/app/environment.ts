@@ -1,7 +1,7 @@
 import { dataDirectory } from '../disk/data-dir.ts'
 import { memoryStore } from '../store/memory.ts'
 import type { Store } from '../store/store.ts'
-import type { Mounted } from './route-table.ts'
+import type { Mounted } from './routing/route-table.ts'
 import type { AnyContext, Handler } from './types.ts'
 
 /** Watches handlers and views run. */

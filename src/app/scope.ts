@@ -1,6 +1,6 @@
 import type { Exchange } from './exchange.ts'
-import type { Layout, Renderer } from './render.ts'
-import type { RouteTable } from './route-table.ts'
+import type { Layout, Renderer } from './replies/render.ts'
+import type { RouteTable } from './routing/route-table.ts'
 import type { Params } from './types.ts'
 
 /** A request's place in one app. Entering a mounted app or a host makes another. */

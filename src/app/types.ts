@@ -1,6 +1,6 @@
-import type { Content } from './body.ts'
 import type { Context } from './context.ts'
-import type { Reply } from './reply.ts'
+import type { Content } from './replies/body.ts'
+import type { Reply } from './replies/reply.ts'
 
 export type Awaitable<T> = T | Promise<T>
 

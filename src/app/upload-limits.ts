@@ -1,5 +1,5 @@
 import { matchesMediaType } from '../protocol/media-type.ts'
-import { Reply } from './reply.ts'
+import { Reply } from './replies/reply.ts'
 import type { Handler } from './types.ts'
 import { DEFAULT_MAX_UPLOAD_BYTES } from './upload.ts'
 

@@ -1,4 +1,4 @@
-export type { GeminiResponse } from '../app/response.ts'
+export type { GeminiResponse } from '../app/replies/response.ts'
 export { type ClientIdentity, createIdentity } from './create-identity.ts'
 export type { RequestOptions } from './options.ts'
 export { request } from './request.ts'

@@ -1,4 +1,4 @@
-import type { GeminiResponse } from '../app/response.ts'
+import type { GeminiResponse } from '../app/replies/response.ts'
 import { DEFAULT_PORT, normalizeHost } from '../protocol/host.ts'
 import { resolveUrl } from '../protocol/request-line.ts'
 import { statusClass } from '../protocol/status.ts'

@@ -1,5 +1,5 @@
-import { isStream, toBytes } from '../app/body.ts'
-import { GeminiResponse } from '../app/response.ts'
+import { isStream, toBytes } from '../app/replies/body.ts'
+import { GeminiResponse } from '../app/replies/response.ts'
 import { loadPair } from '../certificates/load.ts'
 import { MAX_META_BYTES, parseHeader } from '../protocol/header.ts'
 import { authority, DEFAULT_PORT, normalizeHost } from '../protocol/host.ts'

@@ -1,5 +1,5 @@
 import { join, resolve } from 'node:path'
-import type { AnyApp } from '../app/group.ts'
+import type { AnyApp } from '../app/routing/group.ts'
 import { statToServe } from '../disk/errors.ts'
 import { realPathSoFar } from '../disk/paths.ts'
 import { keepPrivate } from '../disk/private-files.ts'

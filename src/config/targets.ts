@@ -1,5 +1,5 @@
 import { runChain } from '../app/chain.ts'
-import type { AnyApp } from '../app/group.ts'
+import type { AnyApp } from '../app/routing/group.ts'
 import type { Mount } from '../files/guards.ts'
 import { serveFiles } from '../files/index.ts'
 import { serveUserFolders } from '../files/user-folders.ts'

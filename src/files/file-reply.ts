@@ -1,5 +1,5 @@
 import type { Stats } from 'node:fs'
-import { Reply } from '../app/reply.ts'
+import { Reply } from '../app/replies/reply.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { extensionOf, mediaTypeOf } from '../disk/media-types.ts'
 import { readForSending } from '../disk/read-file.ts'

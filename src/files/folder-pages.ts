@@ -1,4 +1,4 @@
-import { Reply } from '../app/reply.ts'
+import { Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Next, Result } from '../app/types.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
 import type { Entry, Folder } from '../pages/folder.ts'

@@ -1,6 +1,6 @@
 import { type Stats, statSync } from 'node:fs'
 import { LRUCache } from 'lru-cache'
-import { keepWireForm, type Reply } from '../app/reply.ts'
+import { keepWireForm, type Reply } from '../app/replies/reply.ts'
 
 const MAX_BYTES = 32 * 1024 * 1024
 const BYTES_PER_ENTRY = 1024

@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import { Reply } from '../app/reply.ts'
+import { Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Next, Result } from '../app/types.ts'
 import { realPathSoFar } from '../disk/paths.ts'
 import { locate, locateSource } from '../pages/locate.ts'

@@ -1,5 +1,5 @@
 import { behindGuardsOf } from '../app/aliases.ts'
-import { APPLICATION_ERROR, Reply } from '../app/reply.ts'
+import { APPLICATION_ERROR, Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Handler } from '../app/types.ts'
 import { realPathSoFar } from '../disk/paths.ts'
 import { type Mount, zoneFinder } from '../files/guards.ts'

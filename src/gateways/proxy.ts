@@ -1,4 +1,4 @@
-import { Reply } from '../app/reply.ts'
+import { Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Handler } from '../app/types.ts'
 import { knownHostsPath } from '../client/known-hosts.ts'
 import type { RequestOptions } from '../client/options.ts'

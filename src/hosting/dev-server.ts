@@ -1,7 +1,7 @@
 // The process that `propus dev` starts, and starts again when code changes.
 import { randomUUID } from 'node:crypto'
 import { inspect } from 'node:util'
-import type { AnyApp } from '../app/group.ts'
+import type { AnyApp } from '../app/routing/group.ts'
 import { type Capsule, capsuleAt } from '../config/capsule.ts'
 import { isModulePath } from '../config/load-app.ts'
 import type { ServeFlags } from '../config/settings.ts'

@@ -5,7 +5,7 @@ import { getRequestListener } from '@hono/node-server'
 import { authority } from '../protocol/host.ts'
 import { DEFAULT_LIMITS, type Limits } from '../server/limits.ts'
 import { listenOnAll } from '../server/listen.ts'
-import type { Transport } from '../server/transport.ts'
+import type { Transport } from '../server/transports/transport.ts'
 
 export type FetchHandler = (request: Request, info: unknown) => Response | Promise<Response>
 

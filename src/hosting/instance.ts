@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
-import type { AnyApp } from '../app/group.ts'
+import type { AnyApp } from '../app/routing/group.ts'
 import type { Capsule } from '../config/capsule.ts'
 import type { Settings } from '../config/settings.ts'
 import { undoingMarksOnFailure } from '../disk/private-files.ts'

@@ -1,4 +1,4 @@
-import { describeError } from '../app/redact.ts'
+import { describeError } from '../app/logging/redact.ts'
 import { messageOf, printable } from '../protocol/printable.ts'
 
 /** Says what went wrong in one line, with no stack trace, and exits. */

@@ -1,6 +1,6 @@
 import { createHmac, randomBytes } from 'node:crypto'
-import { pathSecret } from '../app/path-secret.ts'
-import { Reply } from '../app/reply.ts'
+import { pathSecret } from '../app/logging/path-secret.ts'
+import { Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Middleware } from '../app/types.ts'
 import type { Identity } from '../certificates/identity.ts'
 import type { Store } from '../store/store.ts'

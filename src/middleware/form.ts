@@ -1,5 +1,5 @@
-import { pathSecret } from '../app/path-secret.ts'
-import { Reply } from '../app/reply.ts'
+import { pathSecret } from '../app/logging/path-secret.ts'
+import { Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Middleware, Next } from '../app/types.ts'
 import { networkOf } from '../protocol/address.ts'
 import { pathToUrl } from '../protocol/path.ts'

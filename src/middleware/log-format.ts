@@ -1,4 +1,4 @@
-import type { RequestRecord } from '../app/request-record.ts'
+import type { RequestRecord } from '../app/logging/request-record.ts'
 
 /** A request as it is logged: the address is there only if it was asked for. */
 export type LogEntry = Omit<RequestRecord, 'address'> & { address?: string }

@@ -1,4 +1,4 @@
-import { recordOf } from '../app/request-record.ts'
+import { recordOf } from '../app/logging/request-record.ts'
 import type { Handler } from '../app/types.ts'
 import { createRequestLog, type LogOptions } from './request-log.ts'
 

@@ -1,5 +1,5 @@
-import { pathSecret } from '../app/path-secret.ts'
-import { Reply } from '../app/reply.ts'
+import { pathSecret } from '../app/logging/path-secret.ts'
+import { Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Awaitable, Handler, Middleware } from '../app/types.ts'
 import type { Identity } from '../certificates/identity.ts'
 import { pathToUrl } from '../protocol/path.ts'

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache'
-import { Reply } from '../app/reply.ts'
+import { Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Handler } from '../app/types.ts'
 import { networkOf } from '../protocol/address.ts'
 import type { Store } from '../store/store.ts'

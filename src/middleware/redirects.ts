@@ -1,5 +1,5 @@
-import { Reply } from '../app/reply.ts'
-import { Router } from '../app/router.ts'
+import { Reply } from '../app/replies/reply.ts'
+import { Router } from '../app/routing/router.ts'
 import type { Handler, Params } from '../app/types.ts'
 import { pathToUrl } from '../protocol/path.ts'
 import { type Pattern, parsePattern } from '../protocol/pattern.ts'

@@ -1,4 +1,4 @@
-import type { RequestRecord } from '../app/request-record.ts'
+import type { RequestRecord } from '../app/logging/request-record.ts'
 import { printable } from '../protocol/printable.ts'
 import { LOG_FORMATS, type LogFormat } from './log-format.ts'
 import { type LogStream, LogWriter } from './log-writer.ts'

@@ -1,5 +1,5 @@
 import type { X509Certificate } from 'node:crypto'
-import { Reply } from '../app/reply.ts'
+import { Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Awaitable, Middleware } from '../app/types.ts'
 import { requireFingerprint } from '../certificates/fingerprint.ts'
 import type { Identity } from '../certificates/identity.ts'

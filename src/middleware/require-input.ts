@@ -1,4 +1,4 @@
-import { Reply } from '../app/reply.ts'
+import { Reply } from '../app/replies/reply.ts'
 import type { Middleware } from '../app/types.ts'
 import { promptAgain, type Validated, type Validator, validate } from './validate.ts'
 

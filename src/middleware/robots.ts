@@ -1,4 +1,4 @@
-import { Reply } from '../app/reply.ts'
+import { Reply } from '../app/replies/reply.ts'
 import type { Handler } from '../app/types.ts'
 import { encodeUrl } from '../protocol/url-encoding.ts'
 

@@ -1,6 +1,6 @@
 import { runChain } from '../app/chain.ts'
 import type { Context } from '../app/context.ts'
-import { checkHandlers } from '../app/route-table.ts'
+import { checkHandlers } from '../app/routing/route-table.ts'
 import type { AnyContext, Awaitable, Handler } from '../app/types.ts'
 
 /**

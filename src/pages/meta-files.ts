@@ -1,7 +1,7 @@
 import { constants, existsSync } from 'node:fs'
 import { open } from 'node:fs/promises'
 import { join } from 'node:path'
-import { Reply } from '../app/reply.ts'
+import { Reply } from '../app/replies/reply.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { decodeText } from '../disk/text-encoding.ts'
 import { checkMeta, knownStatus } from '../protocol/header.ts'

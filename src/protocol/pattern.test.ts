@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { Router } from '../app/router.ts'
+import { Router } from '../app/routing/router.ts'
 import { parsePattern, url } from './pattern.ts'
 import { parseRequest } from './request.ts'
 

@@ -4,7 +4,7 @@ import { dayOf, expiryOf } from '../certificates/inspect.ts'
 import { type LoadedPair, refuseExpired } from '../certificates/load.ts'
 import { messageOf, printable } from '../protocol/printable.ts'
 import { credentialsOf, type HostCertificate, load } from './host-certificates.ts'
-import type { Credentials } from './transport.ts'
+import type { Credentials } from './transports/transport.ts'
 
 const DAY_MS = 24 * 60 * 60 * 1000
 const WARNING_DAYS = 30

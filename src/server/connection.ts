@@ -1,14 +1,14 @@
 import type { Readable } from 'node:stream'
 import { dispatch } from '../app/dispatch.ts'
 import { Exchange } from '../app/exchange.ts'
-import { APPLICATION_ERROR, Reply } from '../app/reply.ts'
+import { APPLICATION_ERROR, Reply } from '../app/replies/reply.ts'
 import { LineReader } from '../protocol/line-reader.ts'
 import { badRequest, Refusal } from '../protocol/refusal.ts'
 import { MAX_URL_BYTES, parseRequest, TOO_LONG } from '../protocol/request.ts'
 import type { Seat } from './admission.ts'
 import type { Reception } from './reception.ts'
 import { ReplySender, type SendObserver } from './reply-sender.ts'
-import type { Wire, WireListener } from './transport.ts'
+import type { Wire, WireListener } from './transports/transport.ts'
 import { UploadReceiver } from './upload-receiver.ts'
 
 /** Closing a socket with input unread resets it, which can eat the reply. So input is drained. */

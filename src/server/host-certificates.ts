@@ -7,9 +7,9 @@ import { type LoadedPair, loadPair, type Source } from '../certificates/load.ts'
 import { keepKeyPrivate, keepPrivate, keepUnwritable } from '../disk/private-files.ts'
 import { hostPattern } from '../protocol/host.ts'
 import { messageOf } from '../protocol/printable.ts'
-import { secureContextOf } from './node-transport.ts'
 import { sparePairs } from './spare-pairs.ts'
-import type { Credential, Credentials } from './transport.ts'
+import { secureContextOf } from './transports/node-transport.ts'
+import type { Credential, Credentials } from './transports/transport.ts'
 
 export interface CertificateSettings {
   /** The hosts to serve. With no pair given, one is made for them and kept. */

@@ -1,5 +1,5 @@
 import { causeOf, errorCode } from '../disk/errors.ts'
-import type { Listener, Transport } from './transport.ts'
+import type { Listener, Transport } from './transports/transport.ts'
 
 export const LOOPBACK = ['127.0.0.1', '::1']
 export const EVERYWHERE = ['0.0.0.0', '::']

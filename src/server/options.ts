@@ -1,5 +1,5 @@
 import type { TlsOptions } from 'node:tls'
-import type { RequestRecord } from '../app/request-record.ts'
+import type { RequestRecord } from '../app/logging/request-record.ts'
 import { DEFAULT_PORT } from '../protocol/host.ts'
 import type { Store } from '../store/store.ts'
 import type { CertificateSettings } from './host-certificates.ts'

@@ -1,14 +1,14 @@
 import type { Environment } from '../app/environment.ts'
 import type { Delivery, Exchange } from '../app/exchange.ts'
-import { describeError } from '../app/redact.ts'
-import { type RequestRecord, recordOf, recordOfRefusal } from '../app/request-record.ts'
-import type { Mounted } from '../app/route-table.ts'
+import { describeError } from '../app/logging/redact.ts'
+import { type RequestRecord, recordOf, recordOfRefusal } from '../app/logging/request-record.ts'
+import type { Mounted } from '../app/routing/route-table.ts'
 import type { Refusal } from '../protocol/refusal.ts'
 import type { Request } from '../protocol/request.ts'
 import { Admission } from './admission.ts'
 import { Connection } from './connection.ts'
 import type { Limits } from './limits.ts'
-import type { Wire } from './transport.ts'
+import type { Wire } from './transports/transport.ts'
 
 const SWEEP_INTERVAL_MS = 100
 /** How long a connection that has asked for nothing yet may still do so once the server is closing. */

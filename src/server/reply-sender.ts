@@ -1,7 +1,7 @@
-import { isStream, readStream } from '../app/body.ts'
-import { type Reply, wireFormOf } from '../app/reply.ts'
+import { isStream, readStream } from '../app/replies/body.ts'
+import { type Reply, wireFormOf } from '../app/replies/reply.ts'
 import { FileBody } from '../disk/file-body.ts'
-import type { Wire } from './transport.ts'
+import type { Wire } from './transports/transport.ts'
 
 /** Up to this size a reply is one write. */
 const WHOLE_BYTES = 256 * 1024

@@ -1,18 +1,18 @@
 import { join } from 'node:path'
-import type { AnyApp } from '../app/group.ts'
+import type { AnyApp } from '../app/routing/group.ts'
 import { dataDirectory } from '../disk/data-dir.ts'
 import { keepPrivate } from '../disk/private-files.ts'
 import { authority } from '../protocol/host.ts'
 import { sqliteStore } from '../store/sqlite.ts'
-import { bun } from './bun-api.ts'
 import { type CertificateInfo, describeCertificate } from './host-certificates.ts'
 import { listenOnAll } from './listen.ts'
-import { nodeTransport } from './node-transport.ts'
 import { addressesOf, portOf, type ServeOptions } from './options.ts'
 import { Reception } from './reception.ts'
 import { setUp } from './setup.ts'
 import { closeOnSigterm } from './termination.ts'
-import type { Transport, TransportOptions } from './transport.ts'
+import { bun } from './transports/bun-api.ts'
+import { nodeTransport } from './transports/node-transport.ts'
+import type { Transport, TransportOptions } from './transports/transport.ts'
 
 const CERTIFICATE_CHECK_MS = 500
 
@@ -110,6 +110,6 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
 
 async function transportFor(options: TransportOptions): Promise<Transport> {
   return bun
-    ? (await import('./bun-transport.ts')).bunTransport(bun, options)
+    ? (await import('./transports/bun-transport.ts')).bunTransport(bun, options)
     : nodeTransport(options)
 }

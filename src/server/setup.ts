@@ -1,6 +1,6 @@
 import { type Environment, logToStderr } from '../app/environment.ts'
-import type { AnyApp } from '../app/group.ts'
-import { isApp, type Mounted } from '../app/route-table.ts'
+import type { AnyApp } from '../app/routing/group.ts'
+import { isApp, type Mounted } from '../app/routing/route-table.ts'
 import { refuseExpired } from '../certificates/load.ts'
 import { addressCheck } from './addresses.ts'
 import { CertificateSet } from './certificate-set.ts'

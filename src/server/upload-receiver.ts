@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { noteSpentBytes } from './spent-buffers.ts'
-import type { Wire } from './transport.ts'
+import type { Wire } from './transports/transport.ts'
 
 const BUFFER_BYTES = 64 * 1024
 

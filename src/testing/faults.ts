@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { isContent, toBytes } from '../app/body.ts'
-import { Reply } from '../app/reply.ts'
+import { isContent, toBytes } from '../app/replies/body.ts'
+import { Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Handler, Result } from '../app/types.ts'
-import type { Wire } from '../server/transport.ts'
+import type { Wire } from '../server/transports/transport.ts'
 
 export type Fault =
   /** Sends these bytes as the whole reply, then close_notify. */

@@ -1,8 +1,8 @@
 import { createECDH, createHash, createPrivateKey } from 'node:crypto'
 import { createCertificate, type KeyPair } from '../certificates/create.ts'
 import { LOOPBACK_HOSTS } from '../certificates/kept.ts'
-import { nodeTransport } from '../server/node-transport.ts'
-import type { Accept, Listener } from '../server/transport.ts'
+import { nodeTransport } from '../server/transports/node-transport.ts'
+import type { Accept, Listener } from '../server/transports/transport.ts'
 
 let testPair: Promise<KeyPair> | undefined
 

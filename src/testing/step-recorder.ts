@@ -1,8 +1,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import type { Tracer } from '../app/environment.ts'
-import type { Reply } from '../app/reply.ts'
-import { toReply } from '../app/result.ts'
-import { nameOf } from '../app/route-list.ts'
+import type { Reply } from '../app/replies/reply.ts'
+import { toReply } from '../app/replies/result.ts'
+import { nameOf } from '../app/routing/route-list.ts'
 import type { AnyContext, Handler } from '../app/types.ts'
 import { messageOf } from '../protocol/printable.ts'
 

@@ -1,5 +1,5 @@
 import { writeFile } from 'node:fs/promises'
-import type { AnyApp } from '../app/group.ts'
+import type { AnyApp } from '../app/routing/group.ts'
 import { printable } from '../protocol/printable.ts'
 import type { LineOptions } from '../protocol/request-line.ts'
 import { type Step, StepRecorder } from './step-recorder.ts'

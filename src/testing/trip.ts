@@ -2,7 +2,7 @@ import type { X509Certificate } from 'node:crypto'
 import type { KeyPair } from '../certificates/create.ts'
 import { Channel } from '../client/channel.ts'
 import type { Reception } from '../server/reception.ts'
-import type { Wire } from '../server/transport.ts'
+import type { Wire } from '../server/transports/transport.ts'
 import { listenOnLoopback } from './loopback.ts'
 
 /** One connection's worth of bytes, to be carried in memory or over TLS. */

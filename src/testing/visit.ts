@@ -1,4 +1,4 @@
-import { GeminiResponse } from '../app/response.ts'
+import { GeminiResponse } from '../app/replies/response.ts'
 import { truncatedAfter } from '../client/transaction.ts'
 import { parseHeader } from '../protocol/header.ts'
 import { placeOf } from '../protocol/request-line.ts'

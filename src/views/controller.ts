@@ -1,7 +1,7 @@
 import { runChain } from '../app/chain.ts'
 import type { Context } from '../app/context.ts'
-import type { View } from '../app/render.ts'
-import { checkHandlers } from '../app/route-table.ts'
+import type { View } from '../app/replies/render.ts'
+import { checkHandlers } from '../app/routing/route-table.ts'
 import type { AnyContext, Handler, Untyped } from '../app/types.ts'
 
 /** It returns its view's data as a plain object, or nothing; or else any reply. */

@@ -1,4 +1,4 @@
-import type { Layout, Renderer } from '../app/render.ts'
+import type { Layout, Renderer } from '../app/replies/render.ts'
 import type { Handler } from '../app/types.ts'
 
 /**

@@ -1,4 +1,4 @@
-import type { AnyApp } from '../app/group.ts'
+import type { AnyApp } from '../app/routing/group.ts'
 import { plainAddress } from '../protocol/address.ts'
 import { authority, findByHost, hostPattern, normalizeHost } from '../protocol/host.ts'
 import { Refusal } from '../protocol/refusal.ts'

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module'
 import { LRUCache } from 'lru-cache'
-import type { AnyApp } from '../app/group.ts'
+import type { AnyApp } from '../app/routing/group.ts'
 
 const MAX_AGE_MS = 1000
 const MAX_HOSTS = 1000

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { GeminiResponse } from '../app/response.ts'
+import type { GeminiResponse } from '../app/replies/response.ts'
 import { createDecoder, isKnownCharset } from '../disk/text-encoding.ts'
 import { GEMTEXT } from '../protocol/header.ts'
 import { escapeMarkup } from '../protocol/markup.ts'

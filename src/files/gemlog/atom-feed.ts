@@ -1,4 +1,4 @@
-import { Reply } from '../../app/reply.ts'
+import { Reply } from '../../app/replies/reply.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import { escapeMarkup } from '../../protocol/markup.ts'
 import { resolveUrl } from '../../protocol/request-line.ts'

@@ -1,5 +1,5 @@
 import { behindGuardsOf } from '../../app/aliases.ts'
-import { NOT_FOUND, Reply } from '../../app/reply.ts'
+import { NOT_FOUND, Reply } from '../../app/replies/reply.ts'
 import type { Handler } from '../../app/types.ts'
 import { statToServe } from '../../disk/errors.ts'
 import { promptAgain } from '../../middleware/validate.ts'

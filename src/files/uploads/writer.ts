@@ -1,6 +1,6 @@
 import { chmod, lstat, mkdir, readdir, realpath, rename, rm } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
-import { NOT_FOUND, Reply } from '../../app/reply.ts'
+import { NOT_FOUND, Reply } from '../../app/replies/reply.ts'
 import type { AnyContext, Handler } from '../../app/types.ts'
 import type { Upload } from '../../app/upload.ts'
 import { limitUploads } from '../../app/upload-limits.ts'

@@ -1,7 +1,7 @@
-import { showPath, showSegment } from '../protocol/path.ts'
-import { matchSegment, type Pattern, type Segment } from '../protocol/pattern.ts'
+import { showPath, showSegment } from '../../protocol/path.ts'
+import { matchSegment, type Pattern, type Segment } from '../../protocol/pattern.ts'
+import type { Params } from '../types.ts'
 import { Literals } from './literals.ts'
-import type { Params } from './types.ts'
 
 const SLASH = 47
 /** As a normal path holds it. */

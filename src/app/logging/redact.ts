@@ -1,5 +1,5 @@
 import { inspect } from 'node:util'
-import { printable } from '../protocol/printable.ts'
+import { printable } from '../../protocol/printable.ts'
 import { hidePathSecrets } from './path-secret.ts'
 
 /** Below this length a secret is removed only where it stands alone, or "e" would ruin a stack. */

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream'
-import { Gemtext } from '../gemtext/document.ts'
+import { Gemtext } from '../../gemtext/document.ts'
 
 /** What a handler may give as a body. Node and web streams are async iterables. */
 export type Content = string | number | Gemtext | Uint8Array | AsyncIterable<unknown>

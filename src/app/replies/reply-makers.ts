@@ -1,8 +1,8 @@
-import { ignoreAbsent } from '../disk/errors.ts'
-import { mediaTypeOf } from '../disk/media-types.ts'
-import { readForSending } from '../disk/read-file.ts'
-import { parseMediaType } from '../protocol/media-type.ts'
-import { type Query, withQuery } from '../protocol/url-encoding.ts'
+import { ignoreAbsent } from '../../disk/errors.ts'
+import { mediaTypeOf } from '../../disk/media-types.ts'
+import { readForSending } from '../../disk/read-file.ts'
+import { parseMediaType } from '../../protocol/media-type.ts'
+import { type Query, withQuery } from '../../protocol/url-encoding.ts'
 import type { Content } from './body.ts'
 import { NOT_FOUND, Reply } from './reply.ts'
 

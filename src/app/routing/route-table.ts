@@ -1,10 +1,10 @@
-import { hostPattern } from '../protocol/host.ts'
-import { type Pattern, parsePattern } from '../protocol/pattern.ts'
-import { describeValue } from './body.ts'
-import type { Environment } from './environment.ts'
+import { hostPattern } from '../../protocol/host.ts'
+import { type Pattern, parsePattern } from '../../protocol/pattern.ts'
+import type { Environment } from '../environment.ts'
+import { describeValue } from '../replies/body.ts'
+import type { ErrorHandler, Handler, Mountable } from '../types.ts'
 import { parsePrefix } from './prefix.ts'
 import { Router } from './router.ts'
-import type { ErrorHandler, Handler, Mountable } from './types.ts'
 
 /** An app, as far as dispatch is concerned. */
 export interface Mounted {

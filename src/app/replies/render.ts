@@ -1,7 +1,7 @@
-import { Gemtext } from '../gemtext/document.ts'
+import { Gemtext } from '../../gemtext/document.ts'
+import type { AnyContext, Awaitable, Untyped } from '../types.ts'
 import { describeValue } from './body.ts'
 import { Reply } from './reply.ts'
-import type { AnyContext, Awaitable, Untyped } from './types.ts'
 
 /** A function of its data. A string that it returns is trusted, as one from a handler is. */
 export type View<Data = Untyped> = (data: Data, c: AnyContext) => Awaitable<Gemtext | string>

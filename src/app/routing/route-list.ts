@@ -1,5 +1,5 @@
+import type { Handler, Mountable } from '../types.ts'
 import type { RouteTable } from './route-table.ts'
-import type { Handler, Mountable } from './types.ts'
 
 export interface RouteInfo {
   kind: 'use' | 'get' | 'titan' | 'mount'

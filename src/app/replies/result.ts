@@ -1,8 +1,8 @@
 import { once } from 'node:events'
 import type { Readable } from 'node:stream'
+import type { AnyContext, Awaitable, Replyable } from '../types.ts'
 import { describeValue, isContent, isNodeStream, isStream, releaseStream } from './body.ts'
 import { Reply } from './reply.ts'
-import type { AnyContext, Awaitable, Replyable } from './types.ts'
 
 /** Turns what a handler returned into a reply, or `undefined` to pass on. Sync where it can be. */
 export function toReply(result: unknown, c: AnyContext): Awaitable<Reply | undefined> {

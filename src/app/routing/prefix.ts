@@ -1,6 +1,6 @@
-import { showSegment } from '../protocol/path.ts'
-import { matchSegment, type Pattern, parsePattern } from '../protocol/pattern.ts'
-import type { Params } from './types.ts'
+import { showSegment } from '../../protocol/path.ts'
+import { matchSegment, type Pattern, parsePattern } from '../../protocol/pattern.ts'
+import type { Params } from '../types.ts'
 
 /** A prefix covers everything below it, so `/docs`, `/docs/` and `/docs/*` are the same one. */
 export function parsePrefix(source: string): Pattern {

@@ -1,7 +1,7 @@
-import type { ParamsOf } from '../protocol/pattern.ts'
-import type { Context } from './context.ts'
-import type { Handler, Middleware } from './types.ts'
-import type { Upload } from './upload.ts'
+import type { ParamsOf } from '../../protocol/pattern.ts'
+import type { Context } from '../context.ts'
+import type { Handler, Middleware } from '../types.ts'
+import type { Upload } from '../upload.ts'
 
 /** What the types know at one place in an app. */
 export interface Place {

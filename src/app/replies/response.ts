@@ -1,9 +1,9 @@
 import { buffer } from 'node:stream/consumers'
-import { decodeDeclared } from '../disk/text-encoding.ts'
-import { Gemtext } from '../gemtext/document.ts'
-import { GEMTEXT, knownStatus } from '../protocol/header.ts'
-import { parseMediaType } from '../protocol/media-type.ts'
-import { statusClass } from '../protocol/status.ts'
+import { decodeDeclared } from '../../disk/text-encoding.ts'
+import { Gemtext } from '../../gemtext/document.ts'
+import { GEMTEXT, knownStatus } from '../../protocol/header.ts'
+import { parseMediaType } from '../../protocol/media-type.ts'
+import { statusClass } from '../../protocol/status.ts'
 import { Reply } from './reply.ts'
 
 export interface ResponseParts {

@@ -1,6 +1,6 @@
-import { printable } from '../protocol/printable.ts'
-import type { Refusal } from '../protocol/refusal.ts'
-import type { Delivery, Exchange } from './exchange.ts'
+import { printable } from '../../protocol/printable.ts'
+import type { Refusal } from '../../protocol/refusal.ts'
+import type { Delivery, Exchange } from '../exchange.ts'
 import { hidePathSecrets } from './path-secret.ts'
 
 const MAX_REFUSED_LINE = 200

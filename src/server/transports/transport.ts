@@ -1,5 +1,5 @@
 import type { SecureContextOptions, TlsOptions } from 'node:tls'
-import type { Peer } from '../app/exchange.ts'
+import type { Peer } from '../../app/exchange.ts'
 
 /** One accepted connection. All that the server knows of sockets is in this file. */
 export interface Wire extends Peer {

@@ -1,5 +1,5 @@
-import { brand } from '../protocol/brand.ts'
-import { checkMeta, formatHeader } from '../protocol/header.ts'
+import { brand } from '../../protocol/brand.ts'
+import { checkMeta, formatHeader } from '../../protocol/header.ts'
 import { type Body, type Content, toBody } from './body.ts'
 
 /** A status, its meta and, for 20, a body. It cannot be changed: to alter one, make another. */

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { makeFolder } from '../../test/support/folders.ts'
-import { STATUS_NAMES } from '../protocol/status.ts'
+import { makeFolder } from '../../../test/support/folders.ts'
+import { STATUS_NAMES } from '../../protocol/status.ts'
 import { reply } from './reply-makers.ts'
 
 test('there is a maker for each status', () => {

@@ -1,9 +1,9 @@
-import type { App } from './app.ts'
+import type { App } from '../app.ts'
+import type { Handler, Mountable } from '../types.ts'
+import { limitUploads, type UploadLimits } from '../upload-limits.ts'
 import { parsePrefix } from './prefix.ts'
 import { isApp, type Mounted, type RouteTable } from './route-table.ts'
 import type { Below, Chain, ContextAt, Place, UploadContextAt } from './signatures.ts'
-import type { Handler, Mountable } from './types.ts'
-import { limitUploads, type UploadLimits } from './upload-limits.ts'
 
 // biome-ignore lint/suspicious/noExplicitAny: an app of any state and locals will do
 export type AnyApp = App<any, any>

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { parsePattern } from '../protocol/pattern.ts'
+import { parsePattern } from '../../protocol/pattern.ts'
 import { Router } from './router.ts'
 
 function routerOf(...patterns) {
