@@ -45,6 +45,12 @@ test('matches come most specific first, in whatever order they were added', () =
   expect(allMatches(routerOf(...ranked.toReversed()), '/a/b.gmi')).toEqual(ranked)
 })
 
+test.each([3, 40])('each of %i literals side by side is found', (count) => {
+  const paths = Array.from({ length: count }, (_, at) => `/a/${at}`)
+  const router = routerOf(...paths)
+  expect([...paths, '/a/x'].map((path) => router.find(path)?.value)).toEqual([...paths, undefined])
+})
+
 test('ties come in the order added', () => {
   expect(allMatches(routerOf('/a/:id?', '/a'), '/a')).toEqual(['/a/:id?', '/a'])
 })

@@ -3,10 +3,6 @@ import { matchSegment, type Pattern, type Segment } from '../../protocol/pattern
 import type { Params } from '../types.ts'
 import { Literals } from './literals.ts'
 
-const SLASH = 47
-/** As a normal path holds it. */
-const INNER_SLASH = 0
-
 export interface Match<T> {
   value: T
   params: Params
@@ -37,12 +33,6 @@ class Node<T> {
   parameter: Node<T> | undefined
   ends: Entry<T>[] | undefined
   wildcards: Entry<T>[] | undefined
-  /** The length of the literal that leads here. */
-  readonly width: number
-
-  constructor(width = 0) {
-    this.width = width
-  }
 }
 
 export class Router<T> {
@@ -75,40 +65,24 @@ export class Router<T> {
   }
 
   /** `start` is the end of the path, or the slash before the next segment. */
-  #search(from: Node<T>, start: number, count: number): Match<T> | undefined {
+  #search(node: Node<T>, start: number, count: number): Match<T> | undefined {
     const path = this.#path
-    let node = from
-    let at = start
-    // Where there is nothing to fall back on, there is no need to come back.
-    while (at < path.length - 1 && !node.parameter && !node.mixed && !node.wildcards) {
-      const literal = node.literals?.find(path, at + 1)
-      if (!literal) return undefined
-      node = literal
-      at += 1 + literal.width
-    }
     let match: Match<T> | undefined
-    if (at < path.length) {
-      const literal = node.literals?.find(path, at + 1)
-      if (literal) match = this.#search(literal, at + 1 + literal.width, count)
-      if (node.parameter || node.mixed) match ??= this.#searchParameters(node, at + 1, count)
+    if (start < path.length) {
+      const slash = path.indexOf('/', start + 1)
+      const end = slash === -1 ? path.length : slash
+      const segment = path.slice(start + 1, end)
+      const literal = node.literals?.get(segment)
+      if (literal) match = this.#search(literal, end, count)
+      if (!match && segment !== '')
+        match = this.#searchParameters(node, showSegment(segment), end, count)
     }
     // A route without a trailing slash also answers with one.
-    if (node.ends && at >= path.length - 1) match ??= this.#take(node.ends, at)
-    return match ?? (node.wildcards && this.#take(node.wildcards, at))
+    if (node.ends && start >= path.length - 1) match ??= this.#take(node.ends, start)
+    return match ?? (node.wildcards && this.#take(node.wildcards, start))
   }
 
-  #searchParameters(node: Node<T>, start: number, count: number): Match<T> | undefined {
-    const path = this.#path
-    let end = start
-    let isPlain = true
-    for (; end < path.length; end++) {
-      const code = path.charCodeAt(end)
-      if (code === SLASH) break
-      if (code === INNER_SLASH) isPlain = false
-    }
-    if (end === start) return undefined
-    const text = isPlain ? path.slice(start, end) : showSegment(path.slice(start, end))
-
+  #searchParameters(node: Node<T>, text: string, end: number, count: number): Match<T> | undefined {
     const match = node.mixed && this.#searchMixed(node.mixed, text, end, count)
     if (match || !node.parameter) return match
     this.#captured[count] = text
@@ -159,7 +133,7 @@ function childFor<T>(node: Node<T>, segment: Segment): Node<T> {
   const shape = segment.literals.join(':')
   if (segment.names.length === 0) {
     node.literals ??= new Literals()
-    return node.literals.ensure(shape, () => new Node(shape.length))
+    return node.literals.get(shape) ?? node.literals.add(shape, new Node())
   }
   if (shape === ':') {
     node.parameter ??= new Node()
