@@ -5,6 +5,7 @@ import { pathToUrl } from '../protocol/path.ts'
 import { Refusal } from '../protocol/refusal.ts'
 import { parseRequest, requestUrl } from '../protocol/request.ts'
 import { type LineOptions, placeOf, requestLine, resolveUrl } from '../protocol/request-line.ts'
+import { editUrlOf } from '../protocol/titan.ts'
 import type { Query } from '../protocol/url-encoding.ts'
 import { dispatch } from './dispatch.ts'
 import { type Environment, environmentOf } from './environment.ts'
@@ -89,7 +90,7 @@ export async function replay(c: AnyContext, { path, ...changes }: Changes = {}) 
   const target = resolveUrl(path ?? pathToUrl(request.path), here)
   const keepsQuery = request.rawQuery !== undefined && !('input' in changes) && !path?.includes('?')
   const url = target.href + (keepsQuery ? `?${request.rawQuery}` : '')
-  if (c.edit) return callAgain(c, url.replace(/^gemini:([^?]*)/, 'titan:$1;edit'), changes)
+  if (c.edit) return callAgain(c, editUrlOf(url), changes)
   if (!c.upload) return callAgain(c, url, changes)
 
   const { mime, charset, token } = c.upload

@@ -5,6 +5,7 @@ import { connect as connectTls, type TLSSocket } from 'node:tls'
 import type { KeyPair } from '../certificates/create.ts'
 import { causeOf } from '../disk/errors.ts'
 import { authority } from '../protocol/host.ts'
+import { timerDelay } from '../protocol/timers.ts'
 import { RequestError } from './request-error.ts'
 
 /** After TCP has ended, TLS has this long to hand over what it still holds. */
@@ -138,7 +139,7 @@ export class Channel {
     let timer: NodeJS.Timeout | undefined
     const hasWoken = await new Promise<boolean>((resolve) => {
       this.#wake = () => resolve(true)
-      timer = setTimeout(resolve, wasCut ? SETTLE_MS : Math.min(timeout, 2 ** 31 - 1), false)
+      timer = setTimeout(resolve, wasCut ? SETTLE_MS : timerDelay(timeout), false)
     })
     clearTimeout(timer)
     if (hasWoken || wasCut) return hasWoken

@@ -12,6 +12,7 @@ import { messageOf } from '../protocol/printable.ts'
 import { requestUrl } from '../protocol/request.ts'
 import { resolveUrl } from '../protocol/request-line.ts'
 import { statusClass } from '../protocol/status.ts'
+import { editUrlOf } from '../protocol/titan.ts'
 import { mountable, type TitanOption } from './mountable.ts'
 
 const UPSTREAM_FAILED = new Reply(43, 'The upstream server failed')
@@ -50,20 +51,17 @@ export function proxy(upstream: string, options: ProxyOptions = {}): Handler {
       base + pathToUrl(path.slice(c.offset) || '/') + (rawQuery === undefined ? '' : `?${rawQuery}`)
     const target = keepUrl ? requestUrl(exchange.request, 'gemini') : below
     try {
-      const response = await request(
-        c.edit ? target.replace(/^gemini([^?]*)/, 'titan$1;edit') : target,
-        {
-          ...{ via, timeout, identity, allowUncleanClose, follow: false, signal: c.signal },
-          knownHosts: knownHosts ?? knownHostsPath(exchange.environment.dataDir),
-          maxSize: Number.POSITIVE_INFINITY,
-          ...(upload && {
-            body: upload.stream,
-            size: upload.size,
-            mime: formatMediaType({ type: upload.mime, parameters: { charset: upload.charset } }),
-            token: upload.token,
-          }),
-        },
-      )
+      const response = await request(c.edit ? editUrlOf(target) : target, {
+        ...{ via, timeout, identity, allowUncleanClose, follow: false, signal: c.signal },
+        knownHosts: knownHosts ?? knownHostsPath(exchange.environment.dataDir),
+        maxSize: Number.POSITIVE_INFINITY,
+        ...(upload && {
+          body: upload.stream,
+          size: upload.size,
+          mime: formatMediaType({ type: upload.mime, parameters: { charset: upload.charset } }),
+          token: upload.token,
+        }),
+      })
       exchange.onFinish(() => response.cancel())
       if (keepUrl || statusClass(response.status) !== 3) return response.toReply()
       return new Reply(

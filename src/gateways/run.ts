@@ -1,5 +1,6 @@
 import type { Upload } from '../app/upload.ts'
 import { MAX_META_BYTES, parseHeader } from '../protocol/header.ts'
+import { timerDelay } from '../protocol/timers.ts'
 
 /** One request's conversation with a program, however it is reached. */
 export interface Program {
@@ -27,7 +28,7 @@ export class Run {
   constructor(program: Program, timeout: number, onEnd: () => void) {
     this.#program = program
     this.#output = program.output[Symbol.asyncIterator]()
-    this.#timeout = Math.min(timeout, 2 ** 31 - 1)
+    this.#timeout = timerDelay(timeout)
     this.#timeLeft = this.#timeout
     this.#onEnd = onEnd
   }

@@ -3,6 +3,7 @@ import { createServer, type Server } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { getRequestListener } from '@hono/node-server'
 import { authority } from '../protocol/host.ts'
+import { timerDelay } from '../protocol/timers.ts'
 import { DEFAULT_LIMITS, type Limits } from '../server/limits.ts'
 import { listenOnAll } from '../server/listen.ts'
 import type { Transport } from '../server/transports/transport.ts'
@@ -45,7 +46,7 @@ export async function serveHttp(
 
   async function close(): Promise<void> {
     const cut = () => servers.map((server) => server.closeAllConnections())
-    const timer = setTimeout(cut, Math.min(limits.shutdownTimeout, 2 ** 31 - 1))
+    const timer = setTimeout(cut, timerDelay(limits.shutdownTimeout))
     await Promise.all(servers.map((server) => new Promise((closed) => server.close(closed))))
     clearTimeout(timer)
   }

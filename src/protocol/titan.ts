@@ -53,3 +53,8 @@ export function formatParameters({ size, mime, charset, token }: UploadParameter
   if (token !== undefined) text += `;token=${encodeComponent(token)}`
   return text
 }
+
+/** The URL that asks for the source of the page at a `gemini://` URL. */
+export function editUrlOf(url: string): string {
+  return url.replace(/^gemini:([^?]*)/, 'titan:$1;edit')
+}

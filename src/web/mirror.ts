@@ -3,6 +3,7 @@ import { plainAddress } from '../protocol/address.ts'
 import { authority, findByHost, hostPattern, normalizeHost } from '../protocol/host.ts'
 import { Refusal } from '../protocol/refusal.ts'
 import { parseRequest, requestUrl } from '../protocol/request.ts'
+import { timerDelay } from '../protocol/timers.ts'
 import { encodeUrl } from '../protocol/url-encoding.ts'
 import { Frame, type OwnPage } from './frame.ts'
 import { Links } from './links.ts'
@@ -84,7 +85,7 @@ export function mirror(app: AnyApp, options: MirrorOptions = {}) {
     if (isPost && input === undefined) return respond(notice(413, 'The answer is too long'))
 
     const timeUp = new AbortController()
-    const timer = setTimeout(() => timeUp.abort(), Math.min(handlerTimeout, 2 ** 31 - 1))
+    const timer = setTimeout(() => timeUp.abort(), timerDelay(handlerTimeout))
     // Never loopback by default, since an app may trust that.
     const remoteAddress = plainAddress(addressOf(request, info) ?? '0.0.0.0')
     const signal = AbortSignal.any([request.signal, timeUp.signal])
