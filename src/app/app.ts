@@ -1,9 +1,11 @@
+import { warnOfUnknownOptions } from '../warnings/options.ts'
+import { warn } from '../warnings/warnings.ts'
+import { type AppRequestOptions, callApp } from './app-call.ts'
 import type { Context } from './context.ts'
 import type { GeminiResponse } from './replies/response.ts'
 import { type AnyApp, Group } from './routing/group.ts'
 import { listRoutes, type RouteInfo } from './routing/route-list.ts'
 import { RouteTable } from './routing/route-table.ts'
-import { type AppRequestOptions, callApp } from './self-call.ts'
 import type { ErrorHandler, Handler, Untyped } from './types.ts'
 
 export interface AppOptions<State> {
@@ -26,13 +28,17 @@ export class App<State = unknown, Locals = Untyped> extends Group<{
 }> {
   readonly state: State
 
-  constructor({ state }: AppOptions<State> = {}) {
+  constructor(options: AppOptions<State> = {}) {
     super(new RouteTable(), '')
-    this.state = state as State
+    warnOfUnknownOptions('new App', options, ['state'])
+    this.state = options.state as State
   }
 
   /** Gives a host, or all below `*.example.org`, to another app. This app's middleware runs first. */
-  host(pattern: string, app: AnyApp): this {
+  host(pattern: string, app: AnyApp): this
+  host(pattern: string, app: AnyApp, ...surplus: unknown[]): this {
+    if (surplus.length > 0)
+      warn(`host ${pattern}: what follows the app can never run. Add it to that app with use`)
     this.table.addHost(pattern, app)
     return this
   }

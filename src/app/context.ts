@@ -21,7 +21,9 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
   readonly exchange: Exchange
   /** @internal */
   readonly scope: Scope
-  /** Where the current mount ends in the request's path. @internal */
+  /** The normal path that led here: the request's, or another name of its page. @internal */
+  readonly place: string
+  /** Where the current mount ends in `place`. @internal */
   readonly offset: number
 
   /** The route or middleware that this is the context of. @internal */
@@ -31,12 +33,19 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
   #query: Params | undefined
 
   /** @internal */
-  constructor(scope: Scope, origin: Layer | Route | undefined, params: P, offset: number) {
+  constructor(
+    scope: Scope,
+    origin: Layer | Route | undefined,
+    params: P,
+    offset: number,
+    place: string,
+  ) {
     this.exchange = scope.exchange
     this.scope = scope
     this.origin = origin
     this.params = params
     this.offset = offset
+    this.place = place
   }
 
   get scheme(): 'gemini' | 'titan' {
@@ -64,12 +73,12 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
 
   /** The part of the path that leads to the current mount; `''` outside any. */
   get mountPath(): string {
-    return showPath(this.exchange.request.path.slice(0, this.offset))
+    return showPath(this.place.slice(0, this.offset))
   }
 
   /** The path below the current mount. It starts with a slash. */
   get subPath(): string {
-    return showPath(this.exchange.request.path.slice(this.offset)) || '/'
+    return showPath(this.place.slice(this.offset)) || '/'
   }
 
   /** The normalised URL, without Titan parameters. */
@@ -154,4 +163,15 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
       async (reply) => (await toReply(hook(reply), this as AnyContext)) ?? reply,
     )
   }
+}
+
+export function contextOf(
+  scope: Scope,
+  origin?: Layer | Route,
+  params: Params = {},
+  offset = scope.offset,
+  place = scope.exchange.request.path,
+): Context {
+  const all = scope.parent ? { ...scope.params, ...params } : params
+  return new Context(scope, origin, all, offset, place)
 }

@@ -1,21 +1,27 @@
 import { findByHost } from '../protocol/host.ts'
 import { requestUrl } from '../protocol/request.ts'
 import { answerError, type Rest, runChain } from './chain.ts'
-import { Context } from './context.ts'
+import { contextOf } from './context.ts'
 import type { Exchange } from './exchange.ts'
 import { NOT_FOUND, Reply } from './replies/reply.ts'
 import { matchPrefix } from './routing/prefix.ts'
-import type { Layer, Mounted, Route } from './routing/route-table.ts'
+import type { Mounted } from './routing/route-table.ts'
+import { roleOf } from './routing/traits.ts'
+import { enter, stopsOn } from './routing/way.ts'
 import type { Scope } from './scope.ts'
-import type { Awaitable, Params } from './types.ts'
+import type { Awaitable } from './types.ts'
 
 const NO_UPLOADS = new Reply(51, 'This address takes no uploads')
+const NOTHING_TO_EDIT = new Reply(
+  51,
+  'There is no page here to edit. To make one, upload without ;edit',
+)
 
 /** The one function that an app is: a request in, a reply out. It never throws or rejects. */
 export function dispatch({ table, state }: Mounted, exchange: Exchange): Awaitable<Reply> {
-  const scope = { exchange, table, state, offset: 0, params: {}, parent: undefined }
+  const scope = { exchange, table, state, offset: 0, params: {}, parent: undefined, dispatch }
   const isTitan = exchange.request.scheme === 'titan'
-  const reply = runApp(scope, () => (isTitan ? NO_UPLOADS : NOT_FOUND))
+  const reply = runApp(scope, () => (isTitan ? unansweredTitan(scope) : NOT_FOUND))
   const isFinal = !(reply instanceof Promise || exchange.beforeSend || isTitan)
   return isFinal ? reply : finalize(reply, scope)
 }
@@ -56,21 +62,17 @@ function runRoutes(scope: Scope, skip: number, rest: Rest): Awaitable<Reply> {
   const { value: route, restOffset } = match
   const c = contextOf(scope, route, match.params, route.kind === 'mount' ? restOffset : offset)
   const nextRoute = () => runRoutes(scope, skip + 1, rest)
-  if (route.app) return runApp(enter(scope, route.app, restOffset, c.params), nextRoute)
-  return runChain(route.handlers, c, nextRoute)
+  const { app } = route
+  const behind = app ? () => runApp(enter(scope, app, restOffset, c.params), nextRoute) : nextRoute
+  return runChain(route.handlers, c, behind)
 }
 
-function enter(parent: Scope, { table, state }: Mounted, offset: number, params: Params): Scope {
-  return { ...parent, table, state: state ?? parent.state, offset, params, parent }
-}
-
-export function contextOf(
-  scope: Scope,
-  origin?: Layer | Route,
-  params: Params = {},
-  offset = scope.offset,
-): Context {
-  return new Context(scope, origin, scope.parent ? { ...scope.params, ...params } : params, offset)
+function unansweredTitan(scope: Scope): Reply {
+  const { host, path, upload } = scope.exchange.request
+  const takesUploads = [...stopsOn(scope, { host, path, router: 'uploads' })].some(
+    ({ origin }) => origin.kind !== 'use' && !origin.app && !origin.handlers.every(roleOf),
+  )
+  return takesUploads && !upload ? NOTHING_TO_EDIT : NO_UPLOADS
 }
 
 async function finalize(pending: Awaitable<Reply>, scope: Scope): Promise<Reply> {

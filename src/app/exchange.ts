@@ -30,6 +30,12 @@ export interface Delivery {
   complete: boolean
 }
 
+/** A rule that the caller brings along, as the web mirror does robots.txt. */
+export interface Screen {
+  /** Gives the refusal of a page, from the spellings of each of its addresses. */
+  refusalOf(addresses: readonly (readonly string[])[]): Reply | undefined
+}
+
 /** One request from its arrival to its last byte. Handlers see it through a `Context`. */
 export class Exchange {
   readonly request: Request
@@ -39,6 +45,7 @@ export class Exchange {
   readonly locals: Untyped = {}
   /** How many calls of `c.request` led here. */
   depth = 0
+  screen: Screen | undefined
   beforeSend: ((reply: Reply) => Awaitable<Reply>)[] | undefined
 
   #secrets: string[] | undefined

@@ -1,40 +1,26 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import { Readable } from 'node:stream'
-import { loadCertificates, type Source } from '../certificates/load.ts'
 import { pathToUrl } from '../protocol/path.ts'
 import { Refusal } from '../protocol/refusal.ts'
 import { parseRequest, requestUrl } from '../protocol/request.ts'
 import { type LineOptions, placeOf, requestLine, resolveUrl } from '../protocol/request-line.ts'
 import { editUrlOf } from '../protocol/titan.ts'
 import type { Query } from '../protocol/url-encoding.ts'
-import { dispatch } from './dispatch.ts'
-import { type Environment, environmentOf } from './environment.ts'
-import { Exchange, type Peer } from './exchange.ts'
+import type { Environment } from './environment.ts'
+import { Exchange, type Peer, type Screen } from './exchange.ts'
 import { isStream, readStream, toBytes } from './replies/body.ts'
 import { APPLICATION_ERROR, type Reply } from './replies/reply.ts'
 import { GeminiResponse } from './replies/response.ts'
 import type { Mounted } from './routing/route-table.ts'
+import { outermost, type Scope } from './scope.ts'
 import type { AnyContext } from './types.ts'
 
 const MAX_DEPTH = 10
-
-/** `app.request` is given no context, so this is how one call knows that it is inside another. */
-const enclosing = new AsyncLocalStorage<{ depth: number; isWaiting: boolean }>()
-let callsWaiting = 0
 
 export interface CallOptions extends LineOptions {
   /** Makes it a Titan upload. */
   body?: string | Uint8Array | undefined
   /** What `c.locals` starts with. */
   locals?: object | undefined
-}
-
-export interface AppRequestOptions extends CallOptions {
-  /** A client certificate. In process, nobody has to prove that they hold its key. */
-  identity?: { cert: Source } | undefined
-  remoteAddress?: string | undefined
-  /** Stands for the reader leaving. */
-  signal?: AbortSignal | undefined
 }
 
 export interface Changes extends CallOptions {
@@ -45,31 +31,15 @@ export interface Changes extends CallOptions {
 
 interface Caller {
   app: Mounted
+  dispatch: Scope['dispatch']
+  screen?: Screen | undefined
   peer: Peer
   environment: Environment
   signal: AbortSignal | undefined
   outer?: Exchange
 }
 
-export async function callApp(app: Mounted, url: string | URL, options: AppRequestOptions = {}) {
-  const { identity, remoteAddress = '127.0.0.1', signal } = options
-  const certificate = identity && loadCertificates(identity.cert)[0]
-  const peer = { remoteAddress, certificate: () => certificate }
-  const caller = { app, peer, environment: environmentOf(app), signal }
-  const outer = enclosing.getStore()
-  const mine = { depth: outer?.isWaiting ? outer.depth + 1 : 0, isWaiting: true }
-  checkDepth(mine.depth)
-  callsWaiting++
-  try {
-    return await enclosing.run(mine, call, caller, resolveUrl(url, 'gemini://localhost/'), options)
-  } finally {
-    mine.isWaiting = false
-    // While it is on, it slows every promise in the process.
-    if (--callsWaiting === 0) enclosing.disable()
-  }
-}
-
-function checkDepth(depth: number): void {
+export function checkDepth(depth: number): void {
   if (depth < MAX_DEPTH) return
   throw new Error(`The app called itself ${MAX_DEPTH} deep, which is the limit. Is it in a loop?`)
 }
@@ -77,11 +47,14 @@ function checkDepth(depth: number): void {
 export async function callAgain(c: AnyContext, path: string, options: CallOptions = {}) {
   const { exchange: outer } = c
   checkDepth(outer.depth)
-  let root = c.scope
-  while (root.parent) root = root.parent
+  const app = outermost(c.scope)
   const { peer, environment, signal } = outer
   const here = requestUrl({ ...outer.request, rawQuery: undefined }, 'gemini')
-  return call({ app: root, peer, environment, signal, outer }, resolveUrl(path, here), options)
+  return call(
+    { app, dispatch: app.dispatch, peer, environment, signal, outer },
+    resolveUrl(path, here),
+    options,
+  )
 }
 
 export async function replay(c: AnyContext, { path, ...changes }: Changes = {}) {
@@ -99,8 +72,12 @@ export async function replay(c: AnyContext, { path, ...changes }: Changes = {}) 
   return callAgain(c, url, { mime: type, token, ...changes, body })
 }
 
-async function call(caller: Caller, url: URL, options: CallOptions): Promise<GeminiResponse> {
-  const { app, peer, environment, signal, outer } = caller
+export async function call(
+  caller: Caller,
+  url: URL,
+  options: CallOptions,
+): Promise<GeminiResponse> {
+  const { app, dispatch, peer, environment, signal, outer } = caller
   const body = options.body === undefined ? undefined : toBytes(options.body)
   const line = requestLine(url, options, body?.length)
   const request = parseRequest(Buffer.from(line))
@@ -113,6 +90,7 @@ async function call(caller: Caller, url: URL, options: CallOptions): Promise<Gem
   const openBody = () => Readable.from([body], { objectMode: false })
   const exchange = new Exchange(request, peer, environment, openBody)
   Object.assign(exchange.locals, options.locals)
+  exchange.screen = caller.screen
   if (outer) {
     exchange.depth = outer.depth + 1
     for (const secret of outer.secrets) exchange.keepSecret(secret)

@@ -44,3 +44,8 @@ app.get('/', () => fetch('http://localhost/')).get('/', () => reply.file('a'))
 app.get('/', () => ({ a: 1 }))
 // @ts-expect-error: the pattern needs its parameter
 url('/posts/:id')
+
+app.mount('/:c', addsRole, (c) => c.locals.role + c.params.c)
+app.mount('/:d', addsRole, (c) => void c.params.d, new App())
+// @ts-expect-error: what is mounted comes last
+app.mount('/e', new App(), addsRole)

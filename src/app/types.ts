@@ -15,7 +15,7 @@ export interface Replyable {
   toReply(c: Context): Result
 }
 
-type Settled = Reply | Content | Response | Replyable | undefined | null | void
+export type Settled = Reply | Content | Response | Replyable | undefined | null | void
 
 /** What a handler may return. Nothing passes the request on. */
 export type Result = Settled | PromiseLike<Settled>
@@ -34,11 +34,3 @@ export type Handler<C = Context> = (c: C, next: Next) => Result
 export type Middleware<Adds = unknown, C = Context> = Handler<C> & { readonly '~adds'?: Adds }
 
 export type ErrorHandler<C = Context> = (error: unknown, c: C) => Result
-
-/** What a route needs to know of a mounted handler beyond calling it. */
-export interface Mountable {
-  /** Titan requests reach a mounted handler only if it sets this. */
-  takesUploads?: boolean
-  /** What `propus routes` calls it. */
-  description?: string
-}

@@ -1,5 +1,6 @@
 import { matchesMediaType } from '../protocol/media-type.ts'
 import { Reply } from './replies/reply.ts'
+import { withTraits } from './routing/traits.ts'
 import type { Handler } from './types.ts'
 import { DEFAULT_MAX_UPLOAD_BYTES } from './upload.ts'
 
@@ -15,10 +16,13 @@ export function limitUploads({ maxSize = DEFAULT_MAX_UPLOAD_BYTES, mime }: Uploa
     throw new RangeError(`maxSize must be a number of bytes, not ${JSON.stringify(maxSize)}`)
   }
   const accepted = [mime ?? '*/*'].flat()
-  return function uploadLimits({ upload }) {
+  // Lagrange sends all that is typed into it as plain text.
+  const takesTyped = accepted.some((type) => /^text\/(gemini|markdown)$/i.test(type))
+  return withTraits<Handler>({ role: 'check' }, function uploadLimits({ upload }) {
     if (!upload) return
     upload.limitTo(maxSize)
+    if (takesTyped && upload.mime === 'text/plain') return
     if (accepted.some((pattern) => matchesMediaType(upload.mime, pattern))) return
     return new Reply(50, `The upload is ${upload.mime}; it must be ${accepted.join(' or ')}`)
-  }
+  })
 }

@@ -3,10 +3,11 @@ import type { AnyApp } from '../app/routing/group.ts'
 import { statToServe } from '../disk/errors.ts'
 import { realPathSoFar } from '../disk/paths.ts'
 import { keepPrivate } from '../disk/private-files.ts'
-import { serveFiles } from '../files/index.ts'
+import { serveFiles, type TitanOptions } from '../files/index.ts'
 import { historyFolder } from '../files/uploads/history.ts'
 import { App } from '../index.ts'
 import { isModulePath, loadApp } from './load-app.ts'
+import { accessFromEnvironment, uploadAccess } from './upload-access.ts'
 
 export interface FolderFlags {
   list?: boolean
@@ -49,17 +50,14 @@ async function folderCapsule(
   }
   keepPrivate(join(folder, 'propus.toml'))
   const { list, gemlog, lang, charset } = flags
-  const titan = flags.titan && { maxSize: flags.titanMaxSize, delete: flags.titanDelete }
-  const app = new App().mount('/', serveFiles(folder, { list, gemlog, lang, charset, titan }))
   const facts: Capsule['facts'] = [['From', resolve(folder)]]
-  if (titan) {
-    const { accessFromEnvironment, uploadGuard } = await import('./upload-guards.ts')
-    const { guard, summary } = await uploadGuard(
-      { ...accessFromEnvironment(), public: flags.titanPublic },
-      dataDir,
-    )
-    app.use(guard)
+  let titan: TitanOptions | undefined
+  if (flags.titan) {
+    const settings = { ...accessFromEnvironment(), public: flags.titanPublic }
+    const { access, summary } = await uploadAccess(settings, dataDir)
+    titan = { ...access, maxSize: flags.titanMaxSize, delete: flags.titanDelete }
     facts.push(['Uploads', summary], ['History', historyFolder(dataDir, resolve(folder))])
   }
+  const app = new App().mount('/', serveFiles(folder, { list, gemlog, lang, charset, titan }))
   return { app, facts }
 }

@@ -137,6 +137,44 @@ test('zones and upload guards follow the file, whatever path leads to it', async
   }
 })
 
+test('gone and redirect hold under each name of a page, and in its gemlog', async () => {
+  const cwd = makeFolder({
+    'site/old.gmi': 'old',
+    'site/moved.gmi': 'moved',
+    'site/log/2024-01-01-kept.gmi': '',
+    'site/log/2024-01-02-gone.gmi': '',
+    'propus.toml': `[[host]]
+      name = "localhost"
+      folder = "site"
+      titan.public = true
+      path = [
+        { at = "/old.gmi", gone = true },
+        { at = "/moved.gmi", redirect = "/log/" },
+        { at = "/log/2024-01-02-gone", gone = true },
+      ]`,
+  })
+  const server = await startPropus(['--listen', '127.0.0.1', '--web', '0'], { cwd })
+  const { port } = server
+  const web = server.stdout.match(/Web +(\S+)\//)[1]
+  for (const [path, status, http] of [
+    ['/old', 52, 410],
+    ['/moved', 30, 302],
+  ]) {
+    for (const name of [path, `${path}.gmi`]) {
+      const reads = [await get(port, name), await get(port, `titan://localhost${name};edit`)]
+      const others = [await put(port, name, 'new'), await fetch(web + name, { redirect: 'manual' })]
+      expect(
+        [...reads, ...others].map((answer) => answer.status),
+        name,
+      ).toEqual([status, status, 50, http])
+    }
+  }
+  for (const path of ['/log/', '/log/atom.xml']) {
+    expect(new Set((await get(port, path)).text.match(/kept|gone/g))).toEqual(new Set(['kept']))
+  }
+  expect(server.stderr).toBe('')
+})
+
 test('propus.toml is found by itself, and flags override it', async () => {
   const cwd = makeFolder({
     'propus.toml': '[[host]]\nname = "localhost"\nfolder = "."\nlang = "de"',

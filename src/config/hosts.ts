@@ -1,3 +1,4 @@
+import type { TitanOptions } from '../files/index.ts'
 import { historyFolder } from '../files/uploads/history.ts'
 import { App, type Handler } from '../index.ts'
 import { rateLimit, requireIdentity } from '../middleware/index.ts'
@@ -6,7 +7,7 @@ import { messageOf } from '../protocol/printable.ts'
 import type { Capsule } from './capsule.ts'
 import { type HostConfig, type PlaceConfig, TARGETS } from './schema.ts'
 import { checkKeys, inheritedFrom, mountTarget } from './targets.ts'
-import { uploadGuard } from './upload-guards.ts'
+import { uploadAccess } from './upload-access.ts'
 
 type Place = PlaceConfig & { at: string; label: string }
 
@@ -49,7 +50,7 @@ export async function hostsCapsule(
         const guards = guardsOf(place, `${names[0]}${place.at}`)
         if (guards.length > 0) app.use(place.at, ...guards)
         const uploads = await uploadsOf(place, dataDir, capsule)
-        await mountTarget(app, place, places, uploads)
+        await mountTarget(app, place, uploads)
       })
     }
     if (!places.some((place) => TARGETS.some((key) => place[key] !== undefined))) {
@@ -66,10 +67,15 @@ function guardsOf({ rateLimit: rate, identity }: Place, name: string): Handler[]
   ]
 }
 
-async function uploadsOf({ titan, at, folder }: Place, dataDir: string, { facts }: Capsule) {
+async function uploadsOf(
+  { titan, at, folder }: Place,
+  dataDir: string,
+  { facts }: Capsule,
+): Promise<TitanOptions | undefined> {
   if (!titan) return undefined
-  const { guard, summary } = await uploadGuard(titan === true ? {} : titan, dataDir)
+  const { token, fingerprints, public: isPublic, ...limits } = titan === true ? {} : titan
+  const { access, summary } = await uploadAccess({ token, fingerprints, public: isPublic }, dataDir)
   facts.push(['Uploads', `to ${at}, ${summary}`])
   if (folder) facts.push(['History', historyFolder(dataDir, folder)])
-  return guard
+  return { ...limits, ...access }
 }

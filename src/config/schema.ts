@@ -1,6 +1,6 @@
 import { resolve } from 'node:path'
-import { closest, distance } from 'fastest-levenshtein'
 import * as v from 'valibot'
+import { nearestName } from '../warnings/options.ts'
 
 /** What a path can be given to. It has at most one of these. */
 export const TARGETS = [
@@ -172,8 +172,6 @@ const SYNONYMS: Record<string, string> = {
 }
 
 function nearMiss(typed: string, known: string[]): string {
-  const spelled = SYNONYMS[typed] ?? typed.toLowerCase()
-  const guess = closest(spelled, known)
-  const isNear = distance(spelled, guess) <= Math.max(2, spelled.length / 3)
-  return isNear ? `. Did you mean "${guess}"?` : ` here. These are: ${known.join(', ')}`
+  const guess = nearestName(SYNONYMS[typed] ?? typed, known)
+  return guess ? `. Did you mean "${guess}"?` : ` here. These are: ${known.join(', ')}`
 }

@@ -1,10 +1,8 @@
-import { runChain } from '../app/chain.ts'
 import type { AnyApp } from '../app/routing/group.ts'
-import type { Mount } from '../files/guards.ts'
-import { serveFiles } from '../files/index.ts'
+import { serveFiles, type TitanOptions } from '../files/index.ts'
 import { serveUserFolders } from '../files/user-folders.ts'
 import { cgi, fastcgi, proxy, scgi } from '../gateways/index.ts'
-import { type Handler, reply } from '../index.ts'
+import type { Handler } from '../index.ts'
 import { redirects } from '../middleware/index.ts'
 import { loadApp } from './load-app.ts'
 import { type PlaceConfig, TARGETS } from './schema.ts'
@@ -12,12 +10,13 @@ import { type PlaceConfig, TARGETS } from './schema.ts'
 type Place = PlaceConfig & { at: string }
 type Key = keyof PlaceConfig
 
-const FILE_KEYS: Key[] = ['index', 'list', 'lang', 'charset', 'types', 'gemlog', 'metaFiles']
-const SCRIPT_KEYS: Key[] = ['timeout', 'maxRunning', 'env', 'hashStyle']
+const FILE_KEYS = ['index', 'list', 'lang', 'charset', 'types', 'gemlog', 'metaFiles'] as const
+const SCRIPT_KEYS = ['timeout', 'maxRunning', 'env', 'hashStyle'] as const
+const PROXY_KEYS = ['timeout', 'keepUrl', 'allowUncleanClose'] as const
 /** A host's value of these is the default for its paths. */
 const INHERITED = [...FILE_KEYS, ...SCRIPT_KEYS]
 
-const KEYS_OF: Record<(typeof TARGETS)[number], Key[]> = {
+const KEYS_OF: Record<(typeof TARGETS)[number], readonly Key[]> = {
   folder: [...FILE_KEYS, 'allowOutsideSymlinks', 'titan'],
   users: FILE_KEYS,
   app: [],
@@ -26,11 +25,11 @@ const KEYS_OF: Record<(typeof TARGETS)[number], Key[]> = {
   cgi: [...SCRIPT_KEYS, 'titan'],
   scgi: [...SCRIPT_KEYS, 'titan'],
   fastcgi: [...SCRIPT_KEYS, 'titan', 'scripts'],
-  proxy: ['timeout', 'keepUrl', 'allowUncleanClose', 'titan'],
+  proxy: [...PROXY_KEYS, 'titan'],
 }
 
 export function inheritedFrom(host: PlaceConfig): PlaceConfig {
-  return Object.fromEntries(INHERITED.map((key) => [key, host[key]]))
+  return pick(host, INHERITED)
 }
 
 /** A key that would have no effect is a mistake, and may be one that leaves something open. */
@@ -54,51 +53,37 @@ export function checkKeys(place: Place, isHost = false): void {
   throw new Error(`"${idle.replace(/[A-Z]/g, '-$&').toLowerCase()}" goes only with: ${takers}`)
 }
 
-export async function mountTarget(
-  app: AnyApp,
-  given: Place,
-  all: Place[],
-  uploadGuard: Handler | undefined,
-) {
-  const place = { ...given, neighbours: mountsOf(all) }
-  const prefix = place.at.replace(/\/$/, '')
-  if (place.app) app.mount(place.at, await loadApp(place.app))
-  else if (place.users) app.mount(`${prefix}/~:user`, serveUserFolders(place.users, place))
-  else if (place.redirect) {
-    const handler = redirects({
-      [place.at]: { to: place.redirect, permanent: place.permanent, keepQuery: true },
-    })
-    app.get(place.at, handler).titan(place.at, handler)
+export async function mountTarget(app: AnyApp, place: Place, titan: TitanOptions | undefined) {
+  const { at, users, redirect, permanent } = place
+  if (place.app) app.mount(at, await loadApp(place.app))
+  else if (users)
+    app.mount(`${at.replace(/\/$/, '')}/~:user`, serveUserFolders(users, pick(place, FILE_KEYS)))
+  else if (redirect) {
+    const handler = redirects({ [at]: { to: redirect, permanent, keepQuery: true } })
+    app.get(at, handler).titan(at, handler)
   } else {
-    const handler = handlerOf(place)
-    if (handler) app.mount(place.at, uploadGuard ? behind(uploadGuard, handler) : handler)
+    const handler = handlerOf(place, titan)
+    if (handler) app.mount(at, handler)
   }
 }
 
-function handlerOf(place: Place): Handler | undefined {
-  const { gone } = place
-  if (gone) return () => reply.gone(gone === true ? undefined : gone)
-  if (place.cgi) return cgi(place.cgi, place)
-  if (place.scgi) return scgi(place.scgi, place)
-  if (place.fastcgi) return fastcgi(place.fastcgi, place)
-  if (place.proxy) return proxy(place.proxy, { ...place, identity: undefined })
-  return place.folder ? serveFiles(place.folder, place) : undefined
-}
-
-/** Where on the disk a host's paths lead, so that a zone can cover a file under all of them. */
-function mountsOf(places: Place[]): Mount[] {
-  return places.flatMap(({ at, folder, cgi, scripts, users }) => {
-    const path = at.replace(/\/$/, '')
-    const root = folder ?? cgi ?? scripts
-    if (!users) return root ? [{ path, root }] : []
-    const names = places.flatMap(
-      (other) => /^\/~([^/]+)/.exec(other.at.slice(path.length))?.[1] ?? [],
-    )
-    return names.map((name) => ({ path: `${path}/~${name}`, root: users.replace('*', name) }))
+function handlerOf(place: Place, titan: TitanOptions | undefined): Handler | undefined {
+  const { gone, folder, allowOutsideSymlinks, scripts } = place
+  const forScripts = { ...pick(place, SCRIPT_KEYS), titan }
+  if (gone) return redirects({ '*': { gone } })
+  if (place.cgi) return cgi(place.cgi, forScripts)
+  if (place.scgi) return scgi(place.scgi, forScripts)
+  if (place.fastcgi) return fastcgi(place.fastcgi, { ...forScripts, scripts })
+  if (place.proxy) return proxy(place.proxy, { ...pick(place, PROXY_KEYS), titan })
+  if (!folder) return undefined
+  return serveFiles(folder, {
+    ...pick(place, FILE_KEYS),
+    allowOutsideSymlinks,
+    titan,
+    ownsUploads: true,
   })
 }
 
-/** Unlike middleware on the prefix, this leaves the paths below it to have guards of their own. */
-function behind(guard: Handler, handler: Handler): Handler {
-  return Object.assign<Handler, Handler>((c, next) => runChain([guard, handler], c, next), handler)
+function pick<K extends Key>(place: PlaceConfig, keys: readonly K[]): Pick<PlaceConfig, K> {
+  return Object.fromEntries(keys.map((key) => [key, place[key]])) as Pick<PlaceConfig, K>
 }

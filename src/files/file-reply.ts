@@ -1,11 +1,9 @@
-import type { Stats } from 'node:fs'
 import { Reply } from '../app/replies/reply.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { extensionOf, mediaTypeOf } from '../disk/media-types.ts'
-import { readForSending } from '../disk/read-file.ts'
 import { isKnownCharset } from '../disk/text-encoding.ts'
-import type { Entry } from '../pages/folder.ts'
-import { readPage } from '../pages/page-text.ts'
+import type { Loaded } from '../pages/cache.ts'
+import type { OpenPage } from '../pages/page.ts'
 import { checkMeta, GEMTEXT } from '../protocol/header.ts'
 import { formatMediaType, type MediaType, parseMediaType } from '../protocol/media-type.ts'
 
@@ -20,9 +18,9 @@ export interface LabelOptions {
   charset?: string | undefined
 }
 
-export interface FileReply {
-  reply: Reply
-  stats: Stats
+/** For text that has to be decoded here, rather than labelled. */
+export function codePageOf(charset: string | undefined): string | undefined {
+  return charset && !/^utf/i.test(charset) && isKnownCharset(charset) ? charset : undefined
 }
 
 /** Makes replies of files, each with its right label. */
@@ -51,21 +49,15 @@ export class FileReplies {
     return formatMediaType({ type: GEMTEXT, parameters: { lang: this.#lang } })
   }
 
-  /** For text that has to be decoded here, rather than labelled. */
-  get codePage(): string | undefined {
-    const charset = this.#charset
-    return charset && !/^utf/i.test(charset) && isKnownCharset(charset) ? charset : undefined
-  }
-
   /** Markdown as gemtext. */
-  async convert(entry: Entry, preset?: string): Promise<FileReply | undefined> {
-    const lang = preset === undefined ? this.#lang : parseMediaType(preset).parameters.lang
+  async convert({ contents, label }: OpenPage): Promise<Loaded | undefined> {
+    const lang = label === undefined ? this.#lang : parseMediaType(label).parameters.lang
     const meta = formatMediaType({ type: GEMTEXT, parameters: { lang } })
-    const page = await readPage(entry, this.codePage).catch(ignoreAbsent)
+    const read = await contents.document().catch(ignoreAbsent)
     return (
-      page && {
-        reply: new Reply(20, meta, Buffer.from(page.toString())),
-        stats: entry.stats,
+      read && {
+        reply: new Reply(20, meta, Buffer.from(read.document.toString())),
+        stats: read.stats,
       }
     )
   }
@@ -74,30 +66,28 @@ export class FileReplies {
     return parseMediaType(this.#types.get(extensionOf(path)) ?? (await mediaTypeOf(path)))
   }
 
-  /** A `preset` is a media type, or only its parameters, from a `.meta` file. */
   async read(
-    entry: Entry,
+    { contents, label }: OpenPage,
     log: (message: string) => void,
-    preset?: string,
-  ): Promise<FileReply | undefined> {
-    const own = parseMediaType(preset ?? '')
-    const usual = own.type ? own : await this.#typeOf(entry.path)
+  ): Promise<Loaded | undefined> {
+    const own = parseMediaType(label ?? '')
+    const usual = own.type ? own : await this.#typeOf(contents.path)
     const { type } = usual
     const parameters = { ...usual.parameters, ...own.parameters }
     const charset = parameters.charset ?? this.#charset
-    const content = await readForSending(entry.realPath, type, charset).catch(ignoreAbsent)
+    const content = await contents.forSending(type, charset).catch(ignoreAbsent)
     if (!content) return undefined
 
-    if (content.isGuessed && !this.#warnedOf.has(entry.realPath)) {
+    if (content.isGuessed && !this.#warnedOf.has(contents.realPath)) {
       if (this.#warnedOf.size >= MAX_REMEMBERED_WARNINGS) this.#warnedOf.clear()
-      this.#warnedOf.add(entry.realPath)
+      this.#warnedOf.add(contents.realPath)
       log(
-        `${entry.realPath} is not UTF-8, so it is read as Windows-1252. ` +
+        `${contents.realPath} is not UTF-8, so it is read as Windows-1252. ` +
           'If that is wrong, name its code page with the charset setting (--charset)',
       )
     }
     if (type.startsWith('text/')) parameters.charset = content.charset
-    if (type === GEMTEXT && preset === undefined) parameters.lang ??= this.#lang
+    if (type === GEMTEXT && label === undefined) parameters.lang ??= this.#lang
     const reply = new Reply(20, formatMediaType({ type, parameters }), content.body)
     return { reply, stats: content.stats }
   }

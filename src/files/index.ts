@@ -1,5 +1,5 @@
 export { atomFeed } from './gemlog/atom-feed.ts'
-export { gemlogIndex } from './gemlog/gemlog.ts'
+export { gemlogIndex } from './gemlog/gemlog-index.ts'
+export type { FileOptions, TitanOptions } from './options.ts'
 export { serveFiles } from './serve-files.ts'
-export type { FileOptions, TitanOptions } from './site.ts'
 export { createPage } from './uploads/create-page.ts'

@@ -1,62 +1,82 @@
-import { join } from 'node:path'
 import { Reply } from '../app/replies/reply.ts'
-import type { AnyContext, Next, Result } from '../app/types.ts'
-import { realPathSoFar } from '../disk/paths.ts'
-import { locate, locateSource } from '../pages/locate.ts'
-import { MetaFiles } from '../pages/meta-files.ts'
-import { isMarkdown } from '../pages/page-text.ts'
+import type { AnyContext, Next, Result, Settled } from '../app/types.ts'
+import { loadPage, recallPage } from '../pages/cache.ts'
+import { isMarkdown } from '../pages/extensions.ts'
+import type { Target } from '../pages/locate.ts'
+import { type Found, Pages, targetOf } from '../pages/pages.ts'
+import type { Site } from '../pages/site.ts'
 import { pathToUrl } from '../protocol/path.ts'
-import { Aliases, guarded, isGuarded } from './guards.ts'
-import { loadPage, type Page, recallPage } from './page-cache.ts'
-import { type Site, targetOf } from './site.ts'
+import { FileReplies } from './file-reply.ts'
+import { isFeed, madeFeed, madeIndex } from './made-pages.ts'
+import type { FileOptions } from './options.ts'
 
-/** Answers a read from the folder, or passes it on. */
-export function read(site: Site, c: AnyContext, next: Next): Result {
-  const key = `${site.id}${c.offset}${c.scheme}${c.exchange.request.path}`
-  const page = recallPage(key, Boolean(site.options.titan))
-  return page ? sendPage(page, c, next) : readFromDisk(site, key, c, next)
-}
+const UNREADABLE_ROBOTS = new Reply(40, 'The rules for robots cannot be read')
 
-async function readFromDisk(site: Site, key: string, c: AnyContext, next: Next) {
-  const folder = site.open()
-  if (!folder) return undefined
-  const target = targetOf(c)
-  // An editor cannot follow a redirect, so it is given the folder's index at once.
-  const location = await (c.edit ? locateSource : locate)(folder, target, site.index)
+/** Answers reads from a site, or passes them on. */
+export class Reader {
+  readonly #options: FileOptions
+  readonly #replies: FileReplies
 
-  if (location?.kind === 'redirect') return addSlash(c)
-  const log = (message: string) => c.exchange.log(message)
-  const metaFiles = site.options.metaFiles === false ? undefined : new MetaFiles(folder, log)
-  const names = location ? folder.namesOf(location.entry.path) : target.names
-  const preset = location?.kind === 'folder' ? undefined : await metaFiles?.presetFor(names)
-  if (preset instanceof Reply) {
-    const path = location?.entry.path ?? join(folder.root, ...target.names)
-    const aliases = new Aliases(site, folder, c).of({ path, realPath: realPathSoFar(path) })
-    return guarded(aliases, c, () => preset, next)
+  constructor(options: FileOptions) {
+    this.#options = options
+    this.#replies = new FileReplies(options)
   }
 
-  if (location?.kind === 'file') {
-    const { entry } = location
-    const isSource = c.edit || (!target.endsInSlash && isMarkdown(target.names.at(-1) ?? ''))
-    const load = async () => {
-      const file = await (isMarkdown(entry.path) && !isSource
-        ? site.replies.convert(entry, preset)
-        : site.replies.read(entry, log, preset))
-      return file && { ...file, path: entry.path, aliases: new Aliases(site, folder, c).of(entry) }
+  read(site: Site, c: AnyContext, next: Next): Result {
+    return recallPage(site, c, next) ?? this.#readFromDisk(site, c, next)
+  }
+
+  readOnlyFile(site: Site, c: AnyContext, next: Next): Result {
+    // Mounted, a file has nothing below it.
+    if (c.offset > c.scope.offset && c.subPath !== '/') return undefined
+    const readFromDisk = async () => {
+      const found = await Pages.served(site, c)?.find(targetOf(c))
+      return found && this.#send(site, found, true, c, next)
     }
-    const page = await loadPage(key, entry.stats, load)
-    return page && sendPage(page, c, next)
+    return recallPage(site, c, next) ?? readFromDisk()
   }
 
-  const { list, gemlog = true } = site.options
-  const isFeed = gemlog && !target.endsInSlash && target.names.at(-1) === 'atom.xml'
-  if (c.edit || !(location ? list || gemlog : isFeed)) return undefined
-  const pages = new (await import('./folder-pages.ts')).FolderPages(site, folder, c, metaFiles)
-  return location ? pages.index(location.entry, next) : pages.feed(target.names.slice(0, -1), next)
-}
+  async #readFromDisk(site: Site, c: AnyContext, next: Next): Promise<Settled> {
+    const pages = Pages.served(site, c)
+    if (!pages) return undefined
+    const target = targetOf(c)
+    // An editor cannot follow a redirect, so it is given the folder's index at once.
+    const found = await (c.edit ? pages.findSource(target) : pages.find(target))
+    if (!found) return this.#readAbsent(pages, target, c, next)
+    if (found.kind === 'redirect') return found.page.open(c, next, () => addSlash(c))
+    if (found.kind === 'file') {
+      const isSource = c.edit || (!target.endsInSlash && isMarkdown(target.names.at(-1) ?? ''))
+      return this.#send(site, found, isSource, c, next)
+    }
 
-function sendPage({ reply, aliases }: Page, c: AnyContext, next: Next): Result {
-  return isGuarded(aliases, c) ? guarded(aliases, c, () => reply, next) : reply
+    const { list, gemlog = true } = this.#options
+    if (c.edit || !(list || gemlog)) return undefined
+    return found.page.open(c, next, async (folder) => {
+      const index = await madeIndex(found.page, folder, this.#options, c.path)
+      return index && new Reply(20, this.#replies.gemtextMeta, index)
+    })
+  }
+
+  #send(site: Site, { page, stats }: Found, isSource: boolean, c: AnyContext, next: Next): Result {
+    return page.open(c, next, async (open) => {
+      const reply = await loadPage(site, c, open, stats, () =>
+        open.contents.isMarkdown && !isSource
+          ? this.#replies.convert(open)
+          : this.#replies.read(open, (message) => c.exchange.log(message)),
+      )
+      if (reply || c.path !== '/robots.txt') return reply
+      // To a robot, a 51 would say that nothing is forbidden.
+      c.exchange.log(`${open.contents.realPath} cannot be read`)
+      return UNREADABLE_ROBOTS
+    })
+  }
+
+  async #readAbsent(pages: Pages, target: Target, c: AnyContext, next: Next): Promise<Settled> {
+    const page = pages.absent(target)
+    const wantsFeed = !c.edit && isFeed(target, this.#options)
+    if (!page || !(wantsFeed || (await page.hasStatus()))) return undefined
+    return page.open(c, next, () => (wantsFeed ? madeFeed(pages, target, c, next) : undefined))
+  }
 }
 
 function addSlash({ exchange: { request } }: AnyContext): Reply {

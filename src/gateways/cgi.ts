@@ -2,8 +2,9 @@ import { type ChildProcess, spawn } from 'node:child_process'
 import { dirname } from 'node:path'
 import type { Handler } from '../app/types.ts'
 import { causeOf, errorCode, statToServe } from '../disk/errors.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { errorOutput } from './error-output.ts'
-import { type GatewayOptions, gateway, type Start } from './gateway.ts'
+import { GATEWAY_KEYS, type GatewayOptions, gateway, type Start } from './gateway.ts'
 import { scriptsAt } from './scripts.ts'
 
 const FALLBACK_PATH = '/usr/local/bin:/usr/bin:/bin'
@@ -19,6 +20,7 @@ process.on('exit', () => children.forEach(killGroup))
  * app.mount('/cgi-bin', cgi('./cgi-bin'))
  */
 export function cgi(path: string, options: GatewayOptions = {}): Handler {
+  warnOfUnknownOptions(`cgi(${path})`, options, GATEWAY_KEYS)
   const stats = statToServe(path)
   if (stats.isFile() && (stats.mode & 0o111) === 0)
     throw new Error(`Cannot run ${path}: it is not executable`)

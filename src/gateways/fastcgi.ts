@@ -1,10 +1,11 @@
 import type { Socket } from 'node:net'
 import type { Handler } from '../app/types.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { dialer, writeTo } from './backend-socket.ts'
 import { errorOutput } from './error-output.ts'
 import { decodeRecords, encodeParams, encodeRecords, RECORD } from './fastcgi-records.ts'
-import { type GatewayOptions, gateway, type Start } from './gateway.ts'
-import { scriptAtMount, scriptsAt } from './scripts.ts'
+import { GATEWAY_KEYS, type GatewayOptions, gateway, type Start } from './gateway.ts'
+import { SCRIPT_AT_MOUNT, scriptsAt } from './scripts.ts'
 
 /** The role of a responder, and no flag to keep the connection open. */
 const BEGIN = Buffer.from([0, 1, 0, 0, 0, 0, 0, 0])
@@ -21,6 +22,7 @@ export interface FastcgiOptions extends GatewayOptions {
  * app.mount('/cgi-bin', fastcgi('/run/fcgiwrap.socket', { scripts: '/srv/cgi-bin' }))
  */
 export function fastcgi(address: string, options: FastcgiOptions = {}): Handler {
+  warnOfUnknownOptions(`fastcgi(${address})`, options, [...GATEWAY_KEYS, 'scripts'])
   const dial = dialer(address)
   const start: Start = (variables, log) => {
     const socket = dial()
@@ -38,7 +40,7 @@ export function fastcgi(address: string, options: FastcgiOptions = {}): Handler 
   }
   const { scripts } = options
   const find =
-    scripts === undefined ? scriptAtMount() : scriptsAt(scripts, { mustBeExecutable: false })
+    scripts === undefined ? SCRIPT_AT_MOUNT : scriptsAt(scripts, { mustBeExecutable: false })
   return gateway(`fastcgi(${address})`, find, start, options)
 }
 

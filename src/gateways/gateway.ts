@@ -1,14 +1,12 @@
-import { behindGuardsOf } from '../app/aliases.ts'
 import { APPLICATION_ERROR, Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Handler } from '../app/types.ts'
-import { realPathSoFar } from '../disk/paths.ts'
-import { type Mount, zoneFinder } from '../files/guards.ts'
+import { servingFrom } from '../pages/site.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { knownStatus } from '../protocol/header.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { mountable, type TitanOption } from './mountable.ts'
 import { type Program, Run } from './run.ts'
-import type { FindScript } from './scripts.ts'
+import type { Scripts } from './scripts.ts'
 import {
   HASH_STYLES,
   type HashStyle,
@@ -29,16 +27,16 @@ export interface GatewayOptions extends TitanOption {
   env?: Variables | undefined
   /** Whose spelling of `TLS_CLIENT_HASH` to use. Molly Brown's by default. */
   hashStyle?: HashStyle | undefined
-  /** The host's other folders, whose guards also cover any scripts shared with them. @internal */
-  neighbours?: readonly Mount[] | undefined
 }
+
+export const GATEWAY_KEYS = ['timeout', 'maxRunning', 'env', 'hashStyle', 'titan'] as const
 
 export type Start = (variables: Variables, log: (message: string) => void) => Program
 
 /** All that CGI, SCGI and FastCGI have in common. */
 export function gateway(
   description: string,
-  find: FindScript,
+  scripts: Scripts,
   start: Start,
   options: GatewayOptions,
 ): Handler {
@@ -64,19 +62,11 @@ export function gateway(
     return replyOf(run, name, log)
   }
 
-  return mountable(description, options, async (c, next) => {
-    const script = await find(c)
-    if (!script) return undefined
-    const zones = script.file
-      ? zoneFinder(options.neighbours ?? [], c)(realPathSoFar(script.file))
-      : []
-    return behindGuardsOf(
-      script.alias ? [script.alias, ...zones] : zones,
-      c,
-      () => answer(c, script),
-      next,
-    )
-  })
+  const handler = mountable(description, options, (c, next) =>
+    scripts.open(c, next, (script) => answer(c, script)),
+  )
+  const { takesUploads } = handler
+  return scripts.site ? servingFrom(scripts.site, { description, takesUploads }, handler) : handler
 }
 
 async function replyOf(run: Run, name: string, log: (message: string) => void): Promise<Reply> {

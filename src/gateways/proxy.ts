@@ -13,6 +13,7 @@ import { requestUrl } from '../protocol/request.ts'
 import { resolveUrl } from '../protocol/request-line.ts'
 import { statusClass } from '../protocol/status.ts'
 import { editUrlOf } from '../protocol/titan.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { mountable, type TitanOption } from './mountable.ts'
 
 const UPSTREAM_FAILED = new Reply(43, 'The upstream server failed')
@@ -33,6 +34,14 @@ export interface ProxyOptions
  * app.mount('/wiki', proxy('gemini://localhost:1966/'))
  */
 export function proxy(upstream: string, options: ProxyOptions = {}): Handler {
+  warnOfUnknownOptions(`proxy(${upstream})`, options, [
+    'timeout',
+    'keepUrl',
+    'identity',
+    'knownHosts',
+    'allowUncleanClose',
+    'titan',
+  ])
   const { timeout = 10_000, keepUrl, identity, knownHosts, allowUncleanClose } = options
   if (!/^gemini:\/\/[^/?#@]+(\/[^?#]*)?$/.test(upstream)) {
     throw new TypeError(`An upstream is a URL such as gemini://localhost:1966/, not "${upstream}"`)

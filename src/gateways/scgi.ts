@@ -1,7 +1,8 @@
 import type { Handler } from '../app/types.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { dialer, writeTo } from './backend-socket.ts'
-import { type GatewayOptions, gateway, type Start } from './gateway.ts'
-import { scriptAtMount } from './scripts.ts'
+import { GATEWAY_KEYS, type GatewayOptions, gateway, type Start } from './gateway.ts'
+import { SCRIPT_AT_MOUNT } from './scripts.ts'
 import type { Variables } from './variables.ts'
 
 /**
@@ -11,6 +12,7 @@ import type { Variables } from './variables.ts'
  * app.mount('/search', scgi('/run/search.sock'))
  */
 export function scgi(address: string, options: GatewayOptions = {}): Handler {
+  warnOfUnknownOptions(`scgi(${address})`, options, GATEWAY_KEYS)
   const dial = dialer(address)
   const start: Start = (variables) => {
     const socket = dial()
@@ -23,7 +25,7 @@ export function scgi(address: string, options: GatewayOptions = {}): Handler {
       kill: () => void socket.destroy(),
     }
   }
-  return gateway(`scgi(${address})`, scriptAtMount(), start, options)
+  return gateway(`scgi(${address})`, SCRIPT_AT_MOUNT, start, options)
 }
 
 /** The length must come first, and be there even when it is 0. */

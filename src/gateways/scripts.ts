@@ -1,53 +1,49 @@
-import { realpath, stat } from 'node:fs/promises'
-import { join, relative, resolve, sep } from 'node:path'
-import type { AnyContext } from '../app/types.ts'
-import { ignoreAbsent, statToServe } from '../disk/errors.ts'
-import { isWithin } from '../disk/paths.ts'
+import { basename, dirname } from 'node:path'
+import type { AnyContext, Next, Result } from '../app/types.ts'
+import { statToServe } from '../disk/errors.ts'
 import { markScripts } from '../disk/private-files.ts'
-import { isServableName } from '../pages/folder.ts'
-import { segmentsOf, showPath } from '../protocol/path.ts'
+import { Pages, targetOf } from '../pages/pages.ts'
+import { Site } from '../pages/site.ts'
+import { showPath } from '../protocol/path.ts'
 import type { Script } from './variables.ts'
 
-export type FindScript = (c: AnyContext) => Promise<(Script & { alias?: string }) | undefined>
+/** Finds the script that a request is for, and runs it if no rule answers first. */
+export interface Scripts {
+  /** Absent where the scripts are another server's business. */
+  site?: Site
+  open(c: AnyContext, next: Next, run: (script: Script) => Result): Result
+}
 
 /** The whole mount is one script. */
-export function scriptAtMount(file?: string): FindScript {
-  return async (c) => ({ name: c.mountPath, pathInfo: pathInfoFrom(c, c.offset), file })
-}
+export const SCRIPT_AT_MOUNT: Scripts = { open: (c, _, run) => run(scriptEndingAt(c, c.offset)) }
 
 /** `path` is one script, or a folder in which the first file on the URL's way is the script. */
 export function scriptsAt(
   path: string,
   { mustBeExecutable }: { mustBeExecutable: boolean },
-): FindScript {
-  const root = resolve(path)
-  const isFolder = statToServe(path).isDirectory()
-  markScripts(root)
-  if (!isFolder) return scriptAtMount(root)
+): Scripts {
+  const options = { holdsScripts: true, allowsOutside: true }
+  const site = statToServe(path).isDirectory()
+    ? new Site(path, options)
+    : new Site(dirname(path), { ...options, onlyFile: basename(path) })
+  markScripts(path)
 
-  return async (c) => {
-    const { path: whole } = c.exchange.request
-    let file = root
-    let end = c.offset
-    for (const name of segmentsOf(whole.slice(end))) {
-      file = join(file, name)
-      end += 1 + name.length
-      const stats = isServableName(name) ? await stat(file).catch(ignoreAbsent) : undefined
-      if (stats?.isDirectory()) continue
-      if (!stats?.isFile() || (mustBeExecutable && (stats.mode & 0o111) === 0)) return undefined
-
-      const [realRoot, realFile] = [await realpath(root), await realpath(file)]
-      const own = isWithin(realFile, realRoot)
-        ? relative(realRoot, realFile).replaceAll(sep, '/')
-        : undefined
-      const alias = own && `${whole.slice(0, c.offset)}/${own}${whole.slice(end)}`
-      return { name: showPath(whole.slice(0, end)), pathInfo: pathInfoFrom(c, end), file, alias }
-    }
-    return undefined
+  return {
+    site,
+    async open(c, next, run) {
+      const target = targetOf(c)
+      const found = await Pages.served(site, c)?.findScript(target)
+      if (!found || (mustBeExecutable && !found.isExecutable)) return undefined
+      const names = target.names.slice(0, found.depth)
+      const end = names.reduce((length, name) => length + 1 + name.length, c.offset)
+      // By the path that was given, which a FastCGI server may know and the real one not.
+      const file = [site.root, site.options.onlyFile ?? names].flat().join('/')
+      return found.page.open(c, next, () => run({ ...scriptEndingAt(c, end), file }))
+    },
   }
 }
 
 /** `%2F` stays as it is, or a script would see separators that the guards did not. */
-function pathInfoFrom(c: AnyContext, offset: number): string {
-  return showPath(c.exchange.request.path.slice(offset))
+function scriptEndingAt({ place }: AnyContext, end: number): Script {
+  return { name: showPath(place.slice(0, end)), pathInfo: showPath(place.slice(end)) }
 }

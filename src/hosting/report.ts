@@ -8,8 +8,8 @@ export function fail(error: unknown, exitCode = 1): never {
 }
 
 /** For a command that loaded an app, which may hold timers or connections open. */
-export function printAndExit(text: string): void {
-  process.stdout.write(`${text}\n`, () => process.exit(0))
+export function printAndExit(text: string, exitCode = 0): void {
+  process.stdout.write(`${text}\n`, () => process.exit(exitCode))
 }
 
 /** Lines up rows in columns. */

@@ -3,6 +3,7 @@
 import { settingsOf } from '../config/settings.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { sparePairs } from '../server/spare-pairs.ts'
+import { collectWarnings } from '../warnings/warnings.ts'
 import { banner } from './banner.ts'
 import { Instance } from './instance.ts'
 import { surviveStrayRejections } from './report.ts'
@@ -33,8 +34,9 @@ function report(outcome: Omit<Report, 'isReport'>): void {
 
 process.on('message', (order: Order) => {
   if (!order?.command) return
-  obey(order).then(
-    (text) => report({ text }),
+  // Every worker has the same to say, so the primary says it once.
+  collectWarnings(() => obey(order)).then(
+    ([text, warnings]) => report({ text, warnings }),
     (error) => report({ error: messageOf(error) }),
   )
 })

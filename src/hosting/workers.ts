@@ -20,6 +20,7 @@ export interface Order {
 export interface Report {
   isReport: true
   text?: string | undefined
+  warnings?: string[]
   error?: string
 }
 
@@ -44,7 +45,8 @@ export class Workers {
   /** Gives the banner. The first worker starts alone, so a mistake is told once and one key is made. */
   async start(count: number | 'auto'): Promise<string> {
     const total = count === 'auto' ? availableParallelism() : count
-    const banner = await this.#spawn(0)
+    const { text: banner, warnings = [] } = await this.#spawn(0)
+    for (const warning of warnings) console.error('%s', warning)
     await Promise.all(Array.from({ length: total - 1 }, () => this.#spawn(0)))
     return `${banner}\n  Workers      ${total}`
   }
@@ -62,7 +64,8 @@ export class Workers {
     const failed = outcomes.find((outcome) => outcome.status === 'rejected')
     if (!done && failed) throw failed.reason
     this.#invocation = invocation
-    return done?.value
+    for (const warning of done?.value.warnings ?? []) console.error('%s', warning)
+    return done?.value.text
   }
 
   async stop(): Promise<void> {
@@ -74,7 +77,7 @@ export class Workers {
     await Promise.all(alive.map((worker) => once(worker, 'exit')))
   }
 
-  async #spawn(lastDelay: number): Promise<string | undefined> {
+  async #spawn(lastDelay: number): Promise<Partial<Report>> {
     const worker = cluster.fork()
     const startedAt = performance.now()
     // A message to a worker that has just died fails, and its exit says all that is needed.
@@ -97,17 +100,17 @@ export class Workers {
     })
     await reportFrom(worker)
     const invocation = this.#invocation
-    const banner = await this.#order(worker, 'start', invocation)
+    const report = await this.#order(worker, 'start', invocation)
     this.#ready.add(worker)
     if (invocation !== this.#invocation) await this.#order(worker, 'reload', this.#invocation)
-    return banner
+    return report
   }
 
   #order(
     worker: Worker,
     command: Order['command'],
     invocation: Invocation,
-  ): Promise<string | undefined> {
+  ): Promise<Partial<Report>> {
     worker.send({
       command,
       invocation,
@@ -118,12 +121,12 @@ export class Workers {
   }
 }
 
-function reportFrom(worker: Worker): Promise<string | undefined> {
+function reportFrom(worker: Worker): Promise<Partial<Report>> {
   return new Promise((resolve, reject) => {
     const onMessage = (report: Partial<Report>) => {
       if (!report?.isReport) return
       worker.off('message', onMessage).off('exit', onExit)
-      if (report.error === undefined) resolve(report.text)
+      if (report.error === undefined) resolve(report)
       else reject(new Error(report.error))
     }
     const onExit = () => reject(new Error('A worker ended before it could answer'))

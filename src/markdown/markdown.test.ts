@@ -2,8 +2,8 @@ import { expect, test } from 'vitest'
 import { makeFolder } from '../../test/support/folders.ts'
 import { serveFiles } from '../files/index.ts'
 import { App, Gemtext } from '../index.ts'
+import { linesOf } from '../pages/contents.ts'
 import { assertPage, assertStatus, visitor } from '../testing/index.ts'
-import { markdownLines } from './markdown.ts'
 
 test.each([
   ['---\ntitle: x\n---\n#### *A* &amp; b', '### A & b'],
@@ -23,7 +23,7 @@ test.each([
   ['````js\n```\n````\n\n    indented', '```js\n ```\n```\n\n```\nindented\n```'],
   ['a|b\n-|-\n日記|[c](/c)', '```table\na    | b\n-----|--\n日記 | c\n```\n=> /c c'],
 ])('%j', async (markdown, gemtext) => {
-  expect(`${new Gemtext(await markdownLines(markdown))}`).toBe(`${gemtext}\n`)
+  expect(`${new Gemtext(await linesOf('page.md', markdown))}`).toBe(`${gemtext}\n`)
 })
 
 test('Markdown is served as gemtext, unless there is gemtext or its source is asked for', async () => {

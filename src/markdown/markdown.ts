@@ -2,26 +2,13 @@ import type { MarkdownIt, Token } from 'markdown-it'
 import type { Line, NumberedLine } from '../gemtext/line.ts'
 import { layOutTable } from './table.ts'
 
-/** It must start like data, since three dashes are also a rule. */
-const FRONT_MATTER =
-  /^(---|\+\+\+)[ \t]*\n(?=(?:[ \t]*(?:#.*)?\n)*(?:[\w"'.-]+ *[:=]|\[|\1))(?:.*\n)*?(?:\1|\.\.\.)[ \t]*(?:\n|$)/
-
-export function declaredTitle(source: string): string | undefined {
-  const matter = FRONT_MATTER.exec(source.replace(/\r\n?/g, '\n'))?.[0] ?? ''
-  return /^title *[:=] *(["']?)(.+)\1$/m.exec(matter)?.[2]?.trim()
-}
-
 let parser: Promise<MarkdownIt> | undefined
 
 /** Converts CommonMark, with tables. Each line has the number of its place in the source. */
 export async function markdownLines(source: string): Promise<NumberedLine[]> {
   parser ??= import('markdown-it').then(({ default: create }) => create({ html: true }))
-  // Blank lines take the front matter's place, so that the numbers stay true.
-  const text = source
-    .replace(/\r\n?/g, '\n')
-    .replace(FRONT_MATTER, (matter) => matter.replace(/.+/g, ''))
   const converter = new Converter()
-  for (const token of (await parser).parse(text, {})) converter.take(token)
+  for (const token of (await parser).parse(source, {})) converter.take(token)
   return converter.lines
 }
 

@@ -1,9 +1,11 @@
 import { createHmac, randomBytes } from 'node:crypto'
 import { pathSecret } from '../app/logging/path-secret.ts'
 import { Reply } from '../app/replies/reply.ts'
+import { withTraits } from '../app/routing/traits.ts'
 import type { AnyContext, Middleware } from '../app/types.ts'
 import type { Identity } from '../certificates/identity.ts'
 import type { Store } from '../store/store.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { isSameSecret } from './same-secret.ts'
 import { demandIdentity } from './valid-identity.ts'
 
@@ -34,7 +36,9 @@ export type CsrfGuard = Middleware<{ identity: Identity }> & {
  * app.get('/', async (c) => gmi`=> /vote/${await guard.token(c)} Vote`)
  * app.get('/vote/:csrf', guard, vote)
  */
-export function csrf({ param = 'csrf', store }: CsrfOptions = {}): CsrfGuard {
+export function csrf(options: CsrfOptions = {}): CsrfGuard {
+  warnOfUnknownOptions('csrf', options, ['param', 'store'])
+  const { param = 'csrf', store } = options
   async function token(c: AnyContext): Promise<string> {
     if (!c.identity) return 'anonymous'
     const hmac = createHmac('sha256', await secretIn(store ?? c.store))
@@ -50,7 +54,7 @@ export function csrf({ param = 'csrf', store }: CsrfOptions = {}): CsrfGuard {
     }
     return isSameSecret(c.params[param] ?? '', await token(c)) ? undefined : STALE_LINK
   }
-  return Object.assign(guard, { token }) as CsrfGuard
+  return Object.assign(withTraits({ role: 'guard' }, guard), { token }) as CsrfGuard
 }
 
 async function secretIn(store: Store): Promise<string> {

@@ -1,9 +1,11 @@
 import { pathSecret } from '../app/logging/path-secret.ts'
 import { Reply } from '../app/replies/reply.ts'
-import type { AnyContext, Middleware, Next } from '../app/types.ts'
+import { withTraits } from '../app/routing/traits.ts'
+import type { AnyContext, Handler, Middleware, Next } from '../app/types.ts'
 import { networkOf } from '../protocol/address.ts'
 import { pathToUrl } from '../protocol/path.ts'
 import type { Store } from '../store/store.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { Draft } from './form-draft.ts'
 import type { InputOptions } from './require-input.ts'
 import { promptAgain, type Validated, type Validator, validate } from './validate.ts'
@@ -34,15 +36,24 @@ export interface FormOptions {
  */
 export function form<Fields extends Record<string, Field>>(
   given: Fields,
-  { store, ttl = ONE_HOUR_MS }: FormOptions = {},
+  options: FormOptions = {},
 ): Middleware<{ locals: { form: FormValues<Fields> } }> {
+  warnOfUnknownOptions('form', options, ['store', 'ttl'])
+  const { store, ttl = ONE_HOUR_MS } = options
   const fields = Object.entries(given).map(([name, field]) => ({
     name,
     ...(typeof field === 'string' ? { prompt: field } : field),
   }))
+  for (const { name, ...field } of fields)
+    warnOfUnknownOptions(`The form's field "${name}"`, field as Exclude<Field, string>, [
+      'prompt',
+      'sensitive',
+      'validate',
+      'allowEmpty',
+    ])
   if (fields.length === 0) throw new TypeError('A form needs a field')
 
-  return async function form(c, next) {
+  return withTraits<Handler>({ role: 'guard' }, async function form(c, next) {
     const base = baseOf(c)
     const owner = `${c.host}${base} ${c.identity?.fingerprint ?? networkOf(c.remoteAddress)}`
     const draftOf = (secret: string) => new Draft(store ?? c.store, secret, owner, ttl)
@@ -82,7 +93,7 @@ export function form<Fields extends Record<string, Field>>(
     }
     c.locals.form = values
     return submit(draftOf(secret), answers, next)
-  }
+  })
 }
 
 /** If the handler fails, the answers are put back, so that a reload tries again. */

@@ -1,9 +1,11 @@
 import { pathSecret } from '../app/logging/path-secret.ts'
 import { Reply } from '../app/replies/reply.ts'
+import { withTraits } from '../app/routing/traits.ts'
 import type { AnyContext, Awaitable, Handler, Middleware } from '../app/types.ts'
 import type { Identity } from '../certificates/identity.ts'
 import { pathToUrl } from '../protocol/path.ts'
 import type { Store } from '../store/store.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { checkRate } from './bucket.ts'
 import { LoginAttempts } from './login-attempts.ts'
 import { isSameSecret } from './same-secret.ts'
@@ -61,6 +63,16 @@ interface Pending {
  * app.get('/me', login.required, (c) => gmi`Hello, ${c.locals.account}`)
  */
 export function passwordLogin(options: LoginOptions): Login {
+  warnOfUnknownOptions('passwordLogin', options, [
+    'check',
+    'path',
+    'home',
+    'attempts',
+    'window',
+    'ttl',
+    'store',
+    'name',
+  ])
   const { check, home = '/', attempts = 5, window = 15 * 60_000, ttl } = options
   const path = (options.path ?? '/login').replace(/\/$/, '')
   if (typeof check !== 'function') throw new TypeError('passwordLogin needs a check function')
@@ -118,7 +130,7 @@ export function passwordLogin(options: LoginOptions): Login {
   return {
     link,
     prompts: loginPrompts,
-    required: async function loginRequired(c) {
+    required: withTraits<Handler>({ role: 'guard' }, async function loginRequired(c) {
       demandIdentity(c)
       c.locals.account = await accountOf(c)
       if (c.locals.account !== undefined) return
@@ -126,10 +138,10 @@ export function passwordLogin(options: LoginOptions): Login {
       if (isAtPrompts(c)) return loginPrompts(c)
       await remember(c, { returnTo: pathToUrl(c.exchange.request.path) })
       return new Reply(30, path)
-    },
-    optional: async function loginOptional(c) {
+    }),
+    optional: withTraits<Handler>({ role: 'helper' }, async function loginOptional(c) {
       c.locals.account = await accountOf(c)
-    },
+    }),
     logout: async function logout(c) {
       if (currentIdentity(c)) await storeOf(c).delete(keyOf('account', c))
       return new Reply(30, home)

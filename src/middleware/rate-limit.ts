@@ -1,8 +1,10 @@
 import { LRUCache } from 'lru-cache'
 import { Reply } from '../app/replies/reply.ts'
+import { withTraits } from '../app/routing/traits.ts'
 import type { AnyContext, Handler } from '../app/types.ts'
 import { networkOf } from '../protocol/address.ts'
 import type { Store } from '../store/store.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { checkRate, takeStoredToken, takeToken } from './bucket.ts'
 
 export interface RateLimitOptions {
@@ -35,14 +37,16 @@ const namedBuckets = new Map<string, LRUCache<string, number>>()
  * @example
  * app.use('/search', rateLimit({ limit: 10, window: 60_000 }))
  */
-export function rateLimit({
-  limit = 60,
-  window = 60_000,
-  by = 'address',
-  maxKeys = 100_000,
-  store,
-  name: ownName,
-}: RateLimitOptions = {}): Handler {
+export function rateLimit(options: RateLimitOptions = {}): Handler {
+  warnOfUnknownOptions('rateLimit', options, ['limit', 'window', 'by', 'maxKeys', 'store', 'name'])
+  const {
+    limit = 60,
+    window = 60_000,
+    by = 'address',
+    maxKeys = 100_000,
+    store,
+    name: ownName,
+  } = options
   const name = ownName ?? `${limit}/${window}#${unnamedLimits++}`
   const rate = checkRate({ limit, window })
   const keyOf = typeof by === 'function' ? by : KEYS[by]
@@ -61,7 +65,7 @@ export function rateLimit({
     return wait
   }
 
-  return function rateLimit(c) {
+  return withTraits<Handler>({ role: 'limit' }, function rateLimit(c) {
     const key = keyOf(c)
     const shared = store ?? c.exchange.environment.limitStore
     if (!shared) return answer(takeLocally(key))
@@ -69,5 +73,5 @@ export function rateLimit({
     return takeStoredToken(shared, `propus:rate:${name}:${key}`, rate)
       .catch(() => takeLocally(key))
       .then(answer)
-  }
+  })
 }

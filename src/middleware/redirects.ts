@@ -1,9 +1,12 @@
+import { answerInstead } from '../app/replies/moves.ts'
 import { Reply } from '../app/replies/reply.ts'
 import { Router } from '../app/routing/router.ts'
+import { withTraits } from '../app/routing/traits.ts'
 import type { Handler, Params } from '../app/types.ts'
 import { pathToUrl } from '../protocol/path.ts'
 import { type Pattern, parsePattern } from '../protocol/pattern.ts'
 import { encodeComponent } from '../protocol/url-encoding.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 
 interface Moved {
   to: string
@@ -33,20 +36,30 @@ export function redirects(table: Record<string, Redirect>): Handler {
     const pattern = parsePattern(source)
     router.add(pattern, ruleOf(typeof redirect === 'string' ? { to: redirect } : redirect, pattern))
   }
-  return function redirects({ exchange: { request }, offset }) {
-    const match = router.find(request.path, offset)
-    const reply = match?.value(match.params, request.rawQuery)
+
+  function moveOf(path: string, offset: number, rawQuery?: string): Reply | undefined {
+    const match = router.find(path, offset)
+    const reply = match?.value(match.params, rawQuery)
     // `/docs` also matches `/docs/`, which must not be sent to itself.
-    if (!reply || reply.meta.split('?')[0] === pathToUrl(request.path)) return undefined
-    // After an upload, a redirect would say that it had been saved.
-    return request.upload && reply.status < 40
-      ? new Reply(50, `Upload to ${reply.meta} instead`)
-      : reply
+    return reply?.meta.split('?')[0] === pathToUrl(path) ? undefined : reply
   }
+
+  const traits = { role: 'moves', moveOf, takesUploads: true } as const
+  return withTraits<Handler>(traits, function redirects({ exchange: { request }, place, offset }) {
+    const reply = moveOf(place, offset, request.rawQuery)
+    return reply && answerInstead(reply, place, request)
+  })
 }
 
 function ruleOf(redirect: Exclude<Redirect, string>, from: Pattern): Rule {
-  const { to, permanent, keepQuery, gone } = redirect as Partial<Moved & Gone>
+  const options = redirect as Partial<Moved & Gone>
+  warnOfUnknownOptions(`The redirect of ${from.source}`, options, [
+    'to',
+    'permanent',
+    'keepQuery',
+    'gone',
+  ])
+  const { to, permanent, keepQuery, gone } = options
   if (gone) return () => new Reply(52, gone === true ? undefined : gone)
   if (!to) throw new TypeError(`The redirect of "${from.source}" needs a target, or { gone: true }`)
   const unknown = [...to.matchAll(PLACEHOLDER)].find(

@@ -1,6 +1,7 @@
 import type { X509Certificate } from 'node:crypto'
 import { Reply } from '../app/replies/reply.ts'
-import type { AnyContext, Awaitable, Middleware } from '../app/types.ts'
+import { withTraits } from '../app/routing/traits.ts'
+import type { AnyContext, Awaitable, Handler, Middleware } from '../app/types.ts'
 import { requireFingerprint } from '../certificates/fingerprint.ts'
 import type { Identity } from '../certificates/identity.ts'
 import { expiryOf } from '../certificates/inspect.ts'
@@ -34,13 +35,13 @@ export function requireIdentity(options: IdentityOptions = {}): Middleware<{ ide
   if (typeof ca === 'string' && !ca.includes('-----')) keepUnwritable(ca)
   const authorities = ca && loadCertificates(ca)
 
-  return function requireIdentity(c) {
+  return withTraits<Handler>({ role: 'check' }, function requireIdentity(c) {
     const identity = demandIdentity(c, message)
     if (listed && !listed.has(identity.fingerprint)) return NOT_ALLOWED
     if (authorities && !authorities.some((issuer) => hasSigned(issuer, identity)))
       return NOT_ALLOWED
     return allow && Promise.resolve(allow(identity, c)).then((ok) => (ok ? undefined : NOT_ALLOWED))
-  }
+  })
 }
 
 function hasSigned(issuer: X509Certificate, { x509 }: Identity): boolean {

@@ -1,5 +1,7 @@
 import { Reply } from '../app/replies/reply.ts'
+import { withTraits } from '../app/routing/traits.ts'
 import type { Middleware } from '../app/types.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { promptAgain, type Validated, type Validator, validate } from './validate.ts'
 
 export interface InputOptions<V> {
@@ -32,23 +34,27 @@ export function requireInput(
   prompt = 'Input',
   options: InputOptions<Validator<never>> & { split?: string | RegExp } = {},
 ): Middleware {
+  warnOfUnknownOptions('requireInput', options, ['sensitive', 'validate', 'allowEmpty', 'split'])
   const { sensitive = false, allowEmpty = false, split, validate: validator } = options
   const status = sensitive ? 11 : 10
   const ask = new Reply(status, prompt)
 
-  return function requireInput({ input, locals, exchange }) {
-    if (input === undefined || (input === '' && !allowEmpty)) return ask
-    const parts = split === undefined ? input : input.split(split).map((part) => part.trim())
-    locals.value = parts
-    if (sensitive) for (const part of [parts].flat()) exchange.keepSecret(part)
-    return (
-      validator &&
-      validate(validator, parts as never).then((outcome) => {
-        if (outcome.reason !== undefined)
-          return new Reply(status, promptAgain(outcome.reason, prompt))
-        locals.value = outcome.value
-        return undefined
-      })
-    )
-  }
+  return withTraits<Middleware>(
+    { role: 'guard' },
+    function requireInput({ input, locals, exchange }) {
+      if (input === undefined || (input === '' && !allowEmpty)) return ask
+      const parts = split === undefined ? input : input.split(split).map((part) => part.trim())
+      locals.value = parts
+      if (sensitive) for (const part of [parts].flat()) exchange.keepSecret(part)
+      return (
+        validator &&
+        validate(validator, parts as never).then((outcome) => {
+          if (outcome.reason !== undefined)
+            return new Reply(status, promptAgain(outcome.reason, prompt))
+          locals.value = outcome.value
+          return undefined
+        })
+      )
+    },
+  )
 }

@@ -1,4 +1,5 @@
 import { Reply } from '../app/replies/reply.ts'
+import { withTraits } from '../app/routing/traits.ts'
 import type { Handler } from '../app/types.ts'
 import { isSameSecret } from './same-secret.ts'
 
@@ -13,11 +14,14 @@ export function requireToken(token: string | readonly string[]): Handler {
   if (tokens.length === 0 || !tokens.every((each) => typeof each === 'string' && each !== '')) {
     throw new TypeError('requireToken needs a token that is not empty')
   }
-  return function requireToken({ upload }) {
-    if (!upload) return
-    const given = upload.token
-    if (!given) return new Reply(50, 'This upload needs a token')
-    const matching = tokens.filter((each) => isSameSecret(each, given))
-    return matching.length > 0 ? undefined : new Reply(50, 'The token is wrong')
-  }
+  return withTraits<Handler>(
+    { role: 'check', isForUploads: true },
+    function requireToken({ upload }) {
+      if (!upload) return
+      const given = upload.token
+      if (!given) return new Reply(50, 'This upload needs a token')
+      const matching = tokens.filter((each) => isSameSecret(each, given))
+      return matching.length > 0 ? undefined : new Reply(50, 'The token is wrong')
+    },
+  )
 }

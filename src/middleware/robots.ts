@@ -1,4 +1,5 @@
 import { Reply } from '../app/replies/reply.ts'
+import { withTraits } from '../app/routing/traits.ts'
 import type { Handler } from '../app/types.ts'
 import { encodeUrl } from '../protocol/url-encoding.ts'
 
@@ -18,7 +19,7 @@ export function robots(disallow: Partial<Record<Agent, string | readonly string[
     return `User-agent: ${agent}\n${rules.join('') || 'Disallow:\n'}`
   })
   const reply = new Reply(20, 'text/plain', groups.join('\n'))
-  return function robots(c) {
+  return withTraits<Handler>({ role: 'helper' }, function robots(c) {
     return c.path === '/robots.txt' && !c.upload ? reply : undefined
-  }
+  })
 }

@@ -1,5 +1,7 @@
-import type { AnyContext, Middleware, Untyped } from '../app/types.ts'
+import { withTraits } from '../app/routing/traits.ts'
+import type { AnyContext, Handler, Middleware, Untyped } from '../app/types.ts'
 import type { Store } from '../store/store.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { currentIdentity, demandIdentity } from './valid-identity.ts'
 
 const THIRTY_DAYS_MS = 30 * 24 * 60 * 60 * 1000
@@ -42,12 +44,12 @@ interface Saved {
  *   return session.data.visits
  * })
  */
-export function session<Data = Untyped>({
-  store,
-  ttl = THIRTY_DAYS_MS,
-  name,
-}: SessionOptions = {}): Middleware<{ locals: { session: Session<Data> } }> {
-  return async function session(c) {
+export function session<Data = Untyped>(
+  options: SessionOptions = {},
+): Middleware<{ locals: { session: Session<Data> } }> {
+  warnOfUnknownOptions('session', options, ['store', 'ttl', 'name'])
+  const { store, ttl = THIRTY_DAYS_MS, name } = options
+  return withTraits<Handler>({ role: 'helper' }, async function session(c) {
     const opened = new StoredSession<Data>(
       c,
       store ?? c.store,
@@ -56,7 +58,7 @@ export function session<Data = Untyped>({
     )
     await opened.load()
     c.locals.session = opened
-  }
+  })
 }
 
 class StoredSession<Data> implements Session<Data> {

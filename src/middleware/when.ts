@@ -1,6 +1,7 @@
 import { runChain } from '../app/chain.ts'
 import type { Context } from '../app/context.ts'
 import { checkHandlers } from '../app/routing/route-table.ts'
+import { isGuard, type Role, roleOf, withTraits } from '../app/routing/traits.ts'
 import type { AnyContext, Awaitable, Handler } from '../app/types.ts'
 
 /**
@@ -14,12 +15,12 @@ export function when<C = Context>(
   ...middleware: Handler<C>[]
 ): Handler<C> {
   checkHandlers(middleware, 'when')
-  return function when(c, next) {
-    const run = (holds: boolean) =>
-      holds ? runChain(middleware as Handler[], c as AnyContext, next) : undefined
+  const wraps = middleware as Handler[]
+  return withTraits<Handler<C>>({ wraps, role: roleOfAll(wraps) }, function when(c, next) {
+    const run = (holds: boolean) => (holds ? runChain(wraps, c as AnyContext, next) : undefined)
     const verdict = condition(c)
     return verdict instanceof Promise ? verdict.then(run) : run(verdict)
-  }
+  })
 }
 
 /**
@@ -29,5 +30,16 @@ export function when<C = Context>(
  * app.use(titanOnly(requireIdentity({ fingerprints: [author] })))
  */
 export function titanOnly<C = Context>(...middleware: Handler<C>[]): Handler<C> {
-  return when((c) => (c as AnyContext).upload !== undefined, ...middleware)
+  const guard = when((c) => (c as AnyContext).upload !== undefined, ...middleware)
+  // Only reads are ever asked about, and it lets those by untouched.
+  const role = roleOf(guard as Handler) === 'guard' ? 'check' : roleOf(guard as Handler)
+  return withTraits({ role, isForUploads: true }, guard)
+}
+
+/** A condition may test the path, so a check behind one cannot be asked about another page. */
+function roleOfAll(middleware: Handler[]): Role | undefined {
+  const roles = middleware.map(roleOf)
+  if (roles.includes(undefined)) return undefined
+  if (middleware.some(isGuard)) return 'guard'
+  return (['moves', 'limit', 'helper'] as const).find((role) => roles.includes(role))
 }

@@ -1,9 +1,9 @@
 import { realpathSync, type Stats, statSync } from 'node:fs'
-import { join, relative, sep } from 'node:path'
+import { basename, dirname, join, sep } from 'node:path'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { isWithin } from '../disk/paths.ts'
 import { isPrivateKey, isPrivatePath, isScriptSource } from '../disk/private-files.ts'
-import { hasOtherSpellings, savedSpelling } from './spellings.ts'
+import { hasOtherSpellings, isSavedName, savedSpelling } from './spellings.ts'
 
 /** A regular file or a folder that may be served. */
 export interface Entry {
@@ -11,6 +11,13 @@ export interface Entry {
   path: string
   realPath: string
   stats: Stats
+}
+
+interface Reach {
+  /** Whether symlinks may lead out of it. */
+  allowsOutside?: boolean | undefined
+  /** Whether its files are to be run, rather than sent. */
+  holdsScripts?: boolean | undefined
 }
 
 /** Whether a URL may name this. Dot files are private, and one name is never two. */
@@ -27,17 +34,24 @@ export function isServableName(name: string): boolean {
 export class Folder {
   /** A real path. */
   readonly root: string
-  readonly #allowsOutside: boolean
+  readonly allowsOutside: boolean
+  readonly #holdsScripts: boolean
 
-  constructor(root: string, allowsOutside: boolean) {
+  constructor(root: string, { allowsOutside = false, holdsScripts = false }: Reach) {
     this.root = root
-    this.#allowsOutside = allowsOutside
+    this.allowsOutside = allowsOutside
+    this.#holdsScripts = holdsScripts
+  }
+
+  /** The same for two that serve the same. */
+  get key(): string {
+    return `${this.allowsOutside} ${this.#holdsScripts} ${this.root}`
   }
 
   /** The root is resolved anew each time, since a deploy may swap a symlink to it. */
-  static open(root: string, allowsOutside: boolean): Folder | undefined {
+  static open(root: string, reach: Reach): Folder | undefined {
     try {
-      return new Folder(realpathSync.native(root), allowsOutside)
+      return new Folder(realpathSync.native(root), reach)
     } catch (error) {
       return ignoreAbsent(error)
     }
@@ -47,9 +61,32 @@ export class Folder {
   async find(names: readonly string[]): Promise<Entry | undefined> {
     if (!names.every(isServableName)) return undefined
     const direct = this.inspect(join(this.root, ...names))
-    if (direct && differsOnlyInCase(direct)) return undefined
-    if (direct || !names.some(hasOtherSpellings)) return direct
-    return this.inspect(await this.spell(names))
+    const entry =
+      direct ?? (names.some(hasOtherSpellings) ? this.inspect(await this.spell(names)) : undefined)
+    return entry && (await this.isSpelledAsSaved(entry.path)) ? entry : undefined
+  }
+
+  /** Finds the first file on a URL's way, and how many segments name it. */
+  async findFileOnTheWay(
+    names: readonly string[],
+  ): Promise<{ entry: Entry; depth: number } | undefined> {
+    for (let depth = 1; depth <= names.length; depth++) {
+      const entry = await this.find(names.slice(0, depth))
+      if (!entry?.stats.isDirectory()) return entry?.stats.isFile() ? { entry, depth } : undefined
+    }
+    return undefined
+  }
+
+  /** Some disks find `private` as `PRIVATE` too, which would be a name that no rule knows. */
+  async isSpelledAsSaved(path: string): Promise<boolean> {
+    for (
+      let inner = path;
+      inner !== this.root && isWithin(inner, this.root);
+      inner = dirname(inner)
+    ) {
+      if (!(await isSavedName(dirname(inner), basename(inner)))) return false
+    }
+    return true
   }
 
   /** The path of `names` as the disk spells them, which may be with decomposed accents. */
@@ -64,6 +101,8 @@ export class Folder {
       const stats = statSync(path, { throwIfNoEntry: false })
       if (!stats) return undefined
       const realPath = realpathSync.native(path)
+      // A script is run and never sent, so it may lie anywhere.
+      if (this.#holdsScripts) return { path, realPath, stats }
       if (!this.allows(realPath) || isPrivatePath(path, this.root)) return undefined
       const isExecutable = stats.isFile() && (stats.mode & 0o111) !== 0
       if (isScriptSource(realPath, this.root, isExecutable)) return undefined
@@ -77,20 +116,12 @@ export class Folder {
   /** Whether a real path is one that may be served, if it exists. */
   allows(realPath: string): boolean {
     if (isPrivatePath(realPath, this.root)) return false
-    return this.namesOf(realPath)?.every(isServableName) ?? this.#allowsOutside
+    return this.namesOf(realPath)?.every(isServableName) ?? this.allowsOutside
   }
 
   /** The segments of a path within the root. */
   namesOf(path: string): string[] | undefined {
     if (!isWithin(path, this.root)) return undefined
-    return relative(this.root, path).normalize().split(sep).filter(Boolean)
+    return path.slice(this.root.length).normalize().split(sep).filter(Boolean)
   }
-}
-
-/** Disks on macOS and Windows ignore letter case, but a capsule should work the same on any server. */
-function differsOnlyInCase({ path, realPath }: Entry): boolean {
-  const [asked, saved] = [path.normalize(), realPath.normalize()]
-  return (
-    process.platform !== 'linux' && asked !== saved && asked.toLowerCase() === saved.toLowerCase()
-  )
 }

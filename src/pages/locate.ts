@@ -1,7 +1,5 @@
+import { PAGE_EXTENSIONS } from './extensions.ts'
 import type { Entry, Folder } from './folder.ts'
-
-export const PAGE_EXTENSIONS = ['.gmi', '.gemini', '.md']
-export const DEFAULT_INDEX = ['index.gmi', 'index.gemini', 'index.md']
 
 /** A path below the mount. */
 export interface Target {
@@ -52,15 +50,4 @@ async function firstFile(folder: Folder, parents: string[], candidates: readonly
     if (entry?.stats.isFile()) return entry
   }
   return undefined
-}
-
-/** Every path below the mount that is a name of this file or folder. */
-export function pathsTo(folder: Folder, entry: Pick<Entry, 'path' | 'realPath'>): string[] {
-  return [...new Set([entry.path, entry.realPath])].flatMap((diskPath) => {
-    const names = folder.namesOf(diskPath)
-    if (!names) return []
-    const path = `/${names.join('/')}`
-    const extension = PAGE_EXTENSIONS.find((ending) => path.endsWith(ending))
-    return extension ? [path, path.slice(0, -extension.length)] : [path]
-  })
 }

@@ -1,91 +1,129 @@
-import { constants, existsSync } from 'node:fs'
+import { constants, lstatSync, realpathSync } from 'node:fs'
 import { open } from 'node:fs/promises'
-import { join } from 'node:path'
+import { basename, join } from 'node:path'
+import { LRUCache } from 'lru-cache'
 import { Reply } from '../app/replies/reply.ts'
-import { ignoreAbsent } from '../disk/errors.ts'
+import { causeOf, ignoreAbsent } from '../disk/errors.ts'
+import { isWithin } from '../disk/paths.ts'
 import { decodeText } from '../disk/text-encoding.ts'
-import { checkMeta, knownStatus } from '../protocol/header.ts'
-import { messageOf } from '../protocol/printable.ts'
-import { type Folder, isServableName } from './folder.ts'
+import type { Folder } from './folder.ts'
+import { MetaRules } from './meta-rules.ts'
+import type { Address } from './names.ts'
 
+export const META_FILE = '.meta'
 const MAX_FILE_BYTES = 256 * 1024
-/** Each further star multiplies the time that a long name can take to match. */
-const MAX_STARS = 3
+const UNREADABLE = new Reply(40, 'A rule about this page cannot be read')
 
-/** Agate's `.meta` files, each read once for a request. */
+/** What is said in a page's place. */
+export interface MetaStatus {
+  reply: Reply
+  /** The name of the page that it was said of, as a normal path. */
+  path: string
+  /** For the log, when the page is withheld because a rule cannot be read. */
+  fault?: string | undefined
+}
+
+export interface MetaVerdict {
+  status?: MetaStatus
+  /** A media type, or parameters for the file's usual one. */
+  label?: string
+  /** For the log: a media type that cannot be read, and is ignored. */
+  slip?: string
+}
+
+/** By each file's path and version. */
+const parsed = new LRUCache<string, Promise<MetaRules>>({ maxSize: 8 * MAX_FILE_BYTES })
+
+/** Agate's `.meta` files, each looked for once in a request. */
 export class MetaFiles {
-  readonly #folder: Folder
-  readonly #log: (message: string) => void
-  readonly #texts = new Map<string, Promise<string | undefined>>()
+  readonly #byFolder = new Map<string, Promise<MetaRules | undefined>>()
 
-  constructor(folder: Folder, log: (message: string) => void) {
-    this.#folder = folder
-    this.#log = log
-  }
-
-  /**
-   * What they say of a file: a whole reply, a media type, or parameters for its usual one. The
-   * file's own folder is asked first, and then the root, as with Agate's `--central-conf`.
-   */
-  async presetFor(names: string[] = []): Promise<Reply | string | undefined> {
-    if (names.length === 0 || !names.every(isServableName)) return undefined
-    for (const depth of new Set([names.length - 1, 0])) {
+  /** The file's own folder is asked first, and the root last, as with Agate's `--central-conf`. */
+  async about({ mount, names, spellings }: Address, isFolder: boolean): Promise<MetaVerdict> {
+    if (!mount.site.options.readsMetaFiles) return {}
+    // A folder's own page also has the folder's name, in the folder above.
+    const isIndex = !isFolder && spellings.some((path) => path.endsWith('/'))
+    const depths = [names.length - 1, names.length - (isIndex ? 2 : 1), 0]
+    for (const depth of new Set(depths.filter((each) => each >= 0))) {
       const parents = names.slice(0, depth)
-      const file = [...parents, '.meta'].join('/')
-      if (!this.#texts.has(file)) this.#texts.set(file, this.#read(parents))
-      const text = await this.#texts.get(file)
-      const value = text ? await lastMatch(text, names.slice(depth).join('/')) : undefined
+      const base = `${[mount.path, ...parents].join('/')}/`
+      const file = [...parents, META_FILE].join('/')
+      const withheld = (why: string) => ({
+        status: { reply: UNREADABLE, path: base, fault: `${why}, so this page is withheld` },
+      })
+      let rules: MetaRules | undefined
       try {
-        if (value !== undefined) return interpret(value)
+        rules = await this.#rulesIn(mount.folder, parents)
       } catch (error) {
-        this.#log(`${file}: ${messageOf(error)}, so that line is ignored`)
+        return withheld(`${file} cannot be read: ${causeOf(error)}`)
       }
+
+      const byName = new Map(
+        spellings.map((path) => [path.slice(base.length).replace(/\/$/, ''), path]),
+      )
+      const found = rules?.lastAbout(isFolder ? [] : names.slice(depth), [...byName.keys()])
+      if (!found) continue
+      const { value, fault, line, withholds } = found.rule
+      if (value instanceof Reply)
+        return { status: { reply: value, path: byName.get(found.name) ?? base } }
+      if (withholds) return withheld(`${file}:${line}: ${fault}`)
+      return fault
+        ? { slip: `${file}:${line}: ${fault}, so that line is ignored` }
+        : { label: value }
     }
-    return undefined
+    return {}
   }
 
-  async #read(parents: string[]): Promise<string | undefined> {
-    const parent =
-      parents.length === 0 ? this.#folder.root : (await this.#folder.find(parents))?.realPath
-    const file = parent && join(parent, '.meta')
-    return file && existsSync(file) ? readSmall(file).catch(ignoreAbsent) : undefined
+  #rulesIn(folder: Folder, parents: string[]): Promise<MetaRules | undefined> {
+    const key = `${folder.root}/${parents.join('/')}`
+    const find = async () => {
+      const parent = parents.length === 0 ? folder.root : (await folder.find(parents))?.realPath
+      return parent === undefined ? undefined : readMetaFile(folder, parent)
+    }
+    const rules = this.#byFolder.get(key) ?? find()
+    this.#byFolder.set(key, rules)
+    return rules
   }
 }
 
-/** It may be a user's, so it must not be a way to read another file, or to hold a thread. */
-async function readSmall(path: string): Promise<string | undefined> {
-  const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK)
+/** Gives nothing if the folder has none, and throws if it has one that cannot be read. */
+export async function readMetaFile(folder: Folder, parent: string): Promise<MetaRules | undefined> {
+  let path = join(parent, META_FILE)
+  let stats = lstatIfPresent(path)
+  if (!stats) return undefined
+  if (stats.isSymbolicLink()) {
+    // It may be a user's, so it must not be a way to read another file.
+    path = realpathSync.native(path)
+    const isRules =
+      basename(path) === META_FILE && (isWithin(path, folder.root) || folder.allowsOutside)
+    if (!isRules && !folder.inspect(path))
+      throw new Error('it is a symlink to what may not be served')
+    stats = lstatSync(path)
+  }
+  if (!stats.isFile()) throw new Error('it is not a file')
+  if (stats.size > MAX_FILE_BYTES)
+    throw new Error(`it is over the limit of ${MAX_FILE_BYTES} bytes`)
+
+  const version = `${stats.ino} ${stats.size} ${stats.ctimeMs} ${path}`
+  const rules = parsed.get(version) ?? parse(path, stats.size)
+  parsed.set(version, rules, { size: stats.size + 256 })
+  return rules.catch((error) => {
+    // A failure of the disk may pass, but a file that is over a limit stays so.
+    if (!(error instanceof RangeError)) parsed.delete(version)
+    throw error
+  })
+}
+
+function lstatIfPresent(path: string) {
   try {
-    const stats = await file.stat()
-    return stats.isFile() && stats.size <= MAX_FILE_BYTES
-      ? decodeText(await file.readFile())
-      : undefined
-  } finally {
-    await file.close()
+    return lstatSync(path, { throwIfNoEntry: false })
+  } catch (error) {
+    return ignoreAbsent(error)
   }
 }
 
-async function lastMatch(text: string, path: string): Promise<string | undefined> {
-  const { default: picomatch } = await import('picomatch')
-  for (const line of text
-    .normalize()
-    .split(/\r\n?|\n/)
-    .reverse()) {
-    const [, key = '', value = ''] =
-      /^([^:=]*)[:=]?(.*)$/s.exec(line.replace(/(^|\s)#.*/s, '')) ?? []
-    const name = key.trim()
-    const isGlob = /[*?[]/.test(name) && name.split(/\*+/).length <= MAX_STARS + 1
-    const options = { noextglob: true, nobrace: true, nonegate: true }
-    const glob = name.replace(/[()+|]/g, '\\$&')
-    if (name === path || (isGlob && picomatch.isMatch(path, glob, options))) return value.trim()
-  }
-  return undefined
-}
-
-function interpret(value: string): Reply | string {
-  const [, status, meta] = /^([1-6]\d)(?:\s+(.*))?$/.exec(value) ?? []
-  if (status) return new Reply(knownStatus(Number(status)), meta)
-  const isParameters = value === '' || value.startsWith(';')
-  checkMeta(20, isParameters ? `text/plain${value}` : value)
-  return value
+async function parse(path: string, size: number): Promise<MetaRules> {
+  const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK)
+  const read = await file.read(Buffer.alloc(size), 0, size, 0).finally(() => file.close())
+  return new MetaRules(decodeText(read.buffer.subarray(0, read.bytesRead)))
 }

@@ -1,13 +1,18 @@
+import { existsSync } from 'node:fs'
 import { readdir, stat } from 'node:fs/promises'
+import { join } from 'node:path'
 import { LRUCache } from 'lru-cache'
 import { ignoreAbsent } from '../disk/errors.ts'
 
 const MAX_NAMES = 200_000
 /** A folder's time may be too coarse to show a change that came just after a reading. */
 const MAX_AGE_MS = 1000
+/** FAT also finds a name with dots or spaces after it, and by a short one such as `PRIVAT~1`. */
+const FAT_ALIAS = /[. ]$|~\d/
 
 interface Spellings {
   changedAt: number
+  /** Each saved name, by its composed form. */
   byComposed: Map<string, string>
 }
 
@@ -23,17 +28,35 @@ export function hasOtherSpellings(name: string): boolean {
 
 /** How a folder spells a composed name, which it may have saved with decomposed accents. */
 export async function savedSpelling(folder: string, name: string): Promise<string> {
-  const stats = hasOtherSpellings(name) ? await stat(folder).catch(ignoreAbsent) : undefined
-  if (!stats) return name
-  let spellings = byFolder.get(folder)
-  if (spellings?.changedAt !== stats.mtimeMs) {
-    const names = new Set(await readdir(folder).catch(ignoreAbsent))
-    const others = [...names].filter((saved) => !names.has(saved.normalize()))
-    spellings = {
-      changedAt: stats.mtimeMs,
-      byComposed: new Map(others.map((saved) => [saved.normalize(), saved])),
-    }
-    byFolder.set(folder, spellings)
+  return (hasOtherSpellings(name) && (await spellingsIn(folder))?.get(name)) || name
+}
+
+/** Whether a name that the disk finds in a folder is the one that it was saved under. */
+export async function isSavedName(folder: string, name: string): Promise<boolean> {
+  const otherCases = [name.toUpperCase(), name.toLowerCase()].filter((other) => other !== name)
+  // Most disks tell cases apart, and this shows so without reading the whole folder.
+  const mayIgnoreCase =
+    otherCases.length > 0 && otherCases.every((other) => existsSync(join(folder, other)))
+  if (!mayIgnoreCase && !FAT_ALIAS.test(name) && !hasOtherSpellings(name)) return true
+  return (await spellingsIn(folder))?.has(name.normalize()) ?? !mayIgnoreCase
+}
+
+/** For when a folder is known to have changed. */
+export function forgetSpellings(): void {
+  byFolder.clear()
+}
+
+async function spellingsIn(folder: string): Promise<Map<string, string> | undefined> {
+  const changedAt = (await stat(folder).catch(ignoreAbsent))?.mtimeMs
+  const known = byFolder.get(folder)
+  if (changedAt === undefined || known?.changedAt === changedAt) return known?.byComposed
+  const names = await readdir(folder).catch(ignoreAbsent)
+  if (!names) return undefined
+  const byComposed = new Map<string, string>()
+  for (const saved of names) {
+    const composed = saved.normalize()
+    if (saved === composed || !byComposed.has(composed)) byComposed.set(composed, saved)
   }
-  return spellings.byComposed.get(name) ?? name
+  byFolder.set(folder, { changedAt, byComposed })
+  return byComposed
 }

@@ -1,6 +1,31 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
+
+/** An ordinary request takes some ten turns of the event loop, and may wait this long at each. */
+const SLICE_MS = 4
 const LONGEST_DELAY_MS = 2 ** 31 - 1
 
 /** A delay that a timer can hold. With a longer one, or `Infinity`, it would fire at once. */
 export function timerDelay(milliseconds: number): number {
   return Math.min(milliseconds, LONGEST_DELAY_MS)
+}
+
+/** Lets long work give other requests their turn. */
+export class Pace {
+  #sliceStart = performance.now()
+  #earlierMs = 0
+
+  get isDue(): boolean {
+    return performance.now() - this.#sliceStart > SLICE_MS
+  }
+
+  /** The time that the work has taken, less the turns that it gave away. */
+  get busyMs(): number {
+    return this.#earlierMs + performance.now() - this.#sliceStart
+  }
+
+  async giveWay(): Promise<void> {
+    this.#earlierMs = this.busyMs
+    await nextTurn()
+    this.#sliceStart = performance.now()
+  }
 }

@@ -2,8 +2,9 @@ import type { TlsOptions } from 'node:tls'
 import type { RequestRecord } from '../app/logging/request-record.ts'
 import { DEFAULT_PORT } from '../protocol/host.ts'
 import type { Store } from '../store/store.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import type { CertificateSettings } from './host-certificates.ts'
-import type { Limits } from './limits.ts'
+import { DEFAULT_LIMITS, type Limits } from './limits.ts'
 import { EVERYWHERE, LOOPBACK } from './listen.ts'
 
 export interface ServeOptions extends CertificateSettings, Partial<Limits> {
@@ -28,6 +29,17 @@ export interface ServeOptions extends CertificateSettings, Partial<Limits> {
   log?: ((message: string) => void) | undefined
   /** Told of every finished request, refused ones too. */
   onRequest?: ((record: RequestRecord) => void) | undefined
+}
+
+const CERTIFICATE_KEYS = ['hostname', 'cert', 'key'] as const
+
+export function checkOptions(options: ServeOptions): void {
+  const limits = Object.keys(DEFAULT_LIMITS) as (keyof Limits)[]
+  const places = ['port', 'publicPort', 'listen', 'proxyProtocol', 'dataDir'] as const
+  const parts = ['certificates', 'store', 'limitStore', 'tls', 'log', 'onRequest'] as const
+  warnOfUnknownOptions('serve', options, [...CERTIFICATE_KEYS, ...places, ...parts, ...limits])
+  for (const group of options.certificates ?? [])
+    warnOfUnknownOptions("One of serve's certificates", group, CERTIFICATE_KEYS)
 }
 
 /** The groups of hosts that were asked for. With none, the server is for this machine alone. */

@@ -1,12 +1,14 @@
 import { type Environment, logToStderr } from '../app/environment.ts'
+import { audit } from '../app/routing/audit.ts'
 import type { AnyApp } from '../app/routing/group.ts'
 import { isApp, type Mounted } from '../app/routing/route-table.ts'
 import { refuseExpired } from '../certificates/load.ts'
+import { takeWarnings, warn } from '../warnings/warnings.ts'
 import { addressCheck } from './addresses.ts'
 import { CertificateSet } from './certificate-set.ts'
 import { resolveCertificates } from './host-certificates.ts'
 import { resolveLimits } from './limits.ts'
-import { checkPort, groupsOf, type ServeOptions } from './options.ts'
+import { checkOptions, checkPort, groupsOf, type ServeOptions } from './options.ts'
 import { peerTest } from './proxy-peers.ts'
 import type { ReceptionSettings } from './reception.ts'
 
@@ -30,6 +32,11 @@ export async function setUp(
 ): Promise<Setup> {
   if (!isApp(app)) throw new TypeError('serve() takes an App')
   const { log = logToStderr, tls = {}, publicPort, onRequest } = options
+  checkOptions(options)
+  // Taken before anything is awaited, or they would go to standard error and not to this log.
+  for (const warning of takeWarnings()) log(warning)
+  for (const fault of await audit(app)) warn(fault)
+  for (const warning of takeWarnings()) log(warning)
   const { ports, ...lasting } = fixtures
   const limits = resolveLimits(options)
   const isProxy = options.proxyProtocol?.length ? peerTest(options.proxyProtocol) : undefined

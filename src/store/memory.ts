@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { type Backend, type Change, JsonStore } from './json-store.ts'
 import type { Store } from './store.ts'
 
@@ -5,7 +6,9 @@ import type { Store } from './store.ts'
 const FIRST_SWEEP_AT = 1024
 
 /** A store that ends with the process. When it is full it refuses new keys; it evicts nothing. */
-export function memoryStore({ maxEntries = 1_000_000 }: { maxEntries?: number } = {}): Store {
+export function memoryStore(options: { maxEntries?: number } = {}): Store {
+  warnOfUnknownOptions('memoryStore', options, ['maxEntries'])
+  const { maxEntries = 1_000_000 } = options
   return new JsonStore(new MemoryBackend(maxEntries))
 }
 

@@ -1,5 +1,6 @@
 import { Turns } from '../disk/turns.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { type Backend, type Change, JsonStore } from './json-store.ts'
 import { RedisLink } from './redis-link.ts'
 import type { Store } from './store.ts'
@@ -23,7 +24,9 @@ export interface RedisOptions {
 }
 
 /** A store in Redis or Valkey, which several machines can share. While it is away, calls throw a 41. */
-export function redisStore(url: string, { log = console.error }: RedisOptions = {}): Store {
+export function redisStore(url: string, options: RedisOptions = {}): Store {
+  warnOfUnknownOptions('redisStore', options, ['log'])
+  const { log = console.error } = options
   if (!/^(redis|valkey)s?:\/\//.test(url) || !URL.canParse(url)) {
     throw new TypeError('A Redis URL is like redis://user:password@host:6379/0')
   }

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path'
 import { keepPrivate } from '../disk/private-files.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { type Backend, type Change, JsonStore } from './json-store.ts'
 import { type Database, inTransaction, openStoreFile, whenFree } from './sqlite-file.ts'
 import type { Store } from './store.ts'
@@ -14,7 +15,9 @@ export interface SqliteOptions {
 }
 
 /** A store in one file, which any number of processes may share. It is opened on first use. */
-export function sqliteStore(path: string, { durable = true }: SqliteOptions = {}): Store {
+export function sqliteStore(path: string, options: SqliteOptions = {}): Store {
+  warnOfUnknownOptions('sqliteStore', options, ['durable'])
+  const { durable = true } = options
   for (const suffix of ['', '-wal', '-shm', '-journal']) keepPrivate(path + suffix)
   return new JsonStore(new SqliteBackend(resolve(path), durable))
 }

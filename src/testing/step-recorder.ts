@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks'
 import type { Tracer } from '../app/environment.ts'
 import type { Reply } from '../app/replies/reply.ts'
 import { toReply } from '../app/replies/result.ts'
-import { nameOf } from '../app/routing/route-list.ts'
+import { nameOf } from '../app/routing/traits.ts'
 import type { AnyContext, Handler } from '../app/types.ts'
 import { messageOf } from '../protocol/printable.ts'
 

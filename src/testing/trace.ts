@@ -33,8 +33,8 @@ export interface Trace {
  * console.log(`${await trace(app, '/account', { name: 'guest', before: ['/join?guest'] })}`)
  */
 export async function trace(app: AnyApp, path: string, options: TraceOptions = {}): Promise<Trace> {
-  const { before = [], body, profile, input, mime, token } = options
-  const guest = visitor(app, options)
+  const { before = [], body, profile, input, mime, token, ...who } = options
+  const guest = visitor(app, who)
   const earlier: Visit[] = []
   for (const url of before) earlier.push(await guest.get(url, { follow: true }))
   // Made now, so that making it is not in the profile.

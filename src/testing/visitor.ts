@@ -16,6 +16,7 @@ import { type LineOptions, requestLine, resolveUrl } from '../protocol/request-l
 import { statusClass } from '../protocol/status.ts'
 import { DEFAULT_LIMITS } from '../server/limits.ts'
 import { Reception } from '../server/reception.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { fail, matches, type TextMatch } from './assertions.ts'
 import { Reader } from './reader.ts'
 import { type Trip, travelInMemory, travelOverTls } from './trip.ts'
@@ -68,6 +69,8 @@ type AnyHandler = Handler<any>
  * assertPage(await guest.answer('Hello'), 'Hello')
  */
 export function visitor(app: AnyApp | AnyHandler | AnyHandler[], options: VisitorOptions = {}) {
+  const who = ['name', 'identity', 'expired', 'remoteAddress', 'locals', 'session'] as const
+  warnOfUnknownOptions('visitor', options, [...who, 'host', 'follow', 'tls', 'route', 'state'])
   if (isApp(app)) return new Visitor(app as AnyApp, options)
   const { route = '*', state } = options
   const handlers = [app].flat() as AnyHandler[]

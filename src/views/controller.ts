@@ -3,6 +3,7 @@ import type { Context } from '../app/context.ts'
 import type { View } from '../app/replies/render.ts'
 import { checkHandlers } from '../app/routing/route-table.ts'
 import type { AnyContext, Handler, Untyped } from '../app/types.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 
 /** It returns its view's data as a plain object, or nothing; or else any reply. */
 // biome-ignore lint/suspicious/noExplicitAny: what follows the context is up to `dispatch`
@@ -34,15 +35,15 @@ export interface ControllerOptions<Name extends string, C> {
  * const posts = controller({ name: 'posts', actions: { show: (c) => ({ id: c.params.id }) } })
  * app.get('/posts/:id', posts.show)
  */
-export function controller<Name extends string, C = Context>({
-  name: group,
-  actions,
-  use = [],
-  views = {},
-  dispatch = (c, action) => action(c),
-}: ControllerOptions<Name, C>): Record<Name, Handler<C>> {
+export function controller<Name extends string, C = Context>(
+  options: ControllerOptions<Name, C>,
+): Record<Name, Handler<C>> {
+  warnOfUnknownOptions('controller', options, ['name', 'actions', 'use', 'views', 'dispatch'])
+  const { name: group, actions, use = [], views, dispatch = (c, action) => action(c) } = options
   const filters = use.map((entry) => (typeof entry === 'object' ? entry : { use: entry }))
-  for (const { only = [], except = [] } of filters as ActionFilter<Name, C>[]) {
+  for (const filter of filters as ActionFilter<Name, C>[]) {
+    warnOfUnknownOptions("A controller's use", filter, ['use', 'only', 'except'])
+    const { only = [], except = [] } = filter
     // A misspelt name would leave an action without its guard.
     const unknown = [...only, ...except].find((name) => !Object.hasOwn(actions, name))
     if (unknown !== undefined) throw new TypeError(`The controller has no action "${unknown}"`)
@@ -53,7 +54,7 @@ export function controller<Name extends string, C = Context>({
     const act = named(name, async (c) => {
       const result = await dispatch(c as C, actions[name], name)
       return isData(result)
-        ? c.render(views[name] ?? fullName, (result ?? {}) as never)
+        ? c.render(views?.[name] ?? fullName, (result ?? {}) as never)
         : (result as never)
     })
     const middleware = (filters as ActionFilter<Name, C>[])

@@ -1,4 +1,5 @@
 import type { Layout, Renderer } from '../app/replies/render.ts'
+import { withTraits } from '../app/routing/traits.ts'
 import type { Handler } from '../app/types.ts'
 
 /**
@@ -8,9 +9,9 @@ import type { Handler } from '../app/types.ts'
  * app.use(layout(({ content }) => gmi`${content}\n=> / Home`))
  */
 export function layout(view: Layout): Handler {
-  return function layout({ scope }) {
+  return withTraits<Handler>({ role: 'helper' }, function layout({ scope }) {
     scope.layouts = [...(scope.layouts ?? []), view]
-  }
+  })
 }
 
 /**
@@ -23,7 +24,7 @@ export function views(renderer: Renderer): Handler {
   if (typeof renderer?.render !== 'function') {
     throw new TypeError("views() takes a renderer, such as templates('./views')")
   }
-  return function views({ scope }) {
+  return withTraits<Handler>({ role: 'helper' }, function views({ scope }) {
     scope.renderer = renderer
-  }
+  })
 }

@@ -1,3 +1,5 @@
+import type { Screen } from '../app/exchange.ts'
+import { Reply } from '../app/replies/reply.ts'
 import type { AnyApp } from '../app/routing/group.ts'
 import { plainAddress } from '../protocol/address.ts'
 import { authority, findByHost, hostPattern, normalizeHost } from '../protocol/host.ts'
@@ -5,15 +7,18 @@ import { Refusal } from '../protocol/refusal.ts'
 import { parseRequest, requestUrl } from '../protocol/request.ts'
 import { timerDelay } from '../protocol/timers.ts'
 import { encodeUrl } from '../protocol/url-encoding.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { Frame, type OwnPage } from './frame.ts'
 import { Links } from './links.ts'
 import { RobotsRules } from './robots-rules.ts'
+import type { RobotsTxt } from './robots-txt.ts'
 import { notice, onlyInGemini, statusPage } from './status-pages.ts'
 import { STYLESHEET } from './stylesheet.ts'
 import { successOf } from './success.ts'
 
 /** Far more than the 1024 bytes of URL that an answer has to fit in. */
 const MAX_FORM_BYTES = 16 * 1024
+const KEPT_OFF = new Reply(50, 'This page is not on the web')
 
 export interface MirrorOptions {
   /** The capsule's hosts. A request for any other gets the first. By default, whichever is asked for. */
@@ -38,7 +43,15 @@ export interface MirrorOptions {
  * @example
  * Bun.serve({ port: 8080, fetch: mirror(app, { hostname: 'example.org' }) })
  */
-export function mirror(app: AnyApp, options: MirrorOptions = {}) {
+export function mirror(app: AnyApp, { devScript, ...options }: MirrorOptions = {}) {
+  warnOfUnknownOptions('mirror', options, [
+    'hostname',
+    'port',
+    'basePath',
+    'stylesheet',
+    'handlerTimeout',
+    'addressOf',
+  ])
   const {
     port,
     stylesheet = STYLESHEET,
@@ -47,7 +60,7 @@ export function mirror(app: AnyApp, options: MirrorOptions = {}) {
   } = options
   const basePath = options.basePath?.replace(/\/$/, '') ?? ''
   const hostFor = hostChooser([options.hostname ?? '*'].flat().map(hostPattern))
-  const frame = new Frame(stylesheet, options.devScript)
+  const frame = new Frame(stylesheet, devScript)
   const robots = new RobotsRules(app)
 
   async function answer(request: Request, info: unknown): Promise<Response> {
@@ -70,16 +83,16 @@ export function mirror(app: AnyApp, options: MirrorOptions = {}) {
       return respond(statusPage(parsed.status, parsed.reason, links, false))
 
     links = new Links(new URL(requestUrl({ ...parsed, rawQuery: undefined })), basePath)
-    if (await robots.forbid(links.page, query)) {
-      return respond(
-        onlyInGemini(
-          403,
-          'This page is not on the web',
-          'The robots.txt of its capsule says so.',
-          links,
-        ),
-      )
-    }
+    const rules = await robots.of(links.page)
+    if (rules === 'unreadable')
+      return respond(notice(503, 'The robots.txt of this capsule cannot be read'))
+    const keptOff = onlyInGemini(
+      403,
+      KEPT_OFF.meta,
+      'The robots.txt of its capsule says so.',
+      links,
+    )
+    if (rules.forbidsUrl(links.page.pathname + query)) return respond(keptOff)
     const isPost = request.method === 'POST'
     const input = isPost ? await inputOf(request) : undefined
     if (isPost && input === undefined) return respond(notice(413, 'The answer is too long'))
@@ -90,12 +103,14 @@ export function mirror(app: AnyApp, options: MirrorOptions = {}) {
     const remoteAddress = plainAddress(addressOf(request, info) ?? '0.0.0.0')
     const signal = AbortSignal.any([request.signal, timeUp.signal])
     const response = await app
-      .request(line, { input, remoteAddress, signal })
+      .request(line, { input, remoteAddress, signal, screen: screenOf(rules) })
       .catch(() => undefined)
     clearTimeout(timer)
     if (!response) return respond(notice(504, 'The capsule gave no answer in time'))
+    if (response.status === KEPT_OFF.status && response.meta === KEPT_OFF.meta)
+      return respond(keptOff)
     if (!response.ok) return respond(statusPage(response.status, response.meta, links, isPost))
-    const isDevError = options.devScript !== undefined && response.meta.endsWith('; error=true')
+    const isDevError = devScript !== undefined && response.meta.endsWith('; error=true')
     return successOf(response, links, frame, isDevError ? 500 : 200)
   }
 
@@ -104,6 +119,14 @@ export function mirror(app: AnyApp, options: MirrorOptions = {}) {
     if (request.method !== 'HEAD') return response
     await response.body?.cancel()
     return new Response(null, response)
+  }
+}
+
+/** Holds a page that is read from the disk to the rules under all its names. */
+function screenOf(rules: RobotsTxt): Screen {
+  return {
+    refusalOf: (addresses) =>
+      addresses.some((spellings) => rules.forbidsAddress(spellings)) ? KEPT_OFF : undefined,
   }
 }
 

@@ -1,64 +1,69 @@
-import { createRequire } from 'node:module'
 import { LRUCache } from 'lru-cache'
+import { environmentOf } from '../app/environment.ts'
+import type { GeminiResponse } from '../app/replies/response.ts'
 import type { AnyApp } from '../app/routing/group.ts'
+import { followRedirects } from '../client/request.ts'
+import { messageOf, printable } from '../protocol/printable.ts'
+import { statusClass } from '../protocol/status.ts'
+import { RobotsTxt } from './robots-txt.ts'
 
 const MAX_AGE_MS = 1000
 const MAX_HOSTS = 1000
 const MAX_BYTES = 512 * 1024
 const TIMEOUT_MS = 5000
-/** The rules are asked for by nobody in particular, and matched on the path alone. */
-const NOBODY = { origin: 'http://capsule', address: '0.0.0.0' }
+/** The rules are asked for by nobody in particular. */
+const NOBODY = '0.0.0.0'
 
-interface Rules {
-  isDisallowed(url: string, agent: string): boolean | undefined
-}
-
-const parseRobots: (url: string, text: string) => Rules = createRequire(import.meta.url)(
-  'robots-parser',
-)
-
-/** What each capsule's robots.txt says to the `webproxy` agent. */
+/** Each capsule's robots.txt, as it was a moment ago. */
 export class RobotsRules {
-  readonly #byOrigin: LRUCache<string, Rules>
+  readonly #byOrigin: LRUCache<string, RobotsTxt | 'unreadable'>
 
   constructor(app: AnyApp) {
     this.#byOrigin = new LRUCache({
       max: MAX_HOSTS,
       ttl: MAX_AGE_MS,
       ignoreFetchAbort: true,
-      fetchMethod: async (url, lastKnown) => {
-        const text = await fetchRules(app, url)
-        // Being told to slow down does not mean that the rules are gone.
-        return text === undefined && lastKnown
-          ? lastKnown
-          : parseRobots(`${NOBODY.origin}/robots.txt`, text ?? '')
+      async fetchMethod(url, lastKnown) {
+        try {
+          const response = await fetchRules(app, url)
+          // Being told to slow down does not mean that the rules have changed.
+          if (response.status === 44 && lastKnown) return lastKnown
+          return new RobotsTxt(await textOf(response))
+        } catch (error) {
+          const why = `${url} cannot be read, so the web mirror shows no page: ${messageOf(error)}`
+          if (lastKnown !== 'unreadable') environmentOf(app).log(printable(why))
+          return 'unreadable'
+        }
       },
     })
   }
 
-  async forbid(page: URL, query: string): Promise<boolean> {
-    if (page.pathname === '/robots.txt') return false
-    const rules = await this.#byOrigin.fetch(new URL('/robots.txt', page).href)
-    return rules?.isDisallowed(NOBODY.origin + page.pathname + query, 'webproxy') === true
+  async of(page: URL): Promise<RobotsTxt | 'unreadable'> {
+    if (page.pathname === '/robots.txt') return new RobotsTxt('')
+    return (await this.#byOrigin.fetch(new URL('/robots.txt', page).href)) ?? 'unreadable'
   }
 }
 
-async function fetchRules(app: AnyApp, url: string): Promise<string | undefined> {
+async function fetchRules(app: AnyApp, url: string): Promise<GeminiResponse> {
+  const options = { remoteAddress: NOBODY, signal: AbortSignal.timeout(TIMEOUT_MS) }
+  const first = await app.request(url, options)
+  const followWithinHost = async (target: URL) =>
+    target.host === new URL(url).host ? app.request(target, options) : undefined
+  // An app that redirects every path without end has no robots.txt.
+  return followRedirects(first, followWithinHost).catch((error) =>
+    error.code === 'TOO_MANY_REDIRECTS' ? first : Promise.reject(error),
+  )
+}
+
+async function textOf(response: GeminiResponse): Promise<string> {
+  if (statusClass(response.status) === 4)
+    throw new Error(`it is ${response.status} ${response.meta}`)
   const chunks: Uint8Array[] = []
   let size = 0
-  try {
-    const response = await app.request(url, {
-      remoteAddress: NOBODY.address,
-      signal: AbortSignal.timeout(TIMEOUT_MS),
-    })
-    if (response.status >= 40 && response.status < 50) return undefined
-    for await (const chunk of response.body) {
-      chunks.push(chunk)
-      size += chunk.length
-      if (size > MAX_BYTES) break
-    }
-  } catch {
-    return undefined
+  for await (const chunk of response.body) {
+    chunks.push(chunk)
+    size += chunk.length
+    if (size > MAX_BYTES) throw new Error(`it is over the limit of ${MAX_BYTES} bytes`)
   }
-  return Buffer.concat(chunks).toString()
+  return new TextDecoder().decode(Buffer.concat(chunks))
 }

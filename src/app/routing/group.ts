@@ -1,9 +1,11 @@
+import { warnOfUnknownOptions } from '../../warnings/options.ts'
 import type { App } from '../app.ts'
-import type { Handler, Mountable } from '../types.ts'
+import type { Handler } from '../types.ts'
 import { limitUploads, type UploadLimits } from '../upload-limits.ts'
 import { parsePrefix } from './prefix.ts'
 import { isApp, type Mounted, type RouteTable } from './route-table.ts'
 import type { Below, Chain, ContextAt, Place, UploadContextAt } from './signatures.ts'
+import { traitsOf } from './traits.ts'
 
 // biome-ignore lint/suspicious/noExplicitAny: an app of any state and locals will do
 export type AnyApp = App<any, any>
@@ -51,6 +53,7 @@ export class Group<At extends Place = Place> {
   ): this
   titan(pattern: string, ...handlers: unknown[]): this {
     const limits = typeof handlers[0] === 'object' ? (handlers.shift() as UploadLimits) : {}
+    warnOfUnknownOptions(`titan ${this.#below(pattern)}`, limits, ['maxSize', 'mime'])
     if (handlers.length > 0) handlers.unshift(limitUploads(limits))
     this.table.addRoute('titan', this.#below(pattern), handlers)
     return this
@@ -70,9 +73,9 @@ export class Group<At extends Place = Place> {
   use(...handlers: unknown[]): this {
     const prefix = this.#below(typeof handlers[0] === 'string' ? `${handlers.shift()}` : '/')
     // As middleware, a folder or an app would answer before guards that are added after it.
-    const last = handlers.at(-1) as Mounted | (Handler & Mountable) | undefined
-    const isMount = isApp(last) || last?.description !== undefined
-    if (last && isMount) this.table.addMount(prefix, last)
+    const last = handlers.at(-1) as Mounted | Handler | undefined
+    const isMount = isApp(last) || (last && traitsOf(last).description) !== undefined
+    if (isMount) this.table.addMount(prefix, [last])
     const middleware = isMount ? handlers.slice(0, -1) : handlers
     if (middleware.length > 0 || !isMount) this.table.addLayer(prefix, middleware)
     return this
@@ -95,13 +98,23 @@ export class Group<At extends Place = Place> {
   }
 
   /**
-   * Gives everything under a prefix to another app, or to one handler.
+   * Gives everything under a prefix to another app, or to one handler. Middleware may go before it.
    *
    * @example
    * app.mount('/files', serveFiles('./public'))
+   * app.mount('/members', requireIdentity(), serveFiles('./members'))
    */
-  mount<P extends string>(prefix: P, target: AnyApp | Handler<ContextAt<At, P>>): this {
-    this.table.addMount(this.#below(prefix), target as Mounted | Handler)
+  mount<P extends string, A, B, C, D, E>(
+    prefix: P,
+    ...chain: Chain<ContextAt<At, P>, A, B, C, D, E>
+  ): this
+  mount<P extends string>(
+    prefix: P,
+    ...chain: [...middleware: Handler<ContextAt<At, P>>[], app: AnyApp]
+  ): this
+  mount<P extends string>(prefix: P, target: AnyApp | Handler<ContextAt<At, P>>): this
+  mount(prefix: string, ...chain: unknown[]): this {
+    this.table.addMount(this.#below(prefix), chain)
     return this
   }
 

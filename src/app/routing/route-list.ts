@@ -1,5 +1,6 @@
-import type { Handler, Mountable } from '../types.ts'
+import { declarationsOf } from './declarations.ts'
 import type { RouteTable } from './route-table.ts'
+import { nameOf } from './traits.ts'
 
 export interface RouteInfo {
   kind: 'use' | 'get' | 'titan' | 'mount'
@@ -9,22 +10,14 @@ export interface RouteInfo {
   handlers: string[]
 }
 
-export function listRoutes(table: RouteTable, host?: string, base = ''): RouteInfo[] {
-  const describe = (kind: RouteInfo['kind'], source: string, handlers: Handler[]): RouteInfo => {
-    const pattern = base + (base ? source.replace(/^\/$/, '').replace(/^\*/, '/*') : source)
-    return { kind, host, pattern: pattern || '/', handlers: handlers.map(nameOf) }
-  }
-  return [
-    ...table.layers.map(({ pattern, handlers }) => describe('use', pattern.source, handlers)),
-    ...table.routes.flatMap(({ kind, pattern, handlers, app }) =>
-      app
-        ? listRoutes(app.table, host, base + pattern.source)
-        : describe(kind, pattern.source, handlers),
-    ),
-    ...[...table.hosts].flatMap(([name, app]) => listRoutes(app.table, name, base)),
-  ]
-}
-
-export function nameOf(handler: Handler & Mountable): string {
-  return handler.description ?? (handler.name || 'handler')
+/** A mounted app has no line of its own, unless there is middleware in front of it. */
+export function listRoutes(table: RouteTable): RouteInfo[] {
+  return [...declarationsOf(table)]
+    .filter(({ origin }) => origin.handlers.length > 0)
+    .map(({ origin: { kind, handlers }, host, pattern }) => ({
+      kind,
+      host,
+      pattern,
+      handlers: handlers.map(nameOf),
+    }))
 }

@@ -2,9 +2,10 @@ import { hostPattern } from '../../protocol/host.ts'
 import { type Pattern, parsePattern } from '../../protocol/pattern.ts'
 import type { Environment } from '../environment.ts'
 import { describeValue } from '../replies/body.ts'
-import type { ErrorHandler, Handler, Mountable } from '../types.ts'
+import type { ErrorHandler, Handler } from '../types.ts'
 import { parsePrefix } from './prefix.ts'
 import { Router } from './router.ts'
+import { traitsOf } from './traits.ts'
 
 /** An app, as far as dispatch is concerned. */
 export interface Mounted {
@@ -27,6 +28,9 @@ export interface Route {
 
 /** Everything that has been added to one app. */
 export class RouteTable {
+  /** Goes up with each addition to any table, so that what was worked out from them can be kept. */
+  static revision = 0
+
   readonly layers: Layer[] = []
   readonly routes: Route[] = []
   readonly reads = new Router<Route>()
@@ -38,6 +42,7 @@ export class RouteTable {
   notFound: Handler | undefined
 
   addLayer(prefix: string, handlers: unknown[]): void {
+    RouteTable.revision++
     this.layers.push({
       kind: 'use',
       pattern: parsePrefix(prefix),
@@ -48,17 +53,28 @@ export class RouteTable {
   addRoute(kind: 'get' | 'titan', source: string, handlers: unknown[]): void {
     const route = { kind, pattern: parsePattern(source), handlers: checkHandlers(handlers, source) }
     const router = kind === 'get' ? this.reads : this.uploads
+    RouteTable.revision++
     router.add(route.pattern, route)
     this.routes.push(route)
   }
 
-  addMount(prefix: string, target: Mounted | (Handler & Mountable)): void {
+  /** The last of `chain` is what is mounted, and the rest is middleware in front of it. */
+  addMount(prefix: string, chain: unknown[]): void {
     const pattern = parsePrefix(prefix)
+    refuseLateMiddleware(chain, prefix)
+    const [middleware, target] = [chain.slice(0, -1), chain.at(-1)]
     const route: Route = isApp(target)
-      ? { kind: 'mount', pattern, handlers: [], app: this.#acyclic(target) }
-      : { kind: 'mount', pattern, handlers: checkHandlers([target], prefix) }
+      ? {
+          kind: 'mount',
+          pattern,
+          handlers: middleware.length > 0 ? checkHandlers(middleware, prefix) : [],
+          app: this.#acyclic(target),
+        }
+      : { kind: 'mount', pattern, handlers: checkHandlers(chain, prefix) }
+    RouteTable.revision++
     this.reads.add(pattern, route, true)
-    if (isApp(target) || target.takesUploads) this.uploads.add(pattern, route, true)
+    if (isApp(target) || traitsOf(target as Handler).takesUploads)
+      this.uploads.add(pattern, route, true)
     this.routes.push(route)
   }
 
@@ -66,6 +82,7 @@ export class RouteTable {
     const host = hostPattern(source)
     if (!isApp(app)) throw new TypeError(`The host "${source}" needs an App`)
     if (this.hosts.has(host)) throw new TypeError(`The host "${source}" already has an app`)
+    RouteTable.revision++
     this.hosts.set(host, this.#acyclic(app))
   }
 
@@ -90,4 +107,14 @@ export function checkHandlers(handlers: unknown[], source: string): Handler[] {
     throw new TypeError(`A handler of "${source}" is ${describeValue(handler)}, not a function`)
   }
   return handlers as Handler[]
+}
+
+function refuseLateMiddleware(chain: unknown[], prefix: string): void {
+  const isTarget = (part: unknown) =>
+    isApp(part) || (typeof part === 'function' && 'description' in part)
+  const first = chain.findIndex(isTarget)
+  if (first === -1 || chain.slice(first).every(isTarget)) return
+  throw new TypeError(
+    `What is mounted at "${prefix}" must come last, or a guard behind it would never run: mount(prefix, guard, target)`,
+  )
 }

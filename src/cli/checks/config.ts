@@ -7,12 +7,12 @@ import { readConfig } from '../../config/file.ts'
 import { settingsOf } from '../../config/settings.ts'
 import { causeOf } from '../../disk/errors.ts'
 import { readStylesheet } from '../../hosting/mirror-options.ts'
-import { printAndExit } from '../../hosting/report.ts'
 import { hostPattern } from '../../protocol/host.ts'
 import { credentialsOf, resolveCertificates } from '../../server/host-certificates.ts'
 import { splitAddress } from '../../server/listen.ts'
 import { peerTest } from '../../server/proxy-peers.ts'
 import { openStore } from '../../store/index.ts'
+import { loadWithWarnings, reportOn } from './app.ts'
 
 /** Does all that a start would, short of listening. What a start would make goes to a scratch folder. */
 export async function checkConfig(file: string): Promise<void> {
@@ -20,7 +20,8 @@ export async function checkConfig(file: string): Promise<void> {
   process.on('exit', () => rmSync(scratch, { recursive: true, force: true }))
   const invocation = { target: undefined, flags: {}, config: readConfig(file) }
   const { options, store, log, web } = await settingsOf(invocation)
-  await (await settingsOf({ ...invocation, flags: { dataDir: scratch } })).capsule()
+  const trial = await settingsOf({ ...invocation, flags: { dataDir: scratch } })
+  const [, warnings] = await loadWithWarnings(async () => (await trial.capsule()).app)
 
   const { dataDir, tls = {}, certificates: groups = [] } = options
   const pairs = groups.flatMap((group) =>
@@ -39,7 +40,7 @@ export async function checkConfig(file: string): Promise<void> {
   readStylesheet(web.stylesheet)
   if (store !== undefined) openStore(store)
   if (typeof log?.to === 'string') checkWritable(log.to)
-  printAndExit(`${file} is in order`)
+  reportOn(file, warnings)
 }
 
 function checkWritable(file: string): void {

@@ -14,10 +14,10 @@ export class LinkChecker {
   readonly #hosts: Set<string>
   readonly #verdicts = new Map<string, string | undefined>()
 
-  constructor(dir: string, options: FileOptions & { hostname?: string[] }) {
+  constructor(dir: string, options: FileOptions, hostnames: string[]) {
     this.#app = new App().mount('/', serveFiles(dir, options))
     this.#app.table.environment = { ...environmentOf(this.#app), log() {} }
-    this.#hosts = new Set([OWN_HOST, ...(options.hostname ?? []).map(hostPattern)])
+    this.#hosts = new Set([OWN_HOST, ...hostnames.map(hostPattern)])
   }
 
   /** What is wrong with a link on the page at `pagePath`, and the path that it names. */

@@ -1,36 +1,32 @@
-import { basename, resolve } from 'node:path'
-import { statToServe } from '../../disk/errors.ts'
 import { Gemtext } from '../../gemtext/document.ts'
-import { Folder } from '../../pages/folder.ts'
-import { PAGE_EXTENSIONS } from '../../pages/locate.ts'
-import { isMarkdown, readTitle } from '../../pages/page-text.ts'
+import { isMarkdown, stemOf } from '../../pages/extensions.ts'
+import type { Page } from '../../pages/page.ts'
+import { Pace } from '../../protocol/timers.ts'
 import { encodeComponent } from '../../protocol/url-encoding.ts'
-import { type Child, childrenOf } from '../listing.ts'
 import { splitDate } from './dated.ts'
 
-export function isPost({ name, isFolder }: Child): boolean {
-  return (
-    !isFolder &&
-    PAGE_EXTENSIONS.some((ending) => name.endsWith(ending)) &&
-    splitDate(name) !== undefined
-  )
+export function isPost({ name, isFolder }: Page): boolean {
+  return !isFolder && stemOf(name) !== undefined && splitDate(name) !== undefined
 }
 
-/** `posts` come sorted by name, and so by date. */
-export async function indexOfPosts(
-  title: string,
-  posts: Child[],
-  titleOf: (post: Child) => Promise<string | undefined>,
-): Promise<Gemtext> {
+/** `children` come sorted by name, and so by date. A guarded post is listed by its name alone. */
+export async function indexOfPosts(title: string, children: Page[]): Promise<Gemtext> {
   const index = new Gemtext().heading(title).text()
-  const names = new Set(posts.map((post) => post.name))
+  const posts = children.filter(isPost)
+  const gemtextStems = new Set(posts.flatMap(({ name }) => (isMarkdown(name) ? [] : stemOf(name))))
+  const pace = new Pace()
   for (const post of posts.toReversed()) {
+    if (pace.isDue) await pace.giveWay()
+    const { name } = post
+    const stem = stemOf(name) ?? name
     // Its URL would lead to the gemtext page of the same name.
-    if (isMarkdown(post.name) && names.has(post.name.replace(/md$/, 'gmi'))) continue
-    const name = post.name.normalize()
-    const stem = name.replace(/\.\w+$/, '')
+    if (isMarkdown(name) && gemtextStems.has(stem)) continue
+    const seen = await post.peek()
+    if (seen === 'withheld') continue
+
     const { day, rest } = splitDate(stem) ?? { day: '', rest: stem }
-    const heading = (await titleOf(post)) ?? rest.replace(/[-_]+/g, ' ').trim()
+    const own = seen === 'guarded' ? undefined : await seen.contents.title()
+    const heading = own ?? rest.replace(/[-_]+/g, ' ').trim()
     // Only without its extension is a Markdown post served as gemtext.
     const url = encodeComponent(isMarkdown(name) ? stem : name)
     index.link(url, `${day} ${splitDate(heading)?.rest ?? heading}`.trim())
@@ -38,30 +34,6 @@ export async function indexOfPosts(
   return index
 }
 
-export function titleOfFolder(path: string): string {
-  return (
-    basename(path)
-      .normalize()
-      .replace(/^./u, (first) => first.toUpperCase()) || 'Posts'
-  )
-}
-
-/**
- * Makes the index of a folder of `YYYY-MM-DD-*.gmi` posts: newest first, titled from their headings,
- * and with links relative to the folder.
- *
- * @example
- * app.get('/log/', () => gemlogIndex('./public/log', { title: 'My gemlog' }))
- */
-export async function gemlogIndex(
-  dir: string,
-  { title }: { title?: string } = {},
-): Promise<Gemtext> {
-  statToServe(dir)
-  const folder = Folder.open(dir, false)
-  const entry = await folder?.find([])
-  const children = folder && entry ? await childrenOf(folder, entry) : []
-  return indexOfPosts(title ?? titleOfFolder(resolve(dir)), children.filter(isPost), (post) =>
-    readTitle(post),
-  )
+export function titleOfFolder(name: string): string {
+  return name.normalize().replace(/^./u, (first) => first.toUpperCase()) || 'Posts'
 }

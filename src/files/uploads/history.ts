@@ -2,8 +2,9 @@ import { createHash } from 'node:crypto'
 import { mkdir, readdir, rm } from 'node:fs/promises'
 import { basename, extname, join } from 'node:path'
 import { createFile } from '../../disk/durable-write.ts'
-import { FileBody } from '../../disk/file-body.ts'
 import { withLock } from '../../disk/lock.ts'
+import type { Contents } from '../../pages/contents.ts'
+import type { Keeper } from '../../pages/slot.ts'
 
 const VERSION_NAME = /^(\d{4}-\d\d-\d\dT)(\d\d)(\d\d)(\d\d\.\d{3}Z)/
 
@@ -14,7 +15,7 @@ export function historyFolder(dataDir: string, root: string): string {
 }
 
 /** Earlier versions of pages: `a/b.gmi` is kept as `a/b.gmi/2026-01-31T120000.000Z.gmi`. */
-export class History {
+export class History implements Keeper {
   readonly #folder: string
   readonly #versions: number
 
@@ -29,7 +30,7 @@ export class History {
     return withLock(join(this.#folder, '.lock'), change)
   }
 
-  async keep(file: string, names: string[]): Promise<void> {
+  async keep(previous: Contents, names: string[]): Promise<void> {
     if (this.#versions === 0) return
     const folder = join(this.#folder, ...names)
     await mkdir(folder, { recursive: true })
@@ -39,8 +40,8 @@ export class History {
       .sort()
     // Later than the last, whatever the clock says, so that the order of names is the true one.
     const time = new Date(Math.max(Date.now(), timeOf(kept.at(-1)) + 1))
-    const name = time.toISOString().replaceAll(':', '') + extname(file).slice(0, 16)
-    await createFile(join(folder, name), new FileBody(file))
+    const name = time.toISOString().replaceAll(':', '') + extname(previous.realPath).slice(0, 16)
+    await createFile(join(folder, name), previous.stream())
     const surplus = kept.slice(0, Math.max(0, kept.length + 1 - this.#versions))
     for (const old of surplus) await rm(join(folder, old))
   }

@@ -1,11 +1,11 @@
 import { lstat, realpath } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
-import { errorCode } from '../../disk/errors.ts'
-import { isUnwritable } from '../../disk/private-files.ts'
-import { type Entry, type Folder, isServableName } from '../../pages/folder.ts'
-import { locateSource, type Target } from '../../pages/locate.ts'
-import { isPage } from '../../pages/page-text.ts'
-import { GeminiError } from '../../protocol/gemini-error.ts'
+import { errorCode } from '../disk/errors.ts'
+import { isUnwritable } from '../disk/private-files.ts'
+import { GeminiError } from '../protocol/gemini-error.ts'
+import { isMarkdown, USUAL_EXTENSION } from './extensions.ts'
+import { type Entry, type Folder, isServableName } from './folder.ts'
+import { locateSource, type Target } from './locate.ts'
 
 /** The digits that end `release-1.2` are none. */
 const HAS_EXTENSION = /\.\d*[a-z][a-z\d]*$/i
@@ -27,7 +27,7 @@ export interface Destination {
 export async function destinationOf(
   folder: Folder,
   target: Target,
-  { index, mime }: { index: readonly string[]; mime: string },
+  { index, extension }: { index: readonly string[]; extension: string },
 ): Promise<Destination> {
   const location = await locateSource(folder, target, index)
   const existing = location?.kind === 'file' ? location.entry : undefined
@@ -36,21 +36,21 @@ export async function destinationOf(
     : target.endsInSlash || location !== undefined
 
   const names = [...target.names]
-  if (isIndex) names.push(index[0] ?? 'index.gmi')
-  else if (mime.startsWith('text/') && !HAS_EXTENSION.test(names.at(-1) ?? ''))
-    names.push(`${names.pop()}.gmi`)
+  if (isIndex) names.push(indexNameFor(extension, index))
+  else if (!HAS_EXTENSION.test(names.at(-1) ?? '')) names.push(`${names.pop()}${extension}`)
   checkNames(names)
 
   const path = existing?.path ?? (await folder.spell(names))
-  // A client that cannot tell a file's type says octet-stream.
-  if (isPage(path) && !/^text\/|^application\/octet-stream$/.test(mime)) {
-    throw new GeminiError(50, `This address is a page, and the upload is ${mime}`)
-  }
   const place = existing
     ? { realPath: existing.realPath, nearestFolder: dirname(existing.realPath) }
     : await placeForNew(folder, path)
   if (!folder.allows(place.realPath) || isUnwritable(place.realPath, folder.root)) throw refusal()
   return { ...place, path, existing, isIndex }
+}
+
+function indexNameFor(extension: string, index: readonly string[]): string {
+  const ofFormat = index.find((name) => isMarkdown(name) === isMarkdown(extension))
+  return ofFormat ?? index[0] ?? `index${USUAL_EXTENSION.gemtext}`
 }
 
 function checkNames(names: string[]): void {
@@ -73,7 +73,8 @@ async function placeForNew(folder: Folder, path: string) {
   if (await exists(path)) throw refusal()
   let parent = dirname(path)
   while (!(await exists(parent))) parent = dirname(parent)
-  if (!folder.inspect(parent)?.stats.isDirectory()) throw refusal()
+  const isFolder = folder.inspect(parent)?.stats.isDirectory()
+  if (!isFolder || !(await folder.isSpelledAsSaved(parent))) throw refusal()
   const nearestFolder = await realpath(parent)
   return { nearestFolder, realPath: join(nearestFolder, path.slice(parent.length)) }
 }

@@ -1,18 +1,17 @@
 import { randomBytes } from 'node:crypto'
 import { mkdir, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
+import { requireFingerprint } from '../certificates/fingerprint.ts'
 import { createFile } from '../disk/durable-write.ts'
 import { decodeText } from '../disk/text-encoding.ts'
-import type { Handler } from '../index.ts'
-import { requireIdentity, requireToken, titanOnly } from '../middleware/index.ts'
 
-export interface UploadAccess {
+interface AccessSettings {
   token?: string | undefined
   fingerprints?: string[] | undefined
   public?: boolean | undefined
 }
 
-export function accessFromEnvironment(): UploadAccess {
+export function accessFromEnvironment(): AccessSettings {
   const { TITAN_REQUIRE_TOKEN: token, TITAN_REQUIRE_CERT_FINGERPRINT: fingerprints } = process.env
   return {
     token: token || undefined,
@@ -21,29 +20,23 @@ export function accessFromEnvironment(): UploadAccess {
 }
 
 /** Who may upload. Unless told, it is whoever has the token that is kept in the data folder. */
-export async function uploadGuard(
-  { token, fingerprints, public: isPublic }: UploadAccess,
+export async function uploadAccess(
+  { token, fingerprints, public: isPublic }: AccessSettings,
   dataDir: string,
-): Promise<{ guard: Handler; summary: string }> {
-  const guards: Handler[] = []
-  const needs: string[] = []
-  if (fingerprints) {
-    guards.push(requireIdentity({ fingerprints }))
-    needs.push('a listed certificate')
-  }
-  if (token !== undefined) {
-    guards.push(requireToken(token))
-    needs.push('the token that you set')
-  }
-  if (guards.length === 0 && !isPublic) {
-    const kept = await keptToken(dataDir)
-    guards.push(requireToken(kept))
-    needs.push(`the token ${kept}`)
-  }
-  const summary = needs.length > 0 ? `with ${needs.join(' and ')}` : 'open to anyone'
+) {
+  const kept =
+    token !== undefined || fingerprints || isPublic ? undefined : await keptToken(dataDir)
+  const needs = [
+    ...(fingerprints ? ['a listed certificate'] : []),
+    ...(token === undefined ? [] : ['the token that you set']),
+    ...(kept === undefined ? [] : [`the token ${kept}`]),
+  ]
   return {
-    guard: guards.length > 0 ? titanOnly(...guards) : function anyoneMayUpload() {},
-    summary,
+    access: {
+      ...((token ?? kept) !== undefined && { token: token ?? kept }),
+      ...(fingerprints && { fingerprints: fingerprints.map(requireFingerprint) }),
+    },
+    summary: needs.length > 0 ? `with ${needs.join(' and ')}` : 'open to anyone',
   }
 }
 

@@ -1,0 +1,97 @@
+import { fillSegments, literalHead, matchSegments, mayOverlap } from '../../protocol/segments.ts'
+import { type Declaration, declarationsOf } from './declarations.ts'
+import type { Layer, Mounted, Route } from './route-table.ts'
+import { isGuard, nameOf, roleOf, traitsOf, unwrap } from './traits.ts'
+import { frameOf, stopsOn } from './way.ts'
+
+/** Names each guard that can never run, and each zone that covers nothing. */
+export async function audit(app: Mounted): Promise<string[]> {
+  const faults: string[] = []
+  const all = [...declarationsOf(app.table)]
+  const answering = all.filter(({ origin }) => answers(origin))
+  for (const declaration of all) {
+    const { origin, host = '', pattern } = declaration
+    const fault =
+      idleGuard(origin) ??
+      (isZone(origin) ? await idleZone(declaration, answering, app) : undefined)
+    if (fault) faults.push(`${origin.kind} ${host}${pattern}: ${fault}`)
+  }
+  return faults
+}
+
+/** Whether it holds anything but built-in middleware. */
+function answers({ handlers, ...origin }: Layer | Route): boolean {
+  return !('app' in origin) && handlers.some((handler) => roleOf(handler) === undefined)
+}
+
+function isZone(origin: Layer | Route): boolean {
+  return !answers(origin) && !('app' in origin) && origin.handlers.some(isGuard)
+}
+
+function idleGuard(origin: Layer | Route): string | undefined {
+  const { kind, handlers } = origin
+  const forUploads = handlers.find((handler) => traitsOf(handler).isForUploads)
+  if (kind === 'get' && forUploads) {
+    return `${nameOf(forUploads)} can never run, since it is for uploads and this route gets none`
+  }
+  // A program's own handler may be middleware, unless nothing but guards come after it on a route.
+  const endsRoute = kind !== 'use' && !('app' in origin)
+  const lastOwn = handlers.findLastIndex((handler) => roleOf(handler) === undefined)
+  const answerer = handlers.findIndex(
+    (handler, at) => traitsOf(handler).description !== undefined || (endsRoute && at === lastOwn),
+  )
+  const guard = handlers.find(
+    (handler, at) => at > answerer && (isGuard(handler) || roleOf(handler) === 'limit'),
+  )
+  const page = handlers[answerer]
+  return (
+    page &&
+    guard &&
+    `${nameOf(guard)} can never run once ${nameOf(page)} has answered. Put it first`
+  )
+}
+
+async function idleZone(zone: Declaration, answering: Declaration[], app: Mounted) {
+  const near = answering.filter(
+    (other) =>
+      (other.host === zone.host || other.host === undefined || zone.host === undefined) &&
+      mayOverlap(zone.segments, other.segments),
+  )
+  const bypass = zone.origin.kind === 'use' ? undefined : answeredFirst(zone, near, app)
+  if (bypass) {
+    return `its guard can never run once ${bypass.origin.kind} ${bypass.pattern} has answered. Add the guard with use`
+  }
+  if (zone.segments.length === 0) return undefined
+  for (const other of near) if (await reaches(other, zone)) return undefined
+  return 'this zone covers no page or route. It matches whole segments of a path, in the same letter case'
+}
+
+/** A route without a guard of its own that is tried before a route made only of guards. */
+function answeredFirst(zone: Declaration, near: Declaration[], app: Mounted) {
+  const router = zone.origin.kind === 'titan' ? 'uploads' : 'reads'
+  return near.find(({ origin, host = zone.host, segments }) => {
+    if (origin.kind === 'use' || origin.handlers.some(isGuard)) return false
+    const path =
+      fillSegments(segments.length > zone.segments.length ? segments : zone.segments) || '/'
+    const request = { host: host?.replace('*', 'any') ?? '', path, router } as const
+    const order = [...stopsOn(frameOf(app), request)].map((stop) => stop.origin)
+    return order.includes(origin) && order.indexOf(origin) < order.indexOf(zone.origin)
+  })
+}
+
+/** Whether `other`, whose pattern agrees with the zone's as far as both go, has anything in it. */
+async function reaches(other: Declaration, zone: Declaration): Promise<boolean> {
+  const { origin, segments } = other
+  // Middleware on a wider prefix is seldom what answers.
+  if (origin.kind === 'use') return segments.length >= zone.segments.length
+  if (segments.length >= zone.segments.length) return true
+  if (origin.kind !== 'mount' && origin.pattern.wildcard === undefined) return false
+
+  const has = unwrap(origin.handlers)
+    .map(traitsOf)
+    .find((traits) => traits.has)?.has
+  const names = literalHead(zone.segments)
+  const mountedAt = origin.kind === 'mount' ? segments : other.base
+  const params = matchSegments(mountedAt, names)
+  return !has || !params || has(names.slice(mountedAt.length).filter(Boolean), params)
+}

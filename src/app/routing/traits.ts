@@ -1,0 +1,56 @@
+import type { Reply } from '../replies/reply.ts'
+import type { Handler } from '../types.ts'
+
+/**
+ * What a built-in middleware does to a request that is not for it to answer.
+ *
+ * - `helper`: it lets every request by.
+ * - `limit`: it may slow a visitor down, but keeps nothing from them.
+ * - `check`: it may refuse, and changes nothing, so it can be asked about a page that nobody is opening.
+ * - `guard`: it may refuse, and asking it has effects.
+ * - `moves`: it redirects paths, or marks them gone.
+ */
+export type Role = 'helper' | 'limit' | 'check' | 'guard' | 'moves'
+
+/** What can be known of a handler without calling it. A program's own handlers tell nothing. */
+export interface Traits {
+  /** What `propus routes` calls a handler that is made for mounting. */
+  description?: string
+  /** Titan requests reach a mounted handler only if it sets this. */
+  takesUploads?: boolean
+  /** It does nothing to a request that is not an upload. */
+  isForUploads?: boolean
+  role?: Role | undefined
+  /** The handlers that it runs on some condition. */
+  wraps?: readonly Handler[]
+  /** The redirect or 52 that it has for a path, which begins at `offset`. */
+  moveOf?(path: string, offset: number): Reply | undefined
+  /** Whether it has anything at or below these segments. `params` are those of its mount. */
+  has?(names: string[], params: Record<string, string | undefined>): Promise<boolean>
+}
+
+export function withTraits<H extends object>(traits: Traits, handler: H): H {
+  return Object.assign(handler, traits)
+}
+
+export function traitsOf(handler: Handler): Traits {
+  return handler as Traits
+}
+
+export function roleOf(handler: Handler): Role | undefined {
+  return traitsOf(handler).role
+}
+
+/** Whether it is a built-in middleware that may refuse a visitor. */
+export function isGuard(handler: Handler): boolean {
+  return roleOf(handler) === 'check' || roleOf(handler) === 'guard'
+}
+
+/** These handlers, each followed by those that it wraps. */
+export function unwrap(handlers: readonly Handler[]): Handler[] {
+  return handlers.flatMap((handler) => [handler, ...unwrap(traitsOf(handler).wraps ?? [])])
+}
+
+export function nameOf(handler: Handler): string {
+  return traitsOf(handler).description ?? (handler.name || 'handler')
+}

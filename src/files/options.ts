@@ -1,0 +1,62 @@
+import { UPLOAD_ACCESS_KEYS, type UploadAccess } from '../middleware/upload-access.ts'
+import type { SiteOptions } from '../pages/site.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
+import { codePageOf, type LabelOptions } from './file-reply.ts'
+
+export interface FileOptions extends LabelOptions {
+  /** The names of a folder's own page. `index.gmi`, `index.gemini` and `index.md` by default. */
+  index?: readonly string[] | undefined
+  /** Lists folders that have no index: by name, or with `'headings'` by each page's first heading. */
+  list?: boolean | 'headings' | undefined
+  /** Makes an index for a folder of dated posts, and a feed for a dated index. On by default. */
+  gemlog?: boolean | undefined
+  /** Reads Agate's `.meta` files. On by default. */
+  metaFiles?: boolean | undefined
+  /** Follows symlinks that lead out of the folder. */
+  allowOutsideSymlinks?: boolean | undefined
+  /** Accepts uploads into the folder. `true` takes them from anyone whom the app's middleware lets by. */
+  titan?: boolean | TitanOptions | undefined
+  /** No folder around this one takes uploads into it, even if this one takes none. @internal */
+  ownsUploads?: boolean | undefined
+}
+
+export interface TitanOptions extends UploadAccess {
+  /** Lets an empty upload delete a page. */
+  delete?: boolean | undefined
+  /** How many earlier versions of each page to keep. 10 by default. */
+  versions?: number | undefined
+  /** Where to keep them. A folder under `history` in the data folder by default. */
+  history?: string | undefined
+}
+
+export function checkOptions(owner: string, { ownsUploads: _, ...options }: FileOptions): void {
+  const labels = ['types', 'lang', 'charset'] as const
+  warnOfUnknownOptions(owner, options, [
+    'index',
+    'list',
+    'gemlog',
+    'metaFiles',
+    'allowOutsideSymlinks',
+    'titan',
+    ...labels,
+  ])
+  if (typeof options.titan !== 'object') return
+  warnOfUnknownOptions(`The titan option of ${owner}`, options.titan, [
+    ...UPLOAD_ACCESS_KEYS,
+    'delete',
+    'versions',
+    'history',
+  ])
+}
+
+export function siteOptionsOf(options: FileOptions): SiteOptions {
+  const { index, allowOutsideSymlinks, metaFiles = true, charset, titan, ownsUploads } = options
+  return {
+    index,
+    allowsOutside: allowOutsideSymlinks,
+    readsMetaFiles: metaFiles,
+    codePage: codePageOf(charset),
+    takesUploads: Boolean(titan),
+    ownsUploads: ownsUploads || 'token' in Object(titan) || 'fingerprints' in Object(titan),
+  }
+}

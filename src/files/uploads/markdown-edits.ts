@@ -1,0 +1,34 @@
+import { FENCE } from '../../gemtext/line.ts'
+import type { Contents } from '../../pages/contents.ts'
+
+/** Front matter, a link, strong text or a list: none of which a page has once it is shown. */
+const MARKDOWN_MARKS = /^(---|\+\+\+)\r?\n\w|\]\([^()\s]{1,2048}\)|\*\*\S|^- \S/m
+
+/** Whether an edit of a Markdown page began from its source, rather than from the page as it is shown. */
+export async function looksLikeSource(edit: Contents, page: Contents): Promise<boolean> {
+  const text = await edit.source()
+  const typed = linesOf(text)
+  const source = linesOf(await page.source())
+  const shown = linesOf((await page.document()).document.toString())
+  const hasAnyOf = (lines: Set<string>, butNot: Set<string>) =>
+    [...lines].some((line) => typed.has(line) && !butNot.has(line))
+
+  if ([...typed].some((line) => line.startsWith('=>') && !source.has(line))) return false
+  // Where the two are the same, nothing can be lost.
+  if (hasAnyOf(source, shown) || [...source].every((line) => shown.has(line))) return true
+  return (
+    !hasAnyOf(shown, source) &&
+    MARKDOWN_MARKS.test([...typed].filter((line) => !shown.has(line)).join('\n'))
+  )
+}
+
+/** Those outside code blocks, in which anything may stand. */
+function linesOf(text: string): Set<string> {
+  const lines = new Set<string>()
+  let isCode = false
+  for (const line of text.split(/\r\n?|\n/)) {
+    if (line.startsWith(FENCE)) isCode = !isCode
+    else if (!isCode && line.trim() !== '') lines.add(line.trim())
+  }
+  return lines
+}

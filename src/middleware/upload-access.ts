@@ -1,0 +1,47 @@
+import { Reply } from '../app/replies/reply.ts'
+import type { AnyContext, Handler, Next, Result } from '../app/types.ts'
+import { limitUploads, type UploadLimits } from '../app/upload-limits.ts'
+import { messageOf } from '../protocol/printable.ts'
+import { warn } from '../warnings/warnings.ts'
+import { requireIdentity } from './require-identity.ts'
+import { requireToken } from './require-token.ts'
+
+const SHUT = new Reply(50, 'Uploads are shut, because of a mistake in their settings')
+
+export interface UploadAccess extends UploadLimits {
+  /** Uploads need this token, or one of these. */
+  token?: string | readonly string[] | undefined
+  /** Uploads need one of these identities. With a token too, they need both. */
+  fingerprints?: string | readonly string[] | undefined
+}
+
+export const UPLOAD_ACCESS_KEYS = ['token', 'fingerprints', 'maxSize', 'mime'] as const
+
+/** Makes the function that gives the refusal of an upload, for a handler's `titan` option. */
+export function uploadChecks(
+  owner: string,
+  access: UploadAccess,
+): (c: AnyContext, next: Next) => Result {
+  const checks = [...guardsOf(owner, access), limitUploads(access)]
+  return (c, next) => {
+    for (const check of c.upload ? checks : []) {
+      const refusal = check(c, next)
+      if (refusal) return refusal
+    }
+    return undefined
+  }
+}
+
+/** A token that is read from a variable that is not set must not let everyone in. */
+function guardsOf(owner: string, access: UploadAccess): Handler[] {
+  const { token, fingerprints } = access
+  try {
+    return [
+      ...('fingerprints' in access ? [requireIdentity({ fingerprints })] : []),
+      ...('token' in access ? [requireToken(token ?? '')] : []),
+    ]
+  } catch (error) {
+    warn(`${owner} refuses all uploads, since its titan option cannot be used: ${messageOf(error)}`)
+    return [() => SHUT]
+  }
+}

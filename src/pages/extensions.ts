@@ -1,0 +1,22 @@
+const GEMTEXT_EXTENSIONS = ['.gmi', '.gemini'] as const
+const MARKDOWN_EXTENSIONS = ['.md'] as const
+
+/** A URL without its extension finds the first of these that exists. */
+export const PAGE_EXTENSIONS = [...GEMTEXT_EXTENSIONS, ...MARKDOWN_EXTENSIONS]
+export const DEFAULT_INDEX = PAGE_EXTENSIONS.map((extension) => `index${extension}`)
+/** What a new page is given. */
+export const USUAL_EXTENSION = { gemtext: GEMTEXT_EXTENSIONS[0], markdown: MARKDOWN_EXTENSIONS[0] }
+
+export function isPage(name: string): boolean {
+  return stemOf(name.toLowerCase()) !== undefined
+}
+
+export function isMarkdown(name: string): boolean {
+  return MARKDOWN_EXTENSIONS.some((extension) => name.toLowerCase().endsWith(extension))
+}
+
+/** A page's name without its extension, which a URL may leave out. */
+export function stemOf(name: string): string | undefined {
+  const extension = PAGE_EXTENSIONS.find((ending) => name.endsWith(ending))
+  return extension && name.slice(0, -extension.length)
+}

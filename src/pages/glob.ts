@@ -1,0 +1,67 @@
+/** What stands between two stars, or between two `**` of a path. */
+interface Piece<Text> {
+  length: number
+  matchesAt(text: Text, at: number): boolean
+}
+
+/**
+ * Makes the test of whether a path matches a glob with `*`, `?`, `[a-z]` and `**`. A library would
+ * make one regular expression of it, in which each star multiplies the time that a long name can take.
+ */
+export function globMatcher(glob: string): (names: readonly string[]) => boolean {
+  const runs: string[][] = [[]]
+  // A file has nothing below it, so `d/**` is not about `d` itself.
+  for (const segment of glob.replace(/\/\*\*$/, '/**/*').split('/')) {
+    if (segment === '**') runs.push([])
+    else runs.at(-1)?.push(segment)
+  }
+  const pieces = runs.map((run): Piece<string[][]> => {
+    const segments = run.map(piecesOfSegment)
+    return {
+      length: run.length,
+      matchesAt: (names, at) =>
+        segments.every((inner, index) => fits(inner, names[at + index] ?? [])),
+    }
+  })
+  return (names) =>
+    fits(
+      pieces,
+      names.map((name) => [...name]),
+    )
+}
+
+function piecesOfSegment(segment: string): Piece<string[]>[] {
+  const runs: ((character: string) => boolean)[][] = [[]]
+  for (const [token] of segment.matchAll(/\*+|\[[!^]?.[^\]]{0,64}\]|\\?./gsu)) {
+    if (token.startsWith('*')) runs.push([])
+    else runs.at(-1)?.push(testOf(token))
+  }
+  return runs.map((tests) => ({
+    length: tests.length,
+    matchesAt: (text, at) => tests.every((test, index) => test(text[at + index] ?? '')),
+  }))
+}
+
+function testOf(token: string): (character: string) => boolean {
+  if (token === '?') return () => true
+  const [, not, members] = /^\[([!^]?)(.+)\]$/su.exec(token) ?? []
+  const literal = token.replace(/^\\(?=.)/s, '')
+  if (members === undefined) return (character) => character === literal
+  const ranges = [...members.matchAll(/(.)(?:-(.))?/gsu)]
+  return (character) =>
+    ranges.some(([, from = '', to = from]) => from <= character && character <= to) !== (not !== '')
+}
+
+/** Anything may stand between two pieces, so each is taken where it first fits and never tried again. */
+function fits<Text extends { length: number }>(pieces: Piece<Text>[], text: Text): boolean {
+  let at = 0
+  return pieces.every((piece, index) => {
+    const latest = text.length - piece.length
+    if (index === pieces.length - 1) at = Math.max(at, latest)
+    const end = index === 0 ? Math.min(0, latest) : latest
+    while (at <= end && !piece.matchesAt(text, at)) at++
+    const isFound = at <= end
+    at += piece.length
+    return isFound
+  })
+}

@@ -1,0 +1,150 @@
+import type { Stats } from 'node:fs'
+import { join } from 'node:path'
+import type { AnyContext } from '../app/types.ts'
+import { isWithin, realPathSoFar } from '../disk/paths.ts'
+import { GeminiError } from '../protocol/gemini-error.ts'
+import { segmentsOf } from '../protocol/path.ts'
+import { childrenOf } from './children.ts'
+import { destinationOf } from './destination.ts'
+import { Folder, isServableName } from './folder.ts'
+import { type Location, locate, locateSource, type Target } from './locate.ts'
+import { type Mount, mountOf } from './mounts.ts'
+import { Page, type Viewpoint } from './page.ts'
+import type { Site } from './site.ts'
+import { Slot } from './slot.ts'
+import { Survey } from './survey.ts'
+
+export interface Found {
+  kind: Location['kind']
+  page: Page
+  stats: Stats
+}
+
+/** The path of a request below its mount. */
+export function targetOf({ place, offset }: AnyContext): Target {
+  const path = place.slice(offset)
+  return { names: segmentsOf(path), endsInSlash: path.endsWith('/') }
+}
+
+/** A site's pages as one request finds them. It is the only way from a URL to the disk. */
+export class Pages {
+  readonly #from: Viewpoint
+
+  private constructor(mount: Mount, c: AnyContext | undefined) {
+    let survey: Promise<Survey> | undefined
+    this.#from = {
+      mount,
+      c,
+      survey() {
+        survey ??= Survey.of(mount, c)
+        return survey
+      },
+    }
+  }
+
+  /** For the handler that serves the site. Gives nothing while its folder is missing. */
+  static served(site: Site, c: AnyContext): Pages | undefined {
+    const { onlyFile, holdsScripts } = site.options
+    const isWholePath = onlyFile !== undefined && !holdsScripts
+    const mount = mountOf(site, isWholePath ? c.place : c.place.slice(0, c.offset), c.origin)
+    return mount && new Pages(mount, c)
+  }
+
+  /** For anything else that tells of a site's pages, which are taken to be served at `path`. */
+  static seen(site: Site, c: AnyContext | undefined, path: string): Pages | undefined {
+    const mount = mountOf(site, path)
+    return mount && new Pages(mount, c)
+  }
+
+  /** What a URL leads to. */
+  async find(target: Target): Promise<Found | undefined> {
+    const { folder, site } = this.#from.mount
+    const { onlyFile } = site.options
+    if (onlyFile === undefined) return this.#found(await locate(folder, target, site.index))
+    const entry = folder.inspect(join(folder.root, onlyFile))
+    return this.#found(entry && { kind: 'file', entry })
+  }
+
+  /** As `find`, but a folder is taken to have been asked for with its slash. */
+  async findSource(target: Target): Promise<Found | undefined> {
+    const { folder, site } = this.#from.mount
+    return this.#found(await locateSource(folder, target, site.index))
+  }
+
+  /** What the site's folder holds. Each has rules of its own. */
+  async atRoot(): Promise<Page[]> {
+    const { folder } = this.#from.mount
+    const spots = await childrenOf(folder, {
+      path: folder.root,
+      realPath: folder.root,
+      isFolder: true,
+    })
+    return spots.map((spot) => new Page(spot, this.#from))
+  }
+
+  /** The page that a link on the page at `from` leads to, if that is one of this site's. */
+  async findLinked(link: string, from: string): Promise<Page | undefined> {
+    const base = this.#from.mount.path
+    const path = (await this.#from.survey()).localPathOf(link, from)
+    if (!path?.startsWith(`${base}/`)) return undefined
+    const target = { names: segmentsOf(path.slice(base.length)), endsInSlash: path.endsWith('/') }
+    return (await this.findSource(target))?.page ?? this.absent(target)
+  }
+
+  /** The script on a URL's way, and how many of its segments name it. */
+  async findScript(target: Target) {
+    const { folder, site, root } = this.#from.mount
+    const found =
+      site.options.onlyFile === undefined
+        ? await folder.findFileOnTheWay(target.names)
+        : { entry: { path: join(folder.root, site.options.onlyFile), realPath: root }, depth: 0 }
+    if (!found) return undefined
+    const { entry, depth } = found
+    const rest = target.names.slice(depth).map((name) => `/${name.replaceAll('/', '\0')}`)
+    const pathInfo = rest.join('') + (target.endsInSlash ? '/' : '')
+    const spot = { path: entry.path, realPath: entry.realPath, isFolder: false, pathInfo }
+    const isExecutable = !('stats' in entry) || (entry.stats.mode & 0o111) !== 0
+    return { page: new Page(spot, this.#from), depth, isExecutable }
+  }
+
+  /** A page that has no file. Rules may name it all the same, as they do a feed or one that has gone. */
+  absent({ names }: Target): Page | undefined {
+    if (!names.every(isServableName)) return undefined
+    const path = join(this.#from.mount.folder.root, ...names)
+    return new Page({ path, realPath: realPathSoFar(path), isFolder: false }, this.#from)
+  }
+
+  /**
+   * Where an upload goes. A new page is given `extension` if its name has none. It throws a 50 for any
+   * place that could not then be served.
+   */
+  async slotFor(target: Target, extension: string): Promise<Slot> {
+    const { mount } = this.#from
+    // Whatever reads may follow, a write never leaves the root.
+    const folder = new Folder(mount.folder.root, {})
+    const find = () => destinationOf(folder, target, { index: mount.site.index, extension })
+    const destination = await find()
+    const { path, realPath } = destination
+    // A folder within this one that has its own rules for uploads decides for itself who may write.
+    const isTaken = ({ site, root }: Mount) =>
+      site.options.ownsUploads &&
+      root !== realPath &&
+      isWithin(realPath, root) &&
+      !isWithin(folder.root, root)
+    if ((await this.#from.survey()).names.mountsAround(realPath).some(isTaken)) {
+      throw new GeminiError(50, 'This page has another address for uploads')
+    }
+    return new Slot(new Page({ path, realPath, isFolder: false }, this.#from), {
+      folder,
+      destination,
+      find,
+    })
+  }
+
+  #found(location: Location | undefined): Found | undefined {
+    if (!location) return undefined
+    const { path, realPath, stats } = location.entry
+    const page = new Page({ path, realPath, isFolder: stats.isDirectory() }, this.#from)
+    return { kind: location.kind, page, stats }
+  }
+}

@@ -1,0 +1,123 @@
+import { isGuard, roleOf, traitsOf, unwrap } from '../app/routing/traits.ts'
+import { frameOf, type Stop, stopsOn } from '../app/routing/way.ts'
+import { type Frame, outermost } from '../app/scope.ts'
+import type { AnyContext, Handler } from '../app/types.ts'
+import type { Address } from './names.ts'
+import { sourceOf } from './site.ts'
+
+/** Handlers that stand on one of a page's names. */
+export interface Rule {
+  stop: Stop
+  handlers: Handler[]
+}
+
+/** Finds the rules of an app that stand on a page's names, for one request. */
+export class AppRules {
+  readonly #app: Frame
+  readonly #host: string
+  readonly #isUpload: boolean
+  /** The middleware that the request has been through on its own way. */
+  readonly #passed: Rule[] = []
+
+  constructor(c: AnyContext) {
+    const { host, path, upload } = c.exchange.request
+    this.#app = frameOf(outermost(c.scope))
+    this.#host = host
+    this.#isUpload = upload !== undefined
+    for (const stop of this.#stops(path, upload ? 'uploads' : 'reads')) {
+      const isLast = stop.origin === c.origin
+      this.#passed.push({ stop, handlers: middlewareAt(stop, isLast) })
+      if (isLast) break
+    }
+  }
+
+  /** The middleware that the request has yet to pass, and the redirects that name the page. */
+  on(addresses: Address[]): { guards: Rule[]; moves: Rule[] } {
+    const guards: Rule[] = []
+    const moves: Rule[] = []
+    for (const [path, origins] of originsByPath(addresses)) {
+      for (const { stop, isLast, isInForce } of this.#way(path, origins)) {
+        const guard = { stop, handlers: isInForce ? middlewareAt(stop, isLast) : [] }
+        const isKnown = (other: Rule) => isSameRule(guard, other)
+        if (guard.handlers.length > 0 && !this.#passed.some(isKnown) && !guards.some(isKnown)) {
+          guards.push(guard)
+        }
+        const handlers = movesAt(stop)
+        if (handlers.length > 0) moves.push({ stop, handlers })
+      }
+    }
+    // A log or a layout from elsewhere matters only to a guard that comes with it.
+    const isIdle = guards.every(({ handlers }) =>
+      handlers.every((each) => roleOf(each) === 'helper'),
+    )
+    return { guards: isIdle ? [] : guards, moves }
+  }
+
+  /** The first redirect or 52 that a reader of this path would come to. */
+  moveOf(path: string): Rule | undefined {
+    const rules = [...this.#stops(path, 'reads')].map((stop) => ({ stop, handlers: movesAt(stop) }))
+    return rules.find(({ handlers }) => handlers.length > 0)
+  }
+
+  /** What a request for `path` comes to, up to the first of the `origins` that serve the page there. */
+  #way(path: string, origins: Set<unknown>) {
+    const upToPage = (router: 'reads' | 'uploads') => {
+      const way: { stop: Stop; isLast: boolean; isInForce: boolean }[] = []
+      for (const stop of this.#stops(path, router)) {
+        const isLast = origins.has(stop.origin)
+        // A guard on a `get` route is for reading alone.
+        way.push({ stop, isLast, isInForce: !(this.#isUpload && stop.origin.kind === 'get') })
+        if (isLast) break
+      }
+      return way
+    }
+    const reads = upToPage('reads')
+    // A folder on a route is not served at the paths that the route does not match.
+    if (!reads.at(-1)?.isLast && !origins.has(undefined)) return []
+    return this.#isUpload ? [...reads, ...upToPage('uploads')] : reads
+  }
+
+  #stops(path: string, router: 'reads' | 'uploads'): Generator<Stop> {
+    return stopsOn(this.#app, { host: this.#host, path, router })
+  }
+}
+
+function originsByPath(addresses: Address[]): Map<string, Set<unknown>> {
+  const byPath = new Map<string, Set<unknown>>()
+  for (const { mount, spellings } of addresses) {
+    // The mount that the request came by surely serves the page, however it was added.
+    const origins = mount === addresses[0]?.mount ? [mount.origin, undefined] : [mount.origin]
+    for (const path of spellings)
+      byPath.set(path, new Set([...(byPath.get(path) ?? []), ...origins]))
+  }
+  return byPath
+}
+
+/** The handlers at a stop that are about its path, and are not what answers there. */
+function middlewareAt({ origin }: Stop, servesPage: boolean): Handler[] {
+  const isBuiltIn = origin.handlers.every(roleOf)
+  const handlers = origin.handlers.filter(
+    (handler) => roleOf(handler) !== 'moves' && !unwrap([handler]).some(sourceOf),
+  )
+  if (origin.kind === 'use' || origin.app || isBuiltIn) return handlers
+  if (origin.kind === 'mount')
+    return handlers.filter((handler) => handler !== origin.handlers.at(-1))
+  return servesPage ? handlers.filter(isGuard) : []
+}
+
+function movesAt({ origin, path, offset }: Stop): Handler[] {
+  return origin.handlers.filter((handler) =>
+    unwrap([handler]).some((inner) => traitsOf(inner).moveOf?.(path, offset)),
+  )
+}
+
+/** The same handlers with the same parameters have the same to say, wherever they stand. */
+function isSameRule(one: Rule, other: Rule): boolean {
+  const paramsOf = ({ stop }: Rule) => JSON.stringify([stop.frame.params, stop.params])
+  return (
+    one.handlers.length === other.handlers.length &&
+    one.handlers.every((handler, at) => handler === other.handlers[at]) &&
+    one.stop.frame.state === other.stop.frame.state &&
+    paramsOf(one) === paramsOf(other)
+  )
+}

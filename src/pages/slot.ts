@@ -1,0 +1,122 @@
+import { chmod, lstat, mkdir, readdir, realpath, rename, rm } from 'node:fs/promises'
+import { basename, dirname, join } from 'node:path'
+import type { Rest } from '../app/chain.ts'
+import type { AnyContext, Result, Settled } from '../app/types.ts'
+import { DRAFT_PREFIX, syncFolder, withDraft } from '../disk/durable-write.ts'
+import { ignoreAbsent } from '../disk/errors.ts'
+import { isWithin } from '../disk/paths.ts'
+import { GeminiError } from '../protocol/gemini-error.ts'
+import { forgetPages } from './cache.ts'
+import { Contents } from './contents.ts'
+import type { Destination } from './destination.ts'
+import type { Folder } from './folder.ts'
+import type { Page } from './page.ts'
+
+/** A draft untouched for this long was left by a crash. */
+const ABANDONED_DRAFT_MS = 60 * 60 * 1000
+
+/** Keeps what a change replaces. */
+export interface Keeper {
+  inTurn<T>(change: () => Promise<T>): Promise<T>
+  keep(previous: Contents, names: string[]): Promise<void>
+}
+
+interface Place {
+  folder: Folder
+  destination: Destination
+  /** Works the destination out again. */
+  find(): Promise<Destination>
+}
+
+/** The place of a page that is to be written, under all its names. */
+export class Slot {
+  readonly #page: Page
+  readonly #place: Place
+
+  constructor(page: Page, place: Place) {
+    this.#page = page
+    this.#place = place
+  }
+
+  /** Answers with `use`, unless a rule on any of the page's names answers first. */
+  open(c: AnyContext, next: Rest, use: (slot: OpenSlot) => Result): Promise<Settled> {
+    return this.#page.open(c, next, ({ contents }) => use(new OpenSlot(this.#place, contents)))
+  }
+}
+
+/** A slot whose rules have been passed. */
+export class OpenSlot {
+  /** The name of the file, with composed accents. */
+  readonly name: string
+  readonly existing: Contents | undefined
+  /** Whether its URL is that of a folder, with a slash. */
+  readonly isIndex: boolean
+  readonly #place: Place
+
+  constructor(place: Place, contents: Contents) {
+    const { path, existing, isIndex } = place.destination
+    this.name = basename(path).normalize()
+    this.existing = existing && contents
+    this.isIndex = isIndex
+    this.#place = place
+  }
+
+  /** Writes the page whole or not at all. `vet` sees what has come, and throws to refuse it. */
+  async replace(
+    contents: AsyncIterable<Uint8Array>,
+    keeper: Keeper,
+    vet: (draft: Contents) => Promise<void>,
+  ): Promise<void> {
+    const { nearestFolder, path, realPath } = this.#place.destination
+    await removeAbandonedDrafts(nearestFolder)
+    // Drafted in a folder that exists, so that a failed upload leaves no new folders either.
+    await withDraft({ folder: nearestFolder, contents, mode: 0o644 }, async (draft) => {
+      await vet(new Contents({ path, realPath: draft }))
+      await this.#commit(keeper, async ({ existing }) => {
+        if (existing) await chmod(draft, existing.stats.mode & 0o666)
+        await mkdir(dirname(realPath), { recursive: true })
+        await rename(draft, realPath)
+        for (let folder = dirname(realPath); ; folder = dirname(folder)) {
+          await syncFolder(folder)
+          if (folder === nearestFolder) break
+        }
+      })
+    })
+  }
+
+  remove(keeper: Keeper): Promise<void> {
+    return this.#commit(keeper, async ({ path }) => {
+      // Of a symlink, it is the link that goes.
+      const folder = await realpath(dirname(path))
+      if (!isWithin(folder, this.#place.folder.root)) {
+        throw new GeminiError(50, 'Nothing can be deleted at this address')
+      }
+      await rm(join(folder, basename(path)), { force: true })
+      await syncFolder(folder)
+    })
+  }
+
+  /** Keeps what is there, and then changes it. A slow upload gives the folder time to change. */
+  #commit(keeper: Keeper, change: (latest: Destination) => Promise<void>): Promise<void> {
+    const { folder, destination, find } = this.#place
+    return keeper.inTurn(async () => {
+      const latest = await find()
+      if (latest.realPath !== destination.realPath) {
+        throw new GeminiError(40, 'The page was moved during the upload. Try again')
+      }
+      if (latest.existing)
+        await keeper.keep(new Contents(latest), folder.namesOf(latest.realPath) ?? [])
+      await change(latest)
+      forgetPages()
+    })
+  }
+}
+
+async function removeAbandonedDrafts(folder: string): Promise<void> {
+  for (const name of await readdir(folder)) {
+    if (!name.startsWith(DRAFT_PREFIX)) continue
+    const stats = await lstat(join(folder, name)).catch(ignoreAbsent)
+    if (stats && Date.now() - stats.mtimeMs > ABANDONED_DRAFT_MS)
+      await rm(join(folder, name), { force: true })
+  }
+}

@@ -1,0 +1,70 @@
+import { expect, test } from 'vitest'
+import { browse, makeTree } from '../../test/support/capsule.ts'
+import { environmentOf } from '../app/environment.ts'
+import { serveFiles } from '../files/index.ts'
+import { App, reply } from '../index.ts'
+import { redirects } from '../middleware/index.ts'
+
+const FILES = {
+  'index.gmi': 'home',
+  'secret.gmi': '# Secret',
+  'link.gmi': '-> secret.gmi',
+  'd/a.gmi': '# A',
+  'd/b.gmi': '# B',
+}
+const capsule = (text) =>
+  new App().mount('/', serveFiles(makeTree({ ...FILES, 'robots.txt': text }), { list: 'headings' }))
+
+async function statusesOf(app, paths) {
+  const web = browse(app)
+  const pairs = await Promise.all(paths.map(async (path) => [path, (await web(path)).status]))
+  return Object.fromEntries(pairs)
+}
+
+test.each([
+  ['User-agent: *\nDisallow: /secret.gmi', { '/secret': 403, '/link': 403, '/': 200 }],
+  ['\uFEFFUser-agent: webproxy\r\nDisallow: /link$', { '/secret.gmi': 403 }],
+  [
+    'User-agent: *\nDisallow: /secret\n\nUser-agent: webproxy\nDisallow: /d/a',
+    { '/secret': 403, '/d/a': 403, '/d/b': 200 },
+  ],
+  [
+    'User-agent: *\nDisallow: /\nAllow: /$\nAllow: /d/a.gmi',
+    { '/': 200, '/d/a.gmi': 200, '/d/b': 403 },
+  ],
+  ['User-agent: indexer\nDisallow: /', { '/secret': 200 }],
+])('with %j, the mirror gives %j', async (text, statuses) => {
+  expect(await statusesOf(capsule(text), Object.keys(statuses))).toEqual(statuses)
+})
+
+test('a listing on the web leaves out what is kept off it', async () => {
+  const app = capsule('User-agent: *\nDisallow: /d/a.gmi')
+  expect((await (await browse(app)('/d/')).text()).match(/\w\.gmi/g)).toEqual(['b.gmi'])
+  expect((await (await app.request('/d/')).text()).match(/\w\.gmi/g)).toEqual(['a.gmi', 'b.gmi'])
+})
+
+test('a page that has gone is 410 under each name', async () => {
+  const app = capsule('').use(redirects({ '/secret.gmi': { gone: true } }))
+  expect(await statusesOf(app, ['/secret'])).toEqual({ '/secret': 410 })
+})
+
+test('a robots.txt that has moved is followed', async () => {
+  const app = new App()
+    .use(redirects({ '/robots.txt': '/rules' }))
+    .get('/rules', () => reply.text('User-agent: *\nDisallow: /a'))
+    .get('*', () => 'page')
+  expect(await statusesOf(app, ['/a', '/b'])).toEqual({ '/a': 403, '/b': 200 })
+})
+
+test.each([
+  [() => reply.temporaryFailure(), 'it is 40'],
+  [() => reply.text('#'.repeat(600_000)), 'over the limit'],
+])('one that cannot be read keeps every page off, with a log line', async (answer, why) => {
+  const logs = []
+  const app = new App().get('/robots.txt', answer).get('/', () => 'home')
+  environmentOf(app).log = (line) => logs.push(line)
+  expect([await statusesOf(app, ['/']), logs]).toEqual([
+    { '/': 503 },
+    [expect.stringContaining(why)],
+  ])
+})

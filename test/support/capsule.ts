@@ -1,0 +1,32 @@
+import { symlinkSync } from 'node:fs'
+import { visitor } from '../../src/testing/index.ts'
+import { mirror } from '../../src/web/index.ts'
+import { makeFolder } from './folders.ts'
+
+/** A folder in which a value such as `-> a.gmi` makes a symlink. */
+export function makeTree(files) {
+  const isLink = ([, contents]) => `${contents}`.startsWith('-> ')
+  const entries = Object.entries(files)
+  const folders = entries.filter(isLink).map(([name]) => [name.replace(/[^/]*$/, '') || './', ''])
+  const root = makeFolder(
+    Object.fromEntries([...folders, ...entries.filter((each) => !isLink(each))]),
+  )
+  for (const [name, link] of entries.filter(isLink)) symlinkSync(link.slice(3), `${root}/${name}`)
+  return root
+}
+
+/** The status of each path, or for a redirect its whole header. */
+export async function answersOf(app, paths, who = {}) {
+  const answers = {}
+  for (const path of paths) {
+    const url = path.endsWith(';edit') ? `titan://localhost${path}` : path
+    const { status, meta } = await visitor(app, who).get(url)
+    answers[path] = status === 30 || status === 31 ? `${status} ${meta}` : status
+  }
+  return answers
+}
+
+export function browse(app) {
+  const handler = mirror(app, { hostname: 'localhost' })
+  return (path) => handler(new Request(`http://localhost${path}`))
+}
