@@ -1,6 +1,7 @@
-import { type Stats, statSync } from 'node:fs'
+import { statSync } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { LRUCache } from 'lru-cache'
+import { versionOf } from './version.ts'
 
 const MAX_FILE_BYTES = 8 * 1024 * 1024
 const MAX_TOTAL_BYTES = 24 * 1024 * 1024
@@ -16,9 +17,6 @@ interface Held {
 const demand = new LRUCache<string, number>({ max: 256, ttl: HOT.withinMs })
 /** Least recently used first. What is being read is never dropped, so the total is a true bound. */
 const held = new Map<string, Held>()
-
-const versionOf = (path: string, { ino, size, ctimeMs }: Stats) =>
-  `${ino} ${size} ${ctimeMs} ${path}`
 
 /** Lends the whole of a middling file that is in demand, which spares a read of it for each request. */
 export async function borrowIfHot(

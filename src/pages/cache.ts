@@ -4,6 +4,7 @@ import { keepWireForm, type Reply } from '../app/replies/reply.ts'
 import { RouteTable } from '../app/routing/route-table.ts'
 import { outermost } from '../app/scope.ts'
 import type { AnyContext, Next, Result } from '../app/types.ts'
+import { versionOf } from '../disk/version.ts'
 import type { Gate } from './gate.ts'
 import type { OpenPage } from './page.ts'
 import type { Site } from './site.ts'
@@ -26,6 +27,8 @@ export interface Loaded {
 
 interface KeptPage extends Loaded {
   path: string
+  /** Tells one state of the file, and one label for it, from another. */
+  version: string
   /** What stood between the page and the request that it was loaded for. */
   gate: Gate
 }
@@ -83,27 +86,32 @@ const loading = new Map<string, Promise<Loaded | undefined>>()
 export async function loadPage(
   site: Site,
   c: AnyContext,
-  { contents: { path }, gate }: OpenPage,
-  { ino, ctimeMs }: Stats,
+  { contents: { path }, label, gate }: OpenPage,
+  stats: Stats,
   load: () => Promise<Loaded | undefined>,
 ): Promise<Reply | undefined> {
   const key = keyOf(site, c)
-  const version = `${ino} ${ctimeMs} ${key}`
+  const version = [versionOf(path, stats), label, key].join('\0')
   if (loading.has(version)) {
     const shared = await loading.get(version)
     return (shared && isReusable(shared) ? shared : await load())?.reply
   }
   const { revision } = RouteTable
-  const pending = load()
-  loading.set(version, pending)
-  const loaded = await pending.finally(() => loading.delete(version))
+  const kept = pages.get(key)?.page
+  const loaded = kept?.version === version ? kept : await loadOnce(version, load)
   if (loaded && isReusable(loaded)) {
     keepWireForm(loaded.reply)
     const asker = { app: outermost(c.scope).table, origin: c.origin, revision }
-    const page = { ...loaded, path, gate }
+    const page = { ...loaded, path, version, gate }
     pages.set(key, { page, ...asker, madeAt: performance.now(), checkedAt: 0, isRefreshing: false })
   }
   return loaded?.reply
+}
+
+function loadOnce(version: string, load: () => Promise<Loaded | undefined>) {
+  const pending = load()
+  loading.set(version, pending)
+  return pending.finally(() => loading.delete(version))
 }
 
 /** A generator can be read only once. */

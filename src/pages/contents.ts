@@ -5,6 +5,7 @@ import { ignoreAbsent } from '../disk/errors.ts'
 import { FileBody } from '../disk/file-body.ts'
 import { type FileContent, readForSending } from '../disk/read-file.ts'
 import { decodeText, detectEncoding } from '../disk/text-encoding.ts'
+import { versionOf } from '../disk/version.ts'
 import { Gemtext } from '../gemtext/document.ts'
 import type { NumberedLine } from '../gemtext/line.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
@@ -69,7 +70,7 @@ export class Contents {
   /** The page as gemtext, and the file as it was when that was read. */
   async document(): Promise<{ document: Gemtext; stats: Stats }> {
     const { stats } = await this.#read(0)
-    const key = [this.path, stats.size, stats.ino, stats.ctimeMs, this.#codePage].join()
+    const key = `${this.#codePage} ${versionOf(this.path, stats)}`
     const document =
       documents.get(key) ?? new Gemtext(await linesOf(this.path, await this.source()))
     documents.set(key, document)

@@ -6,6 +6,7 @@ import { Reply } from '../app/replies/reply.ts'
 import { causeOf, ignoreAbsent } from '../disk/errors.ts'
 import { isWithin } from '../disk/paths.ts'
 import { decodeText } from '../disk/text-encoding.ts'
+import { versionOf } from '../disk/version.ts'
 import type { Folder } from './folder.ts'
 import { MetaRules } from './meta-rules.ts'
 import type { Address } from './names.ts'
@@ -104,7 +105,7 @@ export async function readMetaFile(folder: Folder, parent: string): Promise<Meta
   if (stats.size > MAX_FILE_BYTES)
     throw new Error(`it is over the limit of ${MAX_FILE_BYTES} bytes`)
 
-  const version = `${stats.ino} ${stats.size} ${stats.ctimeMs} ${path}`
+  const version = versionOf(path, stats)
   const rules = parsed.get(version) ?? parse(path, stats.size)
   parsed.set(version, rules, { size: stats.size + 256 })
   return rules.catch((error) => {

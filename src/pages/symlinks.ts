@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { LRUCache } from 'lru-cache'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { isWithin } from '../disk/paths.ts'
+import { isSettled, versionOf } from '../disk/version.ts'
 import { Pace } from '../protocol/timers.ts'
 import { type Folder, isServableName } from './folder.ts'
 
@@ -13,8 +14,6 @@ export const SEARCH_LIMITS = { folders: 20_000, entries: 1_000_000, symlinks: 10
 const REST = { times: 50, maxMs: 10_000 }
 /** How long a request waits for a search, before it makes do with the last one. */
 const WAIT_MS = { first: 2000, later: 100 }
-/** A folder's time may be too coarse to show a change that came this soon after another. */
-const SETTLED_MS = 2000
 /** Up to this size a folder is read at once, which takes far less time than a thread would. */
 const SMALL_FOLDER_BYTES = 32 * 1024
 const MAX_KEPT_NAMES = 200_000
@@ -115,20 +114,19 @@ class Search {
   }
 
   async #list(path: string, maxEntries: number): Promise<Listing> {
-    const { ino, ctimeMs, size } = statSync(path)
-    const version = `${ino} ${ctimeMs}`
+    const stats = statSync(path)
+    const version = versionOf(path, stats)
     const known = this.#listings.get(path)
     if (known?.version === version) return known
 
-    const isSettled = Date.now() - ctimeMs > SETTLED_MS
     const listing: Listing = {
-      version: isSettled ? version : undefined,
+      version: isSettled(stats) ? version : undefined,
       folders: [],
       symlinks: [],
       entries: 0,
     }
     const entries =
-      size <= SMALL_FOLDER_BYTES
+      stats.size <= SMALL_FOLDER_BYTES
         ? readdirSync(path, { withFileTypes: true })
         : await opendir(path, { bufferSize: 1024 })
     for await (const entry of entries) {
