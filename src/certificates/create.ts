@@ -10,7 +10,7 @@ import { isIP } from 'node:net'
 const DAY_MS = 24 * 60 * 60 * 1000
 const MAX_COMMON_NAME = 64
 /** Clients pin a certificate, so an expiry would only ever bring them a warning. */
-export const DEFAULT_DAYS = 36_500
+const DEFAULT_DAYS = 36_500
 
 /** A certificate and its private key, in PEM. */
 export interface KeyPair {

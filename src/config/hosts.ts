@@ -11,7 +11,7 @@ import { uploadAccess } from './upload-access.ts'
 
 type Place = PlaceConfig & { at: string; label: string }
 
-export function namesOf({ name, aliases = [] }: HostConfig): string[] {
+function namesOf({ name, aliases = [] }: HostConfig): string[] {
   if (name === undefined) throw new Error('it needs a name')
   return [name, ...aliases].map(hostPattern)
 }

@@ -8,12 +8,12 @@ export type Contents = string | Uint8Array | AsyncIterable<Uint8Array>
 /** Starts with a dot, so that a draft is never served or listed, even one that a crash left. */
 export const DRAFT_PREFIX = '.propus-draft-'
 
-export function draftPath(folder: string): string {
+function draftPath(folder: string): string {
   return join(folder, DRAFT_PREFIX + randomBytes(8).toString('hex'))
 }
 
 /** Writes a new file and waits until it is on the disk. */
-export async function writeSynced(path: string, contents: Contents, mode: number): Promise<void> {
+async function writeSynced(path: string, contents: Contents, mode: number): Promise<void> {
   const file = await open(path, 'wx', mode)
   try {
     await writeFile(file, contents)

@@ -9,7 +9,7 @@ export function errorCode(error: unknown): string | undefined {
 }
 
 /** Whether a reader should simply be told that there is no such file. */
-export function isAbsent(error: unknown): boolean {
+function isAbsent(error: unknown): boolean {
   return ABSENT.has(errorCode(error) ?? '')
 }
 

@@ -9,6 +9,9 @@ const COMMON = new Map([
   ['ts', 'text/plain'],
 ])
 
+/** Types that a client shows as prose. Others are downloads, and keep their bytes. */
+export const PROSE = new Set([GEMTEXT, 'text/plain', 'text/markdown'])
+
 export function extensionOf(path: string): string {
   return extname(path).slice(1).toLowerCase()
 }

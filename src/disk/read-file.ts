@@ -3,15 +3,13 @@ import { constants, type Stats } from 'node:fs'
 import { type FileHandle, open } from 'node:fs/promises'
 import { GEMTEXT } from '../protocol/header.ts'
 import { FileBody } from './file-body.ts'
+import { PROSE } from './media-types.ts'
 import { decodeText, detectEncoding, type Encoding, transcode } from './text-encoding.ts'
 
 /** Up to this size a file is read whole. Larger ones stream. */
 const SMALL_FILE_BYTES = 256 * 1024
 /** How much of a large text is checked for bytes that are not UTF-8. */
 const SNIFF_BYTES = 16 * 1024 * 1024
-
-/** Types that a client shows as prose. Others are downloads, and keep their bytes. */
-export const PROSE = new Set([GEMTEXT, 'text/plain', 'text/markdown'])
 
 export interface FileContent {
   body: Buffer | AsyncIterable<Uint8Array>

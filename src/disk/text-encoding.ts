@@ -5,7 +5,7 @@ import type Iconv from 'iconv-lite'
 /** `legacy` is any code page: nothing in a file tells which. */
 export type Encoding = 'utf-8' | 'utf-8-bom' | 'utf-16le' | 'utf-16be' | 'legacy'
 
-export const FALLBACK_CODE_PAGE = 'windows-1252'
+const FALLBACK_CODE_PAGE = 'windows-1252'
 
 // Node 20's own TextDecoder reads Windows-1252 as Latin-1, which loses curly quotes and the euro.
 const iconv = (): typeof Iconv => createRequire(import.meta.url)('iconv-lite')

@@ -8,13 +8,11 @@ import type { OpenPage, Page } from '../pages/page.ts'
 import type { Pages } from '../pages/pages.ts'
 import { requestUrl } from '../protocol/request.ts'
 import { Pace } from '../protocol/timers.ts'
-import { atomFeed } from './gemlog/atom-feed.ts'
+import { atomFeed, FEED } from './gemlog/atom-feed.ts'
 import { splitDate } from './gemlog/dated.ts'
 import { indexOfPosts, isPost, titleOfFolder } from './gemlog/gemlog.ts'
 import { listing, listingHead } from './listing.ts'
 import type { FileOptions } from './options.ts'
-
-const FEED = 'atom.xml'
 
 /** The page of a folder that has no index, which is at `path`. */
 export async function madeIndex(

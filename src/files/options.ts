@@ -2,6 +2,7 @@ import { UPLOAD_ACCESS_KEYS, type UploadAccess } from '../middleware/upload-acce
 import type { SiteOptions } from '../pages/site.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { codePageOf, type LabelOptions } from './file-reply.ts'
+import { FEED } from './gemlog/atom-feed.ts'
 
 export interface FileOptions extends LabelOptions {
   /** The names of a folder's own page. `index.gmi`, `index.gemini` and `index.md` by default. */
@@ -56,6 +57,7 @@ export function siteOptionsOf(options: FileOptions): SiteOptions {
     allowsOutside: allowOutsideSymlinks,
     readsMetaFiles: metaFiles,
     codePage: codePageOf(charset),
+    madeNames: options.gemlog === false ? [] : [FEED],
     takesUploads: Boolean(titan),
     ownsUploads: ownsUploads || 'token' in Object(titan) || 'fingerprints' in Object(titan),
   }

@@ -4,9 +4,13 @@ import { makeFolder } from '../../test/support/folders.ts'
 import { visitor } from '../testing/index.ts'
 import { logger } from './index.ts'
 
-async function lineOf(options, visit = (guest) => guest.get('/a'), handler = () => 'é') {
+async function lineOf(
+  { isTTY, ...options },
+  visit = (guest) => guest.get('/a'),
+  handler = () => 'é',
+) {
   const lines = []
-  const to = { isTTY: options.isTTY, write: (text) => lines.push(text) }
+  const to = { isTTY, write: (text) => lines.push(text) }
   await visit(visitor([logger({ to, ...options }), handler]))
   return lines.join('')
 }

@@ -148,7 +148,7 @@ describe('a guard', () => {
       .mount('/logged', logged)
       .mount('/', shared)
     await expectAnswers(app, {
-      '/open': 20,
+      '/priv/a': 20,
       '/en/open': 20,
       '/edit/open': 20,
       'gemini://closed.test/open': 60,

@@ -12,6 +12,8 @@ export interface SiteOptions {
   readsMetaFiles?: boolean | undefined
   /** For text that is not Unicode. */
   codePage?: string | undefined
+  /** The names that a folder may answer to with no such file, as its feed does. */
+  madeNames?: readonly string[] | undefined
   takesUploads?: boolean | undefined
   /** No folder around this one may take uploads into it. */
   ownsUploads?: boolean | undefined
@@ -53,10 +55,11 @@ export class Site implements Source {
 
   /** Whether anything is served at or below these segments. */
   async has(names: string[]): Promise<boolean> {
-    const { onlyFile, holdsScripts } = this.options
+    const { onlyFile, holdsScripts, madeNames = [] } = this.options
     const folder = this.open()
     if (!folder || onlyFile !== undefined)
       return Boolean(folder && (holdsScripts || names.length === 0))
+    if (madeNames.includes(names.at(-1) ?? '')) return this.has(names.slice(0, -1))
     if (holdsScripts && (await folder.findFileOnTheWay(names))) return true
     return (await locateSource(folder, { names, endsInSlash: false }, this.index)) !== undefined
   }

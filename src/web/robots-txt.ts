@@ -11,7 +11,8 @@ interface Parsed {
   getMatchingLineNumber(url: string, agent: string): number
 }
 
-const parse: (url: string, text: string) => Parsed = createRequire(import.meta.url)('robots-parser')
+const require = createRequire(import.meta.url)
+const parse: (url: string, text: string) => Parsed = require('robots-parser')
 
 /** What one robots.txt says to a web proxy. */
 export class RobotsTxt {

@@ -10,7 +10,7 @@ const COMMANDS = {
 }
 
 /** Set by the project in vitest.config.ts. */
-export const runtime = process.env.PROPUS_RUNTIME ?? 'node'
+const runtime = process.env.PROPUS_RUNTIME ?? 'node'
 
 export function startOnRuntime(script, ...args) {
   const [command, ...flags] = COMMANDS[runtime]

@@ -86,7 +86,7 @@ export default app
 `,
     'app.test.ts': `import { test } from 'node:test'
 import { assertPage, visitor } from 'propus/testing'
-import app from '../app.ts'
+import app from './app.ts'
 
 test('it greets a visitor by name', async () => {
   const guest = visitor(app)

@@ -6,6 +6,8 @@ import { hasSafeScheme } from '../../protocol/safe-schemes.ts'
 import { encodeUrl } from '../../protocol/url-encoding.ts'
 import { splitDate } from './dated.ts'
 
+export const FEED = 'atom.xml'
+
 export interface FeedOptions {
   /** The page's absolute URL. */
   url: string | URL
@@ -23,7 +25,7 @@ export interface FeedOptions {
  */
 export function atomFeed(
   page: Gemtext | string,
-  { url, self = 'atom.xml', author }: FeedOptions,
+  { url, self = FEED, author }: FeedOptions,
 ): Reply | undefined {
   const document = typeof page === 'string' ? Gemtext.parse(page) : page
   const base = resolveUrl(url)
