@@ -36,21 +36,23 @@ export class AppRules {
     const guards: Rule[] = []
     const moves: Rule[] = []
     for (const [path, origins] of originsByPath(addresses)) {
+      const added: Rule[] = []
       for (const { stop, isLast, isInForce } of this.#way(path, origins)) {
         const guard = { stop, handlers: isInForce ? middlewareAt(stop, isLast) : [] }
-        const isKnown = (other: Rule) => isSameRule(guard, other)
-        if (guard.handlers.length > 0 && !this.#passed.some(isKnown) && !guards.some(isKnown)) {
-          guards.push(guard)
-        }
+        const isKnown = [...this.#passed, ...guards, ...added].some((other) =>
+          isSameRule(guard, other),
+        )
+        if (guard.handlers.length > 0 && !isKnown) added.push(guard)
         const handlers = movesAt(stop)
         if (handlers.length > 0) moves.push({ stop, handlers })
       }
+      // A log or a layout from elsewhere matters only to a guard that comes with it.
+      const mayRefuse = added.some(({ handlers }) =>
+        handlers.some((each) => roleOf(each) !== 'helper'),
+      )
+      if (mayRefuse) guards.push(...added)
     }
-    // A log or a layout from elsewhere matters only to a guard that comes with it.
-    const isIdle = guards.every(({ handlers }) =>
-      handlers.every((each) => roleOf(each) === 'helper'),
-    )
-    return { guards: isIdle ? [] : guards, moves }
+    return { guards, moves }
   }
 
   /** The first redirect or 52 that a reader of this path would come to. */
