@@ -1,6 +1,7 @@
 import { dataDirectory } from '../disk/data-dir.ts'
 import { memoryStore } from '../store/memory.ts'
 import type { Store } from '../store/store.ts'
+import { logToStderr } from '../warnings/standard-streams.ts'
 import type { Mounted } from './routing/route-table.ts'
 import type { AnyContext, Handler } from './types.ts'
 
@@ -23,10 +24,6 @@ export interface Environment {
   /** Told of everything that a handler or a body throws, however it is then answered. */
   onThrow?(error: unknown): void
   tracer?: Tracer | undefined
-}
-
-export function logToStderr(message: string): void {
-  console.error('%s', message)
 }
 
 /** That of the app's server, or for an app that is not being served, one of its own. */

@@ -22,6 +22,8 @@ export interface RequestOptions extends LineOptions {
   knownHosts?: string | KnownHosts | false | undefined
   /** Accepts and remembers a key that has changed. */
   trustNewKey?: boolean | undefined
+  /** @internal */
+  onExpiredKey?: ((message: string) => void) | undefined
   /** A server to ask in place of the one that the URL names. */
   via?: { host: string; port: number } | undefined
 }

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import { dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { AnyApp } from '../app/routing/group.ts'
 import { isApp } from '../app/routing/route-table.ts'
 import { keepUnwritable } from '../disk/private-files.ts'
 import { messageOf } from '../protocol/printable.ts'
+import { importDefault } from './import-module.ts'
 
 export function isModulePath(path: string): boolean {
   return /\.[cm]?[jt]s$/.test(path)
@@ -19,12 +19,9 @@ export async function loadApp(path: string): Promise<AnyApp> {
 
   keepUnwritable(dirname(file))
   keepUnwritable(projectFolder(file))
-  const { createJiti } = await import('jiti')
-  // With these, a lone app.ts runs in a folder where nothing is installed.
-  const jiti = createJiti(import.meta.url, { alias: ownEntryPoints(), fsCache: false })
   let app: unknown
   try {
-    app = await jiti.import(file, { default: true })
+    app = await importDefault(file)
   } catch (error) {
     throw new Error(`Cannot load ${path}: ${summarize(error)}`, { cause: error })
   }
@@ -37,16 +34,6 @@ export function projectFolder(module: string): string {
     if (existsSync(join(folder, 'package.json'))) return folder
   }
   return dirname(module)
-}
-
-function ownEntryPoints(): Record<string, string> {
-  const { exports } = createRequire(import.meta.url)('../../package.json')
-  return Object.fromEntries(
-    Object.entries<string>(exports).map(([name, target]) => [
-      `propus${name.slice(1)}`,
-      fileURLToPath(new URL(`../../${target}`, import.meta.url)),
-    ]),
-  )
 }
 
 /** The message, and the place in the user's own code that the stack would have shown. */

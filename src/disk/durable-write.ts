@@ -1,7 +1,27 @@
 import { randomBytes } from 'node:crypto'
-import { link, open, rename, rm, writeFile } from 'node:fs/promises'
+import type { Stats } from 'node:fs'
+import {
+  chmod,
+  chown,
+  type FileHandle,
+  link,
+  lstat,
+  open,
+  rename,
+  rm,
+  stat,
+  writeFile,
+} from 'node:fs/promises'
 import { dirname, join } from 'node:path'
-import { errorCode } from './errors.ts'
+import { errorCode, ignoreAbsent } from './errors.ts'
+import { withLock } from './lock.ts'
+import { Lanes } from './turns.ts'
+
+/** How a disk says that it cannot do a thing at all, as FAT does of links and owners. */
+const UNSUPPORTED = new Set(['EPERM', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 'EINVAL'])
+
+/** A sync holds one of the four threads that pages are read by, for as long as the disk likes. */
+const syncs = new Lanes(1)
 
 export type Contents = string | Uint8Array | AsyncIterable<Uint8Array>
 
@@ -12,12 +32,34 @@ function draftPath(folder: string): string {
   return join(folder, DRAFT_PREFIX + randomBytes(8).toString('hex'))
 }
 
+function ignoreUnsupported(error: unknown): false {
+  if (UNSUPPORTED.has(errorCode(error) ?? '')) return false
+  throw error
+}
+
+async function sync(file: FileHandle): Promise<void> {
+  await syncs.take(() => file.sync()).catch(ignoreUnsupported)
+}
+
+/** Gives a draft the owner, group and mode of the file that it is to replace, as far as the process may. */
+export async function inheritAccess(
+  draft: string,
+  { uid, gid, mode }: Stats,
+  modeMask = 0o777,
+): Promise<void> {
+  // Only root may give a file away, but anyone may give it to a group of their own.
+  await chown(draft, uid, gid)
+    .catch(() => chown(draft, -1, gid))
+    .catch(ignoreUnsupported)
+  await chmod(draft, mode & modeMask).catch(ignoreUnsupported)
+}
+
 /** Writes a new file and waits until it is on the disk. */
 async function writeSynced(path: string, contents: Contents, mode: number): Promise<void> {
   const file = await open(path, 'wx', mode)
   try {
     await writeFile(file, contents)
-    await file.sync()
+    await sync(file)
   } finally {
     await file.close()
   }
@@ -27,7 +69,7 @@ async function writeSynced(path: string, contents: Contents, mode: number): Prom
 export async function syncFolder(folder: string): Promise<void> {
   if (process.platform === 'win32') return
   const handle = await open(folder)
-  await handle.sync().finally(() => handle.close())
+  await sync(handle).finally(() => handle.close())
 }
 
 /** Runs `use` on a synced draft in `folder`, and leaves no draft behind. */
@@ -44,20 +86,43 @@ export async function withDraft<T>(
   }
 }
 
-/** Readers see the old file or the whole new one, whenever the process may die. */
-export async function replaceFile(path: string, contents: Contents, mode = 0o644): Promise<void> {
-  await withDraft({ folder: dirname(path), contents, mode }, (draft) => rename(draft, path))
+/**
+ * Readers see the old file or the whole new one, whenever the process may die. It gets the owner
+ * and mode of `model`, which is the old file unless another is named.
+ */
+export async function replaceFile(path: string, contents: Contents, model = path): Promise<void> {
+  const access = await stat(model).catch(ignoreAbsent)
+  await withDraft(
+    { folder: dirname(path), contents, mode: access ? 0o600 : 0o644 },
+    async (draft) => {
+      if (access) await inheritAccess(draft, access)
+      await rename(draft, path)
+    },
+  )
   await syncFolder(dirname(path))
 }
 
 /** Makes a whole file unless it exists, and tells whether it did. Of racing processes one wins. */
 export async function createFile(path: string, contents: Contents, mode = 0o644): Promise<boolean> {
+  const isMade = await withDraft({ folder: dirname(path), contents, mode }, (draft) =>
+    nameUnlessTaken(draft, path),
+  )
+  if (isMade) await syncFolder(dirname(path))
+  return isMade
+}
+
+async function nameUnlessTaken(draft: string, path: string): Promise<boolean> {
   try {
-    await withDraft({ folder: dirname(path), contents, mode }, (draft) => link(draft, path))
+    await link(draft, path)
+    return true
   } catch (error) {
     if (errorCode(error) === 'EEXIST') return false
-    throw error
+    ignoreUnsupported(error)
   }
-  await syncFolder(dirname(path))
-  return true
+  // A disk without hard links has only renaming, which would replace another's file.
+  return withLock(join(dirname(path), `${DRAFT_PREFIX}lock`), async () => {
+    if (await lstat(path).catch(ignoreAbsent)) return false
+    await rename(draft, path)
+    return true
+  })
 }

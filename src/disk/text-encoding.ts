@@ -36,7 +36,7 @@ export function isKnownCharset(charset: string): boolean {
 }
 
 /** A decoder that takes a text piece by piece and drops its byte order mark. */
-export function createDecoder(encoding: Encoding, codePage = FALLBACK_CODE_PAGE) {
+function createDecoder(encoding: Encoding, codePage = FALLBACK_CODE_PAGE) {
   const name = { legacy: codePage, 'utf-8-bom': 'utf-8' }[encoding as string] ?? encoding
   return iconv().getDecoder(name as Iconv.Encoding)
 }
@@ -54,6 +54,17 @@ export function decodeDeclared(bytes: Buffer, charset = 'utf-8'): string {
   if (/^utf-?8$/i.test(charset)) return new TextDecoder().decode(bytes)
   if (!isKnownCharset(charset)) throw new TypeError(`The charset "${charset}" is unknown`)
   return iconv().decode(bytes, charset as Iconv.Encoding)
+}
+
+/** Reads a body piece by piece, for showing. A charset that is unknown is taken to be UTF-8. */
+export async function* decodeStream(
+  chunks: AsyncIterable<Uint8Array>,
+  charset = 'utf-8',
+): AsyncGenerator<string> {
+  const decoder = createDecoder('legacy', isKnownCharset(charset) ? charset : 'utf-8')
+  for await (const { buffer, byteOffset, length } of chunks)
+    yield decoder.write(Buffer.from(buffer, byteOffset, length))
+  yield decoder.end() ?? ''
 }
 
 /** Turns a text into UTF-8 piece by piece. */

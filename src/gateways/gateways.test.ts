@@ -1,11 +1,12 @@
 import { once } from 'node:events'
 import { chmodSync, existsSync, readFileSync, symlinkSync } from 'node:fs'
 import net from 'node:net'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { makeFolder } from '../../test/support/folders.ts'
 import { hasProc, openDescriptors } from '../../test/support/processes.ts'
 import { freePort, get, open } from '../../test/support/raw-client.ts'
 import { serving } from '../../test/support/serving.ts'
+import { createCertificate } from '../certificates/create.ts'
 import { createIdentity } from '../client/index.ts'
 import { serveFiles } from '../files/index.ts'
 import { App, reply } from '../index.ts'
@@ -223,4 +224,32 @@ test('the proxy maps paths and redirects, passes uploads and cuts, and is 43 on 
   expect(upstream.requests.at(-1).url).toBe('gemini://a.test/same/x')
   await upstream.close()
   assertStatus(await guest.get('/up/page'), 43)
+})
+
+test.each([
+  ['a file', () => `${makeFolder()}/known-hosts`],
+  ['a map', () => new Map()],
+])(
+  'with pins in %s, the proxy takes a new key only once the old certificate has expired',
+  async (_, pins) => {
+    const upstream = await serving(new App().get('/', () => 'up'))
+    const guest = visitor(new App().mount('/', proxy(upstream.url, { knownHosts: pins() })))
+    async function visitWithNewKey(days) {
+      await upstream.reload(undefined, await createCertificate({ name: 'localhost', days }))
+      const { status, logs } = await guest.get('/')
+      return `${status} ${logs}`
+    }
+    expect(await visitWithNewKey(1)).toBe('20 ')
+    expect(await visitWithNewKey(10)).toMatch(/^43 .*has changed.*delete its lines/)
+    vi.setSystemTime(Date.now() + 2 * 24 * 60 * 60 * 1000)
+    onTestFinished(() => vi.useRealTimers())
+    expect(await visitWithNewKey(10)).toMatch(/^20 .*the old certificate has expired/)
+    expect(await visitWithNewKey(10)).toMatch(/^43 /)
+  },
+)
+
+test('error output is logged up to its limit', async () => {
+  const { guest } = scripts({ noisy: `yes oops | head -n 5000 >&2; sleep 0.1; ${OK}` })
+  const { logs } = await guest.get('/cgi-bin/noisy')
+  expect([logs.length, logs.at(-1)]).toEqual([201, expect.stringContaining('limit of 200 lines')])
 })

@@ -63,6 +63,7 @@ export function proxy(upstream: string, options: ProxyOptions = {}): Handler {
       const response = await request(c.edit ? editUrlOf(target) : target, {
         ...{ via, timeout, identity, allowUncleanClose, follow: false, signal: c.signal },
         knownHosts: knownHosts ?? knownHostsPath(exchange.environment.dataDir),
+        onExpiredKey: (message) => exchange.log(message),
         maxSize: Number.POSITIVE_INFINITY,
         ...(upload && {
           body: upload.stream,

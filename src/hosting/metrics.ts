@@ -49,7 +49,10 @@ export class RequestMetrics {
       },
     })
     new Counter({
-      ...about('handshake_failures_total', 'Connections that ended before their handshake did.'),
+      ...about(
+        'handshake_failures_total',
+        'Connections that began a handshake and did not finish it.',
+      ),
       collect() {
         this.reset()
         this.inc(server()?.handshakeFailures ?? 0)

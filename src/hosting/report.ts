@@ -1,5 +1,6 @@
 import { describeError } from '../app/logging/redact.ts'
 import { messageOf, printable } from '../protocol/printable.ts'
+import { logToStderr } from '../warnings/standard-streams.ts'
 
 /** Says what went wrong in one line, with no stack trace, and exits. */
 export function fail(error: unknown, exitCode = 1): never {
@@ -22,5 +23,5 @@ export function table(rows: string[][], indent = ''): string {
 
 /** A promise that one app forgot to await must not take every capsule down. */
 export function surviveStrayRejections(): void {
-  process.on('unhandledRejection', (error) => console.error(`Unhandled: ${describeError(error)}`))
+  process.on('unhandledRejection', (error) => logToStderr(`Unhandled: ${describeError(error)}`))
 }

@@ -5,6 +5,8 @@ import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import type { KeyPair } from '../certificates/create.ts'
 import type { Invocation } from '../config/settings.ts'
+import { logToStderr } from '../warnings/standard-streams.ts'
+import { closeUndeliveredConnections } from './handover.ts'
 
 const BACK_OFF = { firstMs: 100, maxMs: 30_000, forgottenAfterMs: 10_000 }
 
@@ -46,7 +48,7 @@ export class Workers {
   async start(count: number | 'auto'): Promise<string> {
     const total = count === 'auto' ? availableParallelism() : count
     const { text: banner, warnings = [] } = await this.#spawn(0)
-    for (const warning of warnings) console.error('%s', warning)
+    for (const warning of warnings) logToStderr(warning)
     await Promise.all(Array.from({ length: total - 1 }, () => this.#spawn(0)))
     return `${banner}\n  Workers      ${total}`
   }
@@ -64,7 +66,7 @@ export class Workers {
     const failed = outcomes.find((outcome) => outcome.status === 'rejected')
     if (!done && failed) throw failed.reason
     this.#invocation = invocation
-    for (const warning of done?.value.warnings ?? []) console.error('%s', warning)
+    for (const warning of done?.value.warnings ?? []) logToStderr(warning)
     return done?.value.text
   }
 
@@ -80,6 +82,7 @@ export class Workers {
   async #spawn(lastDelay: number): Promise<Partial<Report>> {
     const worker = cluster.fork()
     const startedAt = performance.now()
+    closeUndeliveredConnections(worker)
     // A message to a worker that has just died fails, and its exit says all that is needed.
     worker.on('error', () => {})
     worker.on('message', (message) => message?.pair && this.#pairs.set(message.file, message.pair))
@@ -91,11 +94,11 @@ export class Workers {
         Math.max(hasLasted ? 0 : lastDelay * 2, BACK_OFF.firstMs),
         BACK_OFF.maxMs,
       )
-      console.error(
+      logToStderr(
         `Worker ${worker.process.pid} ended (${signal ?? code}); another starts in ${delay} ms`,
       )
       const respawn = () =>
-        this.#isStopping || this.#spawn(delay).catch((error) => console.error(error.message))
+        this.#isStopping || this.#spawn(delay).catch((error) => logToStderr(error.message))
       setTimeout(respawn, delay)
     })
     await reportFrom(worker)

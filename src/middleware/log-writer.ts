@@ -1,12 +1,18 @@
-import { closeSync, openSync, writeSync } from 'node:fs'
+import { closeSync, constants, openSync, writeSync } from 'node:fs'
 import type { Writable } from 'node:stream'
 import { causeOf } from '../disk/errors.ts'
 import { keepPrivate } from '../disk/private-files.ts'
+import {
+  callSafely,
+  logToStderr,
+  MAX_BACKLOG_BYTES,
+  writeUnlessBehind,
+} from '../warnings/standard-streams.ts'
 
 /** Lines that follow each other more closely than this share one write. */
 const BATCH_MS = 50
-/** A stream that holds this much unwritten has stopped taking it, and loses further lines. */
-const MAX_BACKLOG_BYTES = 8 * 1024 * 1024
+/** A log may be a named pipe, whose reader must not be able to hold the server up. */
+const APPEND = constants.O_WRONLY | constants.O_APPEND | constants.O_CREAT | constants.O_NONBLOCK
 
 export type LogStream = Pick<Writable, 'write'> | { write(text: string): unknown }
 
@@ -41,12 +47,7 @@ export class LogWriter {
       .splice(0)
       .map((makeLine) => this.#lineOf(makeLine))
       .join('')
-    try {
-      if (typeof this.#to === 'string') writeSync(this.#descriptor as number, text)
-      else if (!((this.#to as Writable).writableLength > MAX_BACKLOG_BYTES)) this.#to.write(text)
-    } catch (error) {
-      this.#complain(error)
-    }
+    callSafely((lines) => this.#send(lines), text, this.#complain)
   }
 
   /** Opens the file anew, as is needed after it has been rotated. */
@@ -54,7 +55,7 @@ export class LogWriter {
     if (typeof this.#to !== 'string') return
     let descriptor: number
     try {
-      descriptor = openSync(this.#to, 'a', 0o640)
+      descriptor = openSync(this.#to, APPEND, 0o640)
     } catch (error) {
       throw new Error(`Cannot open the log ${this.#to}: ${causeOf(error)}`, { cause: error })
     }
@@ -69,6 +70,13 @@ export class LogWriter {
     if (this.#descriptor !== undefined) closeSync(this.#descriptor)
     else (this.#to as Partial<Writable>).off?.('error', this.#complain)
     this.#descriptor = undefined
+  }
+
+  #send(text: string): unknown {
+    if (typeof this.#to === 'string') return writeSync(this.#descriptor as number, text)
+    const isStandard = this.#to === process.stdout || this.#to === process.stderr
+    if (isStandard) return writeUnlessBehind(this.#to as Writable, text)
+    return (this.#to as Writable).writableLength > MAX_BACKLOG_BYTES || this.#to.write(text)
   }
 
   #lineOf(makeLine: () => string): string {
@@ -91,7 +99,7 @@ export class LogWriter {
   }
 
   readonly #complain = (error: unknown): void => {
-    if (!this.#hasComplained) console.error(`Cannot write the request log: ${causeOf(error)}`)
+    if (!this.#hasComplained) logToStderr(`Cannot write the request log: ${causeOf(error)}`)
     this.#hasComplained = true
   }
 }

@@ -1,10 +1,14 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto'
+import { Lanes } from '../disk/turns.ts'
 
 /** 32 MiB and three passes, so that several logins at once fit a small machine. */
 const COST = { ln: 15, r: 8, p: 3 }
 const MAX_MEMORY = 256 * 1024 * 1024
 const KEY_BYTES = 32
 const HASH = /^\$scrypt\$ln=(\d+),r=(\d+),p=(\d+)\$([\w+/]+)\$([\w+/]{43})$/
+
+/** A hash holds one of the four threads that pages are read by. */
+const hashing = new Lanes(2)
 
 /** Hashes a password with scrypt and a new salt, as `$scrypt$ln=15,r=8,p=3$salt$key`. */
 export async function hashPassword(password: string): Promise<string> {
@@ -29,10 +33,12 @@ export async function verifyPassword(
 
 function derive(password: string, salt: Buffer, { ln, r, p }: typeof COST): Promise<Buffer> {
   const options = { N: 2 ** ln, r, p, maxmem: MAX_MEMORY }
-  return new Promise((resolve, reject) => {
-    // Normalised, since two devices may encode the same accented letter differently.
-    scrypt(password.normalize(), salt, KEY_BYTES, options, (error, key) =>
-      error ? reject(error) : resolve(key),
+  // Normalised, since two devices may encode the same accented letter differently.
+  const run = () =>
+    new Promise<Buffer>((resolve, reject) =>
+      scrypt(password.normalize(), salt, KEY_BYTES, options, (error, key) =>
+        error ? reject(error) : resolve(key),
+      ),
     )
-  })
+  return hashing.take(run)
 }

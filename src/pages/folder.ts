@@ -5,6 +5,9 @@ import { isWithin } from '../disk/paths.ts'
 import { isPrivateKey, isPrivatePath, isScriptSource } from '../disk/private-files.ts'
 import { hasOtherSpellings, isSavedName, savedSpelling } from './spellings.ts'
 
+/** Kubernetes keeps a volume's files in such a folder, and links to each. No URL can name it. */
+const VOLUME_VERSION = /^\.\.(data|\d{4}(_\d\d){5}\.\d+)$/
+
 /** A regular file or a folder that may be served. */
 export interface Entry {
   /** Where it was found. Symlinks on the way are not resolved. */
@@ -116,7 +119,8 @@ export class Folder {
   /** Whether a real path is one that may be served, if it exists. */
   allows(realPath: string): boolean {
     if (isPrivatePath(realPath, this.root)) return false
-    return this.namesOf(realPath)?.every(isServableName) ?? this.allowsOutside
+    const isPublic = (name: string) => isServableName(name) || VOLUME_VERSION.test(name)
+    return this.namesOf(realPath)?.every(isPublic) ?? this.allowsOutside
   }
 
   /** The segments of a path within the root. */

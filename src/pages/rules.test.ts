@@ -291,3 +291,24 @@ describe('a list', () => {
     ])
   })
 })
+
+test('a Kubernetes volume is served by its links alone', async () => {
+  const version = '..2026_01_31_12_00_00.123456789'
+  const volume = makeTree({
+    [`${version}/index.gmi`]: 'home',
+    [`${version}/docs/a.gmi`]: 'a',
+    [`${version}/.env`]: 'secret',
+    '..data': `-> ${version}`,
+    'index.gmi': '-> ..data/index.gmi',
+    docs: '-> ..data/docs',
+    '.env': '-> ..data/.env',
+    'env.txt': '-> .env',
+  })
+  await expectAnswers(new App().mount('/', serveFiles(volume)), {
+    '/': 20,
+    '/docs/a': 20,
+    '/..data/index.gmi': 51,
+    [`/${version}/index.gmi`]: 51,
+    '/env.txt': 51,
+  })
+})

@@ -1,8 +1,8 @@
-import { chmod, lstat, mkdir, readdir, realpath, rename, rm } from 'node:fs/promises'
+import { lstat, mkdir, readdir, realpath, rename, rm } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
 import type { Rest } from '../app/chain.ts'
 import type { AnyContext, Result, Settled } from '../app/types.ts'
-import { DRAFT_PREFIX, syncFolder, withDraft } from '../disk/durable-write.ts'
+import { DRAFT_PREFIX, inheritAccess, syncFolder, withDraft } from '../disk/durable-write.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { isWithin } from '../disk/paths.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
@@ -73,7 +73,7 @@ export class OpenSlot {
     await withDraft({ folder: nearestFolder, contents, mode: 0o644 }, async (draft) => {
       await vet(new Contents({ path, realPath: draft }))
       await this.#commit(keeper, async ({ existing }) => {
-        if (existing) await chmod(draft, existing.stats.mode & 0o666)
+        if (existing) await inheritAccess(draft, existing.stats, 0o666)
         await mkdir(dirname(realPath), { recursive: true })
         await rename(draft, realPath)
         for (let folder = dirname(realPath); ; folder = dirname(folder)) {

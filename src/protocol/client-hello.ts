@@ -4,6 +4,8 @@ const HANDSHAKE_RECORD = 22
 const SERVER_NAME_EXTENSION = 0
 /** Real ones are about 2 KB with post-quantum key shares, more with a ticket. */
 const MAX_HELLO_BYTES = 32 * 1024
+/** All are read again as each piece comes. Even a client that hides from censors sends far fewer. */
+const MAX_RECORDS = 512
 
 /**
  * The host that a TLS ClientHello names (RFC 8446 section 4.1.2, RFC 6066 section 3). Gives
@@ -12,14 +14,15 @@ const MAX_HELLO_BYTES = 32 * 1024
 export function readServerName(bytes: Buffer): { name: string | undefined } | undefined {
   if (bytes.length > MAX_HELLO_BYTES) return { name: undefined }
   const fragments: Buffer[] = []
-  for (let at = 0; at < bytes.length; ) {
+  for (let at = 0; at < bytes.length && fragments.length <= MAX_RECORDS; ) {
     if (bytes[at] !== HANDSHAKE_RECORD) break
     const end = at + 5 + (at + 5 <= bytes.length ? bytes.readUInt16BE(at + 3) : 0)
     if (end > bytes.length) break
     fragments.push(bytes.subarray(at + 5, end))
     at = end
   }
-  if (bytes.length > 0 && bytes[0] !== HANDSHAKE_RECORD) return { name: undefined }
+  if (fragments.length > MAX_RECORDS || (bytes.length > 0 && bytes[0] !== HANDSHAKE_RECORD))
+    return { name: undefined }
 
   const hello = Buffer.concat(fragments)
   if (hello.length < 4 || hello.length < 4 + hello.readUIntBE(1, 3)) return undefined

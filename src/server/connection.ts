@@ -88,7 +88,7 @@ export class Connection implements WireListener, SendObserver {
     this.#sender?.stop()
     this.#upload?.fail('ended')
     if (phase === 'handler' || phase === 'reply') this.#report(false)
-    this.#reception.release(this, phase === 'handshake')
+    this.#reception.release(this, phase === 'handshake' && !this.#wire.isSilent)
   }
 
   onDeadline(): void {

@@ -5,6 +5,7 @@ import { type RequestRecord, recordOf, recordOfRefusal } from '../app/logging/re
 import type { Mounted } from '../app/routing/route-table.ts'
 import type { Refusal } from '../protocol/refusal.ts'
 import type { Request } from '../protocol/request.ts'
+import { callSafely } from '../warnings/standard-streams.ts'
 import { Admission } from './admission.ts'
 import { Connection } from './connection.ts'
 import type { Limits } from './limits.ts'
@@ -89,12 +90,16 @@ export class Reception {
       }
       return
     }
-    try {
-      if (exchange) onRequest(recordOf(exchange, delivery, startedAt))
-      else if (refused) onRequest(recordOfRefusal(refused, address, delivery))
-    } catch (error) {
-      environment.log(`onRequest failed: ${describeError(error)}`)
-    }
+    if (exchange) this.record(recordOf(exchange, delivery, startedAt))
+    else if (refused) this.record(recordOfRefusal(refused, address, delivery))
+  }
+
+  record(record: RequestRecord): void {
+    const { onRequest, environment } = this.settings
+    if (!onRequest) return
+    callSafely(onRequest, record, (error) =>
+      environment.log(`onRequest failed: ${describeError(error)}`),
+    )
   }
 
   /** Resolves when the running replies have finished, or have had their time. */

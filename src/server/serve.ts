@@ -4,6 +4,7 @@ import { dataDirectory } from '../disk/data-dir.ts'
 import { keepPrivate } from '../disk/private-files.ts'
 import { authority } from '../protocol/host.ts'
 import { sqliteStore } from '../store/sqlite.ts'
+import { surviveLostOutput } from '../warnings/standard-streams.ts'
 import { type CertificateInfo, describeCertificate } from './host-certificates.ts'
 import { listenOnAll } from './listen.ts'
 import { addressesOf, portOf, type ServeOptions } from './options.ts'
@@ -24,7 +25,7 @@ export interface Server {
   readonly addresses: string[]
   readonly certificates: CertificateInfo[]
   readonly openConnections: number
-  /** Connections that ended before their handshake did, since the start. */
+  /** Connections that began a handshake and did not finish it, since the start. */
   readonly handshakeFailures: number
   /**
    * Reads the certificates again, and takes another app and options if given. No request is dropped,
@@ -42,6 +43,7 @@ export interface Server {
  * const server = await serve(app, { hostname: 'example.org' })
  */
 export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Server> {
+  surviveLostOutput()
   const wantedPort = portOf(options)
   const dataDir = dataDirectory(options.dataDir)
   const store = options.store ?? sqliteStore(join(dataDir, 'store.sqlite'))

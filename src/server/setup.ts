@@ -1,8 +1,9 @@
-import { type Environment, logToStderr } from '../app/environment.ts'
+import type { Environment } from '../app/environment.ts'
 import { audit } from '../app/routing/audit.ts'
 import type { AnyApp } from '../app/routing/group.ts'
 import { isApp, type Mounted } from '../app/routing/route-table.ts'
 import { refuseExpired } from '../certificates/load.ts'
+import { unfailing } from '../warnings/standard-streams.ts'
 import { takeWarnings, warn } from '../warnings/warnings.ts'
 import { addressCheck } from './addresses.ts'
 import { CertificateSet } from './certificate-set.ts'
@@ -31,7 +32,8 @@ export async function setUp(
   running?: Setup,
 ): Promise<Setup> {
   if (!isApp(app)) throw new TypeError('serve() takes an App')
-  const { log = logToStderr, tls = {}, publicPort, onRequest } = options
+  const { tls = {}, publicPort, onRequest } = options
+  const log = unfailing(options.log)
   checkOptions(options)
   // Taken before anything is awaited, or they would go to standard error and not to this log.
   for (const warning of takeWarnings()) log(warning)

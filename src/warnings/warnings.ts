@@ -1,4 +1,5 @@
 import { printable } from '../protocol/printable.ts'
+import { logToStderr } from './standard-streams.ts'
 
 /** Mistakes in how things were set up. Programs that have them run, so they are told and not thrown. */
 const waiting = new Set<string>()
@@ -8,7 +9,7 @@ let isHeld = false
 export function warn(message: string): void {
   waiting.add(`Warning: ${printable(message)}`)
   setImmediate(() => {
-    if (!isHeld) for (const warning of takeWarnings()) console.error('%s', warning)
+    if (!isHeld) for (const warning of takeWarnings()) logToStderr(warning)
   })
 }
 

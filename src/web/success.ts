@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { GeminiResponse } from '../app/replies/response.ts'
-import { createDecoder, isKnownCharset } from '../disk/text-encoding.ts'
+import { decodeStream } from '../disk/text-encoding.ts'
 import { GEMTEXT } from '../protocol/header.ts'
 import { escapeMarkup } from '../protocol/markup.ts'
 import { formatMediaType, parseMediaType } from '../protocol/media-type.ts'
@@ -22,7 +22,12 @@ export function successOf(
 ): Response {
   const { type, parameters } = parseMediaType(response.meta)
   if (type === GEMTEXT) {
-    const html = htmlOf(textOf(response, parameters.charset), links, frame, parameters.lang)
+    const html = htmlOf(
+      decodeStream(response.body, parameters.charset),
+      links,
+      frame,
+      parameters.lang,
+    )
     return new Response(streamOf(html, response), { status, headers: frame.headers })
   }
 
@@ -40,12 +45,6 @@ export function successOf(
   return new Response(streamOf(isFeed ? feedOf(response, links) : response.body, response), {
     headers,
   })
-}
-
-async function* textOf(response: GeminiResponse, charset = 'utf-8'): AsyncGenerator<string> {
-  const decoder = createDecoder('legacy', isKnownCharset(charset) ? charset : 'utf-8')
-  for await (const chunk of response.body) yield decoder.write(Buffer.from(chunk))
-  yield decoder.end() ?? ''
 }
 
 async function* htmlOf(

@@ -4,9 +4,9 @@ import { double } from '../../src/testing/index.ts'
 import { makeFolder } from '../support/folders.ts'
 import { listening } from '../support/processes.ts'
 import { get, put } from '../support/raw-client.ts'
-import { startOnRuntime } from './start.ts'
+import { startCommand } from './start.ts'
 
-const command = (...args) => startOnRuntime('dist/cli/main.js', ...args)
+const command = (...args) => startCommand(args)
 
 test.each([
   ['a clean end', 'x'.repeat(300_000), 0],

@@ -27,6 +27,15 @@ app.get('/hang', async (c) => {
 app.get('/throw', (c) => {
   throw new Error(`secret detail ${c.input ?? ''}`)
 })
+app.get('/throw-large', () =>
+  Promise.reject(
+    'detail '
+      .repeat(1000)
+      .split(' ')
+      .map(() => 'a'.repeat(500)),
+  ),
+)
+app.get('/counts', () => `${server.openConnections} open, ${server.handshakeFailures} failed`)
 app.get('/bytes/:size', (c) => Buffer.alloc(Number(c.params.size), 'x'))
 app.get('/broken', async function* () {
   yield 'first\n'

@@ -10,14 +10,18 @@ const COMMANDS = {
 }
 
 /** Set by the project in vitest.config.ts. */
-const runtime = process.env.PROPUS_RUNTIME ?? 'node'
+export const runtime = process.env.PROPUS_RUNTIME ?? 'node'
 
-export function startOnRuntime(script, ...args) {
+function startOnRuntime(script, args, options = {}) {
   const [command, ...flags] = COMMANDS[runtime]
-  const env = { DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' }
-  return start(command, [...flags, projectRoot + script, ...args], { env })
+  const env = { DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1', ...options.env }
+  return start(command, [...flags, projectRoot + script, ...args], { ...options, env })
+}
+
+export function startCommand(args, options) {
+  return startOnRuntime('dist/cli/main.js', args, options)
 }
 
 export function startServer(options = {}) {
-  return listening(startOnRuntime('test/wire/server.mjs', JSON.stringify(options)))
+  return listening(startOnRuntime('test/wire/server.mjs', [JSON.stringify(options)]))
 }

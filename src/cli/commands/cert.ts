@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs'
-import { mkdir, readFile, realpath, stat } from 'node:fs/promises'
+import { mkdir, readFile, realpath } from 'node:fs/promises'
 import { join } from 'node:path'
 import { createCertificate } from '../../certificates/create.ts'
 import { fingerprintOf } from '../../certificates/fingerprint.ts'
@@ -67,11 +67,10 @@ export async function renewCertificate(host: string | undefined, flags: Flags): 
   const target = await realpath(files.cert)
   const holdsKey = target === (await realpath(files.key))
   const previous = `${target}.old`
-  await replaceFile(previous, old.cert)
-  const { mode } = await stat(target)
+  await replaceFile(previous, old.cert, target)
   const isDer = (await readFile(target))[0] === 0x30
   const pem = renewed.cert + (holdsKey ? renewed.key : '')
-  await replaceFile(target, isDer ? loadCertificates(pem)[0].raw : pem, mode & 0o777)
+  await replaceFile(target, isDer ? loadCertificates(pem)[0].raw : pem)
   show([files.cert], [['Previous', previous]])
 }
 

@@ -9,6 +9,7 @@ import { banner } from '../../hosting/banner.ts'
 import { Instance } from '../../hosting/instance.ts'
 import { surviveStrayRejections } from '../../hosting/report.ts'
 import { messageOf, printable } from '../../protocol/printable.ts'
+import { logToStderr, surviveLostOutput } from '../../warnings/standard-streams.ts'
 
 const DEFAULT_CONFIG = 'propus.toml'
 
@@ -21,6 +22,7 @@ interface Service {
 }
 
 export async function serveCommand(target: string | undefined, flags: ServeFlags): Promise<void> {
+  surviveLostOutput()
   // Listened for from the first, since an unheard SIGHUP ends the process. Reloads take turns.
   let noteStarted: (service: Service) => void = () => {}
   let turn = new Promise<Service>((resolve) => {
@@ -89,8 +91,8 @@ async function startCluster(
 async function reload(service: Service, { quiet }: ServeFlags): Promise<void> {
   try {
     const warning = await service.reload()
-    if (warning || !quiet) console.error(warning ? `Reloaded, but ${warning}` : 'Reloaded')
+    if (warning || !quiet) logToStderr(warning ? `Reloaded, but ${warning}` : 'Reloaded')
   } catch (error) {
-    console.error(`Not reloaded, so the last good config stays: ${printable(messageOf(error))}`)
+    logToStderr(`Not reloaded, so the last good config stays: ${printable(messageOf(error))}`)
   }
 }

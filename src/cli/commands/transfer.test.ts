@@ -67,3 +67,19 @@ test.each([true, false])('progress is shown if isTTY is %s', async (isTTY) => {
   for await (const _ of withProgress(slow(), { total: 4e6, terminal }));
   expect(written.join('').includes('1.0 MB of 4.0 MB (25%)')).toBe(isTTY)
 })
+
+test('a URL without its scheme may hold another in its query', async () => {
+  const { port, requests } = await start('page')
+  expect((await propus(['get', `localhost:${port}/?gemini://localhost/`])).stdout).toBe('page')
+  expect(requests[0].input).toBe('gemini://localhost/')
+})
+
+test.each([
+  ['cp437', [0xc9, 0xcd, 0xbb], '╔═╗'],
+  ['windows-1252', [0x80], '€'],
+  ['no-such', [0xc3, 0xa9], 'é'],
+])('a terminal is shown a page in %s', async (charset, bytes, text) => {
+  const { url } = await start(reply.ok(Buffer.from(bytes), `text/plain; charset=${charset}`))
+  const env = { NODE_OPTIONS: '--import=data:text/javascript,process.stdout.isTTY=true' }
+  expect(await propus(['get', url], { env })).toMatchObject({ code: 0, stdout: text })
+})

@@ -12,8 +12,10 @@ import { replaceFile } from '../../disk/durable-write.ts'
 import { causeOf, errorCode } from '../../disk/errors.ts'
 import { mediaTypeOf } from '../../disk/media-types.ts'
 import { realPathSoFar } from '../../disk/paths.ts'
+import { decodeStream } from '../../disk/text-encoding.ts'
 import { cleanText } from '../../gemtext/escape.ts'
 import { fail } from '../../hosting/report.ts'
+import { parseMediaType } from '../../protocol/media-type.ts'
 import { printable } from '../../protocol/printable.ts'
 import { statusClass } from '../../protocol/status.ts'
 import { withProgress } from '../progress.ts'
@@ -65,7 +67,7 @@ export async function putCommand(url: string, file: string, flags: Flags): Promi
 
 async function transfer(url: string, flags: Flags, upload: RequestOptions): Promise<void> {
   try {
-    const response = await request(url.includes('://') ? url : `gemini://${url}`, {
+    const response = await request(/^[a-z][a-z\d+.-]*:\/\//i.test(url) ? url : `gemini://${url}`, {
       ...flags,
       identity: identityOf(flags),
       timeout: flags.timeout && flags.timeout * 1000,
@@ -116,8 +118,8 @@ async function show(response: GeminiResponse): Promise<void> {
     response.cancel()
     throw new Error(`The body is ${response.mime}, which a terminal cannot show. Use --output FILE`)
   }
-  const decoder = new TextDecoder(/charset="?([\w-]+)/i.exec(response.meta)?.[1])
-  for await (const chunk of response.body) {
-    process.stdout.write(cleanText(decoder.decode(chunk, { stream: true }).replaceAll('\r', '')))
+  const { charset } = parseMediaType(response.meta).parameters
+  for await (const text of decodeStream(response.body, charset)) {
+    process.stdout.write(cleanText(text.replaceAll('\r', '')))
   }
 }

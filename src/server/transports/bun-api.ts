@@ -1,6 +1,6 @@
 import type { X509Certificate } from 'node:crypto'
 
-/** The part of Bun's own socket API that is used. Its full types would clash with Node's. */
+/** The part of Bun's own API that is used. Its full types would clash with Node's. */
 export interface BunApi {
   listen<Data>(options: {
     hostname: string
@@ -11,6 +11,14 @@ export interface BunApi {
     tls: { cert: string; key: string; requestCert: boolean; rejectUnauthorized: boolean }
     socket: BunHandlers<Data>
   }): { port: number; stop(): void }
+  plugin(plugin: { name: string; setup(loader: BunLoader): void }): void
+}
+
+interface BunLoader {
+  onResolve(
+    which: { filter: RegExp },
+    resolve: (wanted: { path: string }) => { path: string },
+  ): void
 }
 
 export interface BunHandlers<Data> {

@@ -46,11 +46,14 @@ class NodeWire implements Wire {
   readonly #options: TransportOptions
   /** The TCP socket at first, then the TLS socket around it. */
   #socket: Socket
+  readonly #tcp: Socket
+  #proxyHeaderBytes = 0
   #certificate: X509Certificate | undefined
   #onClose = ignore
 
   constructor(socket: Socket, options: TransportOptions) {
     this.#socket = socket
+    this.#tcp = socket
     this.#options = options
     this.remoteAddress = plainAddress(socket.remoteAddress ?? '')
     // Every error is followed by 'close', which is all that matters here.
@@ -69,8 +72,9 @@ class NodeWire implements Wire {
       this.#chooseCertificate(listener)
       return
     }
-    peek(this.#socket, readProxyHeader, ({ isValid, address }) => {
+    peek(this.#socket, readProxyHeader, ({ isValid, address, consumed = 0 }) => {
       if (!isValid) return this.destroy()
+      this.#proxyHeaderBytes = consumed
       this.remoteAddress = plainAddress(address ?? this.remoteAddress)
       listener.onAddress()
       if (!this.#socket.destroyed) this.#chooseCertificate(listener)
@@ -116,6 +120,11 @@ class NodeWire implements Wire {
       if (wasReset) socket.destroy()
       else listener.onEnd()
     })
+  }
+
+  get isSilent(): boolean {
+    // One that was reset before it was accepted has no address, so its PROXY header is not known for one.
+    return this.remoteAddress === '' || this.#tcp.bytesRead <= this.#proxyHeaderBytes
   }
 
   certificate(): X509Certificate | undefined {

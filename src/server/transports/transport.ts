@@ -12,6 +12,8 @@ export interface Wire extends Peer {
   destroy(): void
   /** What has been written but not yet taken by the peer, at some time after `since`, if that is known. */
   queuedBytes?(since: number): number | undefined
+  /** Whether the peer has sent nothing of TLS, as a balancer's health check does not. */
+  readonly isSilent?: boolean
   pause(): void
   resume(): void
 }

@@ -1,0 +1,44 @@
+// A module is given the Propus that is running, so a lone app.ts works where nothing is installed.
+import { createRequire } from 'node:module'
+import { fileURLToPath } from 'node:url'
+import { type BunApi, bun } from '../server/transports/bun-api.ts'
+
+const entryPoints: Record<string, string> = Object.fromEntries(
+  Object.entries<string>(createRequire(import.meta.url)('../../package.json').exports).map(
+    ([name, target]) => [
+      `propus${name.slice(1)}`,
+      fileURLToPath(new URL(`../../${target}`, import.meta.url)),
+    ],
+  ),
+)
+
+/** The default export of a JavaScript or TypeScript module. */
+export async function importDefault(file: string): Promise<unknown> {
+  if (!bun) {
+    const { createJiti } = await import('jiti')
+    return createJiti(import.meta.url, { alias: entryPoints, fsCache: false }).import(file, {
+      default: true,
+    })
+  }
+  providePropus(bun)
+  const module = await import(file)
+  return module.default ?? module
+}
+
+let isProvided = false
+
+/** Left to itself, Bun fetches a missing package from the registry, where this name is someone else's. */
+function providePropus(runtime: BunApi): void {
+  if (isProvided) return
+  isProvided = true
+  runtime.plugin({
+    name: 'propus',
+    setup(loader) {
+      loader.onResolve({ filter: /^propus(\/|@|$)/ }, ({ path: name }) => {
+        const path = entryPoints[name]
+        if (path) return { path }
+        throw new Error(`Propus has no "${name}". It has: ${Object.keys(entryPoints).join(', ')}`)
+      })
+    },
+  })
+}
