@@ -8,7 +8,7 @@ import { undoingMarksOnFailure } from '../disk/private-files.ts'
 import { type RequestRecord, type ServeOptions, type Server, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
 import { resolveLimits } from '../server/limits.ts'
-import { sqliteStore } from '../store/sqlite.ts'
+import { sqliteStore } from '../store/sqlite/sqlite-store.ts'
 import type { FetchHandler, HttpServer } from './http-server.ts'
 import type { RequestMetrics } from './metrics.ts'
 

@@ -1,5 +1,5 @@
 export { memoryStore } from './memory.ts'
 export { openStore } from './open-store.ts'
-export { redisStore } from './redis.ts'
-export { sqliteStore } from './sqlite.ts'
+export { redisStore } from './redis/redis-store.ts'
+export { sqliteStore } from './sqlite/sqlite-store.ts'
 export type { Store } from './store.ts'

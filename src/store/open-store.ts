@@ -1,6 +1,6 @@
 import { memoryStore } from './memory.ts'
-import { redisStore } from './redis.ts'
-import { sqliteStore } from './sqlite.ts'
+import { redisStore } from './redis/redis-store.ts'
+import { sqliteStore } from './sqlite/sqlite-store.ts'
 import type { Store } from './store.ts'
 
 /** Chooses a store by its URL: `redis://…`, `rediss://…`, `valkey://…`, `sqlite:PATH` or `memory:`. */

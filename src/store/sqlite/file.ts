@@ -2,7 +2,7 @@ import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type Libsql from 'libsql'
-import { causeOf, errorCode } from '../disk/errors.ts'
+import { causeOf, errorCode } from '../../disk/errors.ts'
 
 export type Database = Libsql.Database
 

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path'
-import { keepPrivate } from '../disk/private-files.ts'
-import { warnOfUnknownOptions } from '../warnings/options.ts'
-import { type Backend, type Change, JsonStore } from './json-store.ts'
-import { type Database, inTransaction, openStoreFile, whenFree } from './sqlite-file.ts'
-import type { Store } from './store.ts'
+import { keepPrivate } from '../../disk/private-files.ts'
+import { warnOfUnknownOptions } from '../../warnings/options.ts'
+import { type Backend, type Change, JsonStore } from '../json-store.ts'
+import type { Store } from '../store.ts'
+import { type Database, inTransaction, openStoreFile, whenFree } from './file.ts'
 
 /** Each write clears a few expired entries, so that they never pile up and no timer is needed. */
 const SWEEP =

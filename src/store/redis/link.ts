@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { GeminiError } from '../protocol/gemini-error.ts'
-import { messageOf } from '../protocol/printable.ts'
+import { GeminiError } from '../../protocol/gemini-error.ts'
+import { messageOf } from '../../protocol/printable.ts'
 
 const COMMAND_TIMEOUT_MS = 1000
 const RETRY_MS = 250

@@ -1,10 +1,10 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs'
 import Database from 'libsql'
 import { expect, test } from 'vitest'
-import { makeFolder } from '../../test/support/folders.ts'
-import { projectRoot, start } from '../../test/support/processes.ts'
-import { storeContract } from '../../test/support/store-contract.ts'
-import { sqliteStore } from './index.ts'
+import { makeFolder } from '../../../test/support/folders.ts'
+import { projectRoot, start } from '../../../test/support/processes.ts'
+import { storeContract } from '../../../test/support/store-contract.ts'
+import { sqliteStore } from '../index.ts'
 
 const newPath = () => `${makeFolder()}/store.sqlite`
 

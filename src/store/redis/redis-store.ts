@@ -1,9 +1,9 @@
-import { Turns } from '../disk/turns.ts'
-import { GeminiError } from '../protocol/gemini-error.ts'
-import { warnOfUnknownOptions } from '../warnings/options.ts'
-import { type Backend, type Change, JsonStore } from './json-store.ts'
-import { RedisLink } from './redis-link.ts'
-import type { Store } from './store.ts'
+import { Turns } from '../../disk/turns.ts'
+import { GeminiError } from '../../protocol/gemini-error.ts'
+import { warnOfUnknownOptions } from '../../warnings/options.ts'
+import { type Backend, type Change, JsonStore } from '../json-store.ts'
+import type { Store } from '../store.ts'
+import { RedisLink } from './link.ts'
 
 /** The 1 is the format's version. */
 const PREFIX = 'propus:1:'
