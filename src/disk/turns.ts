@@ -3,10 +3,16 @@ export class Turns {
   readonly #last = new Map<string, Promise<unknown>>()
 
   take<T>(key: string, task: () => Promise<T>): Promise<T> {
-    const result = (this.#last.get(key) ?? Promise.resolve()).then(task)
-    const forget = () => this.#last.get(key) === settled && this.#last.delete(key)
+    return this.takeAll([key], task)
+  }
+
+  takeAll<T>(keys: string[], task: () => Promise<T>): Promise<T> {
+    const result = Promise.all(keys.map((key) => this.#last.get(key))).then(task)
+    const forget = () => {
+      for (const key of keys) if (this.#last.get(key) === settled) this.#last.delete(key)
+    }
     const settled: Promise<unknown> = result.then(forget, forget)
-    this.#last.set(key, settled)
+    for (const key of keys) this.#last.set(key, settled)
     return result
   }
 }

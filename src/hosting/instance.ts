@@ -8,6 +8,7 @@ import { undoingMarksOnFailure } from '../disk/private-files.ts'
 import { type RequestRecord, type ServeOptions, type Server, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
 import { resolveLimits } from '../server/limits.ts'
+import { REDIS_SCHEME } from '../store/redis/url.ts'
 import { sqliteStore } from '../store/sqlite/sqlite-store.ts'
 import type { FetchHandler, HttpServer } from './http-server.ts'
 import type { RequestMetrics } from './metrics.ts'
@@ -120,11 +121,7 @@ export class Instance {
 
 async function storesOf({ store: url, workers, options }: Settings) {
   const store = url === undefined ? undefined : (await import('../store/index.ts')).openStore(url)
-  if (url && /^(redis|valkey)/.test(url)) {
-    // Tried now, so that a missing client stops the start. A server that is away does not.
-    await store?.get('').catch((error) => error.status === 41 || Promise.reject(error))
-    return { store, limitStore: store }
-  }
+  if (url && REDIS_SCHEME.test(url)) return { store, limitStore: store }
   // Counts change on every request and matter little, so they have a file that does not wait for the disk.
   const limitStore = workers
     ? sqliteStore(join(options.dataDir, 'limits.sqlite'), { durable: false })

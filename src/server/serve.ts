@@ -4,6 +4,7 @@ import { dataDirectory } from '../disk/data-dir.ts'
 import { keepPrivate } from '../disk/private-files.ts'
 import { authority } from '../protocol/host.ts'
 import { sqliteStore } from '../store/sqlite/sqlite-store.ts'
+import { CHECK } from '../store/store.ts'
 import { surviveLostOutput } from '../warnings/standard-streams.ts'
 import { type CertificateInfo, describeCertificate } from './host-certificates.ts'
 import { listenOnAll } from './listen.ts'
@@ -50,6 +51,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   const fixtures = { dataDir, store, limitStore: options.limitStore, ports: new Set<number>() }
   let setup = await setUp(app, options, fixtures)
   keepPrivate(dataDir)
+  for (const each of new Set([store, options.limitStore])) await each?.[CHECK]?.()
 
   const reception = new Reception(setup)
   const transport = await transportFor({

@@ -1,15 +1,18 @@
-import type { Store, WriteOptions } from './store.ts'
+import { CHECK, type Store, type WriteOptions } from './store.ts'
 
 const MAX_KEY_LENGTH = 2048
 const MAX_VALUE_BYTES = 16 * 1024 * 1024
 
-export type Change = (current: string | undefined) => string | undefined
+/** What some keys hold, in their order. */
+export type Texts = (string | undefined)[]
+export type Change = (current: Texts) => Texts
 
 /** What differs between stores: how text is kept. */
 export interface Backend {
   read(key: string): Promise<string | undefined>
   /** Atomic. If `change` throws, nothing is written. */
-  swap(key: string, change: Change, ttl: number | undefined): Promise<void>
+  swap(keys: string[], change: Change, ttl: number | undefined): Promise<void>
+  check?(): Promise<void>
   close(): Promise<void>
 }
 
@@ -27,7 +30,7 @@ export class JsonStore implements Store {
 
   async set(key: string, value: unknown, options?: WriteOptions): Promise<void> {
     const text = encode(value, key)
-    await this.#backend.swap(encodeKey(key), () => text, ttlOf(options))
+    await this.#backend.swap([encodeKey(key)], () => [text], ttlOf(options))
   }
 
   delete(key: string): Promise<void> {
@@ -40,7 +43,7 @@ export class JsonStore implements Store {
     options?: WriteOptions,
   ): Promise<T | undefined> {
     let written: string | undefined
-    const changeText: Change = (current) => {
+    const changeText: Change = ([current]) => {
       const next = change(decode(current))
       // A function that changed its argument in place must not delete it for want of a return.
       if (next === undefined)
@@ -48,10 +51,14 @@ export class JsonStore implements Store {
           `The update of "${key}" must return the new value, or null to delete it`,
         )
       written = encode(next, key)
-      return written
+      return [written]
     }
-    await this.#backend.swap(encodeKey(key), changeText, ttlOf(options))
+    await this.#backend.swap([encodeKey(key)], changeText, ttlOf(options))
     return decode(written)
+  }
+
+  async [CHECK](): Promise<void> {
+    await this.#backend.check?.()
   }
 
   close(): Promise<void> {

@@ -25,14 +25,16 @@ class MemoryBackend implements Backend {
     return this.#live(key)
   }
 
-  async swap(key: string, change: Change, ttl = Number.POSITIVE_INFINITY): Promise<void> {
-    const text = change(this.#live(key))
-    if (text === undefined) {
-      this.#entries.delete(key)
-      return
+  async swap(keys: string[], change: Change, ttl = Number.POSITIVE_INFINITY): Promise<void> {
+    const texts = change(keys.map((key) => this.#live(key)))
+    this.#makeRoom(
+      keys.filter((key, at) => texts[at] !== undefined && !this.#entries.has(key)).length,
+    )
+    for (const [at, key] of keys.entries()) {
+      const text = texts[at]
+      if (text === undefined) this.#entries.delete(key)
+      else this.#entries.set(key, { text, expires: Date.now() + ttl })
     }
-    if (!this.#entries.has(key)) this.#makeRoom()
-    this.#entries.set(key, { text, expires: Date.now() + ttl })
   }
 
   async close(): Promise<void> {
@@ -44,13 +46,13 @@ class MemoryBackend implements Backend {
     return entry && entry.expires > Date.now() ? entry.text : undefined
   }
 
-  #makeRoom(): void {
+  #makeRoom(count: number): void {
     const entries = this.#entries
-    if (entries.size < Math.min(this.#sweepAt, this.#maxEntries)) return
+    if (count === 0 || entries.size + count <= Math.min(this.#sweepAt, this.#maxEntries)) return
     const now = Date.now()
     for (const [key, { expires }] of entries) if (expires <= now) entries.delete(key)
     this.#sweepAt = Math.max(FIRST_SWEEP_AT, entries.size * 2)
-    if (entries.size >= this.#maxEntries) {
+    if (entries.size + count > this.#maxEntries) {
       throw new RangeError(`The memory store is full, at ${this.#maxEntries} entries (maxEntries)`)
     }
   }

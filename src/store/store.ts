@@ -1,3 +1,6 @@
+/** A symbol, since a program's own store may have a method of any name. */
+export const CHECK = Symbol.for('propus.checkStore')
+
 export interface WriteOptions {
   /** Milliseconds until the entry expires. Without it, it never does. */
   ttl?: number | undefined
@@ -17,5 +20,7 @@ export interface Store {
     change: (current: T | undefined) => T | null,
     options?: WriteOptions,
   ): Promise<T | undefined>
+  /** Run at the start. It throws if the store can never work, but not if it is merely away. @internal */
+  [CHECK]?(): Promise<void>
   close(): Promise<void>
 }

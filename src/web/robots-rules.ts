@@ -28,7 +28,10 @@ export class RobotsRules {
           const response = await fetchRules(app, url)
           // Being told to slow down does not mean that the rules have changed.
           if (response.status === 44 && lastKnown) return lastKnown
-          return new RobotsTxt(await textOf(response))
+          const text = await textOf(response)
+          return typeof lastKnown === 'object' && lastKnown.text === text
+            ? lastKnown
+            : new RobotsTxt(text)
         } catch (error) {
           const why = `${url} cannot be read, so the web mirror shows no page: ${messageOf(error)}`
           if (lastKnown !== 'unreadable') environmentOf(app).log(printable(why))

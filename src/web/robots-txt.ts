@@ -1,32 +1,55 @@
-import { createRequire } from 'node:module'
 import { pathToUrl } from '../protocol/path.ts'
+import { encodeUrl } from '../protocol/url-encoding.ts'
 
-/** The rules are matched on the path alone. */
-const ORIGIN = 'http://capsule'
 /** By Gemini's companion specification, a proxy obeys the rules for all bots as well as its own. */
 const AGENTS = ['webproxy', '*']
 
-interface Parsed {
-  isDisallowed(url: string, agent: string): boolean | undefined
-  getMatchingLineNumber(url: string, agent: string): number
+/** Each page is tried against every rule, and a star makes a rule search the whole path. */
+const MAX = { rules: 10_000, stars: 1000 }
+
+interface Rule {
+  allows: boolean
+  /** The text between its stars. */
+  pieces: string[]
+  isAnchored: boolean
+  length: number
 }
 
-const require = createRequire(import.meta.url)
-const parse: (url: string, text: string) => Parsed = require('robots-parser')
-
-/** What one robots.txt says to a web proxy. */
+/** What one robots.txt says to a web proxy. It throws if there are more rules than can be tried. */
 export class RobotsTxt {
-  readonly #parsed: Parsed
-  readonly #lines: string[]
+  readonly text: string
+  readonly #byAgent = new Map(AGENTS.map((agent) => [agent, [] as Rule[]]))
 
   constructor(text: string) {
-    this.#parsed = parse(`${ORIGIN}/robots.txt`, text)
-    this.#lines = text.split(/\r\n?|\n/)
+    this.text = text
+    const left = { ...MAX }
+    let group = new Set<Rule[]>()
+    let isInHead = false
+    for (const [, field = '', value = ''] of text.matchAll(
+      /^[ \t\uFEFF]*(user-agent|(?:dis)?allow)[ \t]*:([^#\r\n]*)/gim,
+    )) {
+      const namesAgent = field.toLowerCase() === 'user-agent'
+      if (namesAgent && !isInHead) group = new Set()
+      isInHead = namesAgent
+      if (namesAgent) {
+        const rules = this.#byAgent.get(value.replace(/\/.*/, '').trim().toLowerCase())
+        if (rules) group.add(rules)
+      } else if (group.size > 0 && value.trim() !== '') {
+        const rule = ruleOf(value.trim(), field.toLowerCase() === 'allow')
+        left.stars -= rule.pieces.length - 1
+        if (--left.rules < 0 || left.stars < 0) {
+          throw new RangeError(
+            `it is over the limit of ${MAX.rules} rules or ${MAX.stars} stars for a web proxy`,
+          )
+        }
+        for (const rules of group) rules.push(rule)
+      }
+    }
   }
 
   /** `target` is a URL's path and query. */
   forbidsUrl(target: string): boolean {
-    return AGENTS.some((agent) => this.#parsed.isDisallowed(ORIGIN + target, agent))
+    return this.#forbidsAny([target])
   }
 
   /**
@@ -34,16 +57,51 @@ export class RobotsTxt {
    * `Disallow: /` still lets the front page out, though that is also `/index.gmi`.
    */
   forbidsAddress(spellings: readonly string[]): boolean {
-    const urls = spellings.map((path) => ORIGIN + pathToUrl(path))
-    return AGENTS.some((agent) => {
-      const longest = { allowing: -1, forbidding: -1 }
-      for (const url of urls) {
-        const line = this.#lines[this.#parsed.getMatchingLineNumber(url, agent) - 1]
-        const kind = this.#parsed.isDisallowed(url, agent) ? 'forbidding' : 'allowing'
-        const length = line?.replace(/^[^:]*:|#.*/g, '').trim().length ?? -1
-        longest[kind] = Math.max(longest[kind], length)
-      }
-      return longest.forbidding > -1 && longest.forbidding >= longest.allowing
+    return this.#forbidsAny(spellings.map(pathToUrl))
+  }
+
+  #forbidsAny(targets: string[]): boolean {
+    return [...this.#byAgent.values()].some((rules) => {
+      const deciding = targets.flatMap((target) => decidingRule(rules, oneSpelling(target)) ?? [])
+      const longest = Math.max(...deciding.map(({ length }) => length))
+      return deciding.some(({ allows, length }) => !allows && length === longest)
     })
   }
+}
+
+/** Escapes are in upper case, and only where a URL needs them. */
+function oneSpelling(text: string): string {
+  return encodeUrl(text).replace(/%[\da-f]{2}/gi, (escaped) => {
+    const character = String.fromCharCode(Number.parseInt(escaped.slice(1), 16))
+    return /[\w.~!'(),;:@+$-]/.test(character) ? character : escaped.toUpperCase()
+  })
+}
+
+function ruleOf(pattern: string, allows: boolean): Rule {
+  const pieces = pattern.replace(/\$$/, '').split(/\*+/).map(oneSpelling)
+  return { allows, pieces, isAnchored: pattern.endsWith('$'), length: oneSpelling(pattern).length }
+}
+
+/** The longest that matches, and of two as long the one that allows (RFC 9309). */
+function decidingRule(rules: Rule[], target: string): Rule | undefined {
+  const weightOf = (rule: Rule | undefined) => (rule ? 2 * rule.length + Number(rule.allows) : 0)
+  let best: Rule | undefined
+  for (const rule of rules)
+    if (weightOf(rule) > weightOf(best) && matches(rule, target)) best = rule
+  return best
+}
+
+function matches({ pieces, isAnchored }: Rule, target: string): boolean {
+  let at = 0
+  return pieces.every((piece, index) => {
+    const mustEnd = isAnchored && index === pieces.length - 1
+    const start = mustEnd
+      ? target.length - piece.length
+      : index === 0
+        ? 0
+        : target.indexOf(piece, at)
+    const isThere = start >= at && (index > 0 || start === 0) && target.startsWith(piece, start)
+    at = start + piece.length
+    return isThere
+  })
 }

@@ -32,6 +32,15 @@ test.each([
     'User-agent: *\nDisallow: /\nAllow: /$\nAllow: /d/a.gmi',
     { '/': 200, '/d/a.gmi': 200, '/d/b': 403 },
   ],
+  [
+    'User-agent: a\nuser-agent: WebProxy/1 # us\nDisallow: /*/*mi$\nAllow: /d/b.gmi',
+    { '/d/a.gmi': 403, '/d/b.gmi': 200, '/': 200 },
+  ],
+  [
+    'User-agent: *\nDisallow: /%73ecret\nDisallow: /é\nDisallow: /*?',
+    { '/secret': 403, '/%c3%a9': 403, '/d/a?b': 403, '/d/a': 200 },
+  ],
+  ['User-agent: *\nDisallow:\nUser-agent: a\nDisallow: /', { '/': 200 }],
   ['User-agent: indexer\nDisallow: /', { '/secret': 200 }],
 ])('with %j, the mirror gives %j', async (text, statuses) => {
   expect(await statusesOf(capsule(text), Object.keys(statuses))).toEqual(statuses)
@@ -58,6 +67,7 @@ test('a robots.txt that has moved is followed', async () => {
 
 test.each([
   [() => reply.temporaryFailure(), 'it is 40'],
+  [() => reply.text(`User-agent: *\n${'Disallow: /*a\n'.repeat(1001)}`), '1000 stars'],
   [() => reply.text('#'.repeat(600_000)), 'over the limit'],
 ])('one that cannot be read keeps every page off, with a log line', async (answer, why) => {
   const logs = []

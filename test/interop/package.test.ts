@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process'
-import { cpSync, existsSync } from 'node:fs'
+import { cpSync, existsSync, readFileSync } from 'node:fs'
 import { beforeAll, expect, test } from 'vitest'
 import manifest from '../../package.json' with { type: 'json' }
 import { makeFolder } from '../support/folders.ts'
@@ -69,6 +69,24 @@ test('it installs from npm pack', async () => {
   exec(repository, 'npm', 'run', 'setup')
   const tarball = exec(repository, 'npm', 'pack', '--silent').trim().split('\n').at(-1)
   await expectWorkingInstall(`${repository}/${tarball}`)
+})
+
+test('with no libsql, as on the BSDs, it installs and serves files, and the store says what it needs', async () => {
+  const lock = JSON.parse(readFileSync(`${projectRoot}package-lock.json`, 'utf8'))
+  expect(Object.values(lock.packages).filter(({ os, optional }) => os && !optional)).toEqual([])
+
+  const app =
+    "import { App } from 'propus'; export default new App().get('/', (c) => c.store.get('a'))"
+  const cwd = makeFolder({ ...PROJECT, 'app.ts': app })
+  const tarball = exec(repository, 'npm', 'pack', '--silent').trim().split('\n').at(-1)
+  exec(cwd, 'npm', 'install', '--prefer-offline', '--omit=optional', `${repository}/${tarball}`)
+  const env = { NODE_OPTIONS: 'sqlite' in process.versions ? '--no-experimental-sqlite' : '' }
+  const serve = (target) =>
+    listening(start('node_modules/.bin/propus', [target, '-p0'], { cwd, env }))
+  expect((await get((await serve('site')).port, '/')).status).toBe(20)
+  const server = await serve('app.ts')
+  expect((await get(server.port, '/')).status).toBe(42)
+  expect(await server.printed(/no SQLite.*npm install libsql/)).toBeTruthy()
 })
 
 test('init --app writes an app whose test passes', async () => {

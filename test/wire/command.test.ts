@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest'
 import { createIdentity } from '../../src/client/index.ts'
 import { double } from '../../src/testing/index.ts'
+import { expectStoredMember, released, releasedDataDir } from '../released/stored.ts'
 import { makeFolder } from '../support/folders.ts'
 import { listening } from '../support/processes.ts'
 import { get, put } from '../support/raw-client.ts'
@@ -26,6 +27,13 @@ test('the command serves a folder, takes an upload and mirrors it', async () => 
   expect(await (await fetch(`${server.stdout.match(/Web +(\S+)/)[1]}a`)).text()).toContain(
     '>new</p>',
   )
+})
+
+test('the store that the release wrote opens whole', async () => {
+  const { port } = await listening(
+    command(released('app.mjs'), '-p0', '--data-dir', releasedDataDir()),
+  )
+  await expectStoredMember(port, 'tk_ogMJ8LE3Xdkv23x3UqNxzg')
 })
 
 test('the command serves a TypeScript app with its SQLite store', async () => {

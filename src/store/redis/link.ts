@@ -1,81 +1,97 @@
-import { once } from 'node:events'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { GeminiError } from '../../protocol/gemini-error.ts'
 import { messageOf } from '../../protocol/printable.ts'
+import type { Log } from '../../warnings/standard-streams.ts'
+import { type Connection, Unfit } from './connection.ts'
+import { connectToPrimary } from './primary.ts'
+import type { Whereabouts } from './url.ts'
 
-const COMMAND_TIMEOUT_MS = 1000
 const RETRY_MS = 250
+/** What a server says once it is no longer the primary. */
+const DEMOTED = /\b(READONLY|MASTERDOWN)\b/
 
-interface Client {
-  readonly isReady: boolean
-  readonly isOpen: boolean
-  sendCommand(command: string[]): Promise<unknown>
-  destroy(): void
-}
-
-/** A connection that fails at once while Redis is away, and finds it again by itself. */
+/** The way to a store's server. It fails at once while that is away, and finds it again by itself. */
 export class RedisLink {
-  readonly #url: string
-  readonly #log: (message: string) => void
-  #client: Promise<Client> | undefined
-  #isDown = false
+  readonly #where: Whereabouts
+  readonly #log: Log
+  #connection: Connection | undefined
+  #connecting: Promise<void> | undefined
+  #retry: NodeJS.Timeout | undefined
+  /** Why the last command or attempt failed, until one succeeds. */
+  #fault: unknown
 
-  constructor(url: string, log: (message: string) => void) {
-    this.#url = url
+  constructor(where: Whereabouts, log: Log) {
+    this.#where = where
     this.#log = log
   }
 
   async send(...command: string[]): Promise<unknown> {
-    this.#client ??= this.#connect(true)
-    const client = await this.#client
-    if (!client.isReady) throw unavailable()
-    const timer = setTimeout(() => this.#abandon(client), COMMAND_TIMEOUT_MS)
+    const connection = await this.#ready()
     try {
-      return await client.sendCommand(command)
+      const answer = await connection.send(command)
+      this.#noteUp()
+      return answer
     } catch (error) {
       this.#noteDown(error)
+      if (DEMOTED.test(messageOf(error))) connection.close()
+      if (!connection.isReady) this.#retrySoon()
       throw unavailable(error)
-    } finally {
-      clearTimeout(timer)
     }
   }
 
+  async check(): Promise<void> {
+    await this.#ready().catch((error) => error instanceof GeminiError || Promise.reject(error))
+  }
+
   async close(): Promise<void> {
-    const client = await this.#client?.catch(() => undefined)
-    this.#client = undefined
-    if (client?.isOpen) client.destroy()
+    await this.#connecting
+    clearTimeout(this.#retry)
+    this.#connection?.close()
+    this.#connection = this.#retry = this.#fault = undefined
   }
 
-  async #connect(isFirst: boolean): Promise<Client> {
-    const { createClient } = await import('@redis/client').catch((cause) => {
-      throw new Error('A Redis store needs its client: npm install @redis/client', { cause })
-    })
-    const socket = { connectTimeout: COMMAND_TIMEOUT_MS, reconnectStrategy: RETRY_MS }
-    const client = createClient({ url: this.#url, disableOfflineQueue: true, socket })
-    client.on('error', (error) => this.#noteDown(error))
-    client.on('ready', () => {
-      if (this.#isDown) this.#log('The Redis store is back')
-      this.#isDown = false
-    })
-    const settled = once(client, 'ready').catch(() => {})
-    client.connect().catch(() => {})
-    if (isFirst) await Promise.race([settled, sleep(COMMAND_TIMEOUT_MS, undefined, { ref: false })])
-    return client
+  async #ready(): Promise<Connection> {
+    // An attempt is waited for unless the server is known to be away.
+    if (!this.#connection?.isReady && !this.#fault) await this.#connect()
+    if (this.#connection?.isReady) return this.#connection
+    if (!this.#connecting) this.#retrySoon()
+    throw this.#fault instanceof Unfit ? this.#fault : unavailable(this.#fault)
   }
 
-  /** A server that has gone silent closes nothing, so every command would wait out its time. */
-  #abandon(client: Client): void {
-    if (!client.isOpen) return
-    this.#noteDown(`no answer in ${COMMAND_TIMEOUT_MS} ms`)
-    client.destroy()
-    this.#client = this.#connect(false)
+  #connect(): Promise<void> {
+    this.#connecting ??= connectToPrimary(this.#where)
+      .then(
+        (connection) => {
+          this.#connection = connection
+        },
+        (error) => {
+          this.#noteDown(error)
+          this.#retrySoon()
+        },
+      )
+      .finally(() => {
+        this.#connecting = undefined
+      })
+    return this.#connecting
+  }
+
+  #retrySoon(): void {
+    this.#retry ??= setTimeout(() => {
+      this.#retry = undefined
+      if (!this.#connection?.isReady) this.#connect()
+    }, RETRY_MS).unref()
+  }
+
+  #noteUp(): void {
+    if (this.#fault) this.#log('The Redis store is back')
+    this.#fault = undefined
   }
 
   #noteDown(error: unknown): void {
     const cause = error instanceof AggregateError ? error.errors[0] : error
-    if (!this.#isDown)
-      this.#log(`The Redis store at ${new URL(this.#url).host} failed: ${messageOf(cause)}`)
-    this.#isDown = true
+    if (!this.#fault && !(error instanceof Unfit)) {
+      this.#log(`The Redis store at ${this.#where.label} failed: ${messageOf(cause)}`)
+    }
+    this.#fault = error
   }
 }
 

@@ -1,10 +1,8 @@
 import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import type Libsql from 'libsql'
-import { causeOf, errorCode } from '../../disk/errors.ts'
-
-export type Database = Libsql.Database
+import { causeOf } from '../../disk/errors.ts'
+import { type Database, isSqliteError, loadDriver } from './driver.ts'
 
 /** "PRPS", in SQLite's header field for the program that a file belongs to. */
 const APPLICATION_ID = 0x50525053
@@ -17,29 +15,35 @@ const SCHEMA = `
   PRAGMA application_id = ${APPLICATION_ID};
   PRAGMA user_version = ${FORMAT_VERSION};`
 
+export interface FileOptions {
+  isDurable: boolean
+  /** Another connection has just found the file whole. */
+  isChecked: boolean
+}
+
 /** Opens a store's file. Nothing is written to one that is damaged, newer, or someone else's. */
-export async function openStoreFile(path: string, isDurable: boolean): Promise<Database> {
-  const { default: Sqlite } = await import('libsql')
+export async function openStoreFile(path: string, options: FileOptions): Promise<Database> {
   let database: Database | undefined
   try {
+    const Sqlite = loadDriver()
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
     // Made here for its mode. Only if absent, since closing a file drops the process's locks on it.
     if (!existsSync(path)) closeSync(openSync(path, 'a', 0o600))
     const opened = new Sqlite(path)
     database = opened
-    await whenFree(() => setUp(opened, isDurable))
+    await whenFree(() => setUp(opened, options))
     return opened
   } catch (error) {
     database?.close()
-    const isDamaged = /^SQLITE_(NOTADB|CORRUPT)/.test(errorCode(error) ?? '')
+    const isDamaged = isSqliteError(error, 'NOTADB') || isSqliteError(error, 'CORRUPT')
     const cause = isDamaged ? `it is damaged (${causeOf(error)})` : causeOf(error)
     throw new Error(`Cannot open the store ${path}: ${cause}`, { cause: error })
   }
 }
 
-function setUp(database: Database, isDurable: boolean): void {
+function setUp(database: Database, { isDurable, isChecked }: FileOptions): void {
   const isNew = inTransaction(database, 'DEFERRED', () => checkFormat(database))
-  const verdict = ask(database, 'PRAGMA quick_check(1)')
+  const verdict = isChecked ? 'ok' : ask(database, 'PRAGMA quick_check(1)')
   if (verdict !== 'ok') throw new Error(`it is damaged (${String(verdict).split('\n').at(-1)})`)
   database.exec(`PRAGMA synchronous = ${isDurable ? 'FULL' : 'NORMAL'}`)
   // Asked again under the lock, since another process may be starting too.
@@ -61,33 +65,37 @@ function checkFormat(database: Database): boolean {
 }
 
 function ask(database: Database, sql: string): unknown {
-  return (database.prepare(sql).raw().all() as unknown[][])[0]?.[0]
+  return Object.values(database.prepare(sql).all()[0] ?? {})[0]
 }
 
-export function inTransaction<T>(
-  database: Database,
-  mode: 'DEFERRED' | 'IMMEDIATE',
-  work: () => T,
-): T {
+function inTransaction<T>(database: Database, mode: 'DEFERRED' | 'IMMEDIATE', work: () => T): T {
   database.exec(`BEGIN ${mode}`)
   try {
     const result = work()
     database.exec('COMMIT')
     return result
   } catch (error) {
-    if (database.inTransaction) database.exec('ROLLBACK')
+    rollBack(database)
     throw error
   }
 }
 
-/** Waits for another process's lock here, as SQLite's own waiting would hold up every request. */
+export function rollBack(database: Database): void {
+  try {
+    database.exec('ROLLBACK')
+  } catch {
+    // After some failures SQLite has done so already.
+  }
+}
+
+/** Waits for another process's lock here, since SQLite's own waiting does not cover every case. */
 export async function whenFree<T>(work: () => T): Promise<T> {
   const deadline = performance.now() + BUSY_LIMIT_MS
   for (;;) {
     try {
       return work()
     } catch (error) {
-      if (!errorCode(error)?.startsWith('SQLITE_BUSY') || performance.now() > deadline) throw error
+      if (!isSqliteError(error, 'BUSY') || performance.now() > deadline) throw error
       await sleep(1 + Math.random() * 4)
     }
   }

@@ -68,3 +68,58 @@ test('a store in format 1 opens', async () => {
   const store = sqliteStore(path)
   expect([await store.get('a"b'), await store.get('old')]).toEqual([{ n: 1 }, undefined])
 })
+
+test('writes that come together share a commit, and one that fails spoils no other', async () => {
+  const path = newPath()
+  const store = sqliteStore(path)
+  await store.set('first', 0)
+  const before = statSync(`${path}-wal`).size
+  const writes = Array.from({ length: 100 }, (_, at) =>
+    store.update(`${at}`, () => (at === 50 ? JSON.parse('{') : at)),
+  )
+  const failed = (await Promise.allSettled(writes)).filter(({ status }) => status === 'rejected')
+  expect([
+    failed.length,
+    await store.get('49'),
+    await store.get('50'),
+    await store.get('51'),
+  ]).toEqual([1, 49, undefined, 51])
+  // Each commit adds at least a page of 4 KiB to the log.
+  expect(statSync(`${path}-wal`).size - before).toBeLessThan(10 * 4096)
+})
+
+test('a read sees a write that was not waited for, but does not wait behind one that is held up', async () => {
+  const path = newPath()
+  const store = sqliteStore(path)
+  store.set('a', 1)
+  expect(await store.get('a')).toBe(1)
+
+  const holder = start(
+    process.execPath,
+    [
+      '-e',
+      `
+    new (require('libsql'))(process.argv[1]).exec('BEGIN IMMEDIATE'); console.log('locked'); process.stdin.resume()`,
+      path,
+    ],
+    { cwd: projectRoot },
+  )
+  await holder.printed(/locked/)
+  const writing = store.set('a', 2)
+  await new Promise(setImmediate)
+  expect(await store.get('a')).toBe(1)
+  holder.child.stdin.end()
+  await writing
+  expect(await store.get('a')).toBe(2)
+})
+
+test('opening a store takes no report of the process, which would look up every peer', async () => {
+  const script = `
+    import { sqliteStore } from 'propus/store'
+    process.report.getReport = () => process.exit(3)
+    await sqliteStore(process.argv[1]).set('a', 1)`
+  const { exited } = start(process.execPath, ['--input-type=module', '-e', script, newPath()], {
+    cwd: projectRoot,
+  })
+  expect(await exited).toBe(0)
+})

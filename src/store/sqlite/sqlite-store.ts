@@ -1,13 +1,14 @@
 import { resolve } from 'node:path'
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { keepPrivate } from '../../disk/private-files.ts'
 import { warnOfUnknownOptions } from '../../warnings/options.ts'
 import { type Backend, type Change, JsonStore } from '../json-store.ts'
 import type { Store } from '../store.ts'
-import { type Database, inTransaction, openStoreFile, whenFree } from './file.ts'
+import { Connections } from './connections.ts'
+import type { Write } from './thread.ts'
 
-/** Each write clears a few expired entries, so that they never pile up and no timer is needed. */
-const SWEEP =
-  'DELETE FROM entries WHERE rowid IN (SELECT rowid FROM entries WHERE expires <= ? LIMIT 8)'
+/** The changes of a batch are worked out in one go, while other requests wait. */
+const MAX_BATCH = 1000
 
 export interface SqliteOptions {
   /** Whether each write waits for the disk. Without that, a power cut can undo the latest ones. */
@@ -19,71 +20,82 @@ export function sqliteStore(path: string, options: SqliteOptions = {}): Store {
   warnOfUnknownOptions('sqliteStore', options, ['durable'])
   const { durable = true } = options
   for (const suffix of ['', '-wal', '-shm', '-journal']) keepPrivate(path + suffix)
-  return new JsonStore(new SqliteBackend(resolve(path), durable))
+  return new JsonStore(new SqliteBackend(new Connections(resolve(path), durable)))
 }
 
-function prepare(database: Database) {
-  return {
-    database,
-    read: database.prepare(
-      'SELECT value FROM entries WHERE key = ? AND (expires IS NULL OR expires > ?)',
-    ),
-    write: database.prepare('INSERT OR REPLACE INTO entries VALUES (?, ?, ?)'),
-    remove: database.prepare('DELETE FROM entries WHERE key = ?'),
-    sweep: database.prepare(SWEEP),
-  }
+interface Swap {
+  keys: string[]
+  change: Change
+  ttl: number | undefined
+  resolve(): void
+  reject(error: unknown): void
 }
 
-type Connection = ReturnType<typeof prepare>
-
+/** The writes that come while one batch is being synced make up the next, and so share a sync. */
 class SqliteBackend implements Backend {
-  readonly #path: string
-  readonly #isDurable: boolean
-  #opening: Promise<Connection> | undefined
+  readonly #connections: Connections
+  readonly #waiting: Swap[] = []
+  #writing: Promise<void> | undefined
+  /** Code that writes and then reads, without waiting in between, must see its own write. */
+  readonly #writtenThisTurn = new Map<string, Promise<unknown>>()
 
-  constructor(path: string, isDurable: boolean) {
-    this.#path = path
-    this.#isDurable = isDurable
+  constructor(connections: Connections) {
+    this.#connections = connections
   }
 
   async read(key: string): Promise<string | undefined> {
-    const connection = await this.#open()
-    return whenFree(() => liveValue(connection, key))
+    await this.#writtenThisTurn.get(key)
+    return (await this.#connections.get('reader')).call('read', key)
   }
 
-  async swap(key: string, change: Change, ttl: number | undefined): Promise<void> {
-    const connection = await this.#open()
-    const { database, write, remove, sweep } = connection
-    await whenFree(() =>
-      inTransaction(database, 'IMMEDIATE', () => {
-        const text = change(liveValue(connection, key))
-        if (text === undefined) remove.run([key])
-        else write.run([key, text, ttl === undefined ? null : Date.now() + ttl])
-        sweep.run([Date.now()])
-      }),
-    )
+  swap(keys: string[], change: Change, ttl: number | undefined): Promise<void> {
+    const written = new Promise<void>((resolve, reject) => {
+      this.#waiting.push({ keys, change, ttl, resolve, reject })
+    })
+    if (this.#writtenThisTurn.size === 0) setImmediate(() => this.#writtenThisTurn.clear())
+    for (const key of keys)
+      this.#writtenThisTurn.set(
+        key,
+        written.catch(() => {}),
+      )
+    this.#writing ??= this.#writeAll()
+    return written
   }
 
   async close(): Promise<void> {
-    const opening = this.#opening
-    this.#opening = undefined
-    const connection = await opening?.catch(() => undefined)
-    // So that the main file alone is a whole copy once the server has stopped.
-    connection?.database.exec('PRAGMA wal_checkpoint(TRUNCATE)')
-    connection?.database.close()
+    await this.#writing
+    await this.#connections.close()
   }
 
-  #open(): Promise<Connection> {
-    this.#opening ??= openStoreFile(this.#path, this.#isDurable)
-      .then((database) => whenFree(() => prepare(database)))
-      .catch((error) => {
-        this.#opening = undefined
-        throw error
-      })
-    return this.#opening
+  async #writeAll(): Promise<void> {
+    while (this.#waiting.length > 0) {
+      await nextTurn()
+      const batch = this.#waiting.splice(0, MAX_BATCH)
+      try {
+        await this.#write(batch)
+        for (const swap of batch) swap.resolve()
+      } catch (error) {
+        for (const swap of batch) swap.reject(error)
+      }
+    }
+    this.#writing = undefined
   }
-}
 
-function liveValue({ read }: Connection, key: string): string | undefined {
-  return (read.get([key, Date.now()]) as { value: string } | undefined)?.value
+  async #write(batch: Swap[]): Promise<void> {
+    const writer = await this.#connections.get('writer')
+    const texts = await writer.call('begin', [...new Set(batch.flatMap(({ keys }) => keys))])
+    const writes = new Map<string, Write>()
+    for (const { keys, change, ttl, reject } of batch) {
+      try {
+        const changed = change(keys.map((key) => texts.get(key)))
+        for (const [at, key] of keys.entries()) {
+          texts.set(key, changed[at])
+          writes.set(key, { key, text: changed[at], ttl })
+        }
+      } catch (error) {
+        reject(error)
+      }
+    }
+    await writer.call('commit', [...writes.values()])
+  }
 }
