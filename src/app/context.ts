@@ -29,6 +29,7 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
   /** The route or middleware that this is the context of. @internal */
   readonly origin: Layer | Route | undefined
 
+  #path: string | undefined
   #url: URL | undefined
   #query: Params | undefined
 
@@ -64,11 +65,11 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
 
   /** Decoded and normalised. A slash within a segment stays `%2F`. */
   get path(): string {
-    return showPath(this.exchange.request.path)
+    return showPath(this.#path ?? this.exchange.request.path)
   }
 
   get segments(): string[] {
-    return segmentsOf(this.exchange.request.path)
+    return segmentsOf(this.#path ?? this.exchange.request.path)
   }
 
   /** The part of the path that leads to the current mount; `''` outside any. */
@@ -83,7 +84,8 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
 
   /** The normalised URL, without Titan parameters. */
   get url(): URL {
-    this.#url ??= new URL(requestUrl(this.exchange.request))
+    const { request } = this.exchange
+    this.#url ??= new URL(requestUrl({ ...request, path: this.#path ?? request.path }))
     return this.#url
   }
 
@@ -154,6 +156,11 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
   /** Runs this request again, with any changes. */
   replay(changes?: Changes): Promise<GeminiResponse> {
     return replay(this as AnyContext, changes)
+  }
+
+  /** Makes it look as if the request were for `place`. @internal */
+  showPlace(): void {
+    this.#path = this.place
   }
 
   /** Sees the final reply, and may return another. Hooks run last added first. */

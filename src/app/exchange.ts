@@ -46,6 +46,8 @@ export class Exchange {
   /** How many calls of `c.request` led here. */
   depth = 0
   screen: Screen | undefined
+  /** The middleware that is being asked about a page under another name, by this request or an outer one. */
+  beingAsked: readonly unknown[] | undefined
   beforeSend: ((reply: Reply) => Awaitable<Reply>)[] | undefined
 
   #secrets: string[] | undefined

@@ -93,6 +93,7 @@ export async function call(
   exchange.screen = caller.screen
   if (outer) {
     exchange.depth = outer.depth + 1
+    exchange.beingAsked = outer.beingAsked
     for (const secret of outer.secrets) exchange.keepSecret(secret)
   }
 

@@ -2,11 +2,14 @@ import { Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Handler, Next, Result } from '../app/types.ts'
 import { limitUploads, type UploadLimits } from '../app/upload-limits.ts'
 import { messageOf } from '../protocol/printable.ts'
+import { nearestName } from '../warnings/options.ts'
 import { warn } from '../warnings/warnings.ts'
 import { requireIdentity } from './require-identity.ts'
 import { requireToken } from './require-token.ts'
 
 const SHUT = new Reply(50, 'Uploads are shut, because of a mistake in their settings')
+
+const NEEDS = ['token', 'fingerprints']
 
 export interface UploadAccess extends UploadLimits {
   /** Uploads need this token, or one of these. */
@@ -36,6 +39,8 @@ export function uploadChecks(
 function guardsOf(owner: string, access: UploadAccess): Handler[] {
   const { token, fingerprints } = access
   try {
+    const slip = Object.keys(access).find((key) => !NEEDS.includes(key) && nearestName(key, NEEDS))
+    if (slip) throw new TypeError(`"${slip}" looks like a condition, but is none`)
     return [
       ...('fingerprints' in access ? [requireIdentity({ fingerprints })] : []),
       ...('token' in access ? [requireToken(token ?? '')] : []),

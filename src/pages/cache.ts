@@ -13,9 +13,7 @@ import { forgetSpellings } from './spellings.ts'
 const MAX_BYTES = 32 * 1024 * 1024
 const BYTES_PER_ENTRY = 1024
 /** A hit is checked against its file. This bounds all else, such as a new file that outranks it. */
-const MAX_AGE_MS = 1000
-/** After this long one request looks the page up anew, while others still get it from here. */
-const REFRESH_AFTER_MS = 500
+const MAX_AGE_MS = 500
 /** Requests this close together share one check. Nobody saves a file and reloads it any quicker. */
 const SAME_MOMENT_MS = 20
 
@@ -41,7 +39,6 @@ interface Entry {
   revision: number
   madeAt: number
   checkedAt: number
-  isRefreshing: boolean
 }
 
 // One for the process, so that a hundred capsules take no more memory than one.
@@ -66,12 +63,7 @@ function recall(site: Site, c: AnyContext): KeptPage | undefined {
   if (!entry || entry.revision !== RouteTable.revision) return undefined
   if (entry.origin !== c.origin || entry.app !== outermost(c.scope).table) return undefined
   const now = performance.now()
-  const age = now - entry.madeAt
-  if (age > REFRESH_AFTER_MS && !entry.isRefreshing) {
-    entry.isRefreshing = true
-    return undefined
-  }
-  if (age > MAX_AGE_MS) return undefined
+  if (now - entry.madeAt > MAX_AGE_MS) return undefined
   // Where another process may have taken an upload, the very next request has to see it.
   if (site.options.takesUploads || now - entry.checkedAt > SAME_MOMENT_MS) {
     if (!isUnchanged(entry.page)) return undefined
@@ -103,7 +95,7 @@ export async function loadPage(
     keepWireForm(loaded.reply)
     const asker = { app: outermost(c.scope).table, origin: c.origin, revision }
     const page = { ...loaded, path, version, gate }
-    pages.set(key, { page, ...asker, madeAt: performance.now(), checkedAt: 0, isRefreshing: false })
+    pages.set(key, { page, ...asker, madeAt: performance.now(), checkedAt: 0 })
   }
   return loaded?.reply
 }

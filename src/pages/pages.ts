@@ -7,6 +7,7 @@ import { segmentsOf } from '../protocol/path.ts'
 import { childrenOf } from './children.ts'
 import { destinationOf } from './destination.ts'
 import { Folder, isServableName } from './folder.ts'
+import { localPathOf } from './links.ts'
 import { type Location, locate, locateSource, type Target } from './locate.ts'
 import { type Mount, mountOf } from './mounts.ts'
 import { Page, type Viewpoint } from './page.ts'
@@ -85,7 +86,7 @@ export class Pages {
   /** The page that a link on the page at `from` leads to, if that is one of this site's. */
   async findLinked(link: string, from: string): Promise<Page | undefined> {
     const base = this.#from.mount.path
-    const path = (await this.#from.survey()).localPathOf(link, from)
+    const path = localPathOf(link, from, this.#from.c)
     if (!path?.startsWith(`${base}/`)) return undefined
     const target = { names: segmentsOf(path.slice(base.length)), endsInSlash: path.endsWith('/') }
     return (await this.findSource(target))?.page ?? this.absent(target)
@@ -131,8 +132,14 @@ export class Pages {
       root !== realPath &&
       isWithin(realPath, root) &&
       !isWithin(folder.root, root)
-    if ((await this.#from.survey()).names.mountsAround(realPath).some(isTaken)) {
-      throw new GeminiError(50, 'This page has another address for uploads')
+    const mounts = (await this.#from.survey()).names.mountsAround(realPath)
+    if (mounts.some(isTaken)) throw new GeminiError(50, 'This page has another address for uploads')
+    for (const other of mounts) {
+      if (!(await standsBefore(other, mount, target))) continue
+      throw new GeminiError(
+        50,
+        'Readers get this address from another folder, which takes no uploads',
+      )
     }
     return new Slot(new Page({ path, realPath, isFolder: false }, this.#from), {
       folder,
@@ -147,4 +154,16 @@ export class Pages {
     const page = new Page({ path, realPath, isFolder: stats.isDirectory() }, this.#from)
     return { kind: location.kind, page, stats }
   }
+}
+
+/** Whether a mount further down the URL would answer readers, who then never see what `own` has there. */
+async function standsBefore(
+  { path, site }: Mount,
+  own: Mount,
+  { names }: Target,
+): Promise<boolean> {
+  if (!path.startsWith(`${own.path}/`)) return false
+  const between = segmentsOf(path.slice(own.path.length))
+  if (!between.every((name, at) => name === names[at])) return false
+  return site.has(names.slice(between.length))
 }

@@ -123,7 +123,7 @@ describe('a guard', () => {
       .mount('/', files())
       .use('/u/ada/open', () => {})
     await visitor(app).get('/open')
-    expect(seen).toContainEqual(['inner', 'ada', '/open', '/open.gmi'])
+    expect(seen).toContainEqual(['inner', 'ada', '/u/ada/open.gmi', '/open.gmi'])
 
     const limit = rateLimit({ limit: 2 })
     const twice = new App()
@@ -311,4 +311,59 @@ test('a Kubernetes volume is served by its links alone', async () => {
     [`/${version}/index.gmi`]: 51,
     '/env.txt': 51,
   })
+})
+
+describe('with a folder at / and at /old', () => {
+  const root = makeTree({ 'index.gmi': 'home', 'a.gmi': 'page', 'd/index.gmi': '', 'd/x.gmi': '' })
+  const twice = () =>
+    new App()
+      .mount('/', serveFiles(root, { titan: { versions: 0 } }))
+      .mount('/old', serveFiles(root))
+  const below = (c) => `/${c.segments.slice(1).join('/')}`
+
+  test.each([
+    (c) => reply.redirect(below(c)),
+    (c) => c.request(below(c)),
+    async (_, next) => reply.text((await next()).body),
+    (c) => c.beforeSend(({ body }) => reply.text(body)),
+  ])('%s on /old leaves / as it is', async (middleware) => {
+    const guest = visitor(twice().use('/old', middleware))
+    for (const [path, text] of [
+      ['/', 'home'],
+      ['/a', 'page'],
+    ]) {
+      expect(`${(await guest.get(path)).raw}`).toBe(`20 text/gemini\r\n${text}`)
+    }
+  })
+
+  test.each([
+    [(c) => (c.path.startsWith('/old/a') ? reply.notFound() : undefined), 51],
+    [() => reply.redirect('/login'), '30 /login'],
+    [(_, next) => next().then(() => reply.certificateRequired()), 60],
+    [(c) => c.beforeSend(() => reply.gone()), 52],
+  ])('the refusal of %s on /old holds at / too', (middleware, answer) =>
+    expectAnswers(twice().use('/old', middleware), { '/a': answer }),
+  )
+
+  test('a redirect keeps the spelling that was asked for', () =>
+    expectAnswers(twice().use(redirects({ '/d/*rest': '/new/*rest' })), {
+      '/old/d/x': '30 /new/x',
+      '/old/d/': '30 /new/',
+    }))
+
+  test('an upload that readers of its address would not see is refused', async () => {
+    assertStatus(await visitor(twice()).upload('/old/a', 'new'), 50, 'another folder')
+  })
+})
+
+test('a .meta file can withhold a script', async () => {
+  const root = makeTree({ '.meta': 'bin/run: 52 Gone', 'bin/run': '#!/bin/sh\necho 20 text/plain' })
+  chmodSync(`${root}/bin/run`, 0o755)
+  const app = new App().mount('/', serveFiles(root)).mount('/bin', cgi(`${root}/bin`))
+  await expectAnswers(app, { '/bin/run': 52, '/bin/run/more': 52 })
+})
+
+test('a misspelt token shuts uploads', async () => {
+  const app = new App().mount('/', serveFiles(makeTree({}), { titan: { tokn: 'x' } }))
+  assertStatus(await visitor(app).upload('/a', 'new'), 50, 'shut')
 })

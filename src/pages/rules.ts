@@ -9,12 +9,15 @@ import { sourceOf } from './site.ts'
 export interface Rule {
   stop: Stop
   handlers: Handler[]
+  /** It stands on another mount than the one that the request came by. */
+  isElsewhere?: boolean
 }
 
 /** Finds the rules of an app that stand on a page's names, for one request. */
 export class AppRules {
   readonly #app: Frame
   readonly #host: string
+  readonly #path: string
   readonly #isUpload: boolean
   /** The middleware that the request has been through on its own way. */
   readonly #passed: Rule[] = []
@@ -23,6 +26,7 @@ export class AppRules {
     const { host, path, upload } = c.exchange.request
     this.#app = frameOf(outermost(c.scope))
     this.#host = host
+    this.#path = path
     this.#isUpload = upload !== undefined
     for (const stop of this.#stops(path, upload ? 'uploads' : 'reads')) {
       const isLast = stop.origin === c.origin
@@ -38,7 +42,8 @@ export class AppRules {
     for (const [path, origins] of originsByPath(addresses)) {
       const added: Rule[] = []
       for (const { stop, isLast, isInForce } of this.#way(path, origins)) {
-        const guard = { stop, handlers: isInForce ? middlewareAt(stop, isLast) : [] }
+        const isElsewhere = !origins.has(undefined)
+        const guard = { stop, isElsewhere, handlers: isInForce ? middlewareAt(stop, isLast) : [] }
         const isKnown = [...this.#passed, ...guards, ...added].some((other) =>
           isSameRule(guard, other),
         )
@@ -52,7 +57,10 @@ export class AppRules {
       )
       if (mayRefuse) guards.push(...added)
     }
-    return { guards, moves }
+    // A redirect may carry the path over, and should keep the spelling that was asked for.
+    const differs = ({ stop }: Rule) =>
+      Number(lastSegmentOf(stop.path) !== lastSegmentOf(this.#path))
+    return { guards, moves: moves.sort((a, b) => differs(a) - differs(b)) }
   }
 
   /** The first redirect or 52 that a reader of this path would come to. */
@@ -82,6 +90,10 @@ export class AppRules {
   #stops(path: string, router: 'reads' | 'uploads'): Generator<Stop> {
     return stopsOn(this.#app, { host: this.#host, path, router })
   }
+}
+
+function lastSegmentOf(path: string): string {
+  return path.slice(path.lastIndexOf('/'))
 }
 
 function originsByPath(addresses: Address[]): Map<string, Set<unknown>> {

@@ -2,13 +2,9 @@ import type { Reply } from '../app/replies/reply.ts'
 import { traitsOf, unwrap } from '../app/routing/traits.ts'
 import { outermost } from '../app/scope.ts'
 import type { AnyContext } from '../app/types.ts'
-import { authority } from '../protocol/host.ts'
-import { pathToUrl } from '../protocol/path.ts'
-import { Refusal } from '../protocol/refusal.ts'
-import { parseRequest } from '../protocol/request.ts'
-import { resolveUrl } from '../protocol/request-line.ts'
 import { statusClass } from '../protocol/status.ts'
 import { Gate } from './gate.ts'
+import { localPathOf } from './links.ts'
 import { MetaFiles, type MetaStatus, type MetaVerdict } from './meta-files.ts'
 import { HostMap, type Mount } from './mounts.ts'
 import { type Address, Names, type Spot } from './names.ts'
@@ -55,7 +51,7 @@ export class Survey {
 
   async #askMetaFiles(spot: Spot, addresses: Address[], leadsHere: LeadsHere) {
     const verdicts: MetaVerdict[] = []
-    for (const address of spot.pathInfo === undefined ? addresses : []) {
+    for (const address of addresses) {
       verdicts.push(await this.#metaFiles.about(address, spot.isFolder))
     }
     const { label, slip } = verdicts[0] ?? {}
@@ -64,7 +60,8 @@ export class Survey {
     let status: MetaStatus | undefined
     for (const { status: said } of verdicts) {
       if (!said || status) continue
-      const isAsked = said.path === this.#c?.exchange.request.path
+      // A script has no other spelling that a redirect could lead to.
+      const isAsked = spot.pathInfo !== undefined || said.path === this.#c?.exchange.request.path
       if (said.fault || isAsked || (await this.#takesAway(said.reply, said.path, leadsHere)))
         status = said
     }
@@ -80,7 +77,7 @@ export class Survey {
     let next = reply
     let path = from
     for (let count = 0; count < MAX_REDIRECTS && next && statusClass(next.status) === 3; count++) {
-      const target = this.localPathOf(next.meta, path)
+      const target = localPathOf(next.meta, path, this.#c)
       if (target === undefined) break
       if (await leadsHere(target)) return false
       const onward = this.#rules?.moveOf(target)
@@ -88,18 +85,6 @@ export class Survey {
       path = target
     }
     return true
-  }
-
-  /** The normal path that a link on the page at `from` leads to, if it stays on this host. */
-  localPathOf(link: string, from: string): string | undefined {
-    const { host = 'localhost', port } = this.#c ?? {}
-    try {
-      const url = resolveUrl(link, `gemini://${authority(host, port)}${pathToUrl(from)}`)
-      const request = parseRequest(Buffer.from(url.href))
-      return request instanceof Refusal || request.host !== host ? undefined : request.path
-    } catch {
-      return undefined
-    }
   }
 }
 

@@ -33,6 +33,10 @@ test.each([
     (app) => app.get('/', page, guard),
     'get /: requireIdentity can never run once page has answered',
   ],
+  [
+    (app) => app.mount('/', serveFiles(root)).use('/edit', guard).mount('/edit', serveFiles(root)),
+    'use /edit: its guard also closes /,',
+  ],
   [(app) => app.mount('/a', page, guard), 'mount /a: requireIdentity can never run'],
   [
     (app) => app.use('/a', serveFiles(root), guard),
@@ -80,7 +84,7 @@ test.each([
     () => controller({ actions: { page }, use: [{ use: guard, exept: ['page'] }] }),
     'Did you mean "except"?',
   ],
-  [() => serveFiles(root, { titan: { tokn: 'x' } }), 'Did you mean "token"?'],
+  [() => serveFiles(root, { titan: { version: 3 } }), 'Did you mean "versions"?'],
   [() => serveFiles(root, { listing: true }), 'has no option "listing"'],
   [() => serveFiles(root, { titan: { token: undefined } }), 'refuses all uploads'],
   [() => proxy('gemini://localhost/', { keepURL: true }), 'Did you mean "keepUrl"?'],
@@ -99,6 +103,8 @@ test.each([
   (app) => app.use((_, next) => next(), guard).get('/', page),
   (app) => app.get('/draft-1', guard).get('/private/*', guard).mount('/', serveFiles(root)),
   (app) => app.get('/a', guard).get('/a', page),
+  (app) => app.get('/a', () => {}, guard).get('/a', page),
+  (app) => app.use(guard).mount('/', serveFiles(root)).mount('/edit', guard, serveFiles(root)),
   (app) => app.use('/private/a', guard).use('/atom.xml', guard).mount('/', serveFiles(root)),
   (app) => app.group('/u/:id', guard).get('/posts', page),
   (app) =>

@@ -1,4 +1,6 @@
 import { fillSegments, literalHead, matchSegments, mayOverlap } from '../../protocol/segments.ts'
+import { Pace } from '../../protocol/timers.ts'
+import type { Handler } from '../types.ts'
 import { type Declaration, declarationsOf } from './declarations.ts'
 import type { Layer, Mounted, Route } from './route-table.ts'
 import { isGuard, nameOf, roleOf, traitsOf, unwrap } from './traits.ts'
@@ -9,10 +11,18 @@ export async function audit(app: Mounted): Promise<string[]> {
   const faults: string[] = []
   const all = [...declarationsOf(app.table)]
   const answering = all.filter(({ origin }) => answers(origin))
+  const mounts = answering.filter(({ origin }) => origin.kind === 'mount' && folderOf(origin))
+  const guarding = all.filter(
+    ({ origin }) =>
+      origin.kind !== 'get' && origin.kind !== 'titan' && origin.handlers.some(stopsReaders),
+  )
+  const pace = new Pace()
   for (const declaration of all) {
+    if (pace.isDue) await pace.giveWay()
     const { origin, host = '', pattern } = declaration
     const fault =
-      idleGuard(origin) ??
+      (hasFallback(declaration, answering) ? undefined : idleGuard(origin)) ??
+      closedTwin(declaration, mounts, guarding) ??
       (isZone(origin) ? await idleZone(declaration, answering, app) : undefined)
     if (fault) faults.push(`${origin.kind} ${host}${pattern}: ${fault}`)
   }
@@ -26,6 +36,52 @@ function answers({ handlers, ...origin }: Layer | Route): boolean {
 
 function isZone(origin: Layer | Route): boolean {
   return !answers(origin) && !('app' in origin) && origin.handlers.some(isGuard)
+}
+
+/** A route whose guard follows a handler of its own is in order if another has the page. */
+function hasFallback(route: Declaration, answering: Declaration[]): boolean {
+  if (route.origin.kind === 'use' || !route.origin.handlers.some(isGuard)) return false
+  return answering.some(
+    ({ origin, pattern, host }) =>
+      origin !== route.origin &&
+      origin.kind === route.origin.kind &&
+      pattern === route.pattern &&
+      host === route.host,
+  )
+}
+
+function folderOf({ handlers }: Layer | Route): string | undefined {
+  return handlers.map(traitsOf).find(({ folder }) => folder)?.folder
+}
+
+function stopsReaders(handler: Handler): boolean {
+  return isGuard(handler) && !traitsOf(handler).isForUploads
+}
+
+/** A guard on the whole of one mount also closes any other mount of the same folder, which may be a surprise. */
+function closedTwin(
+  guard: Declaration,
+  mounts: Declaration[],
+  guarding: Declaration[],
+): string | undefined {
+  if (mounts.length < 2 || !guard.origin.handlers.some(stopsReaders)) return undefined
+  const covers = ({ origin, host, pattern }: Declaration, mount: Declaration) =>
+    origin.kind === 'use'
+      ? (host ?? mount.host) === mount.host &&
+        `${mount.pattern}/`.startsWith(pattern.replace(/\/?$/, '/'))
+      : origin === mount.origin
+  for (const own of mounts.filter((mount) => covers(guard, mount))) {
+    const twin = mounts.find(
+      (other) =>
+        other.host === own.host &&
+        folderOf(other.origin) === folderOf(own.origin) &&
+        !guarding.some((each) => covers(each, other)),
+    )
+    if (twin) {
+      return `its guard also closes ${twin.pattern}, which serves the same folder. Guard that too, or use titanOnly if this is for uploads`
+    }
+  }
+  return undefined
 }
 
 function idleGuard(origin: Layer | Route): string | undefined {

@@ -16,6 +16,8 @@ export type Role = 'helper' | 'limit' | 'check' | 'guard' | 'moves'
 export interface Traits {
   /** What `propus routes` calls a handler that is made for mounting. */
   description?: string
+  /** The folder whose pages it serves. */
+  folder?: string | undefined
   /** Titan requests reach a mounted handler only if it sets this. */
   takesUploads?: boolean
   /** It does nothing to a request that is not an upload. */
