@@ -7,7 +7,7 @@ import { editUrlOf } from '../protocol/titan.ts'
 import type { Query } from '../protocol/url-encoding.ts'
 import type { Environment } from './environment.ts'
 import { Exchange, type Peer, type Screen } from './exchange.ts'
-import { isStream, readStream, toBytes } from './replies/body.ts'
+import { isStream, piecesOf, readStream, toBytes } from './replies/body.ts'
 import { APPLICATION_ERROR, type Reply } from './replies/reply.ts'
 import { GeminiResponse } from './replies/response.ts'
 import type { Mounted } from './routing/route-table.ts'
@@ -15,6 +15,7 @@ import { outermost, type Scope } from './scope.ts'
 import type { AnyContext } from './types.ts'
 
 const MAX_DEPTH = 10
+const PIECE_BYTES = 32 * 1024
 
 export interface CallOptions extends LineOptions {
   /** Makes it a Titan upload. */
@@ -115,11 +116,10 @@ export async function call(
 
   function deliver({ body: content = '' }: Reply): AsyncIterable<Uint8Array> {
     if (isStream(content)) return stream(content)
-    const bytes = toBytes(content)
-    Object.assign(delivery, { bytes: bytes.length, complete: true })
+    Object.assign(delivery, { bytes: Buffer.byteLength(content), complete: true })
     finish()
-    // A copy, since the original may be a cached page.
-    return Readable.from([Buffer.from(bytes)])
+    // Copies, since the original may be a cached page.
+    return Readable.from(piecesOf(content, PIECE_BYTES), { highWaterMark: 1 })
   }
 
   async function* stream(content: AsyncIterable<unknown>): AsyncGenerator<Uint8Array> {

@@ -18,7 +18,7 @@ export function limitUploads({ maxSize = DEFAULT_MAX_UPLOAD_BYTES, mime }: Uploa
   const accepted = [mime ?? '*/*'].flat()
   // Lagrange sends all that is typed into it as plain text.
   const takesTyped = accepted.some((type) => /^text\/(gemini|markdown)$/i.test(type))
-  return withTraits<Handler>({ role: 'check' }, function uploadLimits({ upload }) {
+  return withTraits<Handler>({ role: 'limit' }, function uploadLimits({ upload }) {
     if (!upload) return
     upload.limitTo(maxSize)
     if (takesTyped && upload.mime === 'text/plain') return

@@ -1,8 +1,10 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { mkdir } from 'node:fs/promises'
 import { join } from 'node:path'
+import { LRUCache } from 'lru-cache'
 import { createFile } from '../disk/durable-write.ts'
 import { causeOf } from '../disk/errors.ts'
+import { versionOf } from '../disk/version.ts'
 import { createCertificate } from './create.ts'
 import { hostsOf } from './inspect.ts'
 import { loadCertificates } from './load.ts'
@@ -25,7 +27,17 @@ export function keptPairs(dataDir: string): PairFiles[] {
 export function findKeptPair(dataDir: string, host: string): PairFiles | undefined {
   const own = filesIn(folderFor(dataDir, host))
   if (existsSync(own.cert)) return own
-  return keptPairs(dataDir).find(({ cert }) => hostsOf(loadCertificates(cert)[0]).includes(host))
+  return keptPairs(dataDir).find(({ cert }) => hostsIn(cert).includes(host))
+}
+
+/** Each new host is looked for in every pair, and parsing them all each time would take seconds. */
+const hostsByVersion = new LRUCache<string, string[]>({ maxSize: 10_000, sizeCalculation: () => 1 })
+
+function hostsIn(file: string): string[] {
+  const version = versionOf(file, statSync(file))
+  const hosts = hostsByVersion.get(version) ?? hostsOf(loadCertificates(file)[0])
+  hostsByVersion.set(version, hosts)
+  return hosts
 }
 
 /**

@@ -1,7 +1,7 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto'
-import { readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { causeOf } from '../disk/errors.ts'
+import { readSmallFile } from '../disk/small-file.ts'
 import { decodeText } from '../disk/text-encoding.ts'
 import type { KeyPair } from './create.ts'
 import { dayOf, expiryOf } from './inspect.ts'
@@ -64,7 +64,7 @@ function read(source: Source, what: string): Material {
   const label = isPath ? `${what} file ${source}` : `${what} given`
   let bytes: Buffer
   try {
-    bytes = isPath ? readFileSync(source) : Buffer.from(source)
+    bytes = isPath ? readSmallFile(source) : Buffer.from(source)
   } catch (error) {
     throw new Error(`Cannot read the ${label}: ${causeOf(error)}`, { cause: error })
   }

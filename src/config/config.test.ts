@@ -242,3 +242,10 @@ test('the reference names every key, and the configs in the docs are valid', () 
     expect(() => parseConfig({ file: 'docs.toml', text })).not.toThrow()
   }
 })
+
+test('a redirect of a page that has no file is in order', async () => {
+  const config =
+    '[[host]]\nname = "a.test"\nfolder = "site"\n[[host.path]]\nat = "/old/a"\nredirect = "/new"'
+  const cwd = makeFolder({ 'propus.toml': config, 'site/': '' })
+  expect(await propus(['check', '--config', 'propus.toml'], { cwd })).toMatchObject({ code: 0 })
+})

@@ -1,9 +1,9 @@
-import { readFileSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import { parse, TomlError } from 'smol-toml'
 import * as v from 'valibot'
 import { causeOf } from '../disk/errors.ts'
 import { keepPrivate } from '../disk/private-files.ts'
+import { readSmallFile } from '../disk/small-file.ts'
 import { decodeText } from '../disk/text-encoding.ts'
 import { type Config, configSchema } from './schema.ts'
 
@@ -15,7 +15,7 @@ export interface ConfigText {
 
 export function readConfig(file: string): ConfigText {
   try {
-    return { file, text: decodeText(readFileSync(file)).replace(/\r\n?/g, '\n') }
+    return { file, text: decodeText(readSmallFile(file)).replace(/\r\n?/g, '\n') }
   } catch (error) {
     throw new Error(`Cannot read the config ${file}: ${causeOf(error)}`)
   }

@@ -2,8 +2,10 @@ import type { TitanOptions } from '../files/index.ts'
 import { historyFolder } from '../files/uploads/history.ts'
 import { App, type Handler } from '../index.ts'
 import { rateLimit, requireIdentity } from '../middleware/index.ts'
+import { redirectAdder } from '../middleware/redirects.ts'
 import { hostPattern } from '../protocol/host.ts'
 import { messageOf } from '../protocol/printable.ts'
+import { Pace } from '../protocol/timers.ts'
 import type { Capsule } from './capsule.ts'
 import { type HostConfig, type PlaceConfig, TARGETS } from './schema.ts'
 import { checkKeys, inheritedFrom, mountTarget } from './targets.ts'
@@ -23,7 +25,9 @@ export async function hostsCapsule(
   dataDir: string,
 ): Promise<Capsule> {
   const capsule: Capsule = { app: new App(), facts: [['Config', file]] }
+  const pace = new Pace()
   const within = async <T>(label: string, work: () => T) => {
+    if (pace.isDue) await pace.giveWay()
     try {
       return await work()
     } catch (error) {
@@ -38,19 +42,25 @@ export async function hostsCapsule(
     await within(label, () => names.map((name) => capsule.app.host(name, app)))
     capsule.facts.push(['Host', names.join(', ')])
 
+    const inherited = inheritedFrom(host)
     const places: Place[] = [{ ...host, at: '/', label }]
     for (const [at, path] of (host.path ?? []).entries()) {
       const place = { ...path, at: path.at ?? '', label: `${label}.path[${at + 1}]` }
       await within(place.label, () => checkKeys(place))
-      places.push({ ...inheritedFrom(host), ...place, types: { ...host.types, ...path.types } })
+      const takesDefaults = place.redirect === undefined && !place.gone
+      places.push(
+        takesDefaults ? { ...inherited, ...place, types: { ...host.types, ...path.types } } : place,
+      )
     }
     await within(label, () => checkKeys({ ...host, at: '/' }, true))
+    const addRedirect = redirectAdder(app)
     for (const place of places) {
       await within(place.label, async () => {
         const guards = guardsOf(place, `${names[0]}${place.at}`)
         if (guards.length > 0) app.use(place.at, ...guards)
-        const uploads = await uploadsOf(place, dataDir, capsule)
-        await mountTarget(app, place, uploads)
+        const { at, redirect: to, permanent } = place
+        if (to) addRedirect(at, { to, permanent, keepQuery: true })
+        else await mountTarget(app, place, await uploadsOf(place, dataDir, capsule))
       })
     }
     if (!places.some((place) => TARGETS.some((key) => place[key] !== undefined))) {

@@ -1,7 +1,7 @@
 // A module is given the Propus that is running, so a lone app.ts works where nothing is installed.
 import { createRequire } from 'node:module'
 import { fileURLToPath } from 'node:url'
-import { type BunApi, bun } from '../server/transports/bun-api.ts'
+import { type BunApi, bun } from '../runtime/bun.ts'
 
 const entryPoints: Record<string, string> = Object.fromEntries(
   Object.entries<string>(createRequire(import.meta.url)('../../package.json').exports).map(

@@ -121,7 +121,7 @@ export function configSchema(folder: string) {
       'max-connections-per-address': count(1),
     }),
     tls: table({ 'min-version': oneOf('TLSv1.2', 'TLSv1.3'), ciphers: text, groups: text }),
-    web: table({ port, listen: texts, stylesheet: file }),
+    web: table({ port, listen: texts, stylesheet: file, 'trust-proxy': texts }),
     metrics: table({ port, listen: texts }),
     host: listOf(
       table({

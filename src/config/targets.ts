@@ -28,6 +28,8 @@ const KEYS_OF: Record<(typeof TARGETS)[number], readonly Key[]> = {
   proxy: [...PROXY_KEYS, 'titan'],
 }
 
+const DEPENDENT_KEYS = [...new Set(Object.values(KEYS_OF).flat())]
+
 export function inheritedFrom(host: PlaceConfig): PlaceConfig {
   return pick(host, INHERITED)
 }
@@ -45,23 +47,18 @@ export function checkKeys(place: Place, isHost = false): void {
     throw new Error('"titan.delete" and "titan.versions" go only with: folder')
   }
   const allowed = [...(target ? KEYS_OF[target] : []), ...(isHost ? INHERITED : [])]
-  const idle = Object.values(KEYS_OF)
-    .flat()
-    .find((key) => place[key] !== undefined && !allowed.includes(key))
+  const idle = DEPENDENT_KEYS.find((key) => place[key] !== undefined && !allowed.includes(key))
   if (!idle) return
   const takers = TARGETS.filter((key) => KEYS_OF[key].includes(idle)).join(', ')
   throw new Error(`"${idle.replace(/[A-Z]/g, '-$&').toLowerCase()}" goes only with: ${takers}`)
 }
 
 export async function mountTarget(app: AnyApp, place: Place, titan: TitanOptions | undefined) {
-  const { at, users, redirect, permanent } = place
+  const { at, users } = place
   if (place.app) app.mount(at, await loadApp(place.app))
   else if (users)
     app.mount(`${at.replace(/\/$/, '')}/~:user`, serveUserFolders(users, pick(place, FILE_KEYS)))
-  else if (redirect) {
-    const handler = redirects({ [at]: { to: redirect, permanent, keepQuery: true } })
-    app.get(at, handler).titan(at, handler)
-  } else {
+  else {
     const handler = handlerOf(place, titan)
     if (handler) app.mount(at, handler)
   }

@@ -1,10 +1,12 @@
 import { open } from 'node:fs/promises'
 import { borrowIfHot } from './hot-files.ts'
 
-const CHUNK_BYTES = 256 * 1024
-const MAX_SPARE_BUFFERS = 16
+/** A few readers at a time get a large buffer, which is quicker. A crowd gets small ones. */
+const LARGE = { bytes: 256 * 1024, count: 64 }
+const SMALL_BYTES = 16 * 1024
 
 const spareBuffers: Buffer[] = []
+let largeInUse = 0
 
 /** A large file as a body. It is open only while it is being read, so a dropped one leaks nothing. */
 export class FileBody implements AsyncIterable<Uint8Array> {
@@ -15,7 +17,10 @@ export class FileBody implements AsyncIterable<Uint8Array> {
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
-    for await (const chunk of this.#read()) yield Buffer.from(chunk)
+    for await (const chunk of this.#read()) {
+      for (let at = 0; at < chunk.length; at += SMALL_BYTES)
+        yield Buffer.from(chunk.subarray(at, at + SMALL_BYTES))
+    }
   }
 
   /** Each chunk must be left as it is, and is valid only until the next is asked for. */
@@ -31,19 +36,24 @@ export class FileBody implements AsyncIterable<Uint8Array> {
   /** Reads through one buffer. */
   async *#read(): AsyncGenerator<Buffer> {
     const file = await open(this.#path)
-    const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(CHUNK_BYTES)
+    const isLarge = largeInUse < LARGE.count
+    if (isLarge) largeInUse++
+    const buffer = isLarge
+      ? (spareBuffers.pop() ?? Buffer.allocUnsafeSlow(LARGE.bytes))
+      : Buffer.allocUnsafeSlow(SMALL_BYTES)
     try {
       const { size } = await file.stat()
       for (let position = 0; position < size; ) {
-        const wanted = Math.min(CHUNK_BYTES, size - position)
+        const wanted = Math.min(buffer.length, size - position)
         const { bytesRead } = await file.read(buffer, 0, wanted, position)
         if (bytesRead === 0) throw new Error(`${this.#path} shrank while it was being sent`)
         position += bytesRead
         yield buffer.subarray(0, bytesRead)
       }
       // Only here is it certain that no write still points into the buffer.
-      if (spareBuffers.length < MAX_SPARE_BUFFERS) spareBuffers.push(buffer)
+      if (isLarge) spareBuffers.push(buffer)
     } finally {
+      if (isLarge) largeInUse--
       await file.close()
     }
   }

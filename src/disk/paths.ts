@@ -16,3 +16,8 @@ export function realPathSoFar(path: string): string {
     return parent === absolute ? absolute : join(realPathSoFar(parent), basename(absolute))
   }
 }
+
+/** The path itself, and each folder above it bar the disk's root. */
+export function* ancestorsOf(path: string): Generator<string> {
+  for (let above = path; above !== dirname(above); above = dirname(above)) yield above
+}

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
-import { isWithin, realPathSoFar } from './paths.ts'
+import { ancestorsOf, isWithin, realPathSoFar } from './paths.ts'
 
 const KEY_FILE = /\.(key|pem)(\.old|\.bak|~)?$/i
 const MAX_KEY_FILE_BYTES = 64 * 1024
@@ -65,8 +65,8 @@ export function isUnwritable(path: string, root: string): boolean {
 }
 
 function covers(folders: Set<string>, path: string, root: string): boolean {
-  for (const folder of folders) {
-    if (isWithin(path, folder) && (folder === root || !isWithin(root, folder))) return true
+  for (const above of ancestorsOf(path)) {
+    if (folders.has(above) && (above === root || !isWithin(root, above))) return true
   }
   return false
 }
@@ -75,5 +75,7 @@ function covers(folders: Set<string>, path: string, root: string): boolean {
 export function isPrivateKey(path: string, size: number): boolean {
   const isLikely = size < MAX_KEY_FILE_BYTES && KEY_FILE.test(path)
   if (isLikely && readFileSync(path).includes('PRIVATE KEY-----')) return true
-  return registry.keys.some((key) => key.length === size && key.equals(readFileSync(path)))
+  const alike = registry.keys.filter((key) => key.length === size)
+  const bytes = alike.length > 0 ? readFileSync(path) : undefined
+  return alike.some((key) => bytes?.equals(key))
 }

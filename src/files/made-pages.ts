@@ -1,7 +1,9 @@
 // The pages that are made for a folder rather than read from it: its listing, gemlog index and feed.
+
 import type { Content } from '../app/replies/body.ts'
 import type { AnyContext, Next, Settled } from '../app/types.ts'
 import { Gemtext } from '../gemtext/document.ts'
+import { linesOutsideBlocks } from '../gemtext/parse.ts'
 import { isPage } from '../pages/extensions.ts'
 import type { Target } from '../pages/locate.ts'
 import type { OpenPage, Page } from '../pages/page.ts'
@@ -13,6 +15,8 @@ import { splitDate } from './gemlog/dated.ts'
 import { indexOfPosts, isPost, titleOfFolder } from './gemlog/gemlog.ts'
 import { listing, listingHead } from './listing.ts'
 import type { FileOptions } from './options.ts'
+
+const MAX_FEED_ENTRIES = 100
 
 /** The page of a folder that has no index, which is at `path`. */
 export async function madeIndex(
@@ -59,13 +63,23 @@ export async function madeFeed(
 
 /** A written index may still link to a post that has since gone. */
 async function withoutWithheld(index: Gemtext, pages: Pages, from: string): Promise<Gemtext> {
-  const kept = new Gemtext().heading(index.title ?? '')
+  const kept = new Gemtext()
   const pace = new Pace()
-  for (const link of index.links) {
+  let links: { url: string; label: string }[] = []
+  const newest = () =>
+    links
+      .sort((a, b) => b.label.slice(0, 10).localeCompare(a.label.slice(0, 10)))
+      .slice(0, MAX_FEED_ENTRIES)
+  for (const line of linesOutsideBlocks(index.toString())) {
     if (pace.isDue) await pace.giveWay()
-    if (!splitDate(link.label ?? '')) continue
-    const post = await pages.findLinked(link.url, from)
-    if ((await post?.peek()) !== 'withheld') kept.append(link)
+    if (line.type === 'heading' && line.level === 1 && `${kept}` === '') kept.append(line)
+    if (line.type !== 'link' || !line.label || !splitDate(line.label)) continue
+    if (links.push({ url: line.url, label: line.label }) > 10 * MAX_FEED_ENTRIES) links = newest()
+  }
+  for (const { url, label } of newest()) {
+    if (pace.isDue) await pace.giveWay()
+    const post = await pages.findLinked(url, from)
+    if ((await post?.peek()) !== 'withheld') kept.link(url, label)
   }
   return kept
 }

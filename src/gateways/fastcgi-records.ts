@@ -30,13 +30,21 @@ export function encodeParams(variables: Variables): Buffer {
 
 export async function* decodeRecords(chunks: AsyncIterable<Buffer> | Iterable<Buffer>) {
   let bytes = Buffer.alloc(0)
+  let pieces: Buffer[] = []
+  let missing = 0
   for await (const chunk of chunks) {
-    bytes = Buffer.concat([bytes, chunk])
+    pieces.push(chunk)
+    missing -= chunk.length
+    // Joined only once a record is whole, or one that comes byte by byte would be copied for each.
+    if (missing > 0) continue
+    bytes = Buffer.concat([bytes, ...pieces])
+    pieces = []
     while (bytes.length >= HEADER_BYTES) {
       if (bytes[0] !== VERSION) throw new Error('it does not speak FastCGI')
       const contentEnd = HEADER_BYTES + bytes.readUInt16BE(4)
       const paddedEnd = contentEnd + bytes.readUInt8(6)
-      if (bytes.length < paddedEnd) break
+      missing = paddedEnd - bytes.length
+      if (missing > 0) break
       yield { type: bytes.readUInt8(1), content: bytes.subarray(HEADER_BYTES, contentEnd) }
       bytes = bytes.subarray(paddedEnd)
     }

@@ -29,7 +29,7 @@ export class Gemtext {
   }
 
   get lines(): readonly NumberedLine[] {
-    this.#lines ??= parseLines(this.#source)
+    this.#lines ??= [...parseLines(this.#source)]
     return this.#lines
   }
 

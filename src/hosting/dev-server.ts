@@ -12,7 +12,7 @@ import { forgetPages } from '../pages/cache.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { mirror } from '../web/index.ts'
 import { banner } from './banner.ts'
-import { serveHttp } from './http-server.ts'
+import { serveHttp } from './http/http-server.ts'
 import { mirrorOptions, readStylesheet } from './mirror-options.ts'
 import { fail } from './report.ts'
 
@@ -54,7 +54,11 @@ async function start({
     if (!LOCAL_NAME.test(hostname)) return new Response('Open this as localhost', { status: 421 })
     return pathname === EVENTS_PATH ? events() : pages(request, info)
   }
-  const web = await serveHttp(handler, server.addresses, flags.web ?? 0)
+  const web = await serveHttp(
+    { handler, lobby: server.reception.lobby },
+    server.addresses,
+    flags.web ?? 0,
+  )
 
   process.send?.({ port: server.port, web: web.port })
   if (!flags.quiet)

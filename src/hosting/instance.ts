@@ -1,43 +1,67 @@
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
-import type { AnyApp } from '../app/routing/group.ts'
 import type { Capsule } from '../config/capsule.ts'
 import type { Settings } from '../config/settings.ts'
 import { undoingMarksOnFailure } from '../disk/private-files.ts'
 import { type RequestRecord, type ServeOptions, type Server, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
-import { resolveLimits } from '../server/limits.ts'
 import { REDIS_SCHEME } from '../store/redis/url.ts'
 import { sqliteStore } from '../store/sqlite/sqlite-store.ts'
-import type { FetchHandler, HttpServer } from './http-server.ts'
 import type { RequestMetrics } from './metrics.ts'
+import type { WebFront } from './web-front.ts'
 
 /** An app that never finishes loading must not hold up every later reload. */
 const LOAD_TIMEOUT_MS = 30_000
 
+type RequestLog = ReturnType<typeof createRequestLog>
+
+/** What lasts for as long as the process. */
+interface Fixtures {
+  first: Settings
+  /** Given to a worker, so that a session which one began resumes on another. */
+  ticketKeys: Buffer | undefined
+  stores: Pick<ServeOptions, 'store' | 'limitStore'>
+  metrics: RequestMetrics | undefined
+}
+
 /** One process's server, with its log, its mirror and its metrics. */
 export class Instance {
-  server!: Server
-  facts: Capsule['facts'] = []
-  readonly #first: Settings
-  /** Given to a worker, so that a session which one began resumes on another. */
-  readonly #ticketKeys: Buffer | undefined
-  #stores: Pick<ServeOptions, 'store' | 'limitStore'> = {}
-  #log: ReturnType<typeof createRequestLog> | undefined
-  #metrics: RequestMetrics | undefined
-  #mirror: FetchHandler | undefined
-  #web: HttpServer | undefined
+  readonly server: Server
+  readonly facts: Capsule['facts']
+  readonly #fixtures: Fixtures
+  readonly #web: WebFront | undefined
+  #log: RequestLog | undefined
 
-  private constructor(settings: Settings, ticketKeys: Buffer | undefined) {
-    this.#first = settings
-    this.#ticketKeys = ticketKeys
+  private constructor(parts: {
+    server: Server
+    facts: Capsule['facts']
+    fixtures: Fixtures
+    web?: WebFront
+    log?: RequestLog
+  }) {
+    this.server = parts.server
+    this.facts = parts.facts
+    this.#fixtures = parts.fixtures
+    this.#web = parts.web
+    this.#log = parts.log
   }
 
   static async start(settings: Settings, ticketKeys?: Buffer): Promise<Instance> {
-    const instance = new Instance(settings, ticketKeys)
-    await instance.#start(settings)
-    return instance
+    const { app, facts } = await settings.capsule()
+    const metrics =
+      settings.metrics.port === undefined
+        ? undefined
+        : new (await import('./metrics.ts')).RequestMetrics()
+    const fixtures = { first: settings, ticketKeys, stores: await storesOf(settings), metrics }
+    const log = settings.log && createRequestLog(settings.log)
+    const front = settings.web.port === undefined ? undefined : await import('./web-front.ts')
+    const makeMirror = front?.prepareMirror(app, settings)
+    const server = await serve(app, serveOptionsOf(settings, fixtures, log))
+    metrics?.watch(server)
+    const web = makeMirror && (await front?.serveMirror(server, makeMirror, settings))
+    if (web) facts.push(['Web', web.url])
+    return new Instance({ server, facts, fixtures, web, log })
   }
 
   /** Gives a warning if something changed that takes a restart. If it throws, the old settings hold. */
@@ -46,77 +70,46 @@ export class Instance {
     return undoingMarksOnFailure(async () => this.#reload(await next()))
   }
 
+  async stop(): Promise<void> {
+    const { store, limitStore } = this.#fixtures.stores
+    await Promise.all([this.#web?.close(), this.server.close()])
+    await Promise.all([store?.close(), limitStore?.close()])
+  }
+
   async #reload(settings: Settings): Promise<string | undefined> {
     const timeUp = sleep(LOAD_TIMEOUT_MS, undefined, { ref: false })
     const app = (await Promise.race([settings.capsule(), timeUp]))?.app
     if (!app) throw new Error(`An app took more than ${LOAD_TIMEOUT_MS} ms to load`)
+    const makeMirror = this.#web && (await import('./web-front.ts')).prepareMirror(app, settings)
     const log = settings.log && createRequestLog(settings.log)
     try {
-      const mirrorOf = await this.#mirrorMaker(app, settings)
-      await this.server.reload(app, this.#optionsOf(settings, log))
-      this.#mirror = mirrorOf?.()
+      await this.server.reload(app, serveOptionsOf(settings, this.#fixtures, log))
     } catch (error) {
       log?.writer.close()
       throw error
     }
+    if (makeMirror) this.#web?.show(makeMirror)
+    this.#fixtures.metrics?.watch(this.server)
     this.#log?.writer.close()
     this.#log = log
-    const [was, is] = [fixedPartOf(this.#first), fixedPartOf(settings)]
+
+    const [was, is] = [fixedPartOf(this.#fixtures.first), fixedPartOf(settings)]
     const changed = Object.keys(was).filter((key) => !isDeepStrictEqual(was[key], is[key]))
     return changed.length > 0 ? `a change to ${changed.join(', ')} takes a restart` : undefined
   }
+}
 
-  async stop(): Promise<void> {
-    await Promise.all([this.server.close(), this.#web?.close()])
-    await Promise.all([this.#stores.store?.close(), this.#stores.limitStore?.close()])
+function serveOptionsOf(
+  { options }: Settings,
+  { stores, metrics, ticketKeys }: Fixtures,
+  log: RequestLog | undefined,
+): ServeOptions {
+  const both = (record: RequestRecord) => {
+    log?.add(record)
+    metrics?.count(record)
   }
-
-  async #start(settings: Settings): Promise<void> {
-    const { app, facts } = await settings.capsule()
-    this.facts = facts
-    this.#stores = await storesOf(settings)
-    this.#log = settings.log && createRequestLog(settings.log)
-    if (settings.metrics.port !== undefined) {
-      this.#metrics = new (await import('./metrics.ts')).RequestMetrics(() => this.server)
-    }
-    const mirrorOf = await this.#mirrorMaker(app, settings)
-    this.server = await serve(app, this.#optionsOf(settings, this.#log))
-    if (!mirrorOf) return
-
-    this.#mirror = mirrorOf()
-    const { serveHttp } = await import('./http-server.ts')
-    const { port = 0, listen = this.server.addresses } = settings.web
-    const current: FetchHandler = (request, info) => (this.#mirror as FetchHandler)(request, info)
-    this.#web = await serveHttp(current, listen, port, resolveLimits(settings.options))
-    facts.push(['Web', this.#web.url])
-  }
-
-  /** The mirror needs the server's hosts, but its stylesheet must be read before anything changes. */
-  async #mirrorMaker(app: AnyApp, { web, options }: Settings) {
-    if (this.#first.web.port === undefined) return undefined
-    const [{ mirror }, { mirrorOptions, readStylesheet }] = await Promise.all([
-      import('../web/index.ts'),
-      import('./mirror-options.ts'),
-    ])
-    const own = {
-      stylesheet: readStylesheet(web.stylesheet),
-      handlerTimeout: options.handlerTimeout,
-    }
-    return () => mirror(app, { ...mirrorOptions(this.server), ...own })
-  }
-
-  #optionsOf(
-    { options }: Settings,
-    log: { add(record: RequestRecord): void } | undefined,
-  ): ServeOptions {
-    const metrics = this.#metrics
-    const both = (record: RequestRecord) => {
-      log?.add(record)
-      metrics?.count(record)
-    }
-    const tls = { ...options.tls, ...(this.#ticketKeys && { ticketKeys: this.#ticketKeys }) }
-    return { ...options, ...this.#stores, tls, onRequest: metrics ? both : log?.add }
-  }
+  const tls = { ...options.tls, ...(ticketKeys && { ticketKeys }) }
+  return { ...options, ...stores, tls, onRequest: metrics ? both : log?.add }
 }
 
 async function storesOf({ store: url, workers, options }: Settings) {

@@ -3,32 +3,32 @@ import { AggregatorRegistry, Counter, Gauge, Histogram, Registry } from 'prom-cl
 import type { Settings } from '../config/settings.ts'
 import type { RequestRecord, Server } from '../index.ts'
 import { findByHost } from '../protocol/host.ts'
+import { DEFAULT_LIMITS } from '../server/limits.ts'
 import { LOOPBACK } from '../server/listen.ts'
-import { type HttpServer, serveHttp } from './http-server.ts'
+import { Lobby } from '../server/lobby.ts'
+import { type HttpServer, serveHttp } from './http/http-server.ts'
 
 const DURATION_BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60]
-/** The server's hosts are asked for again after this long, since a reload may change them. */
-const HOSTS_MAX_AGE_MS = 1000
-
 const REPORT_EVERY_MS = 500
 
 const registry = new Registry()
 
 /** One process's counts. */
 export class RequestMetrics {
-  readonly #server: () => Server
+  #server: Server | undefined
   readonly #requests: Counter<'host' | 'status'>
   readonly #bytes: Counter<'host'>
   readonly #durations: Histogram<'host'>
-  #hosts = { readAt: Number.NEGATIVE_INFINITY, patterns: new Map<string, string>() }
+  /** A wildcard is one label, or visitors could make any number of them. */
+  #hosts = new Map<string, string>()
 
-  constructor(server: () => Server) {
+  constructor() {
     const about = (name: string, help: string) => ({
       name: `propus_${name}`,
       help,
       registers: [registry],
     })
-    this.#server = server
+    const server = () => this.#server
     this.#requests = new Counter({
       ...about('requests_total', 'Requests answered.'),
       labelNames: ['host', 'status'],
@@ -64,22 +64,18 @@ export class RequestMetrics {
   }
 
   count({ host: asked, status, bytes, duration }: RequestRecord): void {
-    const host = (asked && this.#patternOf(asked)) ?? ''
+    const host = (asked && findByHost(this.#hosts, asked)) ?? ''
     this.#requests.inc({ host, status: status ?? '' })
     this.#bytes.inc({ host }, bytes)
     this.#durations.observe({ host }, duration / 1000)
   }
 
-  /** A wildcard is one label, or visitors could make any number of them. */
-  #patternOf(host: string): string | undefined {
-    if (performance.now() - this.#hosts.readAt > HOSTS_MAX_AGE_MS) {
-      const names = this.#server().certificates.flatMap((certificate) => certificate.hosts)
-      this.#hosts = {
-        readAt: performance.now(),
-        patterns: new Map(names.map((name) => [name, name])),
-      }
-    }
-    return findByHost(this.#hosts.patterns, host)
+  /** To be called again after a reload, which may change the hosts. */
+  watch(server: Server): void {
+    this.#server = server
+    this.#hosts = new Map(
+      server.certificates.flatMap(({ hosts }) => hosts.map((name) => [name, name])),
+    )
   }
 }
 
@@ -112,5 +108,9 @@ export function serveMetrics(
     const text = await current().metrics()
     return new Response(text, { headers: { 'content-type': registry.contentType } })
   }
-  return serveHttp(answer, metrics.listen ?? LOOPBACK, metrics.port ?? 0)
+  return serveHttp(
+    { handler: answer, lobby: new Lobby(() => DEFAULT_LIMITS) },
+    metrics.listen ?? LOOPBACK,
+    metrics.port ?? 0,
+  )
 }

@@ -1,5 +1,5 @@
-import { readFileSync } from 'node:fs'
 import { causeOf } from '../disk/errors.ts'
+import { readSmallFile } from '../disk/small-file.ts'
 import { decodeText } from '../disk/text-encoding.ts'
 import type { Server } from '../index.ts'
 import type { MirrorOptions } from '../web/index.ts'
@@ -12,7 +12,7 @@ export function mirrorOptions({ certificates, url }: Server): MirrorOptions {
 
 export function readStylesheet(file: string | undefined): string | undefined {
   try {
-    return file === undefined ? undefined : decodeText(readFileSync(file))
+    return file === undefined ? undefined : decodeText(readSmallFile(file))
   } catch (error) {
     throw new Error(`Cannot read the stylesheet ${file}: ${causeOf(error)}`)
   }

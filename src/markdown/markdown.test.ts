@@ -41,3 +41,25 @@ test('Markdown is served as gemtext, unless there is gemtext or its source is as
   assertPage(await reader.get('/both'), 'gmi')
   assertPage(await reader.get('/dir/'), /^index\n$/)
 })
+
+const wideTable = `${'|a'.repeat(256)}\n${'|-'.repeat(256)}\n${'a\n'.repeat(250)}\n`
+
+test.each([
+  [
+    'one long link, used often',
+    `${'[a] '.repeat(20_000)}\n\n[a]: /${'x'.repeat(20_000)}`,
+    '2097152 characters',
+  ],
+  ['a few wide tables', wideTable.repeat(10), '200000 elements'],
+  ['many short paragraphs', 'a\n\n'.repeat(60_000), '50000 lines'],
+  ['too many bytes', 'a'.repeat(600_000), '524288 bytes'],
+])(
+  'a page of %s is refused by the name of its limit, and its folder is still listed',
+  async (_, text, limit) => {
+    const root = makeFolder({ 'a.md': text, 'long.md': '# Long\n\nSome *words*.\n\n'.repeat(5000) })
+    const reader = visitor(new App().mount('/', serveFiles(root, { list: 'headings' })))
+    assertStatus(await reader.get('/a'), 50, limit)
+    assertPage(await reader.get('/long'), /(# Long\n\nSome words.\n\n){4999}/)
+    assertPage(await reader.get('/'), 'a.md')
+  },
+)

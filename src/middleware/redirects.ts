@@ -1,5 +1,6 @@
 import { answerInstead } from '../app/replies/moves.ts'
 import { Reply } from '../app/replies/reply.ts'
+import type { Mounted } from '../app/routing/route-table.ts'
 import { Router } from '../app/routing/router.ts'
 import { withTraits } from '../app/routing/traits.ts'
 import type { Handler, Params } from '../app/types.ts'
@@ -36,7 +37,21 @@ export function redirects(table: Record<string, Redirect>): Handler {
     const pattern = parsePattern(source)
     router.add(pattern, ruleOf(typeof redirect === 'string' ? { to: redirect } : redirect, pattern))
   }
+  return handlerOf(router)
+}
 
+/** Adds redirects to an app as routes, so that each takes its place among the others by how specific it is. */
+export function redirectAdder({ table }: Mounted): (source: string, redirect: Moved) => void {
+  const router = new Router<Rule>()
+  const handlers = [handlerOf(router)]
+  return (source, redirect) => {
+    const pattern = parsePattern(source)
+    router.add(pattern, ruleOf(redirect, pattern))
+    for (const kind of ['get', 'titan'] as const) table.add({ kind, pattern, handlers })
+  }
+}
+
+function handlerOf(router: Router<Rule>): Handler {
   function moveOf(path: string, offset: number, rawQuery?: string): Reply | undefined {
     const match = router.find(path, offset)
     const reply = match?.value(match.params, rawQuery)

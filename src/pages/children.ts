@@ -1,12 +1,15 @@
 import type { Dirent } from 'node:fs'
 import { opendir } from 'node:fs/promises'
 import { join } from 'node:path'
+import { GeminiError } from '../protocol/gemini-error.ts'
+import { Pace } from '../protocol/timers.ts'
 import { isPage } from './extensions.ts'
 import { type Folder, isServableName } from './folder.ts'
 import type { Spot } from './names.ts'
 
-/** Between batches of this many entries, other requests get their turn. */
 const BATCH = 200
+const SORTED_AT_ONCE = 5000
+const MAX_CHILDREN = 100_000
 /** Pages and pictures cannot be the server's key, so they are listed without a closer look. */
 const PLAINLY_PUBLIC = /\.(png|jpe?g|gif|webp|mp3|ogg|pdf|epub)$/i
 
@@ -14,12 +17,31 @@ export type Child = Spot & { name: string }
 
 /** What may be served in a folder: folders first, then files, each by name with numbers in order. */
 export async function childrenOf(folder: Folder, parent: Spot): Promise<Child[]> {
-  const keyed: { key: string; child: Child }[] = []
+  const byKey = new Map<string, Child>()
+  const pace = new Pace()
   for await (const item of await opendir(parent.realPath, { bufferSize: BATCH })) {
+    if (pace.isDue) await pace.giveWay()
     const child = isServableName(item.name) ? childOf(folder, parent, item) : undefined
-    if (child) keyed.push({ key: sortKey(child), child })
+    if (child && byKey.set(sortKey(child), child).size > MAX_CHILDREN) {
+      throw new GeminiError(
+        50,
+        `The folder has more than ${MAX_CHILDREN} entries, too many to list`,
+      )
+    }
   }
-  return keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).map(({ child }) => child)
+  return (await sortedInTurns([...byKey.keys()], pace)).flatMap((key) => byKey.get(key) ?? [])
+}
+
+/** The engine's sort cannot give way, but it merges runs that are sorted already in little time. */
+async function sortedInTurns(keys: string[], pace: Pace): Promise<string[]> {
+  if (keys.length <= SORTED_AT_ONCE) return keys.sort()
+  const middle = keys.length >> 1
+  const halves = [
+    await sortedInTurns(keys.slice(0, middle), pace),
+    await sortedInTurns(keys.slice(middle), pace),
+  ]
+  await pace.giveWay()
+  return halves.flat().sort()
 }
 
 function childOf(folder: Folder, parent: Spot, item: Dirent): Child | undefined {
@@ -32,7 +54,7 @@ function childOf(folder: Folder, parent: Spot, item: Dirent): Child | undefined 
   return entry && { name, path, realPath: entry.realPath, isFolder: entry.stats.isDirectory() }
 }
 
-/** Plain comparison of such keys is far quicker than a collator, and a sort cannot yield. */
+/** Plain comparison of such keys is far quicker than a collator. */
 function sortKey({ name, isFolder }: Child): string {
   const letters = name.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase()
   return `${isFolder ? 0 : 1}${letters.replace(/\d+/g, (n) => n.padStart(20, '0'))}\0${name}`

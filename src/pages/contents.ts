@@ -9,17 +9,17 @@ import { versionOf } from '../disk/version.ts'
 import { Gemtext } from '../gemtext/document.ts'
 import type { NumberedLine } from '../gemtext/line.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
+import { Pace } from '../protocol/timers.ts'
 import { isMarkdown } from './extensions.ts'
 import { type FrontMatter, parseFrontMatter, splitFrontMatter } from './front-matter.ts'
 
 /** A title is looked for in this much of a page. */
 const HEAD_BYTES = 8192
-/** Parsing a page holds up other requests, so it is done only up to these sizes, and only once. */
+/** A page is parsed only up to these sizes, and only once. */
 const MAX_BYTES = { gemtext: 4 * 1024 * 1024, markdown: 512 * 1024 }
-const documents = new LRUCache<string, Gemtext>({
-  maxSize: 8 * 1024 * 1024,
-  sizeCalculation: (page) => page.toString().length + 256,
-})
+
+/** By each file's version. That a page is over a limit is remembered too. */
+const documents = new LRUCache<string, Promise<string>>({ maxSize: 8 * 1024 * 1024 })
 
 /** What a file holds. Outside `pages/`, one is only ever had from a page whose rules have been passed. */
 export class Contents {
@@ -71,10 +71,28 @@ export class Contents {
   async document(): Promise<{ document: Gemtext; stats: Stats }> {
     const { stats } = await this.#read(0)
     const key = `${this.#codePage} ${versionOf(this.path, stats)}`
-    const document =
-      documents.get(key) ?? new Gemtext(await linesOf(this.path, await this.source()))
-    documents.set(key, document)
-    return { document, stats }
+    const known = documents.get(key)
+    const text = known ?? this.#asGemtext()
+    if (!known) {
+      documents.set(key, text, { size: 256 })
+      text.then(
+        ({ length }) => documents.delete(key) && documents.set(key, text, { size: length + 256 }),
+        (error) => error instanceof GeminiError || documents.delete(key),
+      )
+    }
+    return { document: Gemtext.parse(await text), stats }
+  }
+
+  async #asGemtext(): Promise<string> {
+    const source = await this.source()
+    if (!this.isMarkdown) return source
+    const document = new Gemtext()
+    const pace = new Pace()
+    for (const line of await linesOf(this.path, source)) {
+      if (pace.isDue) await pace.giveWay()
+      document.append(line)
+    }
+    return document.toString()
   }
 
   async frontMatter(): Promise<FrontMatter> {
@@ -85,7 +103,10 @@ export class Contents {
 
   /** Its first level-1 heading, or the title in its front matter, or its first heading of any level. */
   async title(): Promise<string | undefined> {
-    const lines = await linesOf(this.path, await this.#head())
+    // A page that cannot be converted still has its place in a list.
+    const lines = await linesOf(this.path, await this.#head()).catch(
+      (): readonly NumberedLine[] => [],
+    )
     const headings = lines.filter((line) => line.type === 'heading')
     const main = headings.find(({ level }) => level === 1)?.text
     if (main) return main

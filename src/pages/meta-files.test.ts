@@ -4,6 +4,7 @@ import { makeFolder } from '../../test/support/folders.ts'
 import { serveFiles } from '../files/index.ts'
 import { App } from '../index.ts'
 import { assertStatus, visitor } from '../testing/index.ts'
+import { MetaRules } from './meta-rules.ts'
 
 const root = makeFolder({
   '.meta':
@@ -105,4 +106,8 @@ test.each([
 test('a .meta may be a symlink to another', async () => {
   const app = capsule({ 'e/.meta': 'a.gmi: 52', 'd/.meta': '-> ../e/.meta', 'd/a.gmi': 'a' })
   expect(await answersOf(app, ['/d/a'])).toEqual({ '/d/a': 52 })
+})
+
+test('a file with too many rules is refused by the name of that limit', () => {
+  expect(() => new MetaRules('a: 52\n'.repeat(5001))).toThrow('5000 rules')
 })

@@ -5,6 +5,7 @@ import { globMatcher } from './glob.ts'
 
 /** Each page is tried against every glob, so their length in all is what a look-up costs. */
 const MAX_GLOB_CHARACTERS = 8192
+const MAX_RULES = 5000
 
 /** One line of a `.meta` file. */
 export interface MetaRule {
@@ -32,7 +33,8 @@ export class MetaRules {
       if (key === '') continue
       const name = key.replace(/^\.?\//, '').replace(/\/$/, '')
       const rule = { line: index + 1, ...interpret(value) }
-      this.all.push(rule)
+      if (this.all.push(rule) > MAX_RULES)
+        throw new RangeError(`it is over the limit of ${MAX_RULES} rules`)
       this.#byName.set(name, rule)
       if (!/[*?[]/.test(name)) continue
       globCharacters += name.length

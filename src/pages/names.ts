@@ -1,5 +1,5 @@
-import { dirname, join } from 'node:path'
-import { isWithin, realPathSoFar } from '../disk/paths.ts'
+import { join } from 'node:path'
+import { ancestorsOf, isWithin, realPathSoFar } from '../disk/paths.ts'
 import { segmentsOf } from '../protocol/path.ts'
 import { warn } from '../warnings/warnings.ts'
 import { PAGE_EXTENSIONS, stemOf } from './extensions.ts'
@@ -133,11 +133,6 @@ function diskPathsOf({ path, realPath }: Spot, indexes: Symlinks['byTarget'][]):
     }
   }
   return [...paths]
-}
-
-/** The path itself, and each folder above it bar the disk's root. */
-function* ancestorsOf(path: string): Generator<string> {
-  for (let above = path; above !== dirname(above); above = dirname(above)) yield above
 }
 
 function addressOf(

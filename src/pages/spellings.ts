@@ -1,9 +1,11 @@
 import { existsSync } from 'node:fs'
-import { readdir, stat } from 'node:fs/promises'
+import { opendir, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import { LRUCache } from 'lru-cache'
 import { ignoreAbsent } from '../disk/errors.ts'
+import { Pace } from '../protocol/timers.ts'
 
+/** In a larger folder, a name beyond these is found only if it is plain ASCII. */
 const MAX_NAMES = 200_000
 /** A folder's time may be too coarse to show a change that came just after a reading. */
 const MAX_AGE_MS = 1000
@@ -17,7 +19,7 @@ interface Spellings {
 }
 
 const byFolder = new LRUCache<string, Spellings>({
-  maxSize: MAX_NAMES,
+  maxSize: 2 * MAX_NAMES,
   ttl: MAX_AGE_MS,
   sizeCalculation: ({ byComposed }) => byComposed.size + 10,
 })
@@ -50,10 +52,13 @@ async function spellingsIn(folder: string): Promise<Map<string, string> | undefi
   const changedAt = (await stat(folder).catch(ignoreAbsent))?.mtimeMs
   const known = byFolder.get(folder)
   if (changedAt === undefined || known?.changedAt === changedAt) return known?.byComposed
-  const names = await readdir(folder).catch(ignoreAbsent)
+  const names = await opendir(folder, { bufferSize: 1024 }).catch(ignoreAbsent)
   if (!names) return undefined
   const byComposed = new Map<string, string>()
-  for (const saved of names) {
+  const pace = new Pace()
+  for await (const { name: saved } of names) {
+    if (pace.isDue) await pace.giveWay()
+    if (byComposed.size >= MAX_NAMES) break
     const composed = saved.normalize()
     if (saved === composed || !byComposed.has(composed)) byComposed.set(composed, saved)
   }

@@ -86,7 +86,7 @@ class Search {
 
     const queue = new Set([this.#folder.root])
     for (const path of queue) {
-      const listing = await this.#list(path, left.entries).catch(ignoreAbsent)
+      const listing = await this.#list(path, left.entries, pace).catch(ignoreAbsent)
       if (!listing) continue
       listings.set(path, listing)
       left.folders--
@@ -113,7 +113,7 @@ class Search {
     searches.set(this.#folder.key, this)
   }
 
-  async #list(path: string, maxEntries: number): Promise<Listing> {
+  async #list(path: string, maxEntries: number, pace: Pace): Promise<Listing> {
     const stats = statSync(path)
     const version = versionOf(path, stats)
     const known = this.#listings.get(path)
@@ -131,6 +131,7 @@ class Search {
         : await opendir(path, { bufferSize: 1024 })
     for await (const entry of entries) {
       if (++listing.entries > maxEntries) break
+      if (pace.isDue) await pace.giveWay()
       if (entry.isFile() || !isServableName(entry.name)) continue
       if (entry.isDirectory()) listing.folders.push(join(path, entry.name))
       else if (entry.isSymbolicLink()) listing.symlinks.push(join(path, entry.name))

@@ -8,6 +8,7 @@ const ENTITIES: Record<string, string> = {
 
 /** Makes text safe in HTML or XML, in an element or a quoted attribute. */
 export function escapeMarkup(text: string): string {
+  if (!/[^ !#-%(-;=?-~]/.test(text)) return text
   // XML cannot hold these at all, not even as references.
   const legal = text.replace(/[^\P{Cc}\t\n]|[\p{Cs}\uFFFE\uFFFF]/gu, '\uFFFD')
   return legal.replace(/[&<>"']/g, (character) => ENTITIES[character] as string)

@@ -13,22 +13,23 @@ const ADDRESS_FULL = new Refusal(
 )
 
 export interface Seat {
-  network: string
+  /** Absent for a proxy, whose connections are many people's. */
+  network: string | undefined
   /** Set when the connection is over a cap, and is only to be told so. */
   refusal: Refusal | undefined
 }
 
 /** Counts connections, in all and by address. */
 export class Admission {
-  readonly #byNetwork = new Map<string, number>()
+  readonly #byNetwork = new Map<string | undefined, number>()
   #admitted = 0
   #beingTold = 0
 
-  take(address: string, limits: Limits): Seat | undefined {
-    const network = networkOf(address)
+  take(address: string | undefined, limits: Limits): Seat | undefined {
+    const network = address === undefined ? undefined : networkOf(address)
     const count = this.#byNetwork.get(network) ?? 0
     let refusal: Refusal | undefined
-    if (count >= limits.maxConnectionsPerAddress) refusal = ADDRESS_FULL
+    if (network !== undefined && count >= limits.maxConnectionsPerAddress) refusal = ADDRESS_FULL
     else if (this.#admitted >= limits.maxConnections) refusal = SERVER_FULL
 
     return refusal && this.#beingTold >= MAX_TOLD ? undefined : this.keep({ network, refusal })

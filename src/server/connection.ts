@@ -6,6 +6,7 @@ import { LineReader } from '../protocol/line-reader.ts'
 import { badRequest, Refusal } from '../protocol/refusal.ts'
 import { MAX_URL_BYTES, parseRequest, TOO_LONG } from '../protocol/request.ts'
 import type { Seat } from './admission.ts'
+import type { Guest } from './lobby.ts'
 import type { Reception } from './reception.ts'
 import { ReplySender, type SendObserver } from './reply-sender.ts'
 import type { Wire, WireListener } from './transports/transport.ts'
@@ -18,8 +19,8 @@ const HALF_CLOSE_WINDOW_MS = 500
 
 type Phase = 'handshake' | 'request' | 'handler' | 'reply' | 'linger' | 'closed'
 
-/** One connection through its phases, each with a deadline that the reception checks. */
-export class Connection implements WireListener, SendObserver {
+/** One connection through its phases, each with a deadline that the lobby checks. */
+export class Connection implements Guest, WireListener, SendObserver {
   seat: Seat
   phase: Phase = 'handshake'
   deadline: number
@@ -46,8 +47,12 @@ export class Connection implements WireListener, SendObserver {
     this.deadline = performance.now() + reception.limits.handshakeTimeout
   }
 
+  get isIdle(): boolean {
+    return this.phase === 'handshake' || this.phase === 'request'
+  }
+
   onAddress(): void {
-    this.#reception.reseat(this, this.#wire.remoteAddress)
+    this.#reception.lobby.reseat(this, this.#wire.remoteAddress)
   }
 
   onSecure(): void {
@@ -88,7 +93,8 @@ export class Connection implements WireListener, SendObserver {
     this.#sender?.stop()
     this.#upload?.fail('ended')
     if (phase === 'handler' || phase === 'reply') this.#report(false)
-    this.#reception.release(this, phase === 'handshake' && !this.#wire.isSilent)
+    if (phase === 'handshake' && !this.#wire.isSilent) this.#reception.handshakeFailures++
+    this.#reception.lobby.release(this)
   }
 
   onDeadline(): void {

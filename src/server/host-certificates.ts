@@ -7,6 +7,7 @@ import { type LoadedPair, loadPair, type Source } from '../certificates/load.ts'
 import { keepKeyPrivate, keepPrivate, keepUnwritable } from '../disk/private-files.ts'
 import { hostPattern } from '../protocol/host.ts'
 import { messageOf } from '../protocol/printable.ts'
+import { Pace } from '../protocol/timers.ts'
 import { sparePairs } from './spare-pairs.ts'
 import { secureContextOf } from './transports/node-transport.ts'
 import type { Credential, Credentials } from './transports/transport.ts'
@@ -51,10 +52,16 @@ export async function resolveCertificates(
   const named = groups.flatMap(({ hostname = [] }) => [hostname].flat().map(hostPattern))
   const appHosts = surroundings.appHosts.filter((host) => !named.includes(host))
   const certificates: HostCertificate[] = []
+  const pace = new Pace()
   for (const [index, group] of groups.entries()) {
-    certificates.push(
-      ...(await resolveGroup(group, { ...surroundings, appHosts: index === 0 ? appHosts : [] })),
-    )
+    if (pace.isDue) await pace.giveWay()
+    const resolved = await resolveGroup(group, {
+      ...surroundings,
+      appHosts: index === 0 ? appHosts : [],
+    })
+    // Made here, between turns, since each takes a millisecond.
+    for (const { pair } of resolved) credentialOf(pair, surroundings.tls)
+    certificates.push(...resolved)
   }
   return certificates
 }
@@ -119,26 +126,34 @@ export function load(
 export function credentialsOf(certificates: HostCertificate[], tls: TlsOptions): Credentials {
   const byHost = new Map<string, Credential>()
   const credentials = certificates.map(({ hosts, named, pair }) => {
-    const credential: Credential = {
-      minVersion: 'TLSv1.2',
-      // Without one, OpenSSL refuses to resume a session where client certificates are requested.
-      sessionIdContext: 'propus',
-      ...tls,
-      cert: pair.cert,
-      key: pair.key,
-    }
-    try {
-      secureContextOf(credential)
-    } catch (error) {
-      const what = pair.certFile ?? 'the certificate given'
-      throw new Error(`Cannot set up TLS with ${what}: ${messageOf(error)}`, { cause: error })
-    }
+    const credential = credentialOf(pair, tls)
     for (const host of certificates.length > 1 ? hosts : []) {
       if (named.includes(host) || !byHost.has(host)) byHost.set(host, credential)
     }
     return credential
   })
   return { fallback: credentials[0] as Credential, byHost }
+}
+
+const credentialsByPair = new WeakMap<LoadedPair, Credential>()
+
+function credentialOf(pair: LoadedPair, tls: TlsOptions): Credential {
+  const credential = credentialsByPair.get(pair) ?? {
+    minVersion: 'TLSv1.2',
+    // Without one, OpenSSL refuses to resume a session where client certificates are requested.
+    sessionIdContext: 'propus',
+    ...tls,
+    cert: pair.cert,
+    key: pair.key,
+  }
+  try {
+    secureContextOf(credential)
+  } catch (error) {
+    const what = pair.certFile ?? 'the certificate given'
+    throw new Error(`Cannot set up TLS with ${what}: ${messageOf(error)}`, { cause: error })
+  }
+  credentialsByPair.set(pair, credential)
+  return credential
 }
 
 export function describeCertificate({ hosts, pair }: HostCertificate): CertificateInfo {

@@ -7,9 +7,7 @@ export function peerTest(peers: readonly string[]): (address: string) => boolean
     const [, address = '', bits] = /^([^/]+)(?:\/(\d+))?$/.exec(peer) ?? []
     const width = isIP(address) === 4 ? 32 : 128
     if (!isIP(address) || Number(bits) > width) {
-      throw new TypeError(
-        `A PROXY protocol peer is an address or a network such as 10.0.0.0/8, not "${peer}"`,
-      )
+      throw new TypeError(`A proxy is an address or a network such as 10.0.0.0/8, not "${peer}"`)
     }
     list.addSubnet(address, Number(bits ?? width), familyOf(address))
   }

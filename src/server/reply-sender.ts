@@ -1,12 +1,22 @@
-import { isStream, readStream } from '../app/replies/body.ts'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type Body, isStream, piecesOf, readStream } from '../app/replies/body.ts'
 import { type Reply, wireFormOf } from '../app/replies/reply.ts'
 import { FileBody } from '../disk/file-body.ts'
+import { bulkTurn } from '../runtime/bulk-work.ts'
 import type { Wire } from './transports/transport.ts'
 
 /** Up to this size a reply is one write. */
 const WHOLE_BYTES = 256 * 1024
 /** Larger ones go out in pieces, which TLS encrypts within the processor's cache. */
 const PIECE_BYTES = 64 * 1024
+
+/** With more large replies than this under way, each is kept only a step ahead of its reader. */
+const CROWD = { size: 64, stepBytes: 128 * 1024, lookEveryMs: 100 }
+
+const largeReplies = new Set<ReplySender>()
+
+/** Where a reply goes. */
+export type Outlet = Pick<Wire, 'write' | 'end' | 'queuedBytes'>
 
 export interface SendObserver {
   /** The reply now waits for the reader to take bytes, or for its source to give some. */
@@ -19,7 +29,7 @@ export interface SendObserver {
 export class ReplySender {
   /** Body bytes that the kernel has taken. */
   bytes = 0
-  readonly #wire: Wire
+  readonly #wire: Outlet
   readonly #observer: SendObserver
   #stopper: AbortController | undefined
   #wake: (() => void) | undefined
@@ -27,7 +37,7 @@ export class ReplySender {
   /** What the kernel held at the last look, if there has been one during this write. */
   #lastLook: { at: number; queued: number | undefined; unmoved: number } | undefined
 
-  constructor(wire: Wire, observer: SendObserver) {
+  constructor(wire: Outlet, observer: SendObserver) {
     this.#wire = wire
     this.#observer = observer
   }
@@ -35,15 +45,19 @@ export class ReplySender {
   send(reply: Reply): void {
     const { header, body = '' } = reply
     if (isStream(body) || body.length > WHOLE_BYTES) {
-      this.#stopper = new AbortController()
-      const { signal } = this.#stopper
-      this.#sendPieces(header, chunksOf(body, signal), signal).catch((error) => {
-        if (!signal.aborted) this.#observer.onFailed(error)
-      })
+      this.sendInPieces(header, body)
       return
     }
     const whole = wireFormOf(reply)
     this.#end(whole, whole.length - Buffer.byteLength(header))
+  }
+
+  sendInPieces(header: string, body: Body): void {
+    this.#stopper = new AbortController()
+    const { signal } = this.#stopper
+    this.#sendPieces(header, chunksOf(body, signal), signal).catch((error) => {
+      if (!signal.aborted) this.#observer.onFailed(error)
+    })
   }
 
   /** Asked every half stall time during a write. It is false after two looks that saw no change. */
@@ -66,17 +80,33 @@ export class ReplySender {
   }
 
   async #sendPieces(header: string, chunks: Chunks, signal: AbortSignal): Promise<void> {
-    await this.#write(Buffer.from(header), signal)
-    for await (const chunk of chunks) {
-      for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
-        const piece = chunk.subarray(at, at + PIECE_BYTES)
-        await this.#write(piece, signal)
-        this.bytes += piece.length
+    if (header !== '') await this.#write(Buffer.from(header), signal)
+    try {
+      for await (const chunk of chunks) {
+        for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
+          const piece = chunk.subarray(at, at + PIECE_BYTES)
+          await this.#write(piece, signal)
+          this.bytes += piece.length
+          if (this.bytes % CROWD.stepBytes < piece.length) await this.#keepInStep(signal)
+          await bulkTurn(this.bytes)
+        }
+        signal.throwIfAborted()
       }
-      signal.throwIfAborted()
+    } finally {
+      largeReplies.delete(this)
     }
     signal.throwIfAborted()
     this.#end(undefined, 0)
+  }
+
+  /** The kernel would take megabytes for each of a crowd who do not read, and all that would have to be made. */
+  async #keepInStep(signal: AbortSignal): Promise<void> {
+    if (largeReplies.add(this).size <= CROWD.size || this.#wire.queuedBytes?.(0) === undefined)
+      return
+    this.#waitOn('reader')
+    do await sleep(CROWD.lookEveryMs, undefined, { signal })
+    while ((this.#wire.queuedBytes(0) ?? 0) > CROWD.stepBytes / 2)
+    this.#waitOn('source')
   }
 
   async #write(bytes: Uint8Array, signal: AbortSignal): Promise<void> {
@@ -105,10 +135,10 @@ export class ReplySender {
   }
 }
 
-type Chunks = AsyncIterable<Uint8Array> | Uint8Array[]
+type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>
 
-function chunksOf(body: NonNullable<Reply['body']>, signal: AbortSignal): Chunks {
+function chunksOf(body: Body, signal: AbortSignal): Chunks {
   if (body instanceof FileBody) return body.borrowChunks()
   if (isStream(body)) return readStream(body, signal)
-  return [typeof body === 'string' ? Buffer.from(body) : body]
+  return typeof body === 'string' ? piecesOf(body, PIECE_BYTES) : [body]
 }

@@ -3,6 +3,7 @@ import type { AnyApp } from '../app/routing/group.ts'
 import { dataDirectory } from '../disk/data-dir.ts'
 import { keepPrivate } from '../disk/private-files.ts'
 import { authority } from '../protocol/host.ts'
+import { bun } from '../runtime/bun.ts'
 import { sqliteStore } from '../store/sqlite/sqlite-store.ts'
 import { CHECK } from '../store/store.ts'
 import { surviveLostOutput } from '../warnings/standard-streams.ts'
@@ -12,7 +13,6 @@ import { addressesOf, portOf, type ServeOptions } from './options.ts'
 import { Reception } from './reception.ts'
 import { setUp } from './setup.ts'
 import { closeOnSigterm } from './termination.ts'
-import { bun } from './transports/bun-api.ts'
 import { nodeTransport } from './transports/node-transport.ts'
 import type { Transport, TransportOptions } from './transports/transport.ts'
 
@@ -28,6 +28,8 @@ export interface Server {
   readonly openConnections: number
   /** Connections that began a handshake and did not finish it, since the start. */
   readonly handshakeFailures: number
+  /** For the web mirror, which shares its caps and its log. @internal */
+  readonly reception: Reception
   /**
    * Reads the certificates again, and takes another app and options if given. No request is dropped,
    * and if it throws, nothing has changed. The ports, addresses, data folder and stores stay.
@@ -74,7 +76,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   async function shutDown(): Promise<void> {
     clearInterval(watcher)
     for (const listener of listeners) listener.close()
-    await reception.drain()
+    await reception.lobby.drain()
     forgetSigterm()
     if (!options.store) await store.close()
   }
@@ -87,6 +89,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
 
   return {
     port,
+    reception,
     addresses: [...new Set(listeners.map((listener) => listener.address))],
     get url() {
       const host = setup.certificateSet.certificates
@@ -98,7 +101,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
       return setup.certificateSet.certificates.map(describeCertificate)
     },
     get openConnections() {
-      return reception.openConnections
+      return reception.lobby.size
     },
     get handshakeFailures() {
       return reception.handshakeFailures

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream'
 import { GeminiError } from '../protocol/gemini-error.ts'
-import { noteSpentBytes } from './spent-buffers.ts'
+import { noteSpentBytes } from '../runtime/garbage.ts'
 import type { Wire } from './transports/transport.ts'
 
 const BUFFER_BYTES = 64 * 1024

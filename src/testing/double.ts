@@ -52,7 +52,7 @@ export async function double(routes: Record<string, Script> = {}): Promise<Doubl
   let closed: Promise<void> | undefined
   const close = () => {
     if (!closed) listener.close()
-    closed ??= reception.drain()
+    closed ??= reception.lobby.drain()
     return closed
   }
   return { url: `gemini://localhost:${listener.port}`, port: listener.port, requests, close }

@@ -59,6 +59,6 @@ export async function travelOverTls({ reception, sent, remoteAddress, identity, 
   } finally {
     channel?.close()
     close()
-    await reception.drain()
+    await reception.lobby.drain()
   }
 }

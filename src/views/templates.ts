@@ -1,19 +1,21 @@
 import { randomUUID } from 'node:crypto'
-import { readdirSync, readFileSync } from 'node:fs'
+import { readdirSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join, posix, relative, sep } from 'node:path'
 import type { Eta, TemplateFunction } from 'eta'
 import type { Renderer } from '../app/replies/render.ts'
-import { statToServe } from '../disk/errors.ts'
+import { causeOf, statToServe } from '../disk/errors.ts'
 import { keepUnwritable } from '../disk/private-files.ts'
+import { readSmallFile } from '../disk/small-file.ts'
 import { decodeText } from '../disk/text-encoding.ts'
-import type { Gemtext } from '../gemtext/document.ts'
+import { Gemtext } from '../gemtext/document.ts'
 import { TemplateWriter } from '../gemtext/template-writer.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { compileTemplate } from './compile-template.ts'
 
 const EXTENSION = '.gmi.eta'
+const MAX = { depth: 100, values: 250_000, characters: 16 * 1024 * 1024 }
 
 /**
  * Makes named views of the `.gmi.eta` files in a folder: `posts/show.gmi.eta` is `posts/show`.
@@ -28,6 +30,17 @@ export function templates(folder: string): Renderer {
   return new Templates(folder)
 }
 
+/** It passes through the templates around it without gaining the name of each. */
+class OverLimit extends RangeError {}
+
+function readTemplate(file: string): string {
+  try {
+    return decodeText(readSmallFile(file))
+  } catch (error) {
+    throw new Error(`Cannot read the template ${file}: ${causeOf(error)}`, { cause: error })
+  }
+}
+
 class Templates implements Renderer {
   readonly #folder: string
   readonly #compiled = new Map<string, TemplateFunction>()
@@ -36,6 +49,7 @@ class Templates implements Renderer {
   readonly #mark = randomUUID()
   readonly #values: unknown[] = []
   readonly #eta: Eta
+  #depth = 0
 
   constructor(folder: string) {
     const library: { Eta: typeof Eta } = createRequire(import.meta.url)('eta')
@@ -48,12 +62,9 @@ class Templates implements Renderer {
       plugins: [{ processFnString: (code: string) => code.replace(/^__eta\.line=\d+$/gm, '$&;') }],
     })
     // Eta calls these for `include` and `layout`, and when a template throws.
-    this.#eta.render = (name, data, options) =>
-      // An empty pair of marks tells a template's output from a value, however it is then printed.
-      this.#mark.repeat(2) +
-      this.#find(String(name), options?.filepath).call(this.#eta, data, options)
+    this.#eta.render = (name, data, options) => this.#run(String(name), data, options)
     this.#eta.RuntimeErr = (error, _source, line, file) => {
-      if (error instanceof GeminiError) throw error
+      if (error instanceof GeminiError || error instanceof OverLimit) throw error
       throw new Error(`${file}:${line}: ${messageOf(error)}`, { cause: error })
     }
 
@@ -61,7 +72,7 @@ class Templates implements Renderer {
       if (!path.endsWith(EXTENSION) || /(^|[/\\])\./.test(path)) continue
       const file = join(folder, path)
       const name = path.slice(0, -EXTENSION.length).replaceAll(sep, '/').normalize()
-      this.#compiled.set(name, compileTemplate(this.#eta, file, decodeText(readFileSync(file))))
+      this.#compiled.set(name, compileTemplate(this.#eta, file, readTemplate(file)))
     }
   }
 
@@ -71,6 +82,19 @@ class Templates implements Renderer {
       return this.#weave(this.#eta.render(name, data))
     } finally {
       this.#values.length = held
+    }
+  }
+
+  #run(name: string, data: object, options: { filepath?: string } | undefined): string {
+    try {
+      if (++this.#depth > MAX.depth)
+        throw new OverLimit(`The view "${name}" is included more than ${MAX.depth} deep`)
+      // An empty pair of marks tells a template's output from a value, however it is then printed.
+      return (
+        this.#mark.repeat(2) + this.#find(name, options?.filepath).call(this.#eta, data, options)
+      )
+    } finally {
+      this.#depth--
     }
   }
 
@@ -84,6 +108,8 @@ class Templates implements Renderer {
   }
 
   #hold(value: unknown): string {
+    if (this.#values.length >= MAX.values)
+      throw new OverLimit(`A page prints more than ${MAX.values} values`)
     const isIncluded = typeof value === 'string' && value.includes(this.#mark)
     const index = this.#values.push(isIncluded ? this.#weave(value) : value) - 1
     return `${this.#mark}${index}${this.#mark}`
@@ -91,9 +117,14 @@ class Templates implements Renderer {
 
   #weave(output: string): Gemtext {
     const writer = new TemplateWriter()
+    let size = 0
     for (const [index, piece] of output.split(this.#mark).entries()) {
+      const value = index % 2 === 0 ? piece : this.#values[Number(piece || -1)]
+      size += typeof value === 'string' || value instanceof Gemtext ? `${value}`.length : 0
+      if (size > MAX.characters)
+        throw new OverLimit(`A page comes to more than ${MAX.characters} characters`)
       if (index % 2 === 0) writer.literal(piece)
-      else if (piece !== '') writer.value(this.#values[Number(piece)])
+      else if (piece !== '') writer.value(value)
     }
     return writer.finish()
   }

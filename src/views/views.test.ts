@@ -113,3 +113,15 @@ describe('a controller', () => {
     expect(await (await run({ dispatch }, 'show')).text()).toBe('posts/show {"extra":"SHOW"}\n')
   })
 })
+
+test.each([
+  ['<%~ include("./a") %>', 'more than 100 deep'],
+  ['<% for (let n = 0; n < 1e6; n++) { %><%= n %><% } %>', 'more than 250000 values'],
+  [
+    '<% for (let n = 0; n < 20; n++) { %><%= "a".repeat(1e6) %><% } %>',
+    'more than 16777216 characters',
+  ],
+  ['a'.repeat(2 ** 20 + 1), 'over the limit of 1048576 bytes'],
+])('template %# is refused by the name of its limit', (source, limit) => {
+  expect(() => templates(makeFolder({ 'a.gmi.eta': source })).render('a', {})).toThrow(limit)
+})

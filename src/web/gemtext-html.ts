@@ -9,6 +9,21 @@ const GROUPS = {
   quote: ['<blockquote>\n', '</blockquote>\n'],
 } as const
 
+const PIECE_CHARACTERS = 8 * 1024
+/** A longer line is broken, so that it need not be held whole. */
+const MAX_LINE_CHARACTERS = 64 * 1024
+
+/** Where the next line begins, or -1 if this one may yet go on. */
+function endOfLine(text: string, start: number): number {
+  const end = text.indexOf('\n', start) + 1
+  const limit = start + MAX_LINE_CHARACTERS
+  if (end > 0 && end <= limit) return end
+  if (text.length <= limit) return -1
+  const afterSpace = start + text.slice(start, limit).lastIndexOf(' ') + 1
+  const splitsPair = /[\uD800-\uDBFF]/.test(text[limit - 1] ?? '')
+  return afterSpace > limit - 100 ? afterSpace : limit - Number(splitsPair)
+}
+
 /** Turns gemtext into HTML as it comes, so that a page which streams also streams on the web. */
 export class GemtextToHtml {
   /** The first heading, once it has been seen. */
@@ -22,15 +37,24 @@ export class GemtextToHtml {
     this.#links = links
   }
 
-  write(text: string): string {
-    const lines = text.split('\n')
-    lines[0] = this.#partialLine + lines[0]
-    this.#partialLine = lines.pop() as string
-    return lines.map((line) => this.#convert(line.replace(/\r$/, ''))).join('')
+  /** Gives the HTML in pieces, since a little text can make a great deal of it. */
+  *write(text: string): Generator<string> {
+    const all = this.#partialLine + text
+    let html = ''
+    let start = 0
+    for (let end = endOfLine(all, start); end !== -1; end = endOfLine(all, start)) {
+      html += this.#convert(all.slice(start, end).replace(/\r?\n$/, ''))
+      start = end
+      if (html.length < PIECE_CHARACTERS) continue
+      yield html
+      html = ''
+    }
+    this.#partialLine = all.slice(start)
+    yield html
   }
 
   end(): string {
-    const last = this.#partialLine === '' ? '' : this.write('\n')
+    const last = this.#partialLine === '' ? '' : this.#convert(this.#partialLine.replace(/\r$/, ''))
     return last + this.#enter(undefined) + (this.#isPreformatted ? '</pre>\n' : '')
   }
 

@@ -125,3 +125,17 @@ test('it mounts in Hono, with a stylesheet of its own', async () => {
   const html = await (await site.request('/capsule/dir/page')).text()
   expect(html).toMatch(/<style>p\{\}<\\\/style><\/style>[\s\S]*Inside/)
 })
+
+test('a line of any length, and a feed in any pieces, come through whole', async () => {
+  const line = '😀 word '.repeat(30_000)
+  async function* feed() {
+    yield* '<link href="gemini://a.test/a"/>'
+  }
+  const app = new App()
+    .get('/', () => line)
+    .get('/feed', () => reply.ok(feed(), 'application/atom+xml'))
+  const html = await (await ask(app)).text()
+  const paragraphs = [...html.matchAll(/<p dir="auto">(.*)<\/p>/g)].map(([, text]) => text)
+  expect([paragraphs.length, paragraphs.join('') === line]).toEqual([4, true])
+  expect(await (await ask(app, '/feed')).text()).toBe('<link href="/a"/>')
+})

@@ -1,4 +1,4 @@
-import { Readable } from 'node:stream'
+import type { Readable } from 'node:stream'
 import { Gemtext } from '../../gemtext/document.ts'
 
 /** What a handler may give as a body. Node and web streams are async iterables. */
@@ -38,19 +38,30 @@ export async function* readStream(
   stream: AsyncIterable<unknown>,
   signal: AbortSignal,
 ): AsyncGenerator<Uint8Array> {
-  // A web stream's iterator cannot be cancelled while a read waits; a Node wrapper around it can.
-  const source = stream instanceof ReadableStream ? fromWeb(stream) : stream
-  const stop = () => isNodeStream(source) && source.destroy()
+  const { chunks, stop } =
+    stream instanceof ReadableStream
+      ? readWeb(stream)
+      : { chunks: stream, stop: () => isNodeStream(stream) && stream.destroy() }
   signal.addEventListener('abort', stop)
   try {
-    for await (const chunk of source) yield toBytes(chunk)
+    for await (const chunk of chunks) yield toBytes(chunk)
   } finally {
     signal.removeEventListener('abort', stop)
   }
 }
 
-function fromWeb(stream: ReadableStream): Readable {
-  return Readable.fromWeb(stream as never, { objectMode: true, highWaterMark: 1 })
+/** A web stream's own iterator cannot be cancelled while a read waits, but its reader can. */
+function readWeb(stream: ReadableStream) {
+  const reader = stream.getReader()
+  const stop = () => reader.cancel().catch(() => {})
+  async function* chunks() {
+    try {
+      for (let read = await reader.read(); !read.done; read = await reader.read()) yield read.value
+    } finally {
+      stop()
+    }
+  }
+  return { chunks: chunks(), stop }
 }
 
 /** Frees what a stream holds, whether or not it was ever read. */
@@ -68,4 +79,17 @@ export function isNodeStream(value: object): value is Readable {
 export function describeValue(value: unknown): string {
   if (typeof value !== 'object' || value === null) return `a value of type ${typeof value}`
   return `an instance of ${value.constructor?.name ?? 'Object'}`
+}
+
+/** A body as new buffers of about `size`, made one at a time, so that many readers do not each hold the whole. */
+export function* piecesOf(body: string | Uint8Array, size: number): Generator<Buffer> {
+  for (let start = 0; start < body.length; ) {
+    const splitsPair =
+      typeof body === 'string' && /[\uD800-\uDBFF]/.test(body[start + size - 1] ?? '')
+    const end = start + size + Number(splitsPair)
+    yield typeof body === 'string'
+      ? Buffer.from(body.slice(start, end))
+      : Buffer.from(body.subarray(start, end))
+    start = end
+  }
 }

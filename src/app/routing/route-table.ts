@@ -51,8 +51,11 @@ export class RouteTable {
   }
 
   addRoute(kind: 'get' | 'titan', source: string, handlers: unknown[]): void {
-    const route = { kind, pattern: parsePattern(source), handlers: checkHandlers(handlers, source) }
-    const router = kind === 'get' ? this.reads : this.uploads
+    this.add({ kind, pattern: parsePattern(source), handlers: checkHandlers(handlers, source) })
+  }
+
+  add(route: Route & { kind: 'get' | 'titan' }): void {
+    const router = route.kind === 'get' ? this.reads : this.uploads
     RouteTable.revision++
     router.add(route.pattern, route)
     this.routes.push(route)

@@ -5,7 +5,7 @@ import type { Handler } from '../types.ts'
  * What a built-in middleware does to a request that is not for it to answer.
  *
  * - `helper`: it lets every request by.
- * - `limit`: it may slow a visitor down, but keeps nothing from them.
+ * - `limit`: it may slow a visitor down or refuse an upload's size, but keeps no page from anyone.
  * - `check`: it may refuse, and changes nothing, so it can be asked about a page that nobody is opening.
  * - `guard`: it may refuse, and asking it has effects.
  * - `moves`: it redirects paths, or marks them gone.

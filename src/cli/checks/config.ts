@@ -36,7 +36,7 @@ export async function checkConfig(file: string): Promise<void> {
   credentialsOf(certificates, tls)
 
   for (const address of [options.listen ?? [], web.listen ?? []].flat()) splitAddress(address)
-  peerTest(options.proxyProtocol ?? [])
+  peerTest([...(options.proxyProtocol ?? []), ...(web.trustProxy ?? [])])
   readStylesheet(web.stylesheet)
   if (store !== undefined) openStore(store)
   if (typeof log?.to === 'string') checkWritable(log.to)

@@ -1,4 +1,4 @@
-import type { BunApi } from './bun-api.ts'
+import type { BunApi } from '../../runtime/bun.ts'
 import { bunHandlers } from './bun-wire.ts'
 import { nodeTransport } from './node-transport.ts'
 import type { Listener, Transport, TransportOptions } from './transport.ts'

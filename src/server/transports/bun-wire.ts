@@ -1,6 +1,6 @@
 import type { X509Certificate } from 'node:crypto'
 import { plainAddress } from '../../protocol/address.ts'
-import type { BunHandlers, BunSocket } from './bun-api.ts'
+import type { BunHandlers, BunSocket } from '../../runtime/bun.ts'
 import { queuedBytes } from './send-queue.ts'
 import type { Accept, Wire, WireListener } from './transport.ts'
 

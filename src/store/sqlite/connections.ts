@@ -1,5 +1,5 @@
 import { Turns } from '../../disk/turns.ts'
-import { Thread } from '../../threads/thread.ts'
+import { Thread } from '../../runtime/thread.ts'
 import type { SqliteApi } from './thread.ts'
 
 export type Connection = Thread<SqliteApi>

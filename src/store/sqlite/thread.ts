@@ -1,5 +1,5 @@
 // One connection to a store's file. It runs as a thread, so that no request waits while it waits for the disk.
-import { answerCalls } from '../../threads/answer.ts'
+import { answerCalls } from '../../runtime/answer.ts'
 import type { Database } from './driver.ts'
 import { type FileOptions, openStoreFile, rollBack, whenFree } from './file.ts'
 

@@ -11,6 +11,7 @@ export interface BunApi {
     tls: { cert: string; key: string; requestCert: boolean; rejectUnauthorized: boolean }
     socket: BunHandlers<Data>
   }): { port: number; stop(): void }
+  gc(isSynchronous: boolean): void
   plugin(plugin: { name: string; setup(loader: BunLoader): void }): void
 }
 

@@ -1,11 +1,11 @@
-// npm run soak. It needs Linux, stays on loopback, and takes a few minutes. See docs/performance.md.
+// Many visitors at once, against the library.
 import assert from 'node:assert/strict'
 import { once } from 'node:events'
 import { readdirSync } from 'node:fs'
 import net from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { createSecureContext } from 'node:tls'
-import { createIdentity } from '../dist/client/index.js'
+import { createIdentity } from '../../dist/client/index.js'
 import {
   ask,
   connect,
@@ -16,22 +16,14 @@ import {
   launch,
   peakMemoryMb,
   scratchFolder,
-} from './harness.mjs'
+} from '../harness.mjs'
 
-const TIME_LIMIT_MS = 15 * 60_000
-setTimeout(() => assert.fail('The soak test ran out of time'), TIME_LIMIT_MS)
-
-const listed = Array.from({ length: 50_000 }, (_, at) => [`site/many/file-${at}.txt`, ''])
-const folder = scratchFolder({
-  'site/index.gmi': 'home',
-  'site/big.bin': Buffer.alloc(9e6),
-  ...Object.fromEntries(listed),
-})
+const folder = scratchFolder({ 'site/index.gmi': 'home', 'site/big.bin': Buffer.alloc(9e6) })
 const member = { secureContext: createSecureContext(await createIdentity('member')) }
 
-async function startServer(descriptors) {
+async function startServer(runtime, descriptors = 12_000) {
   const port = await freePort()
-  const script = [process.execPath, '--expose-gc', fromRoot('bench/servers/soak.mjs'), folder, port]
+  const script = [runtime, '--expose-gc', fromRoot('bench/servers/soak.mjs'), folder, port]
   const { pid } = launch(['sh', '-c', `ulimit -n ${descriptors} && exec "$@"`, 'sh', ...script])
   await firstReply(port, '/')
   return { port, pid }
@@ -65,7 +57,8 @@ async function resetAfter(port, bytes, ready) {
   socket.destroy()
 }
 
-async function idleConnections(server) {
+async function idleConnections(runtime) {
+  const server = await startServer(runtime)
   const { port } = server
   const held = []
   await inParallel(5000, 32, async (at) => {
@@ -89,7 +82,8 @@ async function idleConnections(server) {
   return `3,000 of 3,000 requests succeeded beside them; peak memory ${peakMemoryMb(server.pid).toFixed(0)} MB`
 }
 
-async function mixedRequests(server) {
+async function mixedRequests(runtime) {
+  const server = await startServer(runtime)
   const { port } = server
   const cutUpload = (path) =>
     resetAfter(port, `titan://localhost${path};size=9000\r\npart`, (_, written) => written)
@@ -118,12 +112,12 @@ async function mixedRequests(server) {
   const summary = `descriptors ${before.descriptors} to ${after.descriptors}, heap ${before.heapMb.toFixed(1)} to ${after.heapMb.toFixed(1)} MB`
   // Compiled code still grows a little. A leak of even one small object a request would be more.
   assert.ok(after.descriptors <= before.descriptors && after.heapMb < before.heapMb + 2, summary)
-  assert.deepEqual([after.connections, readdirSync(`${folder}/site`).length], [1, 3])
+  assert.deepEqual([after.connections, readdirSync(`${folder}/site`).length], [1, 2])
   return summary
 }
 
-async function noDescriptors() {
-  const { port } = await startServer(128)
+async function noDescriptors(runtime) {
+  const { port } = await startServer(runtime, 128)
   const held = Array.from({ length: 400 }, () =>
     net.connect(port, '127.0.0.1').on('error', () => {}),
   )
@@ -134,29 +128,8 @@ async function noDescriptors() {
   return 'it refused while they were out, and served again afterwards'
 }
 
-async function largeListing({ port }) {
-  let listing
-  const start = performance.now()
-  ask(port, '/many/').then((text) => {
-    listing = text
-  })
-  const waits = []
-  while (listing === undefined) {
-    const askedAt = performance.now()
-    await expectReply(ask(port, '/'), /home$/)
-    waits.push(performance.now() - askedAt)
-  }
-  assert.equal(listing.match(/^=> file/gm).length, 50_000)
-  assert.ok(waits.length >= 10, `only ${waits.length} other requests got through`)
-  return `it took ${(performance.now() - start).toFixed(0)} ms; the slowest of ${waits.length} requests meanwhile took ${Math.max(...waits).toFixed(0)} ms`
-}
-
-const PARTS = {
-  'A listing of 50,000 files': largeListing,
+export const CROWDS = {
   '5,000 idle or dribbling connections': idleConnections,
   'No descriptors left': noDescriptors,
   '100,000 mixed requests': mixedRequests,
 }
-for (const [name, part] of Object.entries(PARTS))
-  console.log(`${name}: ${await part(await startServer(12_000))}`)
-process.exit(0)

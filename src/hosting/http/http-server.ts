@@ -1,0 +1,62 @@
+import { once } from 'node:events'
+import { createServer as createParser } from 'node:http'
+import { type AddressInfo, createServer, type Socket } from 'node:net'
+import { plainAddress } from '../../protocol/address.ts'
+import { authority } from '../../protocol/host.ts'
+import { listenOnAll } from '../../server/listen.ts'
+import type { Transport } from '../../server/transports/transport.ts'
+import { logToStderr } from '../../warnings/standard-streams.ts'
+import { HttpConnection, type HttpService } from './http-connection.ts'
+
+export interface HttpServer {
+  port: number
+  url: string
+  /** Stops accepting, and resolves when the lobby is empty. */
+  close(): Promise<void>
+}
+
+/** Serves a fetch handler over plain HTTP. Each connection is ours from its first byte, on any runtime. */
+export async function serveHttp(
+  service: HttpService,
+  addresses: readonly string[],
+  port: number,
+): Promise<HttpServer> {
+  const connections = new WeakMap<object, HttpConnection>()
+  const parser = createParser((incoming, outgoing) =>
+    connections.get(incoming.socket)?.take(incoming, outgoing),
+  )
+  // Deno keeps no connection alive for a server that does not listen itself.
+  Object.defineProperty(parser, 'listening', { value: true })
+
+  function accept(socket: Socket): void {
+    const address = plainAddress(socket.on('error', () => {}).remoteAddress ?? '')
+    const reader = service.isProxy?.(address) ? undefined : address
+    const connection = service.lobby.admit(
+      reader,
+      (seat) => new HttpConnection(socket, address, service, seat),
+    )
+    if (!connection) return void socket.destroy()
+    connections.set(socket, connection)
+    parser.emit('connection', socket)
+  }
+
+  const transport: Transport = {
+    async listen(host, wanted, { ipv6Only }) {
+      const server = createServer({ noDelay: true, allowHalfOpen: true }, accept)
+      await once(server.listen({ host, port: wanted, ipv6Only }), 'listening')
+      server.on('error', (error) => logToStderr(`Cannot accept a connection: ${error.message}`))
+      return { port: (server.address() as AddressInfo).port, close: () => server.close() }
+    },
+  }
+  const listeners = await listenOnAll(transport, addresses, port)
+  const { address = '', port: bound = port } = listeners[0] ?? {}
+  const isLocal = ['0.0.0.0', '::', '127.0.0.1'].includes(address)
+  return {
+    port: bound,
+    url: `http://${authority(isLocal ? 'localhost' : address)}:${bound}/`,
+    close() {
+      for (const listener of listeners) listener.close()
+      return service.lobby.drain()
+    },
+  }
+}

@@ -1,0 +1,10 @@
+// Converts the pages that would hold other requests up.
+import { answerCalls } from '../runtime/answer.ts'
+import { convert } from './converter.ts'
+import { Budget, LIMITS } from './limits.ts'
+
+const methods = { convert: (source: string) => convert(source, new Budget(LIMITS)) }
+
+export type MarkdownApi = typeof methods
+
+answerCalls(methods)

@@ -1,0 +1,38 @@
+// Any number of large replies share one slice of each turn of the event loop, so small ones never wait long.
+
+import { collectIfDue } from './garbage.ts'
+
+/** Node accepts one connection a turn, so a longer one would hold newcomers back. */
+const SLICE_MS = 1
+
+/** Up to these sizes a reply does not wait at all, and waits only behind others that are as short. */
+const SIZES = { free: 8 * 1024, short: 128 * 1024 }
+
+let sliceStart: number | undefined
+const waiting = { short: [] as (() => void)[], long: [] as (() => void)[] }
+
+/** To be awaited before each piece of work on a reply, with its size so far if it has begun. It mostly gives nothing. */
+export function bulkTurn(size = SIZES.free): Promise<void> | undefined {
+  if (size < SIZES.free || hasTimeLeft()) return undefined
+  return new Promise((resume) => waiting[size < SIZES.short ? 'short' : 'long'].push(resume))
+}
+
+function hasTimeLeft(): boolean {
+  if (sliceStart === undefined) {
+    sliceStart = performance.now()
+    setImmediate(startSlice)
+  }
+  return performance.now() - sliceStart < SLICE_MS
+}
+
+async function startSlice(): Promise<void> {
+  collectIfDue()
+  sliceStart = undefined
+  while (waiting.short.length + waiting.long.length > 0 && hasTimeLeft()) {
+    const resume = waiting.short.shift() ?? waiting.long.shift()
+    resume?.()
+    // A tick comes only when the one that was resumed has done all that it can.
+    await Promise.resolve()
+    await new Promise((done) => process.nextTick(done))
+  }
+}

@@ -1,0 +1,54 @@
+import { createRequire } from 'node:module'
+import { bun } from './bun.ts'
+
+const COLLECT_EVERY_BYTES = 4 * 1024 * 1024
+/** Between full collections. With longer, each has so much to free that its pause is felt. */
+const REST_MS = 200
+const LOOK_EVERY_MS = 20
+/** Below this it is not worth the time. Above, the memory is an app's own, and the pause would be long. */
+const COLLECTED_MB = { from: 150, to: 300 }
+
+type Collector = (options?: { type: 'minor' }) => void
+
+let sinceCollection = 0
+let collector: Collector | undefined
+let nextFullAt = 0
+
+/**
+ * Each piece of an upload arrives in a new buffer, and V8 lets some 32 MB of spent ones pile up
+ * before it looks at them. Asking for a minor collection now and then keeps an upload's memory flat.
+ */
+export function noteSpentBytes(size: number): void {
+  sinceCollection += size
+  if (sinceCollection < COLLECT_EVERY_BYTES) return
+  sinceCollection = 0
+  if (bun) return
+  collector ??= findCollector()
+  collector({ type: 'minor' })
+}
+
+/** What a crowd of large replies leaves behind is old by the time it is spent, and would pile up by hundreds of megabytes. */
+export function collectIfDue(): void {
+  const start = performance.now()
+  if (start < nextFullAt) return
+  nextFullAt = start + LOOK_EVERY_MS
+  const megabytes = process.memoryUsage.rss() / 2 ** 20
+  if (megabytes < COLLECTED_MB.from || megabytes > COLLECTED_MB.to) return
+  collector ??= findCollector()
+  collector()
+  nextFullAt = performance.now() + REST_MS
+}
+
+function findCollector(): Collector {
+  if (bun) return () => bun?.gc(true)
+  const load = createRequire(import.meta.url)
+  try {
+    load('node:v8').setFlagsFromString('--expose-gc')
+    const gc = load('node:vm').runInNewContext('gc')
+    load('node:v8').setFlagsFromString('--no-expose-gc')
+    return (options) => (options ? gc(options) : gc())
+  } catch {
+    // This runtime offers none, and collects in its own time.
+    return () => {}
+  }
+}
