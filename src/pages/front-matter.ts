@@ -1,6 +1,6 @@
 import { messageOf } from '../protocol/printable.ts'
 
-export const MAX_CHARACTERS = 16 * 1024
+const MAX_CHARACTERS = 16 * 1024
 const OPENING = /^(---|\+\+\+)[ \t]*$/
 /** It must start like data, since three dashes are also a rule. */
 const DATA = /^(?:[\w"'.-]+ *[:=]|\[)/

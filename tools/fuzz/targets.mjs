@@ -195,10 +195,9 @@ export const TARGETS = {
       '++\ntitle = "a"\ndate = 2026-01-02\n[b]\nc = [1]\n+++\n',
     ],
     async load() {
-      const { splitFrontMatter, parseFrontMatter, MAX_CHARACTERS } =
-        await modules('pages/front-matter')
+      const { splitFrontMatter, parseFrontMatter } = await modules('pages/front-matter')
       return async (bytes) => {
-        const text = stretched(bytes, MAX_CHARACTERS)
+        const text = stretched(bytes, 16_000)
         const source = (text.startsWith('+') ? '+' : '-') + text
         const { matter, body } = splitFrontMatter(source)
         const countLines = (page) => page.split(/\r\n?|\n/).length
