@@ -1,14 +1,21 @@
 // npm run bench -- [part...] [--rounds N] [--group X25519] [--only REGEX]
 // It needs Linux with two cores, cc, libssl-dev and molly-brown. See docs/performance.md.
+
 import { execFileSync } from 'node:child_process'
 import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
 import { benchRequests, WORKS } from './requests.mjs'
 import { benchRouter } from './router.mjs'
 import { benchScaling } from './scaling.mjs'
+import { benchSearch } from './search.mjs'
 import { benchStart } from './start.mjs'
 
-const OTHERS = { router: benchRouter, start: benchStart, scaling: benchScaling }
+const OTHERS = {
+  router: benchRouter,
+  start: benchStart,
+  scaling: benchScaling,
+  search: benchSearch,
+}
 const ALL = [...WORKS, ...Object.keys(OTHERS)]
 
 const text = (fallback) => ({ type: 'string', default: fallback })

@@ -43,7 +43,7 @@ const READERS = {
         '## Tea\n\nSome *ordinary* words, with [a link](/a) among them, and more words after it.\n\n- An item\n\n',
         size,
       )
-      return () => convert(source, new Budget(LIMITS))
+      return () => convert(source, {}, new Budget(LIMITS))
     },
   ],
   'front matter': [

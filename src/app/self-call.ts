@@ -112,7 +112,14 @@ export async function call(
   })
   const { status, meta } = reply
   delivery.status = status
-  return new GeminiResponse({ url: place, status, meta, body: deliver(reply), cancel: finish })
+  return new GeminiResponse({
+    url: place,
+    status,
+    meta,
+    body: deliver(reply),
+    cancel: finish,
+    source: reply.body,
+  })
 
   function deliver({ body: content = '' }: Reply): AsyncIterable<Uint8Array> {
     if (isStream(content)) return stream(content)

@@ -82,3 +82,78 @@ test('dev restarts an app, outlives its mistakes, and alone shows stacks', async
       .toContain(shown)
   }
 })
+
+test('check names what keeps a post from its readers, or spoils it', async () => {
+  const cwd = makeFolder({
+    'site/index.gmi': '=> 2026-01-01-a.gmi 2026-01-01 A\n=> draft\n=> /logo.png\n=> {next}',
+    'site/2026-01-01-a.gmi': '',
+    'site/2026-01-01-a.md': '',
+    'site/2026-01-02-b.md':
+      '---\ndate: someday\n---\n{{< chart\n  a="b" >}}\n\n[[nowhere]] [[2026-01-01-a]]',
+    'site/2026-02-30-x.gmi': '',
+    'site/2026-1-5-x.gmi': '',
+    'site/c.md': '---\ntitle: a: b\n---\n',
+    'site/draft.md': '---\ndraft: true\n---\n[a](none)',
+    'site/large.md': 'a'.repeat(600_000),
+    'site/robots.txt': '#'.repeat(600_000),
+    'static/logo.png': '',
+  })
+  const { stdout } = await propus(['check', 'site', '--static', 'static'], { cwd })
+  expect(stdout.trim().split('\n').sort()).toEqual([
+    'site/2026-01-01-a.md:1: readers get /2026-01-01-a.gmi in its place',
+    expect.stringMatching(/^site\/2026-01-02-b.md:1: "someday" .* is no date/),
+    'site/2026-01-02-b.md:4: {{< chart >}} is not run, and is left out',
+    'site/2026-01-02-b.md:7: broken link nowhere (51 Not found)',
+    expect.stringMatching(/^site\/2026-02-30-x.gmi:1: 2026-02-30 is no date/),
+    expect.stringMatching(/^site\/2026-1-5-x.gmi:1: 2026-1-5 is no date/),
+    expect.stringMatching(/^site\/c.md:1: the front matter cannot be read/),
+    'site/index.gmi:1: the post 2026-01-02-b is missing from this index, and so from its feed',
+    'site/index.gmi:2: broken link draft (51 Not found)',
+    expect.stringMatching(/^site\/large.md:1: .*524288 bytes/),
+    expect.stringMatching(/^site\/robots.txt:1: .*524288 bytes/),
+  ])
+})
+
+test.each([
+  [
+    { 'gemlog/2020-01-01-a.gmi': '' },
+    [],
+    /^gemlog\/[\d-]{10}-whats-in-a-café\.gmi$/,
+    /^# What's in a "café"\?\n\n$/,
+  ],
+  [
+    { '_posts/2020-01-01-a.md': '' },
+    ['--draft'],
+    /^_posts\/.*\.md$/,
+    /^---\ntitle: "What's in a \\"café\\"\?"\ndate: .*\npublished: false\n---/,
+  ],
+])('new starts a post beside %j, and overwrites nothing', async (files, flags, name, text) => {
+  const cwd = makeFolder(files)
+  const start = () => propus(['new', 'What\'s in a "café"?', ...flags], { cwd })
+  const file = (await start()).stdout.trim()
+  expect([file, readFileSync(`${cwd}/${file}`, 'utf8')]).toEqual([
+    expect.stringMatching(name),
+    expect.stringMatching(text),
+  ])
+  expect(await start()).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('exists already'),
+  })
+})
+
+test('a folder named new is still served by its name', async () => {
+  const { port } = await startPropus(['new'], { cwd: makeFolder({ 'new/index.gmi': 'home' }) })
+  expect((await get(port, '/')).text).toBe('home')
+})
+
+test('dev answers to a hostname on loopback, shows drafts, and reloads on a .meta change', async () => {
+  const cwd = makeFolder({ 'a.md': '---\ndraft: true\n---\nText' })
+  const dev = await startPropus(['dev', '--hostname', 'own.test', '--web', '0'], { cwd })
+  expect(dev.stdout).toMatch(/Listening +127\.0\.0\.1/)
+  expect((await get(dev.port, 'gemini://own.test/a')).text).toMatch(/^> Draft/)
+  const events = (await fetch(`${webUrlOf(dev)}.propus/reload`)).body.getReader()
+  await events.read()
+  writeFileSync(`${cwd}/.meta`, 'a.md: 52 Gone')
+  expect(`${Buffer.from((await events.read()).value)}`).toContain('changed')
+  await events.cancel()
+})

@@ -25,7 +25,10 @@ export function dataDirFlag(): Option {
 export function withFolderFlags(command: Command): Command {
   return command
     .option('--list', 'list folders that have no index')
-    .option('--no-gemlog', 'make no index or feed for dated posts')
+    .option('--no-gemlog', 'make no lists of posts, feeds or tag pages')
+    .option('--search', 'answer /search with the pages that have some words')
+    .option('--drafts', 'serve drafts too, marked as such')
+    .option('--static <dir>', "a second folder for what the first lacks, such as Hugo's static")
     .option('--charset <name>', 'the code page of text files that are not Unicode')
 }
 

@@ -61,8 +61,23 @@ function addAuthoring(program: Command): void {
     .argument('[dir]', 'where to write it', '.')
     .option('--app', 'write a TypeScript app with a test instead')
     .action(async (dir, flags) => (await import('./commands/init.ts')).initCommand(dir, flags))
+  program
+    .command('new')
+    .description('start a post, dated today')
+    .argument('<title>')
+    .argument('[dir]', 'the folder of posts (default: the one that has them)')
+    .option('--draft', 'keep it from readers until its front matter says otherwise')
+    .action(async (title, dir, flags) =>
+      (await import('./commands/new.ts')).newCommand(title, dir, flags),
+    )
+
   withServingFlags(program.command('dev'))
     .description('serve on loopback with the web mirror, and reload as files change')
+    .option(
+      '--hostname <name>',
+      'a name to answer to besides localhost; repeat it for more',
+      collect,
+    )
     .action(async (dir, flags) => (await import('./commands/dev.ts')).devCommand(dir, flags))
   withFolderFlags(program.command('check'))
     .description('report broken links and other slips in a folder or an app')

@@ -12,6 +12,10 @@ import { accessFromEnvironment, uploadAccess } from './upload-access.ts'
 export interface FolderFlags {
   list?: boolean
   gemlog?: boolean
+  search?: boolean
+  drafts?: boolean
+  /** A second folder, for what the first does not have. */
+  static?: string
   lang?: string
   charset?: string
   titan?: boolean
@@ -35,7 +39,9 @@ export async function capsuleAt(
   if (statToServe(target).isDirectory()) return folderCapsule(target, flags, dataDir)
   if (!isModulePath(target))
     throw new Error(`Cannot serve ${target}: it is not a folder or an app module`)
-  const misplaced = (['list', 'lang', 'charset', 'titan'] as const).find((name) => flags[name])
+  const misplaced = (
+    ['list', 'lang', 'charset', 'titan', 'search', 'drafts', 'static'] as const
+  ).find((name) => flags[name])
   if (misplaced) throw new Error(`--${misplaced} is for a folder. An app sets it in serveFiles()`)
   return { app: await loadApp(target), facts: [['From', resolve(target)]] }
 }
@@ -49,7 +55,7 @@ async function folderCapsule(
     throw new Error(`Cannot serve ${folder}: it is the data folder, which holds private keys`)
   }
   keepPrivate(join(folder, 'propus.toml'))
-  const { list, gemlog, lang, charset } = flags
+  const { list, gemlog, search, drafts, lang, charset } = flags
   const facts: Capsule['facts'] = [['From', resolve(folder)]]
   let titan: TitanOptions | undefined
   if (flags.titan) {
@@ -58,6 +64,11 @@ async function folderCapsule(
     titan = { ...access, maxSize: flags.titanMaxSize, delete: flags.titanDelete }
     facts.push(['Uploads', summary], ['History', historyFolder(dataDir, resolve(folder))])
   }
-  const app = new App().mount('/', serveFiles(folder, { list, gemlog, lang, charset, titan }))
+  const app = new App().mount(
+    '/',
+    serveFiles(folder, { list, gemlog, search, drafts, lang, charset, titan }),
+  )
+  if (flags.static !== undefined)
+    app.mount('/', serveFiles(flags.static, { gemlog: false, lang, charset }))
   return { app, facts }
 }

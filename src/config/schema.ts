@@ -73,6 +73,8 @@ export function configSchema(folder: string) {
     charset: text,
     types: strings,
     gemlog: flag,
+    search: flag,
+    drafts: flag,
     'meta-files': flag,
     'allow-outside-symlinks': flag,
     scripts: file,

@@ -122,21 +122,29 @@ function withFlags(
       (name) => name !== host.name,
     )
   if (flags.cert ?? flags.key) Object.assign(result, { cert: flags.cert, key: flags.key })
-  return {
-    ...withFolderFlags(result, flags),
-    path: host.path?.map((path) => withFolderFlags(path, flags)),
-  }
+  const path = host.path?.map((place) => withFolderFlags(place, flags)) ?? []
+  if (isFirst && flags.static !== undefined)
+    path.push({ at: '/', folder: resolve(flags.static), gemlog: false })
+  return { ...withFolderFlags(result, flags), path }
 }
 
 function withFolderFlags<Place extends PlaceConfig>(place: Place, flags: ServeFlags): Place {
   if (!place.folder && !place.users) return place
-  const { list, lang, charset, titanPublic, titanDelete, titanMaxSize } = flags
+  const { list, drafts, lang, charset, titanPublic, titanDelete, titanMaxSize } = flags
   const given = (values: object) =>
     Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined))
   const widened = given({ public: titanPublic, delete: titanDelete, maxSize: titanMaxSize })
   const titan = flags.titan && place.folder ? { ...Object(place.titan), ...widened } : undefined
   return {
     ...place,
-    ...given({ list, lang, charset, titan, gemlog: flags.gemlog === false ? false : undefined }),
+    ...given({
+      list,
+      drafts,
+      lang,
+      charset,
+      titan,
+      search: place.folder ? flags.search : undefined,
+      gemlog: flags.gemlog === false ? false : undefined,
+    }),
   }
 }

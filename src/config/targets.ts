@@ -10,14 +10,23 @@ import { type PlaceConfig, TARGETS } from './schema.ts'
 type Place = PlaceConfig & { at: string }
 type Key = keyof PlaceConfig
 
-const FILE_KEYS = ['index', 'list', 'lang', 'charset', 'types', 'gemlog', 'metaFiles'] as const
+const FILE_KEYS = [
+  'index',
+  'list',
+  'lang',
+  'charset',
+  'types',
+  'gemlog',
+  'drafts',
+  'metaFiles',
+] as const
 const SCRIPT_KEYS = ['timeout', 'maxRunning', 'env', 'hashStyle'] as const
 const PROXY_KEYS = ['timeout', 'keepUrl', 'allowUncleanClose'] as const
 /** A host's value of these is the default for its paths. */
 const INHERITED = [...FILE_KEYS, ...SCRIPT_KEYS]
 
 const KEYS_OF: Record<(typeof TARGETS)[number], readonly Key[]> = {
-  folder: [...FILE_KEYS, 'allowOutsideSymlinks', 'titan'],
+  folder: [...FILE_KEYS, 'search', 'allowOutsideSymlinks', 'titan'],
   users: FILE_KEYS,
   app: [],
   redirect: ['permanent'],
@@ -76,6 +85,7 @@ function handlerOf(place: Place, titan: TitanOptions | undefined): Handler | und
   return serveFiles(folder, {
     ...pick(place, FILE_KEYS),
     allowOutsideSymlinks,
+    search: place.search,
     titan,
     ownsUploads: true,
   })

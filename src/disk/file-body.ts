@@ -1,4 +1,4 @@
-import { open } from 'node:fs/promises'
+import { open, stat } from 'node:fs/promises'
 import { borrowIfHot } from './hot-files.ts'
 
 /** A few readers at a time get a large buffer, which is quicker. A crowd gets small ones. */
@@ -12,8 +12,19 @@ let largeInUse = 0
 export class FileBody implements AsyncIterable<Uint8Array> {
   readonly #path: string
 
-  constructor(path: string) {
+  readonly #range: { start: number; end: number } | undefined
+
+  constructor(path: string, range?: { start: number; end: number }) {
     this.#path = path
+    this.#range = range
+  }
+
+  async size(): Promise<number> {
+    return (await stat(this.#path)).size
+  }
+
+  slice(start: number, end: number): AsyncIterable<Uint8Array> {
+    return new FileBody(this.#path, { start, end })
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
@@ -25,7 +36,7 @@ export class FileBody implements AsyncIterable<Uint8Array> {
 
   /** Each chunk must be left as it is, and is valid only until the next is asked for. */
   async *borrowChunks(): AsyncGenerator<Buffer> {
-    const loan = await borrowIfHot(this.#path)
+    const loan = this.#range ? undefined : await borrowIfHot(this.#path)
     try {
       yield* loan ? [loan.bytes] : this.#read()
     } finally {
@@ -42,9 +53,9 @@ export class FileBody implements AsyncIterable<Uint8Array> {
       ? (spareBuffers.pop() ?? Buffer.allocUnsafeSlow(LARGE.bytes))
       : Buffer.allocUnsafeSlow(SMALL_BYTES)
     try {
-      const { size } = await file.stat()
-      for (let position = 0; position < size; ) {
-        const wanted = Math.min(buffer.length, size - position)
+      const { start, end } = this.#range ?? { start: 0, end: (await file.stat()).size }
+      for (let position = start; position < end; ) {
+        const wanted = Math.min(buffer.length, end - position)
         const { bytesRead } = await file.read(buffer, 0, wanted, position)
         if (bytesRead === 0) throw new Error(`${this.#path} shrank while it was being sent`)
         position += bytesRead

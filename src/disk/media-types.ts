@@ -4,6 +4,7 @@ import { GEMTEXT } from '../protocol/header.ts'
 const COMMON = new Map([
   ['gmi', GEMTEXT],
   ['gemini', GEMTEXT],
+  ['markdown', 'text/markdown'],
   ['txt', 'text/plain'],
   // The register gives .ts to MPEG streams, but in a capsule it is source code.
   ['ts', 'text/plain'],

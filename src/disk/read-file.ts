@@ -63,11 +63,15 @@ export async function readForSending(
 
 async function sniff(file: FileHandle): Promise<Encoding> {
   const buffer = Buffer.allocUnsafeSlow(SMALL_FILE_BYTES)
+  let hasUtf8 = false
   for (let position = 0; position < SNIFF_BYTES; ) {
     const { bytesRead } = await file.read(buffer, 0, buffer.length, position)
     const isPartial = bytesRead === buffer.length
     const encoding = detectEncoding(buffer.subarray(0, bytesRead), isPartial)
-    if (encoding === 'legacy' || (position === 0 && encoding !== 'utf-8')) return encoding
+    // A stray byte far into a text that has been UTF-8 so far is damage.
+    if (encoding === 'legacy') return hasUtf8 ? 'utf-8-damaged' : encoding
+    if (encoding === 'utf-8-damaged' || (position === 0 && encoding !== 'utf-8')) return encoding
+    hasUtf8 ||= !isAscii(buffer.subarray(0, bytesRead))
     if (!isPartial) break
     // The next read starts on the first byte of the last character.
     let last = bytesRead - 1

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module'
 import type Iconv from 'iconv-lite'
 
 /** `legacy` is any code page: nothing in a file tells which. */
-export type Encoding = 'utf-8' | 'utf-8-bom' | 'utf-16le' | 'utf-16be' | 'legacy'
+export type Encoding = 'utf-8' | 'utf-8-damaged' | 'utf-8-bom' | 'utf-16le' | 'utf-16be' | 'legacy'
 
 const FALLBACK_CODE_PAGE = 'windows-1252'
 
@@ -18,7 +18,19 @@ export function detectEncoding(bytes: Buffer, isPartial = false): Encoding {
   const unmarked = detectUnmarkedUtf16(bytes.subarray(0, 512))
   if (unmarked) return unmarked
   const cuts = isPartial ? [0, 1, 2, 3] : [0]
-  return cuts.some((cut) => isUtf8(bytes.subarray(0, bytes.length - cut))) ? 'utf-8' : 'legacy'
+  if (cuts.some((cut) => isUtf8(bytes.subarray(0, bytes.length - cut)))) return 'utf-8'
+  return isMostlyUtf8(bytes) ? 'utf-8-damaged' : 'legacy'
+}
+
+/** Text in a code page is seldom valid UTF-8 by chance, and never for half of its letters. */
+function isMostlyUtf8(bytes: Buffer): boolean {
+  const text = bytes.toString()
+  let lead = 0
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at)
+    if (code > 0x7f) lead += code === 0xfffd ? -1 : 1
+  }
+  return lead >= 0
 }
 
 /** Text has no NULs, but in UTF-16 each ASCII character brings one, always on the same side. */
@@ -37,7 +49,9 @@ export function isKnownCharset(charset: string): boolean {
 
 /** A decoder that takes a text piece by piece and drops its byte order mark. */
 function createDecoder(encoding: Encoding, codePage = FALLBACK_CODE_PAGE) {
-  const name = { legacy: codePage, 'utf-8-bom': 'utf-8' }[encoding as string] ?? encoding
+  const name =
+    { legacy: codePage, 'utf-8-bom': 'utf-8', 'utf-8-damaged': 'utf-8' }[encoding as string] ??
+    encoding
   return iconv().getDecoder(name as Iconv.Encoding)
 }
 

@@ -17,23 +17,24 @@ export class Turns {
   }
 }
 
-/** Lets only so many tasks run at once. The others wait, in order. */
+/** Lets only so many tasks run at once. The others wait: those of the lowest rank first, and else in order. */
 export class Lanes {
   #free: number
-  readonly #waiting: (() => void)[] = []
+  readonly #waiting: { rank: number; start(): void }[] = []
 
   constructor(count: number) {
     this.#free = count
   }
 
-  async take<T>(task: () => Promise<T>): Promise<T> {
+  async take<T>(task: () => Promise<T>, rank = 0): Promise<T> {
+    const place = this.#waiting.findLastIndex((other) => other.rank <= rank) + 1
     if (this.#free > 0) this.#free--
-    else await new Promise<void>((start) => this.#waiting.push(start))
+    else await new Promise<void>((start) => this.#waiting.splice(place, 0, { rank, start }))
     try {
       return await task()
     } finally {
       const next = this.#waiting.shift()
-      if (next) next()
+      if (next) next.start()
       else this.#free++
     }
   }

@@ -2,12 +2,16 @@ import { Reply } from '../app/replies/reply.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { extensionOf, mediaTypeOf } from '../disk/media-types.ts'
 import { isKnownCharset } from '../disk/text-encoding.ts'
+import type { Gemtext } from '../gemtext/document.ts'
 import type { Loaded } from '../pages/cache.ts'
+import type { Contents } from '../pages/contents.ts'
 import type { OpenPage } from '../pages/page.ts'
 import { checkMeta, GEMTEXT } from '../protocol/header.ts'
 import { formatMediaType, type MediaType, parseMediaType } from '../protocol/media-type.ts'
+import { ATOM } from './gemlog/atom-feed.ts'
 
 const MAX_REMEMBERED_WARNINGS = 10_000
+const ATOM_ROOT = /<feed\s[^>]*\/2005\/Atom/
 
 export interface LabelOptions {
   /** Media types by extension, as in `{ log: 'text/plain' }`. */
@@ -49,21 +53,29 @@ export class FileReplies {
     return formatMediaType({ type: GEMTEXT, parameters: { lang: this.#lang } })
   }
 
-  /** Markdown as gemtext. */
-  async convert({ contents, label }: OpenPage): Promise<Loaded | undefined> {
-    const lang = label === undefined ? this.#lang : parseMediaType(label).parameters.lang
-    const meta = formatMediaType({ type: GEMTEXT, parameters: { lang } })
-    const read = await contents.document().catch(ignoreAbsent)
-    return (
-      read && {
-        reply: new Reply(20, meta, Buffer.from(read.document.toString())),
-        stats: read.stats,
-      }
+  /** A page that is put together from its file. A `.meta` file's language goes before its own. */
+  async ofDocument(document: Gemtext, { contents, label }: OpenPage): Promise<Reply> {
+    const own = (await contents.facts()).lang
+    const lang =
+      label === undefined ? (own ?? this.#lang) : (parseMediaType(label).parameters.lang ?? own)
+    return new Reply(
+      20,
+      formatMediaType({ type: GEMTEXT, parameters: { lang } }),
+      Buffer.from(`${document}`),
     )
   }
 
-  async #typeOf(path: string): Promise<MediaType> {
-    return parseMediaType(this.#types.get(extensionOf(path)) ?? (await mediaTypeOf(path)))
+  /** Whether a page that is not Markdown is sent as gemtext, which a setting may have changed. */
+  async isGemtext({ contents, label }: OpenPage): Promise<boolean> {
+    return (parseMediaType(label ?? '').type || (await this.#typeOf(contents)).type) === GEMTEXT
+  }
+
+  async #typeOf(contents: Contents): Promise<MediaType> {
+    const extension = extensionOf(contents.path)
+    const given = this.#types.get(extension)
+    const isAtom =
+      !given && extension === 'xml' && ATOM_ROOT.test((await contents.start(1024)).text)
+    return parseMediaType(isAtom ? ATOM : (given ?? (await mediaTypeOf(contents.path))))
   }
 
   async read(
@@ -71,7 +83,7 @@ export class FileReplies {
     log: (message: string) => void,
   ): Promise<Loaded | undefined> {
     const own = parseMediaType(label ?? '')
-    const usual = own.type ? own : await this.#typeOf(contents.path)
+    const usual = own.type ? own : await this.#typeOf(contents)
     const { type } = usual
     const parameters = { ...usual.parameters, ...own.parameters }
     const charset = parameters.charset ?? this.#charset

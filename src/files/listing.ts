@@ -17,12 +17,13 @@ export async function* listing(
   head: Gemtext,
   children: Page[],
   withTitles: boolean,
+  footer: Gemtext,
 ): AsyncGenerator<Gemtext> {
   yield head
   for (let start = 0; start < children.length; start += BATCH) {
     const links = new Gemtext()
     for (const child of children.slice(start, start + BATCH)) {
-      const seen = await child.peek()
+      const seen = await child.peekForList()
       if (seen === 'withheld') continue
       const { name, isFolder } = child
       const hasTitle = withTitles && seen !== 'guarded' && !isFolder && isPage(name)
@@ -33,4 +34,5 @@ export async function* listing(
     yield links
     await nextTurn()
   }
+  if (`${footer}` !== '') yield new Gemtext().text().append(footer)
 }

@@ -3,14 +3,19 @@ import type { SiteOptions } from '../pages/site.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { codePageOf, type LabelOptions } from './file-reply.ts'
 import { FEED } from './gemlog/atom-feed.ts'
+import { SEARCH, TAGS } from './made-names.ts'
 
 export interface FileOptions extends LabelOptions {
   /** The names of a folder's own page. `index.gmi`, `index.gemini` and `index.md` by default. */
   index?: readonly string[] | undefined
   /** Lists folders that have no index: by name, or with `'headings'` by each page's first heading. */
   list?: boolean | 'headings' | undefined
-  /** Makes an index for a folder of dated posts, and a feed for a dated index. On by default. */
+  /** Makes lists of posts, feeds and tag pages. On by default. */
   gemlog?: boolean | undefined
+  /** Answers `/search` with the pages that have some words. */
+  search?: boolean | undefined
+  /** Serves and lists drafts too, marked as such. */
+  drafts?: boolean | undefined
   /** Reads Agate's `.meta` files. On by default. */
   metaFiles?: boolean | undefined
   /** Follows symlinks that lead out of the folder. */
@@ -36,6 +41,8 @@ export function checkOptions(owner: string, { ownsUploads: _, ...options }: File
     'index',
     'list',
     'gemlog',
+    'search',
+    'drafts',
     'metaFiles',
     'allowOutsideSymlinks',
     'titan',
@@ -57,7 +64,11 @@ export function siteOptionsOf(options: FileOptions): SiteOptions {
     allowsOutside: allowOutsideSymlinks,
     readsMetaFiles: metaFiles,
     codePage: codePageOf(charset),
-    madeNames: options.gemlog === false ? [] : [FEED],
+    madeNames: [
+      ...(options.gemlog === false ? [] : [FEED, TAGS]),
+      ...(options.search ? [SEARCH] : []),
+    ],
+    showsDrafts: options.drafts,
     takesUploads: Boolean(titan),
     ownsUploads: ownsUploads || 'token' in Object(titan) || 'fingerprints' in Object(titan),
   }

@@ -26,13 +26,11 @@ export function serveFiles(path: string, options: FileOptions = {}): Handler {
     : new Site(dirname(path), { onlyFile: basename(path), allowsOutside: true })
   const write = options.titan && writerFor(description, site, options)
 
-  return servingFrom(
-    site,
-    { description, folder: isFolder ? site.root : undefined, takesUploads: Boolean(write) },
-    (c, next) => {
-      if (!isFolder) return reader.readOnlyFile(site, c, next)
-      if (c.scheme === 'titan' && !write) return undefined
-      return c.upload && write ? write(c, next) : reader.read(site, c, next)
-    },
-  )
+  const { search: hasSearch, gemlog: hasFeeds = true } = options
+  const offers = isFolder ? { folder: site.root, hasSearch, hasFeeds } : {}
+  return servingFrom(site, { description, ...offers, takesUploads: Boolean(write) }, (c, next) => {
+    if (!isFolder) return reader.readOnlyFile(site, c, next)
+    if (c.scheme === 'titan' && !write) return undefined
+    return c.upload && write ? write(c, next) : reader.read(site, c, next)
+  })
 }

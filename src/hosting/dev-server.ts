@@ -1,7 +1,9 @@
 // The process that `propus dev` starts, and starts again when code changes.
+
 import { randomUUID } from 'node:crypto'
 import { inspect } from 'node:util'
 import type { AnyApp } from '../app/routing/group.ts'
+import { LOOPBACK_HOSTS } from '../certificates/kept.ts'
 import { type Capsule, capsuleAt } from '../config/capsule.ts'
 import { isModulePath } from '../config/load-app.ts'
 import type { ServeFlags } from '../config/settings.ts'
@@ -9,7 +11,9 @@ import { dataDirectory } from '../disk/data-dir.ts'
 import { App, Gemtext, reply, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
 import { forgetPages } from '../pages/cache.ts'
+import { normalizeHost } from '../protocol/host.ts'
 import { messageOf } from '../protocol/printable.ts'
+import { LOOPBACK } from '../server/listen.ts'
 import { mirror } from '../web/index.ts'
 import { banner } from './banner.ts'
 import { serveHttp } from './http/http-server.ts'
@@ -41,7 +45,12 @@ async function start({
   )
   showErrors(app)
   const log = flags.quiet ? undefined : createRequestLog({ format: 'text' })
-  const server = await serve(app, { port: flags.port, dataDir: flags.dataDir, onRequest: log?.add })
+  const server = await serve(app, {
+    port: flags.port,
+    dataDir: flags.dataDir,
+    onRequest: log?.add,
+    ...(flags.hostname && { hostname: [...LOOPBACK_HOSTS, ...flags.hostname], listen: LOOPBACK }),
+  })
 
   const pages = mirror(app, {
     ...mirrorOptions(server),
@@ -51,7 +60,11 @@ async function start({
   const handler = (request: Request, info: unknown) => {
     const { hostname, pathname } = new URL(request.url)
     // Any site can point its own name at loopback, and would then be able to read the stacks.
-    if (!LOCAL_NAME.test(hostname)) return new Response('Open this as localhost', { status: 421 })
+    if (
+      !LOCAL_NAME.test(hostname) &&
+      !flags.hostname?.some((name) => normalizeHost(name) === hostname)
+    )
+      return new Response('Open this as localhost', { status: 421 })
     return pathname === EVENTS_PATH ? events() : pages(request, info)
   }
   const web = await serveHttp(

@@ -1,20 +1,65 @@
 import type { Token } from 'markdown-it'
 import type { Line, NumberedLine } from '../gemtext/line.ts'
+import type { Converted, Fields } from './converted.ts'
+import { htmlToMarkdown } from './html.ts'
+import { Inline, type Link } from './inline.ts'
 import type { Budget } from './limits.ts'
-import { tokensOf } from './parser.ts'
+import { type Page, tokensOf } from './parser.ts'
 import { layOutTable } from './table.ts'
+import { expandTemplates } from './templates/expand.ts'
 
-/** Converts CommonMark, with tables. Each line has the number of its place in the source. */
-export function convert(source: string, budget: Budget): NumberedLine[] {
-  const converter = new Converter(budget)
-  for (const token of tokensOf(source, budget)) converter.take(token)
-  return converter.lines
+const CALLOUT = /^\[!([\w-]+)\][+-]? */
+const TASKS: Record<string, string> = { '[ ] ': '☐ ', '[x] ': '☑ ', '[X] ': '☑ ' }
+/** Asks the site's tool for a table of contents. */
+const CONTENTS = /^(\[TOC\]|.*\n\{:toc\})$/i
+
+/** Converts a page that has no front matter in it. */
+export function convert(source: string, fields: Fields, budget: Budget): Converted {
+  const { markdown, numbers, notes } = expandTemplates(
+    source.replace(/\r\n?/g, '\n'),
+    fields,
+    budget,
+  )
+  const page: Page = { budget }
+  const { body, footnotes } = partFootnotes(tokensOf(markdown, page))
+  const converter = new Converter(page)
+  for (const token of body) converter.take(token)
+
+  const { refs = {}, list = [] } = page.footnotes ?? {}
+  const labels = new Map(Object.entries(refs).map(([label, id]) => [id, label.slice(1)]))
+  const unused = [...footnotes.keys()].filter((label) => refs[`:${label}`] === -1)
+  for (const [id, { tokens }] of list.entries())
+    converter.takeFootnote(id, footnotes.get(labels.get(id) ?? '') ?? [], tokens)
+  for (const [at, label] of unused.entries())
+    converter.takeFootnote(list.length + at, footnotes.get(label) ?? [])
+
+  for (const line of numbers ? converter.lines : [])
+    line.number = numbers?.[line.number - 1] ?? line.number
+  return { lines: converter.lines, notes }
+}
+
+function partFootnotes(tokens: Token[]): { body: Token[]; footnotes: Map<string, Token[]> } {
+  const body: Token[] = []
+  const footnotes = new Map<string, Token[]>()
+  const open = [body]
+  for (const token of tokens) {
+    if (token.type === 'footnote_reference_open') {
+      const { label } = token.meta as { label: string }
+      const own = footnotes.get(label) ?? []
+      footnotes.set(label, own)
+      open.push(own)
+    } else if (token.type === 'footnote_reference_close') open.pop()
+    else open.at(-1)?.push(token)
+  }
+  return { body, footnotes }
 }
 
 class Converter {
   readonly lines: NumberedLine[] = []
+
+  readonly #page: Page
   /** They wait for the end of their paragraph, list, quote or table. */
-  #links: NumberedLine[] = []
+  #links: Link[] = []
   #number = 1
   #heading: 1 | 2 | 3 | undefined
   #quoteDepth = 0
@@ -24,14 +69,13 @@ class Converter {
   #rows: string[][] | undefined
   #needsGap = false
 
-  readonly #budget: Budget
-
-  constructor(budget: Budget) {
-    this.#budget = budget
+  constructor(page: Page) {
+    this.#page = page
   }
 
-  take(token: Token): void {
-    if (token.map) this.#number = token.map[0] + 1
+  /** The tokens that are made of HTML have lines of their own, which are not the page's. */
+  take(token: Token, isFromHtml = false): void {
+    if (token.map && !isFromHtml) this.#number = token.map[0] + 1
     switch (token.type) {
       case 'heading_open':
         this.#heading = Math.min(3, Number(token.tag.slice(1))) as 1 | 2 | 3
@@ -70,52 +114,54 @@ class Converter {
         this.#add({ type: 'text', text: '---' })
         break
       case 'html_block':
-        this.#addText(token.content.replace(/<!--.*?(-->|$)/gs, '').trim())
+        for (const inner of tokensOf(htmlToMarkdown(token.content), this.#page, true))
+          this.take(inner, true)
         break
       case 'inline':
-        this.#takeInline(token.children ?? [])
+        if (!CONTENTS.test(token.content)) this.#takeInline(token.children ?? [])
     }
     if (token.level === 0 && token.nesting <= 0) this.#endBlock()
   }
 
-  #takeInline(children: Token[]): void {
-    const { text, hasOwnText } = this.#flatten(children)
+  /** One that is written in its place has `inline` tokens, and no blocks. */
+  takeFootnote(id: number, blocks: Token[], inline?: Token[]): void {
+    this.#itemNumber = `[${id + 1}] `
+    if (inline) this.#takeInline(inline)
+    for (const token of blocks) this.take(token)
+    this.#addLinks()
+  }
+
+  #takeInline(tokens: Token[]): void {
+    const [first] = tokens
+    if (this.#quoteDepth > 0 && first?.type === 'text' && CALLOUT.test(first.content))
+      nameCallout(first, tokens)
+    const { text: words, hasOwnText, links, leading } = new Inline(tokens, this.#number)
+    // In a table, a heading or a list, a link line would break the block up.
+    const standsAlone = !this.#rows && !this.#heading && this.#itemNumber === undefined
+    const text = standsAlone
+      ? words
+      : [...leading.map(({ label }) => label), words.trimStart()].join(' ')
+    for (const link of leading) this.#links.push(link)
+    if (standsAlone && leading.length > 0) this.#addLinks()
+    for (const link of links) this.#links.push(link)
     if (this.#rows) this.#rows.at(-1)?.push(text.replaceAll('\n', ' '))
-    else if (this.#heading) this.#add({ type: 'heading', level: this.#heading, text })
-    // A paragraph or an item that is only a link needs no line besides the link's own.
-    else if (hasOwnText || this.#itemNumber) this.#addText(text)
-    else this.#itemNumber = undefined
-  }
-
-  #flatten(children: Token[]): { text: string; hasOwnText: boolean } {
-    let text = ''
-    let hasOwnText = false
-    let number = this.#number
-    let open: { link: NumberedLine & { type: 'link' }; start: number } | undefined
-    for (const token of children) {
-      const piece = textOf(token)
-      if (token.type === 'softbreak' || token.type === 'hardbreak') number++
-      if (token.type === 'image') {
-        this.#links.push({ type: 'link', url: `${token.attrGet('src')}`, label: piece, number })
-      } else if (token.type === 'link_open') {
-        open = {
-          link: { type: 'link', url: `${token.attrGet('href')}`, number },
-          start: text.length,
-        }
-        this.#links.push(open.link)
-      } else if (token.type === 'link_close' && open) {
-        open.link.label = text.slice(open.start)
-        open = undefined
-      } else if (!open && piece.trim() !== '') hasOwnText = true
-      text += piece
+    else if (this.#heading) {
+      if (text.trim() !== '')
+        this.#add({ type: 'heading', level: this.#heading, text: text.trim() })
+    } else if (hasOwnText || this.#itemNumber) this.#addText(text.trim())
+    else {
+      // A paragraph or an item that is only a link needs no line besides the link's own, in its place.
+      this.#itemNumber = undefined
+      this.#addLinks()
     }
-    return { text, hasOwnText }
   }
 
-  #addText(text: string): void {
-    if (text === '') return
+  #addText(typed: string): void {
     const marker = this.#itemNumber
+    if (typed === '' && !marker) return
     this.#itemNumber = undefined
+    const task = marker === undefined ? undefined : TASKS[typed.slice(0, 4)]
+    const text = task ? task + typed.slice(4) : typed
     const indent = '  '.repeat(Math.max(0, this.#listDepth - 1))
     if (this.#quoteDepth > 0)
       this.#add({ type: 'quote', text: (marker === '' ? '* ' : (marker ?? '')) + text })
@@ -124,27 +170,29 @@ class Converter {
   }
 
   #add(line: Line & { number?: number }): void {
-    this.#budget.spendLine(Object.values(line).join('').length)
+    this.#page.budget.spendLine()
+    this.#page.budget.spendCharacters(Object.values(line).join('').length)
     if (this.#needsGap) this.lines.push({ type: 'text', text: '', number: this.#number })
     this.#needsGap = false
     this.lines.push({ number: this.#number, ...line })
   }
 
+  #addLinks(): void {
+    for (const link of this.#links.splice(0)) this.#add(link)
+  }
+
   #endBlock(): void {
-    for (const link of this.#links) this.#add(link)
-    this.#links = []
+    this.#addLinks()
     this.#needsGap = this.lines.length > 0
   }
 }
 
-function textOf(token: Token): string {
-  if (token.type === 'softbreak') return ' '
-  if (
-    token.type === 'hardbreak' ||
-    /^<br\b/i.test(token.type === 'html_inline' ? token.content : '')
+/** Turns `[!tip] Title` into a line of its own, `Tip: Title`. */
+function nameCallout(first: Token, tokens: Token[]): void {
+  const lineEnd = tokens.find(({ type }) => type === 'softbreak')
+  if (lineEnd) lineEnd.type = 'hardbreak'
+  first.content = first.content.replace(
+    CALLOUT,
+    (_, kind) => `${kind[0].toUpperCase()}${kind.slice(1).toLowerCase()}: `,
   )
-    return '\n'
-  if (token.type === 'code_inline') return `\`${token.content}\``
-  if (token.type === 'image') return (token.children ?? []).map(textOf).join('')
-  return token.content.startsWith('<!--') && token.type === 'html_inline' ? '' : token.content
 }

@@ -1,6 +1,7 @@
 /** What a page may come to. A page of 512 KiB of real prose stays far below each. */
 export const LIMITS = {
   tokens: 200_000,
+  depth: 96,
   lines: 50_000,
   characters: 2 * 1024 * 1024,
   ms: 5000,
@@ -38,9 +39,12 @@ export class Budget {
       throw overLimit(`takes more than ${ms} ms`)
   }
 
-  spendLine(characters: number): void {
-    this.#characters += characters
+  spendLine(): void {
     if (++this.#lines > LIMITS.lines) throw overLimit(`comes to more than ${LIMITS.lines} lines`)
+  }
+
+  spendCharacters(count: number): void {
+    this.#characters += count
     if (this.#characters > LIMITS.characters)
       throw overLimit(`comes to more than ${LIMITS.characters} characters`)
   }

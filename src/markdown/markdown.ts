@@ -1,9 +1,9 @@
 import { errorCode } from '../disk/errors.ts'
 import { Lanes } from '../disk/turns.ts'
-import type { NumberedLine } from '../gemtext/line.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { Thread } from '../runtime/thread.ts'
+import type { Converted, Fields } from './converted.ts'
 import { convert } from './converter.ts'
 import { AT_ONCE, Budget, LIMITS, OVER_LIMIT, overLimit } from './limits.ts'
 import type { MarkdownApi } from './thread.ts'
@@ -11,14 +11,16 @@ import type { MarkdownApi } from './thread.ts'
 const THREAD_IDLE_MS = 2000
 
 /** A page as gemtext lines. It throws a 50 for one that is over a limit. */
-export async function markdownLines(source: string): Promise<NumberedLine[]> {
+export async function convertMarkdown(source: string, fields: Fields): Promise<Converted> {
   try {
-    if (source.length <= AT_ONCE.characters) return convert(source, new Budget(AT_ONCE))
+    if (source.length <= AT_ONCE.characters) return convert(source, fields, new Budget(AT_ONCE))
   } catch (error) {
     if (errorCode(error) !== OVER_LIMIT) throw error
   }
+  // A short page that has proved costly waits behind the long ones, and those go by their length.
+  const rank = source.length <= AT_ONCE.characters ? Number.POSITIVE_INFINITY : source.length
   return lane
-    .take(() => convertInThread(source))
+    .take(() => convertInThread(source, fields), rank)
     .catch((error) => {
       const isHeapFull = errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
       if (!isHeapFull && errorCode(error) !== OVER_LIMIT) throw error
@@ -33,7 +35,7 @@ const lane = new Lanes(1)
 let thread: Thread<MarkdownApi> | undefined
 let idleTimer: NodeJS.Timeout | undefined
 
-async function convertInThread(source: string): Promise<NumberedLine[]> {
+async function convertInThread(source: string, fields: Fields): Promise<Converted> {
   clearTimeout(idleTimer)
   if (!thread || thread.hasEnded) {
     const resourceLimits = { maxOldGenerationSizeMb: LIMITS.heapMb, maxYoungGenerationSizeMb: 8 }
@@ -45,7 +47,7 @@ async function convertInThread(source: string): Promise<NumberedLine[]> {
     LIMITS.ms,
   )
   try {
-    return await current.call('convert', source)
+    return await current.call('convert', source, fields)
   } finally {
     clearTimeout(timer)
     idleTimer = setTimeout(() => current.end(), THREAD_IDLE_MS).unref()

@@ -1,21 +1,54 @@
-import createParser, { type Token } from 'markdown-it'
-import type { Budget } from './limits.ts'
+import createParser, { type MarkdownIt, type Token } from 'markdown-it'
+import emphasisInCjk from 'markdown-it-cjk-friendly'
+import footnotes from 'markdown-it-footnote'
+import { addDialects } from './dialects.ts'
+import { type Budget, LIMITS, overLimit } from './limits.ts'
 
-const parser = createParser({ html: true })
-
-// A few bytes of table can stand for thousands of tokens, so each is counted as it is made.
-for (const rules of [parser.block, parser.inline]) {
-  const Base = rules.State as new (
-    ...values: never[]
-  ) => { env: unknown; push(...values: never[]): Token }
-  rules.State = class extends Base {
-    override push(...values: never[]): Token {
-      ;(this.env as { budget: Budget }).budget.spendToken()
-      return super.push(...values)
-    }
-  } as never
+/** What the parser keeps while it reads one page. */
+export type Page = {
+  budget: Budget
+  footnotes?: { refs?: Record<string, number>; list?: { tokens?: Token[] }[] }
 }
 
-export function tokensOf(source: string, budget: Budget): Token[] {
-  return parser.parse(source, { budget })
+function create(): MarkdownIt {
+  // The footnotes' last rule would drop those that nothing refers to.
+  const parser = createParser({ html: true, linkify: true })
+    .use(footnotes)
+    .use(emphasisInCjk as never)
+    .disable('footnote_tail')
+  // Without a scheme, a file's name such as main.rs would pass for a host.
+  parser.linkify.set({ fuzzyLink: false, fuzzyEmail: false })
+  addDialects(parser)
+
+  // A few bytes of table can stand for thousands of tokens, so each is counted as it is made.
+  for (const rules of [parser.block, parser.inline]) {
+    const Base = rules.State as new (
+      ...values: never[]
+    ) => { env: unknown; level: number; push(...values: never[]): Token }
+    rules.State = class extends Base {
+      override push(...values: never[]): Token {
+        const { budget } = this.env as Page
+        budget.spendToken()
+        // A little deeper, the parser would drop the rest of the page without a word.
+        if (rules === parser.block && this.level > LIMITS.depth)
+          throw overLimit(`is nested more than ${LIMITS.depth} deep`)
+        return super.push(...values)
+      }
+    } as never
+  }
+  return parser
+}
+
+const parser = create()
+/** For what a block of HTML has been turned into, whose remaining tags are all within lines. */
+const innerParser = create().disable(['html_block', 'code', 'lheading'])
+
+export function tokensOf(source: string, page: Page, isFromHtml = false): Token[] {
+  return (isFromHtml ? innerParser : parser).parse(source, page)
+}
+
+export function blocksOf(source: string, budget: Budget): Token[] {
+  const tokens: Token[] = []
+  parser.block.parse(source, parser, { budget }, tokens)
+  return tokens
 }

@@ -1,9 +1,13 @@
 // Converts the pages that would hold other requests up.
+
 import { answerCalls } from '../runtime/answer.ts'
+import type { Fields } from './converted.ts'
 import { convert } from './converter.ts'
 import { Budget, LIMITS } from './limits.ts'
 
-const methods = { convert: (source: string) => convert(source, new Budget(LIMITS)) }
+const methods = {
+  convert: (source: string, fields: Fields) => convert(source, fields, new Budget(LIMITS)),
+}
 
 export type MarkdownApi = typeof methods
 

@@ -5,6 +5,7 @@ import { RouteTable } from '../app/routing/route-table.ts'
 import { outermost } from '../app/scope.ts'
 import type { AnyContext, Next, Result } from '../app/types.ts'
 import { versionOf } from '../disk/version.ts'
+import { forgetCatalogues } from './catalogue.ts'
 import type { Gate } from './gate.ts'
 import type { OpenPage } from './page.ts'
 import type { Site } from './site.ts'
@@ -21,6 +22,8 @@ const SAME_MOMENT_MS = 20
 export interface Loaded {
   reply: Reply
   stats: Stats
+  /** It depends on other pages, and so on who is asking. */
+  isPersonal?: boolean
 }
 
 interface KeptPage extends Loaded {
@@ -107,13 +110,14 @@ function loadOnce(version: string, load: () => Promise<Loaded | undefined>) {
 }
 
 /** A generator can be read only once. */
-function isReusable({ reply }: Loaded): boolean {
-  return !('next' in Object(reply.body))
+function isReusable({ reply, isPersonal }: Loaded): boolean {
+  return !isPersonal && !('next' in Object(reply.body))
 }
 
 export function forgetPages(): void {
   pages.clear()
   forgetSpellings()
+  forgetCatalogues()
 }
 
 /** One synchronous `stat` of a file just used costs less than handing it to a thread would. */

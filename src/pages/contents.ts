@@ -1,41 +1,74 @@
-import type { Stats } from 'node:fs'
+import { constants, type Stats, statSync } from 'node:fs'
 import { open } from 'node:fs/promises'
+import { join } from 'node:path'
 import { LRUCache } from 'lru-cache'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { FileBody } from '../disk/file-body.ts'
+import { realPathSoFar } from '../disk/paths.ts'
 import { type FileContent, readForSending } from '../disk/read-file.ts'
 import { decodeText, detectEncoding } from '../disk/text-encoding.ts'
 import { versionOf } from '../disk/version.ts'
 import { Gemtext } from '../gemtext/document.ts'
-import type { NumberedLine } from '../gemtext/line.ts'
+import type { Converted } from '../markdown/converted.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
-import { Pace } from '../protocol/timers.ts'
-import { isMarkdown } from './extensions.ts'
-import { type FrontMatter, parseFrontMatter, splitFrontMatter } from './front-matter.ts'
+import { convertPage } from './conversion.ts'
+import { isMarkdown, isPage } from './extensions.ts'
+import { type Facts, factsFrom } from './facts.ts'
+import { parseFrontMatter, splitFrontMatter } from './front-matter.ts'
+import { titleAmong } from './titles.ts'
 
-/** A title is looked for in this much of a page. */
-const HEAD_BYTES = 8192
-/** A page is parsed only up to these sizes, and only once. */
+/** Front matter is looked for in this much of a page, and a title in less. */
+const HEAD = { bytes: 64 * 1024, titleCharacters: 8192 }
+/** A page is parsed only up to these sizes. */
 const MAX_BYTES = { gemtext: 4 * 1024 * 1024, markdown: 512 * 1024 }
 
-/** By each file's version. That a page is over a limit is remembered too. */
-const documents = new LRUCache<string, Promise<string>>({ maxSize: 8 * 1024 * 1024 })
+interface Head {
+  facts: Facts
+  /** It has nothing but front matter. */
+  isBlank: boolean
+  title?: Promise<string | undefined>
+}
+
+/** By each file's version. */
+const heads = new LRUCache<string, Head>({
+  maxSize: 32 * 1024 * 1024,
+  sizeCalculation: ({ facts }, key) =>
+    400 + key.length + (facts.hasFrontMatter ? JSON.stringify(facts).length : 0),
+})
+
+const NO_HEAD: Head = { facts: factsFrom({ fields: {} }, false), isBlank: false }
+
+export interface Setting {
+  /** For text that is not Unicode. */
+  codePage?: string | undefined
+  /** That of its site. */
+  root?: string | undefined
+}
 
 /** What a file holds. Outside `pages/`, one is only ever had from a page whose rules have been passed. */
 export class Contents {
   /** The path by which it was reached, whose extension tells its format. */
   readonly path: string
   readonly realPath: string
-  readonly #codePage: string | undefined
+  readonly #setting: Setting
 
-  constructor({ path, realPath }: { path: string; realPath: string }, codePage?: string) {
+  constructor({ path, realPath }: { path: string; realPath: string }, setting: Setting = {}) {
     this.path = path
     this.realPath = realPath
-    this.#codePage = codePage
+    this.#setting = setting
   }
 
   get isMarkdown(): boolean {
     return isMarkdown(this.path)
+  }
+
+  /** It changes when the file does. */
+  version(): string | undefined {
+    try {
+      return `${this.#setting.codePage} ${versionOf(this.path, statSync(this.realPath))}`
+    } catch (error) {
+      return ignoreAbsent(error)
+    }
   }
 
   forSending(type: string, charset: string | undefined): Promise<FileContent | undefined> {
@@ -48,80 +81,108 @@ export class Contents {
 
   /** Whether it is text in any encoding, rather than a picture or the like. */
   async isText(): Promise<boolean> {
-    const { bytes } = await this.#read(HEAD_BYTES)
+    const { bytes } = await this.#read(HEAD.titleCharacters)
     const encoding = detectEncoding(bytes, true)
     // Besides white space, text has no control characters but those of colour codes and old editors.
     const isControl = (byte: number) => byte < 7 || (byte > 13 && byte < 26)
     return encoding.startsWith('utf-16') || !bytes.some(isControl)
   }
 
-  /** The whole of a page. It throws a 50 for one that is too large to parse. */
-  async bytes(): Promise<{ bytes: Buffer; stats: Stats }> {
+  /** The start of the file as text, which is empty if it has gone. */
+  async start(maxBytes: number): Promise<{ text: string; isCut: boolean }> {
+    const read = await this.#read(maxBytes).catch(ignoreAbsent)
+    const isCut = (read?.stats.size ?? 0) > maxBytes
+    return { text: read ? decodeText(read.bytes, this.#setting.codePage, isCut) : '', isCut }
+  }
+
+  /** The whole of a page as it is typed. It throws a 50 for one that is too large to parse. */
+  async source(): Promise<string> {
     const limit = MAX_BYTES[this.isMarkdown ? 'markdown' : 'gemtext']
-    const whole = await this.#read(limit)
-    if (whole.stats.size <= limit) return whole
+    const { bytes, stats } = await this.#read(limit)
+    if (stats.size <= limit) return decodeText(bytes, this.#setting.codePage)
     throw new GeminiError(50, `The page is over ${limit} bytes, too large to convert`)
   }
 
-  async source(): Promise<string> {
-    return decodeText((await this.bytes()).bytes, this.#codePage)
+  async facts(): Promise<Facts> {
+    return (await this.#head()).facts
   }
 
-  /** The page as gemtext, and the file as it was when that was read. */
-  async document(): Promise<{ document: Gemtext; stats: Stats }> {
-    const { stats } = await this.#read(0)
-    const key = `${this.#codePage} ${versionOf(this.path, stats)}`
-    const known = documents.get(key)
-    const text = known ?? this.#asGemtext()
-    if (!known) {
-      documents.set(key, text, { size: 256 })
-      text.then(
-        ({ length }) => documents.delete(key) && documents.set(key, text, { size: length + 256 }),
-        (error) => error instanceof GeminiError || documents.delete(key),
-      )
-    }
-    return { document: Gemtext.parse(await text), stats }
+  /** Whether it is a page that has front matter and nothing else. */
+  async isBlank(): Promise<boolean> {
+    return (await this.#head()).isBlank
   }
 
-  async #asGemtext(): Promise<string> {
-    const source = await this.source()
-    if (!this.isMarkdown) return source
-    const document = new Gemtext()
-    const pace = new Pace()
-    for (const line of await linesOf(this.path, source)) {
-      if (pace.isDue) await pace.giveWay()
-      document.append(line)
-    }
-    return document.toString()
-  }
-
-  async frontMatter(): Promise<FrontMatter> {
-    return parseFrontMatter(
-      this.isMarkdown ? splitFrontMatter(await this.#head()).matter : undefined,
-    )
-  }
-
-  /** Its first level-1 heading, or the title in its front matter, or its first heading of any level. */
+  /** The one in its front matter, or else its main heading. */
   async title(): Promise<string | undefined> {
-    // A page that cannot be converted still has its place in a list.
-    const lines = await linesOf(this.path, await this.#head()).catch(
-      (): readonly NumberedLine[] => [],
-    )
-    const headings = lines.filter((line) => line.type === 'heading')
-    const main = headings.find(({ level }) => level === 1)?.text
-    if (main) return main
-    const { title } = (await this.frontMatter()).fields
-    const declared = typeof title === 'string' || typeof title === 'number' ? `${title}`.trim() : ''
-    return declared || headings[0]?.text || undefined
+    const head = await this.#head()
+    if (head.facts.title !== undefined) return head.facts.title
+    if (head === NO_HEAD) return undefined
+    head.title ??= this.#findTitle()
+    return head.title
   }
 
-  async #head(): Promise<string> {
-    const head = await this.#read(HEAD_BYTES).catch(ignoreAbsent)
-    return head ? decodeText(head.bytes, this.#codePage, head.stats.size > HEAD_BYTES) : ''
+  /** A gemtext page, with its title in the place of its front matter. */
+  async gemtext(): Promise<Gemtext> {
+    const source = await this.source()
+    const { matter, body } = splitFrontMatter(source, { isGemtext: true })
+    if (matter === undefined) return Gemtext.parse(source)
+    const { title } = await this.facts()
+    const rest = Gemtext.parse(body.replace(/^\n+/, ''))
+    const hasTitle = !title || /^#+\s*(.*)/.exec(`${rest}`)?.[1]?.trim() === title
+    return hasTitle ? rest : new Gemtext().heading(title).text().append(rest)
+  }
+
+  /** A Markdown page as gemtext, under its title. Its links are as they were typed. */
+  converted(): Promise<Converted> {
+    const { root = '' } = this.#setting
+    // As a symlink it could be any file, so that is not followed.
+    const config = join(root, '_config.yml')
+    return convertPage(
+      this,
+      root,
+      realPathSoFar(config) === config
+        ? new Contents({ path: config, realPath: config })
+        : undefined,
+    )
+  }
+
+  async #findTitle(): Promise<string | undefined> {
+    const { text, isCut } = await this.start(HEAD.bytes)
+    const start = splitFrontMatter(text, { isGemtext: !this.isMarkdown, isCut }).body.slice(
+      0,
+      HEAD.titleCharacters,
+    )
+    if (!this.isMarkdown) {
+      const { lines } = Gemtext.parse(start)
+      return copyOf(titleAmong(lines) ?? titleAmong(lines.filter(({ type }) => type === 'heading')))
+    }
+    // A page that cannot be converted still has its place in a list.
+    const converted = await (await import('../markdown/markdown.ts'))
+      .convertMarkdown(start, {})
+      .catch(() => undefined)
+    return copyOf(converted && titleAmong(converted.lines))
+  }
+
+  async #head(): Promise<Head> {
+    const version = isPage(this.path) ? this.version() : undefined
+    if (version === undefined) return NO_HEAD
+    const known = heads.get(version)
+    if (known) return known
+    const { text, isCut } = await this.start(HEAD.bytes)
+    const { matter, body } = splitFrontMatter(text, { isGemtext: !this.isMarkdown, isCut })
+    const head =
+      matter === undefined
+        ? { ...NO_HEAD }
+        : {
+            facts: factsFrom(await parseFrontMatter(matter), true),
+            isBlank: !isCut && body.trim() === '',
+          }
+    heads.set(version, head)
+    return head
   }
 
   async #read(maxBytes: number): Promise<{ bytes: Buffer; stats: Stats }> {
-    const file = await open(this.realPath)
+    const file = await open(this.realPath, constants.O_RDONLY | constants.O_NONBLOCK)
     try {
       const stats = await file.stat()
       const size = Math.min(stats.size, maxBytes)
@@ -133,8 +194,7 @@ export class Contents {
   }
 }
 
-/** The lines of a page, whether it is gemtext or Markdown. */
-export async function linesOf(path: string, text: string): Promise<readonly NumberedLine[]> {
-  if (!isMarkdown(path)) return Gemtext.parse(text).lines
-  return (await import('../markdown/markdown.ts')).markdownLines(splitFrontMatter(text).body)
+/** A piece of a string keeps the whole page in memory. */
+function copyOf(text: string | undefined): string | undefined {
+  return text && Buffer.from(text).toString()
 }

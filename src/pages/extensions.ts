@@ -1,5 +1,5 @@
 const GEMTEXT_EXTENSIONS = ['.gmi', '.gemini'] as const
-const MARKDOWN_EXTENSIONS = ['.md'] as const
+const MARKDOWN_EXTENSIONS = ['.md', '.markdown'] as const
 
 /** A URL without its extension finds the first of these that exists. */
 export const PAGE_EXTENSIONS = [...GEMTEXT_EXTENSIONS, ...MARKDOWN_EXTENSIONS]
@@ -19,4 +19,9 @@ export function isMarkdown(name: string): boolean {
 export function stemOf(name: string): string | undefined {
   const extension = PAGE_EXTENSIONS.find((ending) => name.endsWith(ending))
   return extension && name.slice(0, -extension.length)
+}
+
+/** `index` is a folder's own page. The others are shown as parts of other pages. */
+export function roleOfName(name: string): 'index' | '_index' | '_header' | '_footer' | undefined {
+  return (['index', '_index', '_header', '_footer'] as const).find((role) => role === stemOf(name))
 }

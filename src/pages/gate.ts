@@ -8,13 +8,15 @@ import type { MetaStatus } from './meta-files.ts'
 import type { Rule } from './rules.ts'
 import { runRules } from './run-rules.ts'
 
-/** `guarded` is for some visitors only; `withheld` is moved, gone, or kept from this kind of visitor. */
+/** `guarded` is for some visitors only; `withheld` is moved, gone, a draft, or kept from this kind of visitor. */
 export type Standing = 'open' | 'guarded' | 'withheld'
 
 export interface Barriers {
   guards: Rule[]
   moves: Rule[]
   status: MetaStatus | undefined
+  /** It is a draft, and drafts are not shown. */
+  isHidden: boolean
   /** The spellings of each of the page's addresses. */
   addresses: string[][]
 }
@@ -30,7 +32,7 @@ export class Gate {
   constructor(barriers: Barriers) {
     const { guards, moves, status } = barriers
     this.#barriers = barriers
-    this.#isOpen = guards.length + moves.length === 0 && !status
+    this.#isOpen = guards.length + moves.length === 0 && !status && !barriers.isHidden
   }
 
   /** Whether a `.meta` file answers in the page's place. */
@@ -43,14 +45,18 @@ export class Gate {
     const { guards, moves, status, addresses } = this.#barriers
     const refusal = c.exchange.screen?.refusalOf(addresses)
     if (refusal || this.#isOpen) return refusal ?? handler(c, next as never)
-    const last = status ? () => answerOf(status, c) : answeringDiskErrors(handler)
+    // Its author may still upload it.
+    const shown =
+      this.#barriers.isHidden && !c.upload ? () => undefined : answeringDiskErrors(handler)
+    const last = status ? () => answerOf(status, c) : shown
     return runRules([...guards, ...moves], addresses, c, () => runChain([last], c, next))
   }
 
   /** What `pass` would come to, as far as that can be known without any effect. */
   async standingFor(c: AnyContext | undefined): Promise<Standing> {
     const { guards, moves, status, addresses } = this.#barriers
-    if (status || c?.exchange.screen?.refusalOf(addresses)) return 'withheld'
+    if (status || this.#barriers.isHidden || c?.exchange.screen?.refusalOf(addresses))
+      return 'withheld'
     if (this.#isOpen || !c) return 'open'
 
     const canBeAsked = (handler: Handler) =>

@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises'
 import { causeOf } from '../disk/errors.ts'
 import { childrenOf } from './children.ts'
+import { Contents } from './contents.ts'
 import type { Folder } from './folder.ts'
 import { META_FILE, readMetaFile } from './meta-files.ts'
 import type { Spot } from './names.ts'
@@ -10,6 +11,7 @@ export interface Item {
   /** From the root. A folder's ends in a slash. */
   path: string
   read(): Promise<Buffer>
+  contents: Contents
 }
 
 export interface RuleFault {
@@ -29,7 +31,11 @@ export async function inventoryOf(site: Site): Promise<{ items: Item[]; faults: 
       const path = `${base}/${child.name}`
       // A symlink to a folder is not entered, as that may be a loop.
       if (child.isFolder && child.path === child.realPath) await walk(folder, child, path)
-      items.push({ path: child.isFolder ? `${path}/` : path, read: () => readFile(child.realPath) })
+      items.push({
+        path: child.isFolder ? `${path}/` : path,
+        read: () => readFile(child.realPath),
+        contents: new Contents(child, { codePage: site.options.codePage, root: folder.root }),
+      })
     }
   }
 

@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import { ancestorsOf, isWithin, realPathSoFar } from '../disk/paths.ts'
 import { segmentsOf } from '../protocol/path.ts'
 import { warn } from '../warnings/warnings.ts'
-import { PAGE_EXTENSIONS, stemOf } from './extensions.ts'
+import { PAGE_EXTENSIONS, roleOfName, stemOf } from './extensions.ts'
 import { isServableName } from './folder.ts'
 import { locateSource } from './locate.ts'
 import type { HostMap, Mount } from './mounts.ts'
@@ -151,7 +151,10 @@ function addressOf(
     return { mount, names, spellings: [path + (pathInfo ?? '/')] }
 
   const name = names.at(-1) ?? ''
-  const asIndex = mount.site.index.includes(name) ? path.slice(0, -name.length) : undefined
+  const asIndex =
+    mount.site.index.includes(name) || roleOfName(name) === '_index'
+      ? path.slice(0, -name.length)
+      : undefined
   const spellings = [path, stemOf(path), asIndex].filter((spelling) => spelling !== undefined)
   return { mount, names, spellings }
 }

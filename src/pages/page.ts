@@ -2,8 +2,14 @@ import { basename } from 'node:path'
 import type { Rest } from '../app/chain.ts'
 import type { AnyContext, Result, Settled } from '../app/types.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
+import { pathToUrl } from '../protocol/path.ts'
+import { encodeComponent } from '../protocol/url-encoding.ts'
+import { dateOf, postsOf } from './catalogue.ts'
 import { childrenOf } from './children.ts'
 import { Contents } from './contents.ts'
+import { isInFuture, type When } from './dates.ts'
+import { isDraft } from './drafts.ts'
+import { isMarkdown, isPage, roleOfName, stemOf } from './extensions.ts'
 import type { Gate, Standing } from './gate.ts'
 import type { Mount } from './mounts.ts'
 import type { Spot } from './names.ts'
@@ -22,6 +28,10 @@ export interface OpenPage {
   /** The media type, or its parameters, that a `.meta` file gives it. */
   label: string | undefined
   gate: Gate
+  /** It is then only shown because drafts are. */
+  isDraft: boolean
+  /** That of a post. */
+  date(): Promise<When | undefined>
   /** What a folder holds. Each has rules of its own. */
   children(): Promise<Page[]>
 }
@@ -30,8 +40,11 @@ export interface OpenPage {
 export class Page {
   readonly #spot: Spot
   readonly #from: Viewpoint
+  readonly #isRemembered: boolean
 
-  constructor(spot: Spot, from: Viewpoint) {
+  /** One that `isRemembered` is from a catalogue, which may be a moment behind the disk. */
+  constructor(spot: Spot, from: Viewpoint, isRemembered = false) {
+    this.#isRemembered = isRemembered
     this.#spot = spot
     this.#from = from
   }
@@ -40,6 +53,32 @@ export class Page {
   get name(): string {
     const { path } = this.#spot
     return path === this.#from.mount.folder.root ? '' : basename(path).normalize()
+  }
+
+  /** Its path within its site. */
+  get names(): string[] {
+    return this.#from.mount.folder.namesOf(this.#spot.path) ?? []
+  }
+
+  /** Its usual URL, from the folder with this path in its site, or else from the host's root. */
+  url(from?: string[]): string {
+    const { names } = this
+    const name = names.at(-1) ?? ''
+    const { path, site } = this.#from.mount
+    // Only without its extension is Markdown served as gemtext.
+    const isFolders = site.index.includes(name) || roleOfName(name) === '_index'
+    const last = this.isFolder
+      ? [...names.slice(-1), '']
+      : [isFolders ? '' : isMarkdown(name) ? (stemOf(name) ?? name) : name]
+    const parts = [...names.slice(0, -1), ...last].map(encodeComponent)
+    const isBelow = from?.every((each, at) => each === names[at])
+    return from && isBelow
+      ? parts.slice(from.length).join('/') || './'
+      : `${pathToUrl(path)}/${parts.join('/')}`
+  }
+
+  isAt(other: Page): boolean {
+    return this.#spot.path === other.#spot.path
   }
 
   get isFolder(): boolean {
@@ -59,6 +98,27 @@ export class Page {
     return standing === 'open' ? page : standing
   }
 
+  /** As `peek`, for a list. A post is withheld from those until its day has begun somewhere. */
+  async peekForList(): Promise<OpenPage | Exclude<Standing, 'open'>> {
+    if (
+      this.#isRemembered &&
+      this.#from.mount.folder.inspect(this.#spot.path)?.realPath !== this.#spot.realPath
+    )
+      return 'withheld'
+    const page = await this.#judge()
+    const date = await page.date()
+    if (date && isInFuture(date)) return 'withheld'
+    const standing = await page.gate.standingFor(this.#from.c)
+    return standing === 'open' ? page : standing
+  }
+
+  /** A folder's posts, newest first. Each has rules of its own. */
+  async posts(): Promise<Page[]> {
+    return (await postsOf(this.#from.mount, this.#spot)).files.map(
+      ({ spot }) => new Page(spot, this.#from, true),
+    )
+  }
+
   /** Whether a `.meta` file answers for it, which it may do for a file that does not exist. */
   async hasStatus(): Promise<boolean> {
     return (await this.#judge()).gate.hasStatus
@@ -66,7 +126,15 @@ export class Page {
 
   async #judge(): Promise<OpenPage> {
     const { mount, survey } = this.#from
-    const { gate, label } = await (await survey()).judge(this.#spot)
+    const draft = await isDraft(this.#spot, mount)
+    const { gate, label } = await (await survey()).judge(
+      this.#spot,
+      draft && !mount.site.options.showsDrafts,
+    )
+    const contents = new Contents(this.#spot, {
+      codePage: mount.site.options.codePage,
+      root: mount.folder.root,
+    })
     const children = async () => {
       const spots = await childrenOf(mount.folder, this.#spot).catch(ignoreAbsent)
       return spots?.map((spot) => new Page(spot, this.#from)) ?? []
@@ -75,7 +143,12 @@ export class Page {
       gate,
       label,
       children,
-      contents: new Contents(this.#spot, mount.site.options.codePage),
+      contents,
+      isDraft: draft,
+      date: async () =>
+        isPage(this.name) && !this.isFolder
+          ? dateOf(this.names, await contents.facts())
+          : undefined,
     }
   }
 }

@@ -4,16 +4,19 @@ import type { AnyContext } from '../app/types.ts'
 import { isWithin, realPathSoFar } from '../disk/paths.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { segmentsOf } from '../protocol/path.ts'
-import { childrenOf } from './children.ts'
+import { type Catalogue, filesOf, type Listed, newestFirst } from './catalogue.ts'
 import { destinationOf } from './destination.ts'
+import { isPage } from './extensions.ts'
 import { Folder, isServableName } from './folder.ts'
 import { localPathOf } from './links.ts'
 import { type Location, locate, locateSource, type Target } from './locate.ts'
 import { type Mount, mountOf } from './mounts.ts'
+import { filesNamed } from './name-index.ts'
 import { Page, type Viewpoint } from './page.ts'
 import type { Site } from './site.ts'
 import { Slot } from './slot.ts'
 import { Survey } from './survey.ts'
+import { type Tool, toolOf } from './toolset.ts'
 
 export interface Found {
   kind: Location['kind']
@@ -30,6 +33,8 @@ export function targetOf({ place, offset }: AnyContext): Target {
 /** A site's pages as one request finds them. It is the only way from a URL to the disk. */
 export class Pages {
   readonly #from: Viewpoint
+  #tool: [Tool | undefined] | undefined
+  #files: Promise<Catalogue> | undefined
 
   private constructor(mount: Mount, c: AnyContext | undefined) {
     let survey: Promise<Survey> | undefined
@@ -57,6 +62,17 @@ export class Pages {
     return mount && new Pages(mount, c)
   }
 
+  /** Where the site is served, as a normal path. */
+  get base(): string {
+    return this.#from.mount.path
+  }
+
+  /** The tool that the site was written for, if any. */
+  get tool(): Tool | undefined {
+    this.#tool ??= [toolOf(this.#from.mount.folder.root)]
+    return this.#tool[0]
+  }
+
   /** What a URL leads to. */
   async find(target: Target): Promise<Found | undefined> {
     const { folder, site } = this.#from.mount
@@ -72,24 +88,56 @@ export class Pages {
     return this.#found(await locateSource(folder, target, site.index))
   }
 
-  /** What the site's folder holds. Each has rules of its own. */
-  async atRoot(): Promise<Page[]> {
-    const { folder } = this.#from.mount
-    const spots = await childrenOf(folder, {
-      path: folder.root,
-      realPath: folder.root,
-      isFolder: true,
-    })
-    return spots.map((spot) => new Page(spot, this.#from))
+  /** The folder at this path in the site. */
+  async folder(names: string[]): Promise<Page | undefined> {
+    const entry = await this.#from.mount.folder.find(names)
+    return entry?.stats.isDirectory() ? this.#found({ kind: 'folder', entry })?.page : undefined
   }
 
-  /** The page that a link on the page at `from` leads to, if that is one of this site's. */
-  async findLinked(link: string, from: string): Promise<Page | undefined> {
-    const base = this.#from.mount.path
+  /** The `_index`, `_header` or `_footer` of the folder at this path. */
+  async part(names: string[], role: string): Promise<Page | undefined> {
+    const found = await this.find({ names: [...names, role], endsInSlash: false })
+    return found?.kind === 'file' && isPage(found.page.name) ? found.page : undefined
+  }
+
+  /** The pages and files that a link on the page at `from` may mean by a name, the likeliest first. */
+  async named(link: string, from: string[]): Promise<Page[]> {
+    return (await filesNamed(await this.#catalogue(), link, from)).map((file) => this.pageOf(file))
+  }
+
+  /** The pages that have a tag that `isWanted`, newest first. */
+  async tagged(isWanted: (tag: string) => boolean): Promise<Page[]> {
+    const { files } = await this.#catalogue()
+    return newestFirst(files.filter(({ facts }) => facts?.tags.some(isWanted))).map((file) =>
+      this.pageOf(file),
+    )
+  }
+
+  /** The names of the folders within this one that have a page somewhere below them. */
+  async sectionsIn(folder: string[]): Promise<Set<string | undefined>> {
+    const isBelow = ({ names, facts }: Listed) =>
+      facts && !facts.isDraft && folder.every((name, at) => name === names[at])
+    return new Set(
+      (await this.#catalogue()).files
+        .filter(isBelow)
+        .map(({ names }) => names[folder.length]?.normalize()),
+    )
+  }
+
+  /** Every file, whatever its rules. Only to be indexed: what is shown of one must come from `pageOf`. */
+  unjudged(): Promise<Catalogue> {
+    return this.#catalogue()
+  }
+
+  pageOf({ spot }: Listed): Page {
+    return new Page(spot, this.#from, true)
+  }
+
+  /** Where a link on the page at `from` leads, if that is within this site. */
+  targetOfLink(link: string, from: string): Target | undefined {
     const path = localPathOf(link, from, this.#from.c)
-    if (!path?.startsWith(`${base}/`)) return undefined
-    const target = { names: segmentsOf(path.slice(base.length)), endsInSlash: path.endsWith('/') }
-    return (await this.findSource(target))?.page ?? this.absent(target)
+    if (path === undefined || !`${path}/`.startsWith(`${this.base}/`)) return undefined
+    return { names: segmentsOf(path.slice(this.base.length)), endsInSlash: path.endsWith('/') }
   }
 
   /** The script on a URL's way, and how many of its segments name it. */
@@ -146,6 +194,11 @@ export class Pages {
       destination,
       find,
     })
+  }
+
+  #catalogue(): Promise<Catalogue> {
+    this.#files ??= filesOf(this.#from.mount)
+    return this.#files
   }
 
   #found(location: Location | undefined): Found | undefined {

@@ -14,6 +14,7 @@ export interface SiteOptions {
   codePage?: string | undefined
   /** The names that a folder may answer to with no such file, as its feed does. */
   madeNames?: readonly string[] | undefined
+  showsDrafts?: boolean | undefined
   takesUploads?: boolean | undefined
   /** No folder around this one may take uploads into it. */
   ownsUploads?: boolean | undefined
@@ -59,7 +60,8 @@ export class Site implements Source {
     const folder = this.open()
     if (!folder || onlyFile !== undefined)
       return Boolean(folder && (holdsScripts || names.length === 0))
-    if (madeNames.includes(names.at(-1) ?? '')) return this.has(names.slice(0, -1))
+    const made = names.findIndex((name) => madeNames.includes(name))
+    if (made !== -1) return this.has(names.slice(0, made))
     if (holdsScripts && (await folder.findFileOnTheWay(names))) return true
     return (await locateSource(folder, { names, endsInSlash: false }, this.index)) !== undefined
   }

@@ -35,7 +35,7 @@ export class Survey {
   }
 
   /** The page's gate, and the media type that a `.meta` file gives it. */
-  async judge(spot: Spot): Promise<{ gate: Gate; label: string | undefined }> {
+  async judge(spot: Spot, isHidden: boolean): Promise<{ gate: Gate; label: string | undefined }> {
     const addresses = await this.names.addressesOf(spot)
     const { guards = [], moves: named = [] } = this.#rules?.on(addresses) ?? {}
     const leadsHere = (path: string) => this.names.leadsTo(spot, path, addresses)
@@ -46,7 +46,7 @@ export class Survey {
     }
     const { status, label } = await this.#askMetaFiles(spot, addresses, leadsHere)
     const spellings = addresses.map((address) => address.spellings)
-    return { gate: new Gate({ guards, moves, status, addresses: spellings }), label }
+    return { gate: new Gate({ guards, moves, status, isHidden, addresses: spellings }), label }
   }
 
   async #askMetaFiles(spot: Spot, addresses: Address[], leadsHere: LeadsHere) {

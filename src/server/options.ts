@@ -54,6 +54,8 @@ export function groupsOf({
 }
 
 export function addressesOf(options: ServeOptions): readonly string[] {
+  // Known by identity, as the addresses of which IPv6 may be missing.
+  if (options.listen === LOOPBACK) return LOOPBACK
   if (options.listen?.length) return [options.listen].flat()
   return groupsOf(options).length > 0 ? EVERYWHERE : LOOPBACK
 }

@@ -7,6 +7,15 @@ export const COMMON_HEADERS = {
   'referrer-policy': 'no-referrer',
 }
 
+const RIGHT_TO_LEFT = /^(ar|ckb|dv|fa|he|ps|sd|ug|ur|yi)(-|$)/i
+
+export interface Head {
+  lang?: string | undefined
+  /** The addresses of the page's feed, and of its capsule's search. */
+  feed?: string | undefined
+  search?: string | undefined
+}
+
 const hashOf = (text: string) => `'sha256-${createHash('sha256').update(text).digest('base64')}'`
 
 /** The document around every page, and the policy that lets nothing else in it act. */
@@ -23,6 +32,7 @@ export class Frame {
       `style-src ${hashOf(style)}`,
       ...(script ? [`script-src ${hashOf(script)}`, "connect-src 'self'"] : []),
       "img-src 'self'",
+      "media-src 'self'",
       "font-src 'self'",
       "form-action 'self'",
       "base-uri 'none'",
@@ -35,22 +45,31 @@ export class Frame {
     }
   }
 
-  start(title: string, lang?: string): string {
+  start(title: string, { lang, feed, search }: Head = {}): string {
+    const language = lang
+      ? ` lang="${escapeMarkup(lang)}"${RIGHT_TO_LEFT.test(lang) ? ' dir="rtl"' : ''}`
+      : ''
+    const feedLink = feed
+      ? `<link rel="alternate" type="application/atom+xml" href="${escapeMarkup(feed)}">\n`
+      : ''
+    const searchBox = search
+      ? `<form role="search" method="post" action="${escapeMarkup(search)}"><input type="search" name="input" aria-label="Search" placeholder="Search" dir="auto" required></form>\n`
+      : ''
     return `<!doctype html>
-<html${lang ? ` lang="${escapeMarkup(lang)}"` : ''}>
+<html${language}>
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${escapeMarkup(title)}</title>
-${this.#extras}</head>
+${feedLink}${this.#extras}</head>
 <body>
-<main>
+${searchBox}<main>
 `
   }
 
   end(links: Links): string {
     return `</main>
-<footer lang="en">${anchor(links.resolve('/')?.href ?? '/', 'Home')} · This page is at ${anchor(links.page.href)}</footer>
+<footer lang="en" dir="ltr">${anchor(links.resolve('/')?.href ?? '/', 'Home')} · This page is at ${anchor(links.page.href)}</footer>
 </body>
 </html>
 `
@@ -58,7 +77,7 @@ ${this.#extras}</head>
 
   /** A page of the mirror's own. `main` is HTML. */
   respond(links: Links, { status, title, main, headers }: OwnPage): Response {
-    const html = this.start(title, 'en') + main + this.end(links)
+    const html = this.start(title, { lang: 'en' }) + main + this.end(links)
     return new Response(html, { status, headers: { ...this.headers, ...headers } })
   }
 }

@@ -1,14 +1,10 @@
+import type { Href } from '../gemtext/html.ts'
 import { DEFAULT_PORT } from '../protocol/host.ts'
 import { resolveUrl } from '../protocol/request-line.ts'
 import { hasSafeScheme } from '../protocol/safe-schemes.ts'
 import { encodeUrl } from '../protocol/url-encoding.ts'
 
 const PLAIN_PATH = /^(?!.*(?:\/\/|\/\.))[\w/~-][\w./~-]*$/
-
-export interface Href {
-  href: string
-  isLocal: boolean
-}
 
 /** Turns the links on one page of a capsule into links for a browser. */
 export class Links {
@@ -25,6 +21,7 @@ export class Links {
 
   /** Gives nothing for what is no URL, or one that a browser might run. */
   resolve(link: string): Href | undefined {
+    if (link.startsWith('#')) return { href: encodeUrl(link), isLocal: true }
     // Most links are this plain, and parsing one as a URL takes ten times as long.
     if (PLAIN_PATH.test(link)) {
       return {

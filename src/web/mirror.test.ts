@@ -1,6 +1,8 @@
 import { PassThrough } from 'node:stream'
 import { Hono } from 'hono'
 import { expect, test } from 'vitest'
+import { makeFolder } from '../../test/support/folders.ts'
+import { serveFiles } from '../files/index.ts'
 import { App, reply } from '../index.ts'
 import { requireInput, robots } from '../middleware/index.ts'
 import { mirror } from './index.ts'
@@ -21,7 +23,7 @@ test('gemtext becomes semantic HTML, in which text stays text', async () => {
   )
   expect(await response.clone().text()).toMatch(/<html lang="fr">[\s\S]*<title>&lt;T&gt;<\/title>/)
   expect((await mainOf(response)).replaceAll('\n', '')).toBe(
-    '<h1>&lt;T&gt;</h1><p>text &amp; &quot;more&quot;</p><ul><li>a</li><li>b</li></ul>' +
+    '<h1 id="t">&lt;T&gt;</h1><p>text &amp; &quot;more&quot;</p><ul><li>a</li><li>b</li></ul>' +
       '<blockquote><p>q</p></blockquote><pre tabindex="0" role="figure" aria-label="&quot;alt&quot;">' +
       '&lt;b&gt;</pre><pre tabindex="0">open</pre>',
   )
@@ -74,7 +76,7 @@ test('a prompt is a form, whose answer comes by POST', async () => {
   const post = (input) => ask(app, '/', { method: 'POST', body: new URLSearchParams({ input }) })
   expect(await mainOf(await post('1+1 é'))).toBe('<p>1+1 é 0.0.0.0</p>\n')
   expect([(await post('a'.repeat(2000))).status, (await post('a'.repeat(20_000))).status]).toEqual([
-    400, 413,
+    413, 413,
   ])
   expect((await ask(app, '/', { method: 'PUT' })).status).toBe(405)
 })
@@ -106,7 +108,9 @@ test('other types pass through, unable to act', async () => {
     '<link href="gemini://a.test/x"/><id>gemini://a.test/x</id>',
     'application/atom+xml',
   )
-  expect(await (await show(feed)).text()).toBe('<link href="/x"/><id>gemini://a.test/x</id>')
+  expect(await (await show(feed)).text()).toBe(
+    '<link href="http://web.test/x"/><id>gemini://a.test/x</id>',
+  )
 })
 
 test('a stream shows as it comes, and stops with its reader', async () => {
@@ -135,7 +139,59 @@ test('a line of any length, and a feed in any pieces, come through whole', async
     .get('/', () => line)
     .get('/feed', () => reply.ok(feed(), 'application/atom+xml'))
   const html = await (await ask(app)).text()
-  const paragraphs = [...html.matchAll(/<p dir="auto">(.*)<\/p>/g)].map(([, text]) => text)
+  const paragraphs = [...html.matchAll(/<p[^>]*>(.*)<\/p>/g)].map(([, text]) => text)
   expect([paragraphs.length, paragraphs.join('') === line]).toEqual([4, true])
-  expect(await (await ask(app, '/feed')).text()).toBe('<link href="/a"/>')
+  expect(await (await ask(app, '/feed')).text()).toBe('<link href="http://web.test/a"/>')
 })
+
+test.each([
+  ['a\nb\n\nc', '<p>a</p><p class="run-on">b</p><p>c</p>'],
+  [
+    '## Brewing!\n## Brewing\n=> #brewing Jump',
+    '<h2 id="brewing">Brewing!</h2><h2 id="brewing-1">Brewing</h2><ul class="links"><li><a href="#brewing">Jump</a></li></ul>',
+  ],
+  ['=> ipfs://abc The book', '<ul class="links"><li>The book <code>ipfs://abc</code></li></ul>'],
+  [
+    '```\n\x1b[1;31ma\nb\x1b[38;5;21m<\x1b[0m\x1b[2Kc',
+    '<pre tabindex="0"><span class="fore1 bold">a</span><span class="fore1 bold">b</span><span class="fore4 bold">&lt;</span>c</pre>',
+  ],
+  [
+    '=> a.png "A"\n=> https://b.test/b.png B',
+    '<ul class="links"><li class="media"><a href="/dir/a.png"><img src="/dir/a.png" alt="&quot;A&quot;" loading="lazy">&quot;A&quot;</a></li><li class="away"><a href="https://b.test/b.png">B</a></li></ul>',
+  ],
+])('%j is shown as %s', async (page, html) => {
+  expect((await mainOf(await show(page))).replaceAll('\n', '')).toBe(html)
+})
+
+test.each([
+  ['small.mp3', 'bytes=0-1', 206, 'bytes 0-1/10', '01'],
+  ['large.mp3', 'bytes=-3', 206, 'bytes 599997-599999/600000', '789'],
+  ['small.mp3', 'bytes=10-', 416, 'bytes */10', ''],
+  ['small.mp3', 'bytes=0-1,5-6', 200, null, '0123456789'],
+  ['small.mp3', 'lines=1', 200, null, '0123456789'],
+])('%s with the range %s is %i', async (name, range, status, part, body) => {
+  const folder = makeFolder({ 'small.mp3': '0123456789', 'large.mp3': '0123456789'.repeat(60_000) })
+  const response = await ask(new App().mount('/', serveFiles(folder)), `/${name}`, {
+    headers: { range },
+  })
+  const { headers } = response
+  expect([response.status, headers.get('content-range'), await response.text()]).toEqual([
+    status,
+    part,
+    body,
+  ])
+  expect(Number(headers.get('content-length'))).toBe(body.length)
+})
+
+test.each([false, true])(
+  'an answer that is too long is asked for again, with sensitive %s',
+  async (sensitive) => {
+    const app = new App().get('/', requireInput('Say', { sensitive }), () => 'taken')
+    const input = 'ж'.repeat(200)
+    const main = await mainOf(
+      await ask(app, '/', { method: 'POST', body: new URLSearchParams({ input }) }),
+    )
+    expect(main).toMatch(/Say[\s\S]*1024 bytes.*first 167 characters/)
+    expect(main.includes(`value="${input}"`)).toBe(!sensitive)
+  },
+)

@@ -4,20 +4,21 @@ import type { AnyApp } from '../app/routing/group.ts'
 import { plainAddress } from '../protocol/address.ts'
 import { authority, findByHost, hostPattern, normalizeHost } from '../protocol/host.ts'
 import { Refusal } from '../protocol/refusal.ts'
-import { parseRequest, requestUrl } from '../protocol/request.ts'
+import { MAX_URL_BYTES, parseRequest, requestUrl } from '../protocol/request.ts'
 import { timerDelay } from '../protocol/timers.ts'
-import { encodeUrl } from '../protocol/url-encoding.ts'
+import { encodeComponent, encodeUrl } from '../protocol/url-encoding.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { Frame, type OwnPage } from './frame.ts'
 import { Links } from './links.ts'
+import { offersOf } from './offers.ts'
 import { RobotsRules } from './robots-rules.ts'
 import type { RobotsTxt } from './robots-txt.ts'
-import { notice, onlyInGemini, statusPage } from './status-pages.ts'
+import { notice, onlyInGemini, prompt, statusPage } from './status-pages.ts'
 import { STYLESHEET } from './stylesheet.ts'
 import { successOf } from './success.ts'
 
 /** Far more than the 1024 bytes of URL that an answer has to fit in. */
-const MAX_FORM_BYTES = 16 * 1024
+const MAX_FORM_BYTES = 256 * 1024
 const KEPT_OFF = new Reply(50, 'This page is not on the web')
 
 export interface MirrorOptions {
@@ -62,6 +63,7 @@ export function mirror(app: AnyApp, { devScript, ...options }: MirrorOptions = {
   const hostFor = hostChooser([options.hostname ?? '*'].flat().map(hostPattern))
   const frame = new Frame(stylesheet, devScript)
   const robots = new RobotsRules(app)
+  const offersAt = offersOf(app.table)
 
   async function answer(request: Request, info: unknown): Promise<Response> {
     const url = new URL(request.url)
@@ -97,21 +99,45 @@ export function mirror(app: AnyApp, { devScript, ...options }: MirrorOptions = {
     const input = isPost ? await inputOf(request) : undefined
     if (isPost && input === undefined) return respond(notice(413, 'The answer is too long'))
 
+    const room = input === undefined ? undefined : roomFor(input, links.page)
+    const tooLong = input !== undefined && room !== undefined ? { text: input, room } : undefined
+
     const timeUp = new AbortController()
     const timer = setTimeout(() => timeUp.abort(), timerDelay(handlerTimeout))
     // Never loopback by default, since an app may trust that.
     const remoteAddress = plainAddress(addressOf(request, info) ?? '0.0.0.0')
     const signal = AbortSignal.any([request.signal, timeUp.signal])
     const response = await app
-      .request(line, { input, remoteAddress, signal, screen: screenOf(rules) })
+      .request(tooLong ? links.page : line, {
+        input: tooLong ? undefined : input,
+        remoteAddress,
+        signal,
+        screen: screenOf(rules),
+      })
       .catch(() => undefined)
     clearTimeout(timer)
     if (!response) return respond(notice(504, 'The capsule gave no answer in time'))
     if (response.status === KEPT_OFF.status && response.meta === KEPT_OFF.meta)
       return respond(keptOff)
+    if (tooLong) {
+      response.cancel()
+      return respond(
+        prompt(
+          response.status === 11,
+          response.status < 20 ? response.meta : 'Your answer',
+          links,
+          tooLong,
+        ),
+      )
+    }
     if (!response.ok) return respond(statusPage(response.status, response.meta, links, isPost))
     const isDevError = devScript !== undefined && response.meta.endsWith('; error=true')
-    return successOf(response, links, frame, isDevError ? 500 : 200)
+    return successOf(
+      response,
+      request,
+      { links, frame, offers: offersAt(links.page), origin: url.origin },
+      isDevError ? 500 : 200,
+    )
   }
 
   return async (request: Request, info?: unknown): Promise<Response> => {
@@ -137,6 +163,18 @@ function hostChooser(patterns: string[]): (asked: string) => string {
     const host = normalizeHost(asked)
     return host !== undefined && findByHost(served, host) ? host : first
   }
+}
+
+/** How many characters of an answer fit in the page's URL, unless all do. */
+function roomFor(input: string, page: URL): number | undefined {
+  let size = `${page.href}?`.length
+  let count = 0
+  for (const character of input) {
+    size += encodeComponent(character).length
+    if (size > MAX_URL_BYTES) return count
+    count++
+  }
+  return undefined
 }
 
 async function inputOf({ body }: Request): Promise<string | undefined> {

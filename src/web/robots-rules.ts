@@ -5,11 +5,10 @@ import type { AnyApp } from '../app/routing/group.ts'
 import { followRedirects } from '../client/request.ts'
 import { messageOf, printable } from '../protocol/printable.ts'
 import { statusClass } from '../protocol/status.ts'
-import { RobotsTxt } from './robots-txt.ts'
+import { MAX_ROBOTS_BYTES, RobotsTxt } from './robots-txt.ts'
 
 const MAX_AGE_MS = 1000
 const MAX_HOSTS = 1000
-const MAX_BYTES = 512 * 1024
 const TIMEOUT_MS = 5000
 /** The rules are asked for by nobody in particular. */
 const NOBODY = '0.0.0.0'
@@ -66,7 +65,8 @@ async function textOf(response: GeminiResponse): Promise<string> {
   for await (const chunk of response.body) {
     chunks.push(chunk)
     size += chunk.length
-    if (size > MAX_BYTES) throw new Error(`it is over the limit of ${MAX_BYTES} bytes`)
+    if (size > MAX_ROBOTS_BYTES)
+      throw new Error(`it is over the limit of ${MAX_ROBOTS_BYTES} bytes`)
   }
   return new TextDecoder().decode(Buffer.concat(chunks))
 }

@@ -4,6 +4,8 @@ import { encodeUrl } from '../protocol/url-encoding.ts'
 /** By Gemini's companion specification, a proxy obeys the rules for all bots as well as its own. */
 const AGENTS = ['webproxy', '*']
 
+export const MAX_ROBOTS_BYTES = 512 * 1024
+
 /** Each page is tried against every rule, and a star makes a rule search the whole path. */
 const MAX = { rules: 10_000, stars: 1000 }
 

@@ -1,4 +1,5 @@
 import { escapeMarkup } from '../protocol/markup.ts'
+import { MAX_URL_BYTES } from '../protocol/request.ts'
 import { STATUS_NAMES, type Status } from '../protocol/status.ts'
 import { anchor, type OwnPage } from './frame.ts'
 import type { Links } from './links.ts'
@@ -57,14 +58,24 @@ export function statusPage(
   }
 }
 
-function prompt(isSensitive: boolean, title: string, links: Links): OwnPage {
+/** With `tooLong`, it is asked again with what was typed. A password is never sent back. */
+export function prompt(
+  isSensitive: boolean,
+  title: string,
+  links: Links,
+  tooLong?: { text: string; room: number },
+): OwnPage {
+  const value = tooLong && !isSensitive ? ` value="${escapeMarkup(tooLong.text)}"` : ''
+  const why = tooLong
+    ? `<p role="alert">That is too long. A Gemini URL may have ${MAX_URL_BYTES} bytes, which is room for the first ${tooLong.room} characters of this.</p>\n`
+    : ''
   const main = `<form method="post" action="${escapeMarkup(links.resolve('')?.href ?? '')}">
 <h1><label for="input">${escapeMarkup(title)}</label></h1>
-<input id="input" name="input" type="${isSensitive ? 'password' : 'text'}" autofocus>
+${why}<input id="input" name="input" type="${isSensitive ? 'password' : 'text'}" dir="auto"${value} autofocus>
 <button>Send</button>
 </form>
 `
-  return { status: 200, title, main }
+  return { status: tooLong ? 413 : 200, title, main }
 }
 
 /** Only within the capsule is the browser sent on; anywhere else is the reader's choice. */

@@ -1,35 +1,26 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import type { GeminiResponse } from '../app/replies/response.ts'
 import { decodeStream } from '../disk/text-encoding.ts'
 import { GEMTEXT } from '../protocol/header.ts'
 import { escapeMarkup } from '../protocol/markup.ts'
 import { formatMediaType, parseMediaType } from '../protocol/media-type.ts'
-import { bulkTurn } from '../runtime/bulk-work.ts'
-import { COMMON_HEADERS, type Frame } from './frame.ts'
-import { GemtextToHtml } from './gemtext-html.ts'
-import type { Links } from './links.ts'
+import { COMMON_HEADERS } from './frame.ts'
+import { pageHtml, type Setting } from './page-html.ts'
+import { partOf } from './ranges.ts'
 
-/** The document's head waits this long, or for this much of the page, to learn its title. */
-const TITLE_WAIT = { ms: 100, characters: 32 * 1024 }
 const ACTIVE_TYPES = /^(text\/html|application\/xhtml\+xml|.*(java|ecma)script|text\/markdown)$/
 const INERT =
   "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src 'self' data:; media-src 'self'"
 
-export function successOf(
+export async function successOf(
   response: GeminiResponse,
-  links: Links,
-  frame: Frame,
+  request: Request,
+  setting: Setting,
   status = 200,
-): Response {
+): Promise<Response> {
   const { type, parameters } = parseMediaType(response.meta)
   if (type === GEMTEXT) {
-    const html = htmlOf(
-      decodeStream(response.body, parameters.charset),
-      links,
-      frame,
-      parameters.lang,
-    )
-    return new Response(streamOf(html, response), { status, headers: frame.headers })
+    const html = pageHtml(decodeStream(response.body, parameters.charset), setting, parameters.lang)
+    return new Response(streamOf(html, response), { status, headers: setting.frame.headers })
   }
 
   // A capsule's files may be anyone's uploads: HTML shows as its source, and nothing can run script.
@@ -42,84 +33,55 @@ export function successOf(
     // Browsers show no PDF in a sandbox.
     'content-security-policy': type === 'application/pdf' ? "script-src 'none'" : INERT,
   }
-  const isFeed = type === 'application/atom+xml' && declared === undefined
-  return new Response(streamOf(isFeed ? feedOf(response, links) : response.body, response), {
-    headers,
+  const isFeed = type === 'application/atom+xml' && /^(utf-?8)?$/i.test(declared ?? '')
+  if (isFeed) return new Response(streamOf(feedOf(response, setting), response), { headers })
+  const part = await partOf(response.source, request.headers)
+  return new Response(streamOf(part.body ?? response.body, response), {
+    status: part.status,
+    headers: { ...headers, ...part.headers },
   })
 }
 
-async function* htmlOf(
-  text: AsyncGenerator<string>,
-  links: Links,
-  frame: Frame,
-  lang?: string,
-): AsyncGenerator<string, void, void> {
-  const converter = new GemtextToHtml(links)
-  const pieces = convert()
-  const timeUp = sleep(TITLE_WAIT.ms, undefined, { ref: false })
-  let pending = pieces.next()
-  let head = ''
-  while (converter.title === undefined && head.length < TITLE_WAIT.characters) {
-    const read = await Promise.race([pending, timeUp])
-    if (!read || read.done) break
-    head += read.value
-    pending = pieces.next()
-    // It is awaited below, but only after the reader has taken the head.
-    pending.catch(() => {})
-  }
-  yield start() + head
-  head = ''
-  yield (await pending).value ?? ''
-  yield* pieces
-  yield frame.end(links)
-
-  async function* convert(): AsyncGenerator<string> {
-    let size = 0
-    for await (const piece of text) {
-      size += piece.length
-      await bulkTurn(size)
-      for (const html of converter.write(piece)) {
-        yield html
-        size += html.length
-        await bulkTurn(size)
-      }
-    }
-    yield converter.end()
-  }
-
-  function start(): string {
-    return frame.start(converter.title ?? links.page.hostname, lang?.split(',')[0])
-  }
-}
-
-/** A feed reader on the web cannot open gemini:// links. The entries keep their ids. */
-async function* feedOf(response: GeminiResponse, links: Links): AsyncGenerator<string> {
-  const root = `href="${escapeMarkup(new URL('/', links.page).href)}`
-  const rewrite = (text: string) => text.replaceAll(root, () => `href="${links.resolve('/')?.href}`)
+/** A feed reader on the web cannot open gemini:// links, nor always relative ones. The entries keep their ids. */
+async function* feedOf(
+  response: GeminiResponse,
+  { links, origin }: Setting,
+): AsyncGenerator<string> {
+  const [from, to] = [new URL('/', links.page).href, origin + links.resolve('/')?.href].map(
+    escapeMarkup,
+  )
+  // The second spelling is that of a link within an entry's content.
+  const rewrite = (text: string) =>
+    ['href="', 'href=&quot;'].reduce(
+      (result, start) => result.replaceAll(start + from, () => start + to),
+      text,
+    )
   let held = ''
   for await (const piece of decodeStream(response.body)) {
     const text = held + piece
     // The end of a piece may be the start of a link.
     const start = text.lastIndexOf(' ')
-    held = text.length - start <= root.length ? text.slice(Math.max(start, 0)) : ''
+    held = text.length - start <= `href=&quot;${from}`.length ? text.slice(Math.max(start, 0)) : ''
     yield rewrite(text.slice(0, text.length - held.length))
   }
   yield rewrite(held)
 }
 
 function streamOf(
-  chunks: AsyncIterable<string | Uint8Array>,
+  chunks: AsyncIterable<string | Uint8Array> | Uint8Array[],
   source: GeminiResponse,
 ): ReadableStream {
-  const iterator = chunks[Symbol.asyncIterator]()
+  const iterator = Array.isArray(chunks) ? chunks.values() : chunks[Symbol.asyncIterator]()
   const pull = async (controller: ReadableStreamDefaultController) => {
     const { done, value } = await iterator.next()
-    if (done) controller.close()
-    else controller.enqueue(typeof value === 'string' ? Buffer.from(value) : value)
+    if (!done) return controller.enqueue(typeof value === 'string' ? Buffer.from(value) : value)
+    // A part of a file is read past the response, which must still be ended.
+    source.cancel()
+    controller.close()
   }
   const cancel = () => {
     source.cancel()
-    iterator.return?.().catch(() => {})
+    Promise.resolve(iterator.return?.()).catch(() => {})
   }
   return new ReadableStream({ pull, cancel }, { highWaterMark: 0 })
 }

@@ -23,7 +23,7 @@ test.each([
 test('the command serves a folder, takes an upload and mirrors it', async () => {
   const server = await listening(command(makeFolder(), '-p0', '--titan-public', '--web', '0'))
   expect((await put(server.port, '/a.md', '*new*')).status).toBe(30)
-  expect((await get(server.port, '/a')).text).toBe('new\n')
+  expect((await get(server.port, '/a')).text).toBe('# a\n\nnew\n')
   expect(await (await fetch(`${server.stdout.match(/Web +(\S+)/)[1]}a`)).text()).toContain(
     '>new</p>',
   )

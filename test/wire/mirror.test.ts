@@ -90,7 +90,7 @@ test('one connection takes forms and pages in turn, and refuses what is no reque
     await connect(`${post}${ask('/')}GET / HTTP/1.1\r\nHost: a/b\r\n\r\n`),
   )
   expect(replies).toMatch(/You said tea.*Home.*HTTP\/1.1 400/s)
-  expect((await page('/ask', { method: 'POST', body: 'a'.repeat(20_000) })).status).toBe(413)
+  expect((await page('/ask', { method: 'POST', body: 'a'.repeat(300_000) })).status).toBe(413)
 })
 
 test('its requests are in the log and the metrics, without their queries', async () => {
@@ -126,4 +126,24 @@ test("a trusted proxy names the reader, and nobody else's word counts", async ()
     '127.0.0.2',
   )
   expect(await allOf(stranger)).toContain('You are 127.0.0.2.')
+})
+
+test("a proxy's idle connections count against no reader", async () => {
+  const { connect } = await startMirror(
+    'limits.max-connections-per-address = 1',
+    'web.trust-proxy = "127.0.0.1"',
+  )
+  for (const _ of [1, 2]) {
+    let reply = ''
+    const socket = await connect(ask('/', 'X-Forwarded-For: 192.0.2.1\r\n'))
+    socket.on('data', (bytes) => {
+      reply += bytes
+    })
+    await expect.poll(() => reply).toMatch(/Home.*\r\n0\r\n\r\n$/s)
+  }
+})
+
+test('a reader who half-closes gets the page', async () => {
+  const { connect } = await startMirror()
+  expect(await allOf((await connect('GET / HTTP/1.0\r\n\r\n')).end())).toContain('Home</h1>')
 })

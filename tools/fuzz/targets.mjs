@@ -169,6 +169,8 @@ export const TARGETS = {
   markdown: {
     seeds: [
       '# A *b* **c** `d` ~~e~~\n\n[a][1] ![b](c "d") <https://a.test> &amp;\n\n[1]: /a\n',
+      '{{< figure src="a.png" caption="b" >}} {% highlight js %}\nc\n{% endhighlight %} {{ page.title }} {{ d(e=1) }}',
+      'a[^1] [[b#c|d]] $e$ ==f== %%g%% www.a.test {: .h}\n\n$$\ni\n$$\n\n[^1]: j\n\n<ol><li><a href="k">l</a><pre>m</pre>',
       '> - a\n>   1. b\n\n|a|b|\n|-|-|\n|c|d|\n\n```js\ne\n```\n<p>f<br></p>\n<!-- g -->\n',
     ],
     async load() {
@@ -179,7 +181,11 @@ export const TARGETS = {
       )
       return (bytes) => {
         try {
-          const lines = convert(stretched(bytes, AT_ONCE.characters), new Budget(AT_ONCE))
+          const { lines } = convert(
+            stretched(bytes, AT_ONCE.characters),
+            { title: 'T' },
+            new Budget(AT_ONCE),
+          )
           const linksOf = (page) => typesOf(page).filter((type) => type === 'link')
           assert.deepEqual(linksOf(new Gemtext(lines)), linksOf({ lines }))
         } catch (error) {
@@ -195,14 +201,18 @@ export const TARGETS = {
       '++\ntitle = "a"\ndate = 2026-01-02\n[b]\nc = [1]\n+++\n',
     ],
     async load() {
-      const { splitFrontMatter, parseFrontMatter } = await modules('pages/front-matter')
+      const { splitFrontMatter, parseFrontMatter, factsFrom } = await modules(
+        'pages/front-matter',
+        'pages/facts',
+      )
       return async (bytes) => {
         const text = stretched(bytes, 16_000)
         const source = (text.startsWith('+') ? '+' : '-') + text
         const { matter, body } = splitFrontMatter(source)
         const countLines = (page) => page.split(/\r\n?|\n/).length
         assert.ok(countLines(body) >= countLines(source))
-        assert.equal(typeof (await parseFrontMatter(matter)).fields, 'object')
+        const { title = '', date } = factsFrom(await parseFrontMatter(matter), true)
+        assert.ok(!title.includes('\n') && (!date || Date.parse(date.time ?? date.day) > -Infinity))
       }
     },
   },

@@ -18,6 +18,9 @@ export interface Traits {
   description?: string
   /** The folder whose pages it serves. */
   folder?: string | undefined
+  /** It answers `search` at its mount, and `atom.xml` beside a list of posts. */
+  hasSearch?: boolean | undefined
+  hasFeeds?: boolean | undefined
   /** Titan requests reach a mounted handler only if it sets this. */
   takesUploads?: boolean
   /** It does nothing to a request that is not an upload. */

@@ -1,8 +1,9 @@
 import { environmentOf } from '../../app/environment.ts'
-import { type FileOptions, serveFiles } from '../../files/index.ts'
+import { serveFiles } from '../../files/index.ts'
 import { App } from '../../index.ts'
 import { hostPattern } from '../../protocol/host.ts'
 import { resolveUrl } from '../../protocol/request-line.ts'
+import type { FolderSettings } from './folder.ts'
 
 const MAX_REDIRECTS = 5
 /** Stands for the capsule, so that a link to `localhost` is not taken for a local one. */
@@ -14,8 +15,9 @@ export class LinkChecker {
   readonly #hosts: Set<string>
   readonly #verdicts = new Map<string, string | undefined>()
 
-  constructor(dir: string, options: FileOptions, hostnames: string[]) {
+  constructor(dir: string, { options, hostnames, beneath }: FolderSettings) {
     this.#app = new App().mount('/', serveFiles(dir, options))
+    if (beneath !== undefined) this.#app.mount('/', serveFiles(beneath, { gemlog: false }))
     this.#app.table.environment = { ...environmentOf(this.#app), log() {} }
     this.#hosts = new Set([OWN_HOST, ...hostnames.map(hostPattern)])
   }

@@ -1,25 +1,43 @@
 import { isUtf8 } from 'node:buffer'
 import { decodeText, detectEncoding } from '../../disk/text-encoding.ts'
+import type { FileOptions } from '../../files/index.ts'
+import { NEIGHBOUR } from '../../files/shown/frame.ts'
+import { resolveLinks } from '../../files/shown/links.ts'
+import { Gemtext } from '../../gemtext/document.ts'
 import type { NumberedLine } from '../../gemtext/index.ts'
-import { linesOf } from '../../pages/contents.ts'
 import { isMarkdown, isPage, stemOf } from '../../pages/extensions.ts'
+import { splitFrontMatter } from '../../pages/front-matter.ts'
+import type { Item } from '../../pages/inventory.ts'
+import type { Pages } from '../../pages/pages.ts'
+import { GeminiError } from '../../protocol/gemini-error.ts'
+import { messageOf } from '../../protocol/printable.ts'
 import { decodeComponent, encodePath } from '../../protocol/url-encoding.ts'
+import { MAX_ROBOTS_BYTES, RobotsTxt } from '../../web/robots-txt.ts'
 import type { LinkChecker } from './links.ts'
 
 const MARKDOWN_LINK = /(?<![\w\]])\[[^[\]]+\]\([^()\s]+(?: "[^"]*")?\)/
 
-interface Problem {
+export interface Problem {
   line: number
   message: string
 }
 
 /** Finds the slips in one file's text. */
 export class PageChecker {
+  readonly #pages: Pages
   readonly #links: LinkChecker
+  readonly #checksDrafts: boolean
   readonly #charset: string | undefined
   readonly #byLowerCase = new Map<string, string>()
 
-  constructor(links: LinkChecker, paths: string[], charset: string | undefined) {
+  constructor(
+    pages: Pages,
+    links: LinkChecker,
+    paths: string[],
+    { charset, drafts = false }: FileOptions,
+  ) {
+    this.#pages = pages
+    this.#checksDrafts = drafts
     this.#links = links
     this.#charset = charset
     for (const path of paths) {
@@ -28,22 +46,52 @@ export class PageChecker {
     }
   }
 
-  async check(path: string, bytes: Buffer): Promise<Problem[]> {
+  async check(item: Item, bytes: Buffer): Promise<Problem[]> {
+    const { path, contents } = item
     const problems = this.#checkEncoding(bytes)
+    if (path === '/robots.txt') problems.push(...robotsProblems(bytes))
     if (!isPage(path)) return problems
-    for (const line of await linesOf(path, decodeText(bytes, this.#charset))) {
+    const { faults, isDraft } = await contents.facts()
+    if ((isDraft || path.includes('/_drafts/')) && !this.#checksDrafts) return []
+    for (const message of faults) problems.push({ line: 1, message })
+    for (const line of await this.#linesOf(item, bytes, problems)) {
       const message = await this.#checkLine(line, path)
       if (message) problems.push({ line: line.number, message })
     }
     return problems.sort((a, b) => a.line - b.line)
   }
 
+  /** Adds to `problems` what converting the page has to say. */
+  async #linesOf(
+    { path, contents }: Item,
+    bytes: Buffer,
+    problems: Problem[],
+  ): Promise<readonly NumberedLine[]> {
+    if (!contents.isMarkdown) {
+      return Gemtext.parse(
+        splitFrontMatter(decodeText(bytes, this.#charset), { isGemtext: true }).body,
+      ).lines
+    }
+    try {
+      const { lines, notes } = await contents.converted()
+      for (const note of notes) problems.push(note)
+      const page = this.#pages.absent({ names: path.split('/').slice(1), endsInSlash: false })
+      return page ? (await resolveLinks(lines, page, this.#pages)).lines : lines
+    } catch (error) {
+      if (!(error instanceof GeminiError)) throw error
+      problems.push({ line: 1, message: error.message })
+      return []
+    }
+  }
+
   #checkEncoding(bytes: Buffer): Problem[] {
     const encoding = detectEncoding(bytes)
     if (encoding.startsWith('utf-16')) return [{ line: 1, message: 'not UTF-8, but UTF-16' }]
-    if (encoding !== 'legacy' || this.#charset) return []
+    if (encoding !== 'utf-8-damaged' && (encoding !== 'legacy' || this.#charset)) return []
     const lines = bytes.toString('latin1').split('\n')
     const line = lines.findIndex((text) => !isUtf8(Buffer.from(text, 'latin1'))) + 1
+    if (encoding !== 'legacy')
+      return [{ line, message: 'a byte that is not UTF-8, which shows as \uFFFD' }]
     return [{ line, message: 'not UTF-8. Save it as UTF-8, or name its code page with --charset' }]
   }
 
@@ -54,7 +102,8 @@ export class PageChecker {
       ? undefined
       : MARKDOWN_LINK.exec(text.replace(/`[^`]*`/g, ''))?.[0]
     if (typed) return `Markdown link ${typed}. In gemtext a link has its own line: => URL label`
-    if (line.type !== 'link') return undefined
+    // In a header or a footer, these stand for other posts.
+    if (line.type !== 'link' || NEIGHBOUR.test(line.url)) return undefined
 
     const broken = await this.#links.check(line.url, encodePath(path))
     if (!broken) return undefined
@@ -62,5 +111,16 @@ export class PageChecker {
     const near = this.#byLowerCase.get(named.toLowerCase())
     const hint = near && near !== named ? `; the letter case differs from ${near}` : ''
     return `broken link ${line.url} (${broken.fault}${hint})`
+  }
+}
+
+function robotsProblems(bytes: Buffer): Problem[] {
+  try {
+    if (bytes.length > MAX_ROBOTS_BYTES)
+      throw new RangeError(`it is over the limit of ${MAX_ROBOTS_BYTES} bytes`)
+    new RobotsTxt(decodeText(bytes))
+    return []
+  } catch (error) {
+    return [{ line: 1, message: `${messageOf(error)}, so the web mirror shows no page` }]
   }
 }

@@ -5,16 +5,18 @@ import { loadWithWarnings, reportOn } from '../checks/app.ts'
 import { checkFolder } from '../checks/folder.ts'
 
 interface Flags extends FileOptions {
+  static?: string
   hostname?: string[]
   config?: string
 }
 
 export async function checkCommand(
   target = '.',
-  { config, hostname = [], ...options }: Flags,
+  { config, hostname = [], static: beneath, ...options }: Flags,
 ): Promise<void> {
   if (config !== undefined) return (await import('../checks/config.ts')).checkConfig(config)
-  if (statToServe(target).isDirectory()) return checkFolder(target, options, hostname)
+  if (statToServe(target).isDirectory())
+    return checkFolder(target, { options, hostnames: hostname, beneath })
   if (!isModulePath(target))
     throw new Error(`Cannot check ${target}: it is not a folder or an app module`)
   const [, warnings] = await loadWithWarnings(() => loadApp(target))

@@ -14,7 +14,7 @@ const DEFAULT_WEB_PORT = 8080
 const SETTLE_MS = 60
 const CODE = /\.([cm]?[jt]sx?|eta)$/
 /** An app that writes these on each request would otherwise reload the browser for ever. */
-const UNWATCHED = /(^|[/\\])(\.|node_modules)|\.(json|log|db|sqlite3?)(-\w+)?$|~$/
+const UNWATCHED = /(^|[/\\])(\.(?!meta$)|node_modules)|\.(json|log|db|sqlite3?)(-\w+)?$|~$/
 
 /** Runs the server in a child, since only a new process loads every module anew. */
 export async function devCommand(target = '.', given: ServeFlags): Promise<void> {
@@ -22,13 +22,15 @@ export async function devCommand(target = '.', given: ServeFlags): Promise<void>
   const root = isFolder ? resolve(target) : projectFolder(resolve(target))
   const dataDir = dataDirectory(given.dataDir)
   const stylesheet = given.webStylesheet === undefined ? [] : [resolve(given.webStylesheet)]
+  const roots = given.static === undefined ? [root] : [root, resolve(given.static)]
   const ignored = (path: string) =>
-    path === dataDir || (!stylesheet.includes(path) && UNWATCHED.test(relative(root, path)))
-  const watcher = watch([root, ...stylesheet], { ignoreInitial: true, ignored })
+    path === dataDir ||
+    (!stylesheet.includes(path) && roots.every((each) => UNWATCHED.test(relative(each, path))))
+  const watcher = watch([...roots, ...stylesheet], { ignoreInitial: true, ignored })
   watcher.on('error', (error) => console.error(`Cannot watch for changes: ${messageOf(error)}`))
   await new Promise<void>((ready) => watcher.once('ready', ready))
 
-  const server = new DevProcess(target, { web: DEFAULT_WEB_PORT, ...given })
+  const server = new DevProcess(target, { web: DEFAULT_WEB_PORT, drafts: isFolder, ...given })
   let needsRestart = false
   let timer: NodeJS.Timeout | undefined
   watcher.on('all', (_, path) => {

@@ -1,12 +1,13 @@
 import { Reply } from '../../app/replies/reply.ts'
 import { Gemtext } from '../../gemtext/document.ts'
+import { instantOf, splitDate } from '../../pages/dates.ts'
 import { escapeMarkup } from '../../protocol/markup.ts'
 import { resolveUrl } from '../../protocol/request-line.ts'
 import { hasSafeScheme } from '../../protocol/safe-schemes.ts'
 import { encodeUrl } from '../../protocol/url-encoding.ts'
-import { splitDate } from './dated.ts'
 
 export const FEED = 'atom.xml'
+export const ATOM = 'application/atom+xml'
 
 export interface FeedOptions {
   /** The page's absolute URL. */
@@ -29,38 +30,76 @@ export function atomFeed(
 ): Reply | undefined {
   const document = typeof page === 'string' ? Gemtext.parse(page) : page
   const base = resolveUrl(url)
-  const entries = entriesOf(document, base.href)
-  if (entries.length === 0) return undefined
+  const entries = entriesOf(document, base.href).map(({ day, ...entry }) => ({
+    ...entry,
+    updated: instantOf({ day }),
+  }))
+  return printFeed({ base, self, author, title: document.title }, entries)
+}
 
-  const element = (name: string, text: string) => `<${name}>${escapeMarkup(text)}</${name}>`
+export interface FeedEntry {
+  /** It is the entry's id too. */
+  href: string
+  title: string
+  updated: string
+  published?: string | undefined
+  author?: string | undefined
+  tags?: string[] | undefined
+  /** HTML, already escaped once more. */
+  content?: string | undefined
+}
+
+export function printFeed(
+  {
+    base,
+    self = FEED,
+    author,
+    title,
+  }: Omit<FeedOptions, 'url'> & { base: URL; title: string | undefined },
+  entries: FeedEntry[],
+): Reply | undefined {
+  if (entries.length === 0) return undefined
+  const element = (name: string, text: string | undefined) =>
+    text === undefined ? '' : `<${name}>${escapeMarkup(text)}</${name}>`
   const link = (rel: string, href: string) => `<link rel="${rel}" href="${escapeMarkup(href)}"/>`
-  const updated = (day = '') => element('updated', `${day}T12:00:00Z`)
+  const person = (name: string | undefined) =>
+    name === undefined ? '' : `<author>${element('name', name)}</author>`
   const lines = [
     '<?xml version="1.0" encoding="utf-8"?>',
     '<feed xmlns="http://www.w3.org/2005/Atom">',
     element('id', base.href),
-    element('title', document.title || base.hostname),
-    updated(entries[0]?.day),
-    `<author>${element('name', author ?? base.hostname)}</author>`,
+    element('title', title || base.hostname),
+    element(
+      'updated',
+      entries
+        .map(({ updated }) => updated)
+        .sort()
+        .at(-1),
+    ),
+    person(author ?? base.hostname),
     link('alternate', base.href),
     link('self', resolveUrl(self, base.href).href),
-    ...entries.map(({ href, day, title }) =>
+    ...entries.map((entry) =>
       [
         '<entry>',
-        element('id', href),
-        element('title', title),
-        updated(day),
-        link('alternate', href),
+        element('id', entry.href),
+        element('title', entry.title),
+        element('updated', entry.updated),
+        element('published', entry.published),
+        person(entry.author),
+        link('alternate', entry.href),
+        ...(entry.tags ?? []).map((tag) => `<category term="${escapeMarkup(tag)}"/>`),
+        entry.content === undefined ? '' : `<content type="html">${entry.content}</content>`,
         '</entry>',
       ].join(''),
     ),
     '</feed>\n',
   ]
-  return new Reply(20, 'application/atom+xml', lines.join('\n'))
+  return new Reply(20, ATOM, lines.join('\n'))
 }
 
 /** Newest first, and each URL once, as it is the entry's id. */
-function entriesOf({ links }: Gemtext, base: string) {
+export function entriesOf({ links }: Gemtext, base: string) {
   const entries = links.flatMap(({ url, label = '' }) => {
     const dated = splitDate(label)
     if (!dated) return []

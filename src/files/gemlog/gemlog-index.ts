@@ -5,8 +5,9 @@ import { statToServe } from '../../disk/errors.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import { Pages } from '../../pages/pages.ts'
 import { Site } from '../../pages/site.ts'
+import { titleOfFolder } from '../../pages/titles.ts'
 import { warnOfUnknownOptions } from '../../warnings/options.ts'
-import { indexOfPosts, titleOfFolder } from './gemlog.ts'
+import { linksTo, postsAmong } from './gemlog.ts'
 
 export interface GemlogOptions {
   /** The folder's name by default. */
@@ -16,7 +17,7 @@ export interface GemlogOptions {
 }
 
 /**
- * Makes the index of a folder of `YYYY-MM-DD-*.gmi` posts: newest first, titled from their headings,
+ * Makes the index of a folder of posts: newest first, with their titles,
  * and with links relative to the folder.
  *
  * @example
@@ -31,7 +32,11 @@ export async function gemlogIndex(dir: string, options: GemlogOptions = {}): Pro
   async function make(c: AnyContext | undefined): Promise<Gemtext> {
     // Its links are relative, so the posts are taken to be beside the page that shows it.
     const pages = Pages.seen(site, c, c?.place.replace(/\/[^/]*$/, '') ?? '')
-    return indexOfPosts(title, (await pages?.atRoot()) ?? [])
+    const posts = await postsAmong((await (await pages?.folder([]))?.posts()) ?? [])
+    return new Gemtext()
+      .heading(title)
+      .text()
+      .append(await linksTo(posts, []))
   }
 
   const index = await make(context)

@@ -1,39 +1,62 @@
-import { Gemtext } from '../../gemtext/document.ts'
-import { isMarkdown, stemOf } from '../../pages/extensions.ts'
-import type { Page } from '../../pages/page.ts'
+import type { Gemtext } from '../../gemtext/document.ts'
+import type { Line } from '../../gemtext/line.ts'
+import { printInTurns } from '../../gemtext/print-in-turns.ts'
+import { dateInPath, splitDate, type When } from '../../pages/dates.ts'
+import { roleOfName } from '../../pages/extensions.ts'
+import type { OpenPage, Page } from '../../pages/page.ts'
+import { wordsOfName } from '../../pages/titles.ts'
 import { Pace } from '../../protocol/timers.ts'
-import { encodeComponent } from '../../protocol/url-encoding.ts'
-import { splitDate } from './dated.ts'
 
-export function isPost({ name, isFolder }: Page): boolean {
-  return !isFolder && stemOf(name) !== undefined && splitDate(name) !== undefined
+/** A page as a list may show it to this visitor. */
+export interface Entry {
+  page: Page
+  title: string
+  date: When | undefined
+  /** Absent for a guarded page, which is listed by its name alone. */
+  open: OpenPage | undefined
 }
 
-/** `children` come sorted by name, and so by date. A guarded post is listed by its name alone. */
-export async function indexOfPosts(title: string, children: Page[]): Promise<Gemtext> {
-  const index = new Gemtext().heading(title).text()
-  const posts = children.filter(isPost)
-  const gemtextStems = new Set(posts.flatMap(({ name }) => (isMarkdown(name) ? [] : stemOf(name))))
-  const pace = new Pace()
-  for (const post of posts.toReversed()) {
-    if (pace.isDue) await pace.giveWay()
-    const { name } = post
-    const stem = stemOf(name) ?? name
-    // Its URL would lead to the gemtext page of the same name.
-    if (isMarkdown(name) && gemtextStems.has(stem)) continue
-    const seen = await post.peek()
-    if (seen === 'withheld') continue
-
-    const { day, rest } = splitDate(stem) ?? { day: '', rest: stem }
-    const own = seen === 'guarded' ? undefined : await seen.contents.title()
-    const heading = own ?? rest.replace(/[-_]+/g, ' ').trim()
-    // Only without its extension is a Markdown post served as gemtext.
-    const url = encodeComponent(isMarkdown(name) ? stem : name)
-    index.link(url, `${day} ${splitDate(heading)?.rest ?? heading}`.trim())
+/** Gives nothing for a page that is to be left out. */
+export async function entryOf(page: Page): Promise<Entry | undefined> {
+  const seen = await page.peekForList()
+  if (seen === 'withheld') return undefined
+  const { names } = page
+  const byName = wordsOfName(
+    (/index$/.test(roleOfName(page.name) ?? '') ? names.at(-2) : page.name) ?? 'Home',
+  )
+  if (seen === 'guarded') return { page, title: byName, date: dateInPath(names), open: undefined }
+  const title = (await seen.contents.title()) ?? byName
+  return {
+    page,
+    title: seen.isDraft ? `[Draft] ${title}` : title,
+    date: await seen.date(),
+    open: seen,
   }
-  return index
 }
 
-export function titleOfFolder(name: string): string {
-  return name.normalize().replace(/^./u, (first) => first.toUpperCase()) || 'Posts'
+/** The entries of those that this visitor may know to be posts, up to `max`. */
+export async function postsAmong(pages: Page[], max = Number.POSITIVE_INFINITY): Promise<Entry[]> {
+  const posts: Entry[] = []
+  const pace = new Pace()
+  for (const page of pages) {
+    if (posts.length >= max) break
+    if (pace.isDue) await pace.giveWay()
+    const entry = await entryOf(page)
+    if (entry?.date) posts.push(entry)
+  }
+  return posts
+}
+
+/** A subscription takes no link whose label is a date alone, so such a title is said again. */
+export function labelOf({ title, date }: Entry): string {
+  return date ? `${date.day} ${splitDate(title)?.rest || title}` : title
+}
+
+/** Links to the entries, from the folder with this path or else from the host's root. */
+export function linksTo(entries: Entry[], from?: string[]): Promise<Gemtext> {
+  function* lines(): Generator<Line> {
+    for (const entry of entries)
+      yield { type: 'link', url: entry.page.url(from), label: labelOf(entry) }
+  }
+  return printInTurns(lines())
 }

@@ -14,10 +14,11 @@ import { pathToUrl } from '../../protocol/path.ts'
 import { MAX_URL_BYTES } from '../../protocol/request.ts'
 import { editUrlOf } from '../../protocol/titan.ts'
 import { encodeComponent } from '../../protocol/url-encoding.ts'
-import { isPost } from '../gemlog/gemlog.ts'
-import { isFeed, madeFeed } from '../made-pages.ts'
+import { folderPage } from '../folder-page.ts'
+import { isFeed, madeFeed } from '../gemlog/feed.ts'
 import type { FileOptions } from '../options.ts'
 import { checkContents, checkDeclaredType, extensionFor } from './formats.ts'
+import { refuseShownGemtext } from './gemtext-edits.ts'
 import { History, historyFolder } from './history.ts'
 
 const DELETING_IS_OFF = new Reply(50, 'The upload is empty, and deleting is turned off')
@@ -48,19 +49,19 @@ export function writerFor(owner: string, site: Site, options: FileOptions): Hand
     return place.open(c, next, async (slot) => {
       if (upload.size === 0) return remove(c, slot, history)
       if (!slot.existing) await refuseMadePage(c, pages, slot, options)
-      return save(c, upload, slot, history)
+      return save(c, upload, slot, history, pages)
     })
   }
 }
 
 /** Saved as a file, a list or a feed would stay as it is today, whatever is added later. */
 async function refuseMadePage(c: AnyContext, pages: Pages, slot: OpenSlot, options: FileOptions) {
-  const { list, gemlog = true } = options
   const target = targetOf(c)
   if (slot.isIndex) {
-    const folder = await (await pages.findSource(target))?.page.peek()
-    const children = typeof folder === 'object' ? await folder.children() : []
-    if (!children.some((child) => list || (gemlog && isPost(child)))) return
+    const folder = (await pages.findSource(target))?.page
+    const open = await folder?.peek()
+    if (!folder || typeof open !== 'object' || (await open.children()).length === 0) return
+    if (!(await folderPage(folder, open, pages, options))) return
     const url = fileUrlOf(c, slot).replace(/^gemini/, 'titan')
     throw new GeminiError(
       50,
@@ -82,6 +83,7 @@ async function save(
   upload: Upload,
   slot: OpenSlot,
   history: History,
+  pages: Pages,
 ): Promise<Reply> {
   await checkDeclaredType(upload, slot)
   const contents = contentsOf(upload)
@@ -91,9 +93,11 @@ async function save(
 
   const isByFullName = !slot.isIndex && c.segments.at(-1) === slot.name
   const sourceUrl = isByFullName ? undefined : editUrlOf(fileUrlOf(c, slot))
-  await slot.replace(contents, history, (draft) =>
-    checkContents({ upload, slot, draft, sourceUrl }),
-  )
+  await slot.replace(contents, history, async (draft) => {
+    const edit = { upload, slot, draft, sourceUrl }
+    await checkContents(edit)
+    await refuseShownGemtext(edit, pages, targetOf(c), editUrlOf(fileUrlOf(c, slot)))
+  })
   return new Reply(30, url)
 }
 

@@ -38,6 +38,7 @@ export class HttpConnection implements Guest {
   readonly #requests: [IncomingMessage, ServerResponse][] = []
   #leaving = new AbortController()
   #sender: ReplySender | undefined
+  #isResting = false
   #isClosed = false
 
   constructor(socket: Socket, peer: string, service: HttpService, seat: Seat) {
@@ -47,6 +48,7 @@ export class HttpConnection implements Guest {
     this.seat = seat
     this.#allow(service.lobby.limits.requestTimeout)
     socket.on('close', () => this.close())
+    socket.on('end', () => this.#isResting && this.#waitOn('source'))
   }
 
   get isIdle(): boolean {
@@ -81,6 +83,9 @@ export class HttpConnection implements Guest {
       await this.#answer(...next).catch((error) => this.#fail(error))
       this.#requests.shift()
       this.#sender = undefined
+      // A proxy's idle connection is no longer its last reader's.
+      if (this.#service.isProxy?.(this.#peer) && !this.#isClosed && !this.seat.refusal)
+        this.#service.lobby.reseat(this, undefined)
       this.#allow(this.#service.lobby.limits.requestTimeout)
     }
   }
@@ -157,9 +162,10 @@ export class HttpConnection implements Guest {
   }
 
   #waitOn(party: 'reader' | 'source'): void {
-    this.#allow(
-      party === 'source' ? Number.POSITIVE_INFINITY : this.#service.lobby.limits.stallTimeout / 2,
-    )
+    this.#isResting = party === 'source'
+    // A stream may rest for as long as it likes while somebody is surely listening.
+    const mayRest = this.#isResting && !this.#socket.readableEnded
+    this.#allow(mayRest ? Number.POSITIVE_INFINITY : this.#service.lobby.limits.stallTimeout / 2)
   }
 
   #allow(milliseconds: number): void {

@@ -25,6 +25,8 @@ export async function serveHttp(
   const parser = createParser((incoming, outgoing) =>
     connections.get(incoming.socket)?.take(incoming, outgoing),
   )
+  // A client may close its own side once it has asked.
+  Object.assign(parser, { httpAllowHalfOpen: true })
   // Deno keeps no connection alive for a server that does not listen itself.
   Object.defineProperty(parser, 'listening', { value: true })
 

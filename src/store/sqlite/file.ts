@@ -95,7 +95,9 @@ export async function whenFree<T>(work: () => T): Promise<T> {
     try {
       return work()
     } catch (error) {
-      if (!isSqliteError(error, 'BUSY') || performance.now() > deadline) throw error
+      if (!isSqliteError(error, 'BUSY')) throw error
+      if (performance.now() > deadline)
+        throw new Error(`Another process has held the store's lock for ${BUSY_LIMIT_MS} ms`)
       await sleep(1 + Math.random() * 4)
     }
   }

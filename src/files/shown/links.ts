@@ -1,0 +1,107 @@
+// A link in Markdown was written for some other tool, and is made to lead where it would there.
+import type { NumberedLine } from '../../gemtext/line.ts'
+import { BY_NAME } from '../../markdown/converted.ts'
+import { isMarkdown, isPage, roleOfName, stemOf } from '../../pages/extensions.ts'
+import type { Page } from '../../pages/page.ts'
+import type { Pages } from '../../pages/pages.ts'
+import { pathToUrl } from '../../protocol/path.ts'
+import { Pace } from '../../protocol/timers.ts'
+import { decodeComponent, encodePath } from '../../protocol/url-encoding.ts'
+import { FEED } from '../gemlog/atom-feed.ts'
+import { SEARCH, TAGS } from '../made-names.ts'
+
+/** Each may take several looks at the disk. Any further ones are only tidied. */
+const MAX_LOOKED_UP = 5000
+const MAX_CANDIDATES = 8
+
+export interface Resolved {
+  lines: NumberedLine[]
+  /** It depends on other pages. */
+  isPersonal: boolean
+}
+
+export async function resolveLinks(
+  typed: NumberedLine[],
+  page: Page,
+  pages: Pages,
+): Promise<Resolved> {
+  const resolver = new Resolver(page, pages)
+  const pace = new Pace()
+  const lines: NumberedLine[] = []
+  for (const line of typed) {
+    if (pace.isDue) await pace.giveWay()
+    lines.push(line.type === 'link' ? { ...line, url: await resolver.resolve(line.url) } : line)
+  }
+  return { lines, isPersonal: resolver.hasSearched }
+}
+
+class Resolver {
+  hasSearched = false
+  readonly #pages: Pages
+  readonly #folder: string[]
+  /** The page's own normal path. */
+  readonly #path: string
+  #lookedUp = 0
+
+  constructor(page: Page, pages: Pages) {
+    this.#pages = pages
+    this.#folder = page.names.slice(0, -1)
+    this.#path = [pages.base, ...page.names].join('/')
+  }
+
+  async resolve(url: string): Promise<string> {
+    const [, address = '', rest = ''] = /^([^?#]*)(.*)$/s.exec(url) ?? []
+    const isByName = address.startsWith(BY_NAME)
+    if (!isByName && /^([a-z][a-z\d+.-]*:|\/\/|$)/i.test(address)) return url
+
+    const name = isByName ? (decodeComponent(address.slice(BY_NAME.length)) ?? '') : undefined
+    // Zola starts a path from the content's root with an at sign.
+    const link =
+      name === undefined
+        ? address.replace(/^@(?=\/)/, () => pathToUrl(this.#pages.base))
+        : encodePath(name)
+    if (++this.#lookedUp > MAX_LOOKED_UP) return tidy(link) + rest
+    const found = name === undefined ? await this.#mend(link) : await this.#byName(name)
+    return (found?.url(this.#folder) ?? tidy(link)) + rest
+  }
+
+  /** Gives nothing for a link that is in order as it is. */
+  async #mend(link: string): Promise<Page | undefined> {
+    const target = this.#pages.targetOfLink(link, this.#path)
+    if (!target || (await this.#pages.find(target))) return undefined
+    const [first, last = ''] = [target.names[0], target.names.at(-1)]
+    if (first === TAGS || first === SEARCH || last === FEED) return undefined
+
+    // On the web a page is a folder, or ends in .html, and its relative links start from there.
+    const bare = link.replace(/(?<=\w)(\/|\.html?)$/, '')
+    this.hasSearched = true
+    for (const from of [this.#path, `${stemOf(this.#path)}/`, `${this.#pages.base}/`]) {
+      const other = this.#pages.targetOfLink(bare, from)
+      const found = other && (await this.#pages.find(other))
+      if (found && (await found.page.peek()) !== 'withheld') return found.page
+    }
+    // Any other file may well be in a folder that is laid over this one.
+    const mayBePage = isPage(last) || !/\.(?!html?$)[a-z][a-z\d]{1,4}$/i.test(last)
+    const { tool } = this.#pages
+    return tool === 'obsidian' || (tool && mayBePage)
+      ? this.#byName(target.names.join('/'))
+      : undefined
+  }
+
+  async #byName(name: string): Promise<Page | undefined> {
+    this.hasSearched = true
+    for (const page of (await this.#pages.named(name, this.#folder)).slice(0, MAX_CANDIDATES)) {
+      if ((await page.peek()) !== 'withheld') return page
+    }
+    return undefined
+  }
+}
+
+/** With its extension, a Markdown page's URL gives its source. */
+function tidy(link: string): string {
+  const name = link.slice(link.lastIndexOf('/') + 1)
+  if (!isMarkdown(name)) return link
+  return /index$/.test(roleOfName(name) ?? '')
+    ? link.slice(0, -name.length) || './'
+    : (stemOf(link) ?? link)
+}

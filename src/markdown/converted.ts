@@ -1,0 +1,29 @@
+import { anchorOf } from '../gemtext/anchor.ts'
+import type { NumberedLine } from '../gemtext/line.ts'
+import { encodeComponent } from '../protocol/url-encoding.ts'
+
+export interface Converted {
+  /** Each has the number of its place in the source. */
+  lines: NumberedLine[]
+  /** What was left out, for its author. */
+  notes: Note[]
+}
+
+export interface Note {
+  line: number
+  message: string
+}
+
+/** The plain values of a page's front matter, by their names in lower case. Those of Jekyll's config start with `site.`. */
+export type Fields = Record<string, string>
+
+/** Starts a link that names a page or file wherever it lies. Only the site can turn that into a URL. */
+export const BY_NAME = 'propus-name:'
+
+export function linkByName(target: string): string {
+  const [name = '', ...headings] = target.split('#')
+  // A caret names a block, which has no anchor.
+  const heading = headings.at(-1)?.replace(/^\^.*/s, '')
+  const fragment = heading ? `#${encodeComponent(anchorOf(heading))}` : ''
+  return name.trim() === '' ? fragment || '#' : BY_NAME + encodeComponent(name.trim()) + fragment
+}

@@ -1,0 +1,100 @@
+// What Obsidian, Kramdown and GitHub add to CommonMark.
+import type { MarkdownIt, StateBlock, StateInline } from 'markdown-it'
+import { linkByName } from './converted.ts'
+
+type InlineRule = [pattern: RegExp, make: (state: StateInline, match: RegExpExecArray) => void]
+
+const ATTRIBUTES = /\{(?::[^{}\n]{0,200}|[#.][a-z][^{}\n]{0,200})\}/iy
+const WEB_ADDRESS = /(?<![\w./@-])(?:(?:gemini|gopher|spartan|finger):\/\/|www\.)[^\s<>]{1,2000}/g
+
+const INLINE_RULES: Record<string, InlineRule> = {
+  // Followed by a target, it is an ordinary link whose label has brackets.
+  '[': [/\[\[([^[\]\n]{1,500})\]\](?!\()/y, wikilink],
+  '!': [/!\[\[([^[\]\n]{1,500})\]\](?!\()/y, wikilink],
+  // TeX stays as it is typed. A price does not end in a dollar sign that follows no space.
+  $: [
+    /\$\$[^$`]{1,2000}\$\$|\$(?=\S)(?:(?!\]\()[^$`\n]){1,500}(?<=\S)\$(?!\d)/y,
+    (state, [text]) => addText(state, text),
+  ],
+  '%': [/%%(?:(?!%%)[^`]){0,2000}%%/y, () => {}],
+  '=': [/(?<![\w=])==(?=[^\s=])([^=\n]{1,500})(?<=\S)==(?![\w=])/y, marked],
+  '{': [ATTRIBUTES, () => {}],
+  '^': [/(?<=^|\s)\^[a-z\d-]{4,64}$/iy, () => {}],
+}
+
+export function addDialects(parser: MarkdownIt): void {
+  parser.inline.ruler.before('link', 'dialects', (state, isLookingAhead) => {
+    const [pattern, make] = INLINE_RULES[state.src[state.pos] as string] ?? []
+    if (!pattern || !make) return false
+    pattern.lastIndex = state.pos
+    const match = pattern.exec(state.src)
+    const end = pattern.lastIndex
+    if (!match || end > state.posMax) return false
+    if (!isLookingAhead) make(state, match)
+    state.pos = end
+    return true
+  })
+  const interrupts = { alt: ['paragraph', 'blockquote', 'list'] }
+  parser.block.ruler.before('fence', 'math', between('$$', true), interrupts)
+  parser.block.ruler.before('fence', 'comment', between('%%', false), interrupts)
+}
+
+/** The addresses in a text that the parser's own search does not know. */
+export function bareAddressesIn(text: string): string[] {
+  return (text.match(WEB_ADDRESS) ?? []).map((found) => {
+    const ending = found.includes('(') ? /[.,:;!?'"*_~]{1,8}$/ : /[.,:;!?'"*_~)\]]{1,8}$/
+    return found.replace(ending, '').replace(/^www\./, 'https://www.')
+  })
+}
+
+function addText(state: StateInline, text: string): void {
+  state.push('text', '', 0).content = text
+}
+
+function wikilink(state: StateInline, [whole, inner = '']: RegExpExecArray): void {
+  const [target = '', ...rest] = inner.split(/\\?\|/)
+  // After a picture, a number is its width.
+  const label = rest
+    .filter((part) => !whole.startsWith('!') || !/^\d+(x\d+)?$/.test(part))
+    .join('|')
+  const name = target
+    .replace(/#\^.*|^#/, '')
+    .replace(/^[^#]*\//, '')
+    .replaceAll('#', ' > ')
+  state.push('link_open', 'a', 1).attrSet('href', linkByName(target))
+  addText(state, label.trim() || name || target)
+  state.push('link_close', 'a', -1)
+}
+
+function marked(state: StateInline, match: RegExpExecArray): void {
+  const { posMax } = state
+  state.pos = match.index + 2
+  state.posMax = match.index + match[0].length - 2
+  state.md.inline.tokenize(state)
+  state.posMax = posMax
+}
+
+/** Makes the rule of a block whose first and last lines are `mark` alone. */
+function between(mark: string, isShown: boolean) {
+  return (state: StateBlock, start: number, limit: number, isLookingAhead: boolean): boolean => {
+    const isMark = (line: number) =>
+      state.src
+        .slice((state.bMarks[line] ?? 0) + (state.tShift[line] ?? 0), state.eMarks[line])
+        .trimEnd() === mark
+    if (!isMark(start)) return false
+    let end = start + 1
+    while (end < limit && !isMark(end)) end++
+    if (end === limit) return false
+    if (isLookingAhead) return true
+    if (isShown) {
+      const content = state.getLines(start + 1, end, state.blkIndent, true)
+      Object.assign(state.push('fence', 'code', 0), {
+        info: 'math',
+        content,
+        map: [start, end + 1],
+      })
+    }
+    state.line = end + 1
+    return true
+  }
+}

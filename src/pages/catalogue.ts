@@ -1,0 +1,165 @@
+// Walks over a site, for whatever is about more than one page. Nothing here has been judged by any rule.
+
+import { ignoreAbsent } from '../disk/errors.ts'
+import { GeminiError } from '../protocol/gemini-error.ts'
+import { Pace } from '../protocol/timers.ts'
+import { type Child, childrenOf } from './children.ts'
+import { Contents } from './contents.ts'
+import { dateInPath, instantOf, splitDate, type When } from './dates.ts'
+import { isMarkdown, isPage, roleOfName, stemOf } from './extensions.ts'
+import type { Facts } from './facts.ts'
+import type { Mount } from './mounts.ts'
+import type { Spot } from './names.ts'
+import { Recent } from './recent.ts'
+import { isMachinery } from './toolset.ts'
+
+export const MAX_FILES = 100_000
+const MAX_DEPTH = 32
+const DATE_FOLDER = /^(\d\d|(19|20)\d\d(-\d\d)?)$/
+
+export interface Listed {
+  spot: Spot
+  /** Its path within the site. */
+  names: string[]
+  contents: Contents
+  /** Only a page has these. */
+  version?: string | undefined
+  facts?: Facts | undefined
+  date?: When | undefined
+}
+
+export interface Catalogue {
+  files: Listed[]
+  /** The entries that were looked at. It is over `MAX_FILES` if there were more. */
+  size: number
+}
+
+const catalogues = new Recent<Catalogue>()
+
+/** For when a folder is known to have changed. */
+export function forgetCatalogues(): void {
+  catalogues.forget()
+}
+
+/** Every file of a site. */
+export function filesOf(mount: Mount): Promise<Catalogue> {
+  const { root } = mount.folder
+  return catalogues.get(`${mount.site.id} ${root}`, () =>
+    new Walk(mount, () => 'all').from({ path: root, realPath: root, isFolder: true }),
+  )
+}
+
+/** A folder's dated pages, newest first. They may each have a folder, or lie in folders for years and months. */
+export function postsOf(mount: Mount, folder: Spot): Promise<Catalogue> {
+  return catalogues.get(`${mount.site.id} posts ${folder.path}`, async () => {
+    const reach: Reach = ({ name, path }) =>
+      isDateFolder(name) || /\/_(posts|drafts)(\/|$)/.test(path) ? 'all' : 'index'
+    const { files, size } = await new Walk(mount, reach).from(folder)
+    const isOwn = ({ spot }: Listed) => roleOfName(spot.path.slice(folder.path.length + 1))
+    return { files: newestFirst(files.filter((file) => file.date && !isOwn(file))), size }
+  })
+}
+
+export function isDateFolder(name: string): boolean {
+  return DATE_FOLDER.test(name) || splitDate(name) !== undefined
+}
+
+/** Those with no date come last. Of two on one day with no time, the later name is the newer. */
+export function newestFirst(files: Listed[]): Listed[] {
+  const keyed = files.map((file) => ({
+    file,
+    key: file.date ? file.date.day + instantOf(file.date) : '',
+  }))
+  return keyed
+    .sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key))
+    .map(({ file }) => file)
+    .reverse()
+}
+
+/** How much of an inner folder is wanted. */
+type Reach = (folder: Child) => 'all' | 'index'
+
+class Walk {
+  readonly #mount: Mount
+  readonly #reach: Reach
+  readonly #pace = new Pace()
+  readonly #catalogue: Catalogue = { files: [], size: 0 }
+  readonly #entered = new Set<string>()
+
+  constructor(mount: Mount, reach: Reach) {
+    this.#mount = mount
+    this.#reach = reach
+  }
+
+  async from(folder: Spot, depth = 0): Promise<Catalogue> {
+    this.#entered.add(folder.realPath)
+    const children = await this.#childrenOf(folder)
+    const gemtextStems = new Set(
+      children.map(({ name }) => (isMarkdown(name) ? undefined : stemOf(name))),
+    )
+    for (const child of children) {
+      if (++this.#catalogue.size > MAX_FILES) break
+      if (this.#pace.isDue) await this.#pace.giveWay()
+      // Its URL would lead to the gemtext page of the same name.
+      if (isMarkdown(child.name) && gemtextStems.has(stemOf(child.name))) continue
+      if (!child.isFolder) await this.#add(child)
+      else if (depth < MAX_DEPTH && this.#mayEnter(child)) {
+        await (this.#reach(child) === 'all' ? this.from(child, depth + 1) : this.#addIndexOf(child))
+      }
+    }
+    return this.#catalogue
+  }
+
+  /** A symlink may lead back up, or to a folder that has been walked already. */
+  #mayEnter({ name, realPath }: Child): boolean {
+    return !isMachinery(name) && !this.#entered.has(realPath)
+  }
+
+  async #addIndexOf(folder: Child): Promise<void> {
+    for (const name of this.#mount.site.index) {
+      const entry = this.#mount.folder.inspect(`${folder.path}/${name}`)
+      if (entry?.stats.isFile())
+        return this.#add({ path: entry.path, realPath: entry.realPath, isFolder: false })
+    }
+    // A site in several languages has one for each, as index.en.md.
+    for (const child of await this.#childrenOf(folder)) {
+      if (++this.#catalogue.size > MAX_FILES) break
+      if (/^index\.[\w-]+\./.test(child.name) && !child.isFolder) await this.#add(child)
+    }
+  }
+
+  /** One that cannot be listed is passed over. */
+  async #childrenOf(folder: Spot): Promise<Child[]> {
+    const children = childrenOf(this.#mount.folder, folder)
+    return (
+      (await children.catch((error) =>
+        error instanceof GeminiError ? undefined : ignoreAbsent(error),
+      )) ?? []
+    )
+  }
+
+  async #add(spot: Spot): Promise<void> {
+    const { folder, site } = this.#mount
+    const names = folder.namesOf(spot.path) ?? []
+    const contents = new Contents(spot, { codePage: site.options.codePage, root: folder.root })
+    const facts = isPage(spot.path) ? await contents.facts() : undefined
+    const date = facts && dateOf(names, facts)
+    this.#catalogue.files.push({
+      spot,
+      names,
+      contents,
+      facts,
+      date,
+      version: facts && contents.version(),
+    })
+  }
+}
+
+/** A part of other pages has none, and nor has the index of a year or a month. */
+export function dateOf(names: string[], facts: Facts): When | undefined {
+  const role = roleOfName(names.at(-1) ?? '')
+  if (role?.startsWith('_')) return undefined
+  const own =
+    role && DATE_FOLDER.test(names.at(-2) ?? '') ? [] : names.slice(0, role ? -1 : undefined)
+  return facts.date ?? dateInPath(own) ?? dateInPath(`${facts.permalinks[0]}/`.split('/'))
+}

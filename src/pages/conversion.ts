@@ -1,0 +1,80 @@
+import { basename } from 'node:path'
+import { LRUCache } from 'lru-cache'
+import type { NumberedLine } from '../gemtext/line.ts'
+import type { Converted, Fields } from '../markdown/converted.ts'
+import { GeminiError } from '../protocol/gemini-error.ts'
+import type { Contents } from './contents.ts'
+import { roleOfName } from './extensions.ts'
+import { plainFields } from './facts.ts'
+import { parseFrontMatter, splitFrontMatter } from './front-matter.ts'
+import { titleFromPath } from './titles.ts'
+
+const MAX_CONFIG_BYTES = 16 * 1024
+/** What a site's config says of the site for all to read. A page must not be a way to its other values. */
+const PUBLIC_KEYS = ['title', 'name', 'description', 'tagline', 'author', 'email', 'repository']
+
+/** By each file's version. That a page is over a limit is remembered too. */
+const conversions = new LRUCache<string, Promise<Converted>>({ maxSize: 12 * 1024 * 1024 })
+
+/** `root` is that of the page's site, and `config` the place of Jekyll's config in it. */
+export function convertPage(
+  page: Contents,
+  root: string,
+  config: Contents | undefined,
+): Promise<Converted> {
+  const key = [root, page.version(), config?.version()].join()
+  const known = conversions.get(key)
+  if (known) return known
+  const converting = convert(page, root, config)
+  conversions.set(key, converting, { size: 256 })
+  converting.then(
+    ({ lines }) => {
+      const size = lines.reduce(
+        (sum, line) => sum + 100 + 2 * Object.values(line).join().length,
+        256,
+      )
+      if (conversions.delete(key)) conversions.set(key, converting, { size })
+    },
+    (error) => error instanceof GeminiError || conversions.delete(key),
+  )
+  return converting
+}
+
+async function convert(
+  page: Contents,
+  root: string,
+  config: Contents | undefined,
+): Promise<Converted> {
+  const { matter, body } = splitFrontMatter(await page.source())
+  const own = plainFields(await parseFrontMatter(matter))
+  const fields =
+    config && body.includes('site.') ? { ...own, ...(await siteFieldsIn(config)) } : own
+  const { lines, notes } = await (await import('../markdown/markdown.ts')).convertMarkdown(
+    body,
+    fields,
+  )
+
+  const isPart = /^_(header|footer)$/.test(roleOfName(basename(page.path)) ?? '')
+  const title = own.title ?? ((await page.title()) ? undefined : titleFromPath(page.path, root))
+  return { lines: isPart || title === undefined ? lines : underTitle(title, lines), notes }
+}
+
+async function siteFieldsIn(config: Contents): Promise<Fields> {
+  const { text } = await config.start(MAX_CONFIG_BYTES - 4)
+  const fields = Object.entries(
+    plainFields(await parseFrontMatter(`---\n${text.replace(/^---.*/, '')}`)),
+  )
+  return Object.fromEntries(
+    fields
+      .filter(([key]) => PUBLIC_KEYS.includes(key))
+      .map(([key, value]) => [`site.${key}`, value]),
+  )
+}
+
+function underTitle(title: string, lines: NumberedLine[]): NumberedLine[] {
+  const [first] = lines
+  const heading: NumberedLine = { type: 'heading', level: 1, text: title, number: 1 }
+  if (first?.type === 'heading' && first.text.toLowerCase() === title.toLowerCase())
+    return [heading, ...lines.slice(1)]
+  return first ? [heading, { type: 'text', text: '', number: 1 }, ...lines] : [heading]
+}

@@ -1,0 +1,92 @@
+import type { Fields } from '../markdown/converted.ts'
+import { parseWhen, type When } from './dates.ts'
+import type { FrontMatter } from './front-matter.ts'
+
+const MAX = { characters: 500, items: 64 }
+
+/** What a page's front matter says of it, whichever tool's words it uses. */
+export interface Facts {
+  hasFrontMatter: boolean
+  title: string | undefined
+  date: When | undefined
+  updated: When | undefined
+  author: string | undefined
+  tags: string[]
+  lang: string | undefined
+  isDraft: boolean
+  /** The paths that the site's own tool gives the page. */
+  permalinks: string[]
+  /** For its author: what could not be read. */
+  faults: string[]
+}
+
+export function factsFrom({ fields, fault }: FrontMatter, hasFrontMatter: boolean): Facts {
+  const faults = fault ? [`the front matter cannot be read: ${fault}`] : []
+  const first = (...names: string[]) => names.map((name) => textOf(fields[name])).find(Boolean)
+  const when = (...names: string[]) => {
+    const text = first(...names)
+    const date = text === undefined ? undefined : parseWhen(text)
+    if (text && !date)
+      faults.push(`"${text}" in the front matter is no date. Write it as 2026-03-14`)
+    return date
+  }
+  const lang = first('lang', 'language')?.replace('_', '-')
+  const isNo = (name: string) => /^(false|no|off)\b/i.test(first(name) ?? '')
+  const tags = fields.tags ?? fields.tag ?? Object(fields.taxonomies).tags
+  return {
+    hasFrontMatter,
+    title: first('title'),
+    date: when('date', 'publishdate', 'pubdate'),
+    updated: when('updated', 'lastmod', 'last_modified_at', 'modified'),
+    author: listOf(fields.author ?? fields.authors).join(', ') || undefined,
+    tags: [
+      ...new Set(
+        (typeof tags === 'string' ? splitTags(tags) : listOf(tags)).map((tag) =>
+          tag.replace(/^#/, ''),
+        ),
+      ),
+    ].filter(Boolean),
+    lang: lang && /^[a-z]{2,3}(-[a-z\d]{1,8})*$/i.test(lang) ? lang : undefined,
+    isDraft:
+      /^(true|yes|on|1)\b/i.test(first('draft') ?? '') || isNo('published') || isNo('publish'),
+    permalinks: ['permalink', 'url', 'path', 'slug', 'aliases', 'redirect_from'].flatMap((name) =>
+      listOf(fields[name]),
+    ),
+    faults,
+  }
+}
+
+export function plainFields({ fields }: FrontMatter): Fields {
+  return Object.fromEntries(
+    Object.entries(fields).flatMap(([name, value]) => {
+      const text = textOf(value)
+      return text === undefined ? [] : [[name, text]]
+    }),
+  )
+}
+
+function textOf(value: unknown): string | undefined {
+  if (
+    value === null ||
+    value === undefined ||
+    (typeof value === 'object' && !(value instanceof Date))
+  )
+    return undefined
+  // TOML's dates print themselves as they were written.
+  const text = value instanceof Date ? value.toISOString() : String(value)
+  // Copied, since a piece of a string keeps the whole page in memory.
+  const line = Buffer.from(text.slice(0, MAX.characters).replace(/\s+/g, ' ').trim()).toString()
+  return /^(|null|~)$/.test(line) ? undefined : line
+}
+
+function listOf(value: unknown): string[] {
+  return [value]
+    .flat()
+    .slice(0, MAX.items)
+    .flatMap((item) => textOf(item) ?? textOf(Object(item).name) ?? [])
+}
+
+/** Jekyll parts them by spaces, and others by commas. */
+function splitTags(text: string): string[] {
+  return listOf(text.replace(/[[\]"]/g, '').split(text.includes(',') ? ',' : ' '))
+}
