@@ -62,7 +62,7 @@ async function measure(extension) {
     isBuilt = true
   })()
   let slowest = 0
-  while (!isBuilt) slowest = Math.max(slowest, (await timed(port, '/')).ms)
+  for (; !isBuilt; await sleep(20)) slowest = Math.max(slowest, (await timed(port, '/')).ms)
   await building
   const seconds = (performance.now() - start) / 1000
 

@@ -2,7 +2,7 @@
 
 import { ignoreAbsent } from '../disk/errors.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
-import { Pace } from '../protocol/timers.ts'
+import { bulkTurn } from '../runtime/bulk-work.ts'
 import { type Child, childrenOf } from './children.ts'
 import { Contents } from './contents.ts'
 import { dateInPath, instantOf, splitDate, type When } from './dates.ts'
@@ -15,6 +15,7 @@ import { isMachinery } from './toolset.ts'
 
 export const MAX_FILES = 100_000
 const MAX_DEPTH = 32
+const READ_AT_ONCE = 8
 const DATE_FOLDER = /^(\d\d|(19|20)\d\d(-\d\d)?)$/
 
 export interface Listed {
@@ -82,7 +83,6 @@ type Reach = (folder: Child) => 'all' | 'index'
 class Walk {
   readonly #mount: Mount
   readonly #reach: Reach
-  readonly #pace = new Pace()
   readonly #catalogue: Catalogue = { files: [], size: 0 }
   readonly #entered = new Set<string>()
 
@@ -97,16 +97,17 @@ class Walk {
     const gemtextStems = new Set(
       children.map(({ name }) => (isMarkdown(name) ? undefined : stemOf(name))),
     )
-    for (const child of children) {
-      if (++this.#catalogue.size > MAX_FILES) break
-      if (this.#pace.isDue) await this.#pace.giveWay()
-      // Its URL would lead to the gemtext page of the same name.
-      if (isMarkdown(child.name) && gemtextStems.has(stemOf(child.name))) continue
-      if (!child.isFolder) await this.#add(child)
-      else if (depth < MAX_DEPTH && this.#mayEnter(child)) {
+    // A Markdown page's URL would lead to the gemtext page of the same name.
+    const files = children.filter(
+      ({ name, isFolder }) => !isFolder && !(isMarkdown(name) && gemtextStems.has(stemOf(name))),
+    )
+    for (const child of children.filter(({ isFolder }) => isFolder)) {
+      if (++this.#catalogue.size > MAX_FILES || depth >= MAX_DEPTH) break
+      await bulkTurn()
+      if (this.#mayEnter(child))
         await (this.#reach(child) === 'all' ? this.from(child, depth + 1) : this.#addIndexOf(child))
-      }
     }
+    await this.#add(files)
     return this.#catalogue
   }
 
@@ -119,13 +120,14 @@ class Walk {
     for (const name of this.#mount.site.index) {
       const entry = this.#mount.folder.inspect(`${folder.path}/${name}`)
       if (entry?.stats.isFile())
-        return this.#add({ path: entry.path, realPath: entry.realPath, isFolder: false })
+        return this.#add([{ path: entry.path, realPath: entry.realPath, isFolder: false }])
     }
     // A site in several languages has one for each, as index.en.md.
-    for (const child of await this.#childrenOf(folder)) {
-      if (++this.#catalogue.size > MAX_FILES) break
-      if (/^index\.[\w-]+\./.test(child.name) && !child.isFolder) await this.#add(child)
-    }
+    const children = await this.#childrenOf(folder)
+    this.#catalogue.size += children.length
+    await this.#add(
+      children.filter(({ name, isFolder }) => !isFolder && /^index\.[\w-]+\./.test(name)),
+    )
   }
 
   /** One that cannot be listed is passed over. */
@@ -138,20 +140,31 @@ class Walk {
     )
   }
 
-  async #add(spot: Spot): Promise<void> {
+  /** A read takes several turns of the event loop, so a few are made together. */
+  async #add(spots: Spot[]): Promise<void> {
+    for (let at = 0; at < spots.length && this.#catalogue.size <= MAX_FILES; at += READ_AT_ONCE) {
+      await bulkTurn()
+      const files = await Promise.all(
+        spots.slice(at, at + READ_AT_ONCE).map((spot) => this.#listed(spot)),
+      )
+      this.#catalogue.files.push(...files)
+      this.#catalogue.size += files.length
+    }
+  }
+
+  async #listed(spot: Spot): Promise<Listed> {
     const { folder, site } = this.#mount
     const names = folder.namesOf(spot.path) ?? []
     const contents = new Contents(spot, { codePage: site.options.codePage, root: folder.root })
     const facts = isPage(spot.path) ? await contents.facts() : undefined
-    const date = facts && dateOf(names, facts)
-    this.#catalogue.files.push({
+    return {
       spot,
       names,
       contents,
       facts,
-      date,
+      date: facts && dateOf(names, facts),
       version: facts && contents.version(),
-    })
+    }
   }
 }
 

@@ -26,7 +26,7 @@ interface Head {
   facts: Facts
   /** It has nothing but front matter. */
   isBlank: boolean
-  title?: Promise<string | undefined>
+  title?: Promise<string | undefined> | undefined
 }
 
 /** By each file's version. */
@@ -51,6 +51,7 @@ export class Contents {
   readonly path: string
   readonly realPath: string
   readonly #setting: Setting
+  #version: string | undefined
 
   constructor({ path, realPath }: { path: string; realPath: string }, setting: Setting = {}) {
     this.path = path
@@ -62,10 +63,11 @@ export class Contents {
     return isMarkdown(this.path)
   }
 
-  /** It changes when the file does. */
+  /** Tells the file as it was when this was first asked from any other state of it. */
   version(): string | undefined {
     try {
-      return `${this.#setting.codePage} ${versionOf(this.path, statSync(this.realPath))}`
+      this.#version ??= `${this.#setting.codePage} ${versionOf(this.path, statSync(this.realPath))}`
+      return this.#version
     } catch (error) {
       return ignoreAbsent(error)
     }
@@ -172,7 +174,7 @@ export class Contents {
     const { matter, body } = splitFrontMatter(text, { isGemtext: !this.isMarkdown, isCut })
     const head =
       matter === undefined
-        ? { ...NO_HEAD }
+        ? { ...NO_HEAD, title: plainTitleOf(text) }
         : {
             facts: factsFrom(await parseFrontMatter(matter), true),
             isBlank: !isCut && body.trim() === '',
@@ -192,6 +194,14 @@ export class Contents {
       await file.close()
     }
   }
+}
+
+/** Most pages open with a heading that has no markup in it, and need not be read again for their title. */
+function plainTitleOf(text: string): Promise<string | undefined> | undefined {
+  const title = /^# +([\p{L}\p{N}][\p{L}\p{M}\p{N} ,.:;?!'’()-]{0,200})\r?\n/u
+    .exec(text)?.[1]
+    ?.trim()
+  return title === undefined ? undefined : Promise.resolve(copyOf(title))
 }
 
 /** A piece of a string keeps the whole page in memory. */

@@ -42,6 +42,7 @@ export function dateInPath(names: readonly string[]): When | undefined {
   const path = `/${names.join('/')}`
   const [, year, month, date = '01'] =
     /\/((?:19|20)\d\d)(?:\/|-(?=\d\d\/))(\d\d)(?:[/-](\d\d)(?=[/_.-])|(?=\/))/.exec(path) ?? []
+  if (year === undefined) return undefined
   return parseWhen(`${year}-${month}-${date}`) ?? parseWhen(`${year}-${month}-01`)
 }
 

@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache'
 /** What comes of fewer files than this is always worked out anew. */
 const CHEAP_SIZE = 100
 /** Anything else stands for a while as it is, and a little longer while it is being renewed. */
-const AGE_MS = { fresh: 1000, usable: 3000 }
+const AGE_MS = { fresh: 1500, usable: 3000 }
 
 interface Kept<T> {
   value?: { of: T; madeAt: number } | undefined

@@ -47,6 +47,23 @@ describe.runIf(has('chromium'))('in Chromium', () => {
     expect(new URL(page.url()).search).toBe('')
   })
 
+  test('80 columns fit on a desktop, right-to-left lines are mirrored, and own pictures load', async () => {
+    const text = `=> dot.svg Dot\n* שלום\n* Hello\n\`\`\`\n${'0'.repeat(80)}`
+    const folder = makeFolder({
+      'index.gmi': text,
+      'dot.svg': '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>',
+    })
+    const page = await visit([folder], { viewport: { width: 1280, height: 800 } })
+    const seen = await page.evaluate(() => {
+      const [pre, img] = ['pre', 'img'].map((name) => document.querySelector(name))
+      const margins = [...document.querySelectorAll('ul:not(.links) li')].map(
+        (item) => getComputedStyle(item).marginRight !== '0px',
+      )
+      return img.decode().then(() => [pre.scrollWidth - pre.clientWidth, margins, img.naturalWidth])
+    })
+    expect(seen).toEqual([0, [true, false], 9])
+  })
+
   test('no page, HTML or SVG of a capsule runs script, and its feed is well-formed', async () => {
     const script = '<script>document.documentElement.setAttribute("ran", "yes")</script>'
     const folder = makeFolder({

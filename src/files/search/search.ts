@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { Reply } from '../../app/replies/reply.ts'
 import { ignoreAbsent } from '../../disk/errors.ts'
 import { Gemtext } from '../../gemtext/document.ts'
+import type { Contents } from '../../pages/contents.ts'
 import type { Pages } from '../../pages/pages.ts'
 import { pathToUrl } from '../../protocol/path.ts'
 import { Pace } from '../../protocol/timers.ts'
@@ -35,7 +36,7 @@ export class Search {
     const found = await this.#openPagesWith(terms, pages)
     const contexts = await Promise.all(
       found.map(async ({ open, title }) =>
-        contextIn((open && (await wordsOf(open.contents).catch(ignoreAbsent))) ?? '', terms, title),
+        contextIn(open ? await this.#wordsOf(open.contents) : '', terms, title),
       ),
     )
     const results = new Gemtext().heading(`Search for ${query}`).text()
@@ -47,6 +48,10 @@ export class Search {
     }
     if (found.length === 0) results.text('No page has all of these words.').text()
     return results.link(`${pathToUrl(pages.base)}/${SEARCH}`, 'Search again')
+  }
+
+  async #wordsOf(contents: Contents): Promise<string> {
+    return this.#index.keptWordsOf(contents) ?? (await wordsOf(contents).catch(ignoreAbsent)) ?? ''
   }
 
   async #openPagesWith(terms: string[], pages: Pages): Promise<Entry[]> {

@@ -1,17 +1,24 @@
+import { deflateRawSync, inflateRawSync } from 'node:zlib'
 import { ignoreAbsent } from '../../disk/errors.ts'
 import { type Catalogue, type Listed, MAX_FILES } from '../../pages/catalogue.ts'
-import { roleOfName } from '../../pages/extensions.ts'
+import type { Contents } from '../../pages/contents.ts'
 import { wordsOfName } from '../../pages/titles.ts'
 import { Pace } from '../../protocol/timers.ts'
+import { collectIfDue } from '../../runtime/garbage.ts'
 import { warn } from '../../warnings/warnings.ts'
 import { wordsOf } from './text.ts'
 import { INDEX_LIMITS, WordIndex } from './word-index.ts'
+
+const READ_AT_ONCE = 8
+/** Pages' words are kept compressed, up to this size, so that a result's context needs no file to be read. */
+const MAX_PACKED_BYTES = 32 * 1024 * 1024
 
 /** The words of a site's pages, kept up with its files. It holds all, whatever their rules. */
 export class SiteIndex {
   #words = new WordIndex<string>()
   /** By path. */
-  #indexed = new Map<string, Listed>()
+  #indexed = new Map<string, { file: Listed; packed: string | undefined }>()
+  #packedSize = 0
   #catalogue: Catalogue | undefined
   #updating: Promise<void> | undefined
   #hasWarned = false
@@ -27,32 +34,38 @@ export class SiteIndex {
   }
 
   find(terms: string[]): Listed[] {
-    return this.#words.find(terms).flatMap((path) => this.#indexed.get(path) ?? [])
+    return this.#words.find(terms).flatMap((path) => this.#indexed.get(path)?.file ?? [])
+  }
+
+  /** The words of a page, if it is still as it was when it was indexed. */
+  keptWordsOf(contents: Contents): string | undefined {
+    const { file, packed } = this.#indexed.get(contents.path) ?? {}
+    return packed && file?.version === contents.version()
+      ? inflateRawSync(Buffer.from(packed, 'latin1')).toString()
+      : undefined
   }
 
   async #update(catalogue: Catalogue): Promise<void> {
-    if (this.#words.isWorn) [this.#words, this.#indexed] = [new WordIndex(), new Map()]
+    if (this.#words.isWorn)
+      [this.#words, this.#indexed, this.#packedSize] = [new WordIndex(), new Map(), 0]
+    const pages = catalogue.files.filter(
+      ({ facts, names }) => facts && !/^_(header|footer)\./.test(names.at(-1) ?? ''),
+    )
+    const present = new Set(pages.map(({ spot }) => spot.path))
+    for (const path of this.#indexed.keys()) if (!present.has(path)) this.#remove(path)
+
+    const changed = pages.filter(
+      ({ spot, version }) => this.#indexed.get(spot.path)?.file.version !== version,
+    )
     const pace = new Pace()
-    const gone = new Set(this.#indexed.keys())
-    for (const file of catalogue.files) {
-      if (pace.isDue) await pace.giveWay()
-      const { spot, version, contents, facts, names } = file
-      if (!facts || /^_(header|footer)$/.test(roleOfName(names.at(-1) ?? '') ?? '')) continue
-      gone.delete(spot.path)
-      if (this.#indexed.get(spot.path)?.version === version) continue
-      this.#words.remove(spot.path)
-      if (this.#words.isFull) continue
-      const title = (await contents.title()) ?? wordsOfName(names.at(-1) ?? '')
-      this.#words.add(
-        spot.path,
-        [title, ...facts.tags].join(' '),
-        (await wordsOf(contents).catch(ignoreAbsent)) ?? '',
-      )
-      this.#indexed.set(spot.path, file)
-    }
-    for (const path of gone) {
-      this.#words.remove(path)
-      this.#indexed.delete(path)
+    for (let at = 0; at < changed.length && !this.#words.isFull; at += READ_AT_ONCE) {
+      for (const { file, title, words } of await Promise.all(
+        changed.slice(at, at + READ_AT_ONCE).map(read),
+      )) {
+        if (pace.isDue) await pace.giveWay()
+        this.#add(file, title, words)
+      }
+      collectIfDue()
     }
     this.#catalogue = catalogue
     if (!this.#hasWarned && (this.#words.isFull || catalogue.size > MAX_FILES)) {
@@ -63,4 +76,28 @@ export class SiteIndex {
       )
     }
   }
+
+  #add(file: Listed, title: string, words: string): void {
+    this.#remove(file.spot.path)
+    this.#words.add(file.spot.path, title, words)
+    const packed =
+      this.#packedSize < MAX_PACKED_BYTES
+        ? deflateRawSync(words, { level: 1 }).toString('latin1')
+        : undefined
+    this.#packedSize += packed?.length ?? 0
+    this.#indexed.set(file.spot.path, { file, packed })
+  }
+
+  #remove(path: string): void {
+    this.#words.remove(path)
+    this.#packedSize -= this.#indexed.get(path)?.packed?.length ?? 0
+    this.#indexed.delete(path)
+  }
+}
+
+async function read(file: Listed) {
+  const { contents, names, facts } = file
+  const words = (await wordsOf(contents).catch(ignoreAbsent)) ?? ''
+  const title = (await contents.title()) ?? wordsOfName(names.at(-1) ?? '')
+  return { file, words, title: [title, ...(facts?.tags ?? [])].join(' ') }
 }
