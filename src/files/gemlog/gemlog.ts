@@ -48,7 +48,7 @@ export async function postsAmong(pages: Page[], max = Number.POSITIVE_INFINITY):
 }
 
 /** A subscription takes no link whose label is a date alone, so such a title is said again. */
-export function labelOf({ title, date }: Entry): string {
+function labelOf({ title, date }: Entry): string {
   return date ? `${date.day} ${splitDate(title)?.rest || title}` : title
 }
 
