@@ -4,7 +4,7 @@ import { Gemtext } from '../gemtext/document.ts'
 import { isPage, roleOfName } from '../pages/extensions.ts'
 import type { OpenPage, Page } from '../pages/page.ts'
 import type { Pages } from '../pages/pages.ts'
-import { titleOfFolder } from '../pages/titles.ts'
+import { HOME, titleOfFolder } from '../pages/titles.ts'
 import { pathToUrl, showPath } from '../protocol/path.ts'
 import { Pace } from '../protocol/timers.ts'
 import { FEED } from './gemlog/atom-feed.ts'
@@ -16,6 +16,8 @@ import type { FileOptions } from './options.ts'
 import { bodyOf } from './shown/body.ts'
 import { frameOf, partOn } from './shown/frame.ts'
 import { parted } from './shown/parted.ts'
+
+const TRANSLATED_INDEX = /^_index\.[\w-]+\./
 
 /** `page` is the folder, or its index if that has only front matter. */
 export async function folderPage(
@@ -42,7 +44,10 @@ export async function folderPage(
     ).map((post) => post.names[names.length]?.normalize()),
   )
   const children = (isSection || list) && typeof inside === 'object' ? await inside.children() : []
-  const others = children.filter(({ name }) => !taken.has(name) && !(isSection && roleOfName(name)))
+  const others = children.filter(
+    ({ name }) =>
+      !taken.has(name) && !(isSection && (roleOfName(name) || TRANSLATED_INDEX.test(name))),
+  )
   const contents = list ? [] : await contentsAmong(others, names, pages)
   if (!list && !words && posts.length + contents.length === 0) return undefined
 
@@ -68,7 +73,8 @@ export async function wordsOfFolder(
   const source = page.isFolder ? await pages.part(page.names, '_index') : page
   const seen = source === page ? open : await source?.peek()
   const name = page.isFolder ? page.name : (page.names.at(-2) ?? '')
-  const byName = name === '' && pages.tool ? 'Home' : titleOfFolder(name)
+  const byName =
+    name === '' && pages.tool ? ((await pages.about()).title ?? HOME) : titleOfFolder(name)
   if (!source || typeof seen !== 'object') return { title: byName }
   const { document } = await bodyOf(source, seen, pages)
   const title = await seen.contents.title()

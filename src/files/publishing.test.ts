@@ -354,3 +354,49 @@ describe('search', () => {
     }
   })
 })
+
+test("what a site's own tool would hold back is held back", async () => {
+  const draft = post('draft: true')
+  const hidden = {
+    'wip/_index.md': draft,
+    'wip/deep/a.md': 'secret',
+    'cascade/_index.md': post('cascade: { draft: true }'),
+    'cascade/a.md': 'secret',
+    'bundle/index.md': draft,
+    'bundle/notes.md': 'secret',
+    'bundle/img/a.png': 'secret',
+    'a.html': post('published: false'),
+    'b.md~': draft,
+    'b.md.bak': draft,
+    'unclosed.md': '---\ntitle: T\ndraft: true\n\nsecret',
+    'tight.md': post('draft:true'),
+    'expired.md': post('expiryDate: 2001-01-01'),
+    'headless.md': post('headless: true'),
+  }
+  const later = post('title: Later\ndate: 2024-01-01\npublishDate: 2999-01-01')
+  const app = site({ ...hidden, '_index.md': '# Home', 'later.md': later, 'open.md': '# Open' })
+  const paths = Object.keys(hidden).map((name) => `/${name}`)
+  expect(await answersOf(app, paths)).toEqual(Object.fromEntries(paths.map((path) => [path, 51])))
+  expect(await linksOf(app, '/')).toEqual(['open Open'])
+})
+
+test("a site's config names its front page and its feed, which have the posts of each category", async () => {
+  const app = site({
+    '_config.yml': 'title: Tea blog\nauthor: The taster',
+    'news/_posts/2024-01-02-a.md': '# A',
+  })
+  assertPage(await visitor(app).get('/'), /^# Tea blog\n.*2024-01-02 A/s)
+  assertPage(await visitor(app).get('/atom.xml'), /<title>Tea blog<.*<name>The taster</s)
+  const hugo = makeTree({ 'hugo.toml': 'title = "Jam"', 'content/_index.md': 'Words.' })
+  assertPage(await visitor(serveFiles(`${hugo}/content`)).get('/'), '# Jam\n')
+})
+
+test("a header's heading does not become each page's title", async () => {
+  const app = site({ '_header.gmi': '# Kitchen', 'a.gmi': '# On tea' })
+  expect(await textOf(app, '/a')).toBe('## Kitchen\n\n# On tea\n')
+  expect(await (await browse(app)('/a')).text()).toContain('<title>On tea</title>')
+})
+
+test('an extension in capitals is that of a page', async () => {
+  expect(await textOf(site({ 'up.MD': '# *Up*' }), '/up')).toBe('# Up\n')
+})

@@ -41,8 +41,9 @@ function endOfLine(text: string, start: number): number {
 
 /** Turns gemtext into HTML as it comes, so that a page which streams also streams on the web. */
 export class GemtextToHtml {
-  /** The first heading, once it has been seen. */
+  /** The first main heading so far, or else the first of any level. */
   title: string | undefined
+  #hasMainTitle = false
   readonly #resolve: Resolve
   readonly #colours = new Colours()
   readonly #anchors = new Map<string, number>()
@@ -114,7 +115,8 @@ export class GemtextToHtml {
     if (line.type !== 'heading')
       return `<p${this.#isAfterText ? ' class="run-on"' : ''} dir="auto">${html}</p>\n`
     const text = withoutColours(line.text)
-    this.title ??= text
+    if (line.level === 1 ? !this.#hasMainTitle : this.title === undefined) this.title = text
+    this.#hasMainTitle ||= line.level === 1
     return `<h${line.level}${this.#idOf(text)} dir="auto">${html}</h${line.level}>\n`
   }
 

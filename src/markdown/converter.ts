@@ -1,5 +1,7 @@
 import type { Token } from 'markdown-it'
+import { anchorOf } from '../gemtext/anchor.ts'
 import type { Line, NumberedLine } from '../gemtext/line.ts'
+import { encodeComponent } from '../protocol/url-encoding.ts'
 import type { Converted, Fields } from './converted.ts'
 import { htmlToMarkdown } from './html.ts'
 import { Inline, type Link } from './inline.ts'
@@ -9,6 +11,7 @@ import { layOutTable } from './table.ts'
 import { expandTemplates } from './templates/expand.ts'
 
 const CALLOUT = /^\[!([\w-]+)\][+-]? */
+const OWN_ID = /\{:? ?(#[\w-]{1,100}) ?\}$/
 const TASKS: Record<string, string> = { '[ ] ': '☐ ', '[x] ': '☑ ', '[X] ': '☑ ' }
 /** Asks the site's tool for a table of contents. */
 const CONTENTS = /^(\[TOC\]|.*\n\{:toc\})$/i
@@ -35,6 +38,8 @@ export function convert(source: string, fields: Fields, budget: Budget): Convert
 
   for (const line of numbers ? converter.lines : [])
     line.number = numbers?.[line.number - 1] ?? line.number
+  for (const line of converter.lines)
+    if (line.type === 'link') line.url = converter.anchors.get(line.url) ?? line.url
   return { lines: converter.lines, notes }
 }
 
@@ -56,6 +61,8 @@ function partFootnotes(tokens: Token[]): { body: Token[]; footnotes: Map<string,
 
 class Converter {
   readonly lines: NumberedLine[] = []
+  /** Gemtext cannot give a heading an id, so a link to one goes by the heading's words. */
+  readonly anchors = new Map<string, string>()
 
   readonly #page: Page
   /** They wait for the end of their paragraph, list, quote or table. */
@@ -119,6 +126,7 @@ class Converter {
         break
       case 'inline':
         if (!CONTENTS.test(token.content)) this.#takeInline(token.children ?? [])
+        if (this.#heading) this.#noteOwnId(token.content)
     }
     if (token.level === 0 && token.nesting <= 0) this.#endBlock()
   }
@@ -129,6 +137,13 @@ class Converter {
     if (inline) this.#takeInline(inline)
     for (const token of blocks) this.take(token)
     this.#addLinks()
+  }
+
+  #noteOwnId(typed: string): void {
+    const [, id] = OWN_ID.exec(typed) ?? []
+    const heading = this.lines.at(-1)
+    if (id && heading?.type === 'heading')
+      this.anchors.set(id, `#${encodeComponent(anchorOf(heading.text))}`)
   }
 
   #takeInline(tokens: Token[]): void {
@@ -178,7 +193,8 @@ class Converter {
   }
 
   #addLinks(): void {
-    for (const link of this.#links.splice(0)) this.#add(link)
+    // A template's loop leaves one that has neither an address nor words.
+    for (const link of this.#links.splice(0)) if (link.url || link.label) this.#add(link)
   }
 
   #endBlock(): void {

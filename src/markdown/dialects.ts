@@ -5,7 +5,8 @@ import { linkByName } from './converted.ts'
 type InlineRule = [pattern: RegExp, make: (state: StateInline, match: RegExpExecArray) => void]
 
 const ATTRIBUTES = /\{(?::[^{}\n]{0,200}|[#.][a-z][^{}\n]{0,200})\}/iy
-const WEB_ADDRESS = /(?<![\w./@-])(?:(?:gemini|gopher|spartan|finger):\/\/|www\.)[^\s<>]{1,2000}/g
+const WEB_ADDRESS =
+  /(?<![\w./@-])(?:(?:gemini|gopher|spartan|finger|https?):\/\/|mailto:|www\.)[^\s<>]{1,2000}/g
 
 const INLINE_RULES: Record<string, InlineRule> = {
   // Followed by a target, it is an ordinary link whose label has brackets.

@@ -10,6 +10,11 @@ test.each([
   ['---\ntitle: x\n---\n#### *A* &amp; b', '### A & b'],
   ['---\n\ndraft: yes\n---\ntext', 'text'],
   ['---\nIntro\n\n---\nrest', '---\n\nIntro\n\n---\n\nrest'],
+  ['Version **{{ site.v }}** on', 'Version  on'],
+  ['{% for p in site.posts %}\n- [{{ p.title }}]({{ p.url }})\n{% endfor %}\n\nEnd', 'End'],
+  ['{% quote(author="Who") %}\nWords\n{% end %}', 'Who\n\nWords'],
+  ['See {{< abbr "HTML" >}}.', 'See HTML.'],
+  ['[Go](#own)\n\n## The head {#own}', '=> #the-head Go\n\n## The head'],
   ['1. [one](a)\n2. two', '1. one\n2. two\n=> a one'],
   ['+++\ntitle = "x"\n+++\ntext', 'text'],
   ['---\n\ntext\n\n---', '---\n\ntext\n\n---'],
@@ -83,7 +88,7 @@ test.each([
   ],
   [
     '{{% note title="Mind" %}}\nInner\n{{% /note %}} {% comment %}no{% endcomment %}{% if a %}b{% endif %}',
-    'Mind Inner b',
+    'Mind\n\nInner b',
   ],
   [
     '`{{ a.b }}` {% raw %}{{ c.d }}{% endraw %}\n\n```\n{{< e >}} {{</* f */>}}\n```\n\n    {% g %}',
@@ -132,3 +137,9 @@ test.each([
     assertPage(await reader.get('/'), 'a.md')
   },
 )
+
+// Found by fuzzing: the search for each one's scheme ran into the limit on time.
+test('a paragraph full of addresses that have no scheme is converted', async () => {
+  const text = 'ttps\uFFFD://a.tb\uFFFD'.repeat(20_000)
+  expect((await convertMarkdown(text, {})).lines).toMatchObject([{ type: 'text', text }])
+})

@@ -18,6 +18,8 @@ function create(): MarkdownIt {
     .disable('footnote_tail')
   // Without a scheme, a file's name such as main.rs would pass for a host.
   parser.linkify.set({ fuzzyLink: false, fuzzyEmail: false })
+  // Its second search for addresses can take time by the square of a paragraph's length.
+  parser.core.ruler.disable('linkify')
   addDialects(parser)
 
   // A few bytes of table can stand for thousands of tokens, so each is counted as it is made.

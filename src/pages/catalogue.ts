@@ -117,6 +117,10 @@ class Walk {
   }
 
   async #addIndexOf(folder: Child): Promise<void> {
+    // Jekyll counts the posts of each category as the site's.
+    const posts = this.#mount.folder.inspect(`${folder.path}/_posts`)
+    if (posts?.stats.isDirectory() && !this.#entered.has(posts.realPath))
+      await this.from({ path: posts.path, realPath: posts.realPath, isFolder: true }, 2)
     for (const name of this.#mount.site.index) {
       const entry = this.#mount.folder.inspect(`${folder.path}/${name}`)
       if (entry?.stats.isFile())

@@ -1,10 +1,8 @@
 import { constants, type Stats, statSync } from 'node:fs'
 import { open } from 'node:fs/promises'
-import { join } from 'node:path'
 import { LRUCache } from 'lru-cache'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { FileBody } from '../disk/file-body.ts'
-import { realPathSoFar } from '../disk/paths.ts'
 import { type FileContent, readForSending } from '../disk/read-file.ts'
 import { decodeText, detectEncoding } from '../disk/text-encoding.ts'
 import { versionOf } from '../disk/version.ts'
@@ -14,8 +12,9 @@ import { GeminiError } from '../protocol/gemini-error.ts'
 import { convertPage } from './conversion.ts'
 import { isMarkdown, isPage } from './extensions.ts'
 import { type Facts, factsFrom } from './facts.ts'
-import { parseFrontMatter, splitFrontMatter } from './front-matter.ts'
+import { parseFrontMatter, splitFrontMatter, unclosedFrontMatter } from './front-matter.ts'
 import { titleAmong } from './titles.ts'
+import { configPathOf } from './toolset.ts'
 
 /** Front matter is looked for in this much of a page, and a title in less. */
 const HEAD = { bytes: 64 * 1024, titleCharacters: 8192 }
@@ -137,15 +136,7 @@ export class Contents {
   /** A Markdown page as gemtext, under its title. Its links are as they were typed. */
   converted(): Promise<Converted> {
     const { root = '' } = this.#setting
-    // As a symlink it could be any file, so that is not followed.
-    const config = join(root, '_config.yml')
-    return convertPage(
-      this,
-      root,
-      realPathSoFar(config) === config
-        ? new Contents({ path: config, realPath: config })
-        : undefined,
-    )
+    return convertPage(this, root, configOf(root))
   }
 
   async #findTitle(): Promise<string | undefined> {
@@ -174,7 +165,7 @@ export class Contents {
     const { matter, body } = splitFrontMatter(text, { isGemtext: !this.isMarkdown, isCut })
     const head =
       matter === undefined
-        ? { ...NO_HEAD, title: plainTitleOf(text) }
+        ? { facts: factsWithout(text), isBlank: false, title: plainTitleOf(text) }
         : {
             facts: factsFrom(await parseFrontMatter(matter), true),
             isBlank: !isCut && body.trim() === '',
@@ -194,6 +185,17 @@ export class Contents {
       await file.close()
     }
   }
+}
+
+/** The config of the tool that a site was written for. */
+export function configOf(root: string): Contents | undefined {
+  const path = configPathOf(root)
+  return path === undefined ? undefined : new Contents({ path, realPath: path })
+}
+
+function factsWithout(text: string): Facts {
+  const unclosed = unclosedFrontMatter(text)
+  return unclosed ? factsFrom(unclosed, false) : NO_HEAD.facts
 }
 
 /** Most pages open with a heading that has no markup in it, and need not be read again for their title. */

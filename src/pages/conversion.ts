@@ -7,7 +7,7 @@ import type { Contents } from './contents.ts'
 import { roleOfName } from './extensions.ts'
 import { plainFields } from './facts.ts'
 import { parseFrontMatter, splitFrontMatter } from './front-matter.ts'
-import { titleFromPath } from './titles.ts'
+import { HOME, titleFromPath } from './titles.ts'
 
 const MAX_CONFIG_BYTES = 16 * 1024
 /** What a site's config says of the site for all to read. A page must not be a way to its other values. */
@@ -16,7 +16,7 @@ const PUBLIC_KEYS = ['title', 'name', 'description', 'tagline', 'author', 'email
 /** By each file's version. That a page is over a limit is remembered too. */
 const conversions = new LRUCache<string, Promise<Converted>>({ maxSize: 12 * 1024 * 1024 })
 
-/** `root` is that of the page's site, and `config` the place of Jekyll's config in it. */
+/** `root` is that of the page's site, and `config` that of the site's own tool. */
 export function convertPage(
   page: Contents,
   root: string,
@@ -47,22 +47,25 @@ async function convert(
 ): Promise<Converted> {
   const { matter, body } = splitFrontMatter(await page.source())
   const own = plainFields(await parseFrontMatter(matter))
-  const fields =
-    config && body.includes('site.') ? { ...own, ...(await siteFieldsIn(config)) } : own
-  const { lines, notes } = await (await import('../markdown/markdown.ts')).convertMarkdown(
-    body,
-    fields,
-  )
+  const byPath = titleFromPath(page.path, root)
+  const site = byPath === HOME || body.includes('site.') ? await siteFieldsIn(config) : {}
+  const { lines, notes } = await (await import('../markdown/markdown.ts')).convertMarkdown(body, {
+    ...own,
+    ...site,
+  })
 
   const isPart = /^_(header|footer)$/.test(roleOfName(basename(page.path)) ?? '')
-  const title = own.title ?? ((await page.title()) ? undefined : titleFromPath(page.path, root))
+  const fallback = (byPath === HOME && site['site.title']) || byPath
+  const title = own.title ?? ((await page.title()) ? undefined : fallback)
   return { lines: isPart || title === undefined ? lines : underTitle(title, lines), notes }
 }
 
-async function siteFieldsIn(config: Contents): Promise<Fields> {
+export async function siteFieldsIn(config: Contents | undefined): Promise<Fields> {
+  if (!config) return {}
+  const fence = config.path.endsWith('.toml') ? '+++' : '---'
   const { text } = await config.start(MAX_CONFIG_BYTES - 4)
   const fields = Object.entries(
-    plainFields(await parseFrontMatter(`---\n${text.replace(/^---.*/, '')}`)),
+    plainFields(await parseFrontMatter(`${fence}\n${text.replace(/^---.*/, '')}`)),
   )
   return Object.fromEntries(
     fields

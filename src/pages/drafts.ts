@@ -1,24 +1,67 @@
-import { dirname, join } from 'node:path'
+import { join } from 'node:path'
 import { Contents } from './contents.ts'
-import { isPage } from './extensions.ts'
+import { isPage, PAGE_EXTENSIONS, USUAL_EXTENSION } from './extensions.ts'
 import type { Mount } from './mounts.ts'
 import type { Spot } from './names.ts'
+import { toolOf } from './toolset.ts'
 
-/** Its front matter says so, or it lies in Jekyll's `_drafts`, or it is the folder or a picture of a page that is one. */
-export async function isDraft(spot: Spot, { folder, site }: Mount): Promise<boolean> {
+const BACKUP = /(~|#|\.(bak|orig|old|save))$/i
+const SECTION_INDEXES = PAGE_EXTENSIONS.map((extension) => `_index${extension}`)
+
+/** How much of a folder its index keeps back. */
+type Reach = 'all' | 'attachments' | 'none'
+
+/** A mount lasts for one request, in which a list asks about the same folder for each of its pages. */
+const reaches = new WeakMap<Mount, Map<string, Promise<Reach>>>()
+
+/** Its front matter says so, or it lies in Jekyll's `_drafts`, or it belongs to a page or a section that is one. */
+export async function isDraft(spot: Spot, mount: Mount): Promise<boolean> {
   if (spot.pathInfo !== undefined) return false
-  if ([spot.path, spot.realPath].some((path) => folder.namesOf(path)?.includes('_drafts')))
-    return true
-  const saysSo = async (page: Pick<Spot, 'path' | 'realPath'>) =>
-    (await new Contents(page, site.options).facts()).isDraft
+  const { folder } = mount
   // A symlink of any name may lead to a page.
-  const path = [spot.path, spot.realPath].find(isPage)
-  if (!spot.isFolder && path) return saysSo({ path, realPath: spot.realPath })
+  const paths = [spot.path, spot.realPath]
+  if (paths.some((path) => folder.namesOf(path)?.includes('_drafts'))) return true
+  const path = spot.isFolder ? undefined : paths.map(readAsPage).find(Boolean)
+  if (path && (await saysSo({ path, realPath: spot.realPath }, mount))) return true
 
-  const parent = spot.isFolder ? spot.realPath : dirname(spot.realPath)
-  for (const name of parent === folder.root ? [] : site.index) {
-    const index = folder.inspect(join(parent, name))
-    if (index) return saysSo(index)
+  const around = (folder.namesOf(spot.realPath) ?? []).slice(0, spot.isFolder ? undefined : -1)
+  for (let depth = 1; depth <= around.length; depth++) {
+    const reach = await reachIn(join(folder.root, ...around.slice(0, depth)), mount)
+    const isAttached = spot.isFolder ? depth === around.length : !paths.some(isPage)
+    if (reach === 'all' || (reach === 'attachments' && isAttached)) return true
   }
   return false
+}
+
+/** An editor's backup of a page has its front matter, and so may HTML. */
+function readAsPage(path: string): string | undefined {
+  const page = path.replace(BACKUP, '').replace(/\.html?$/i, USUAL_EXTENSION.markdown)
+  return isPage(page) ? page : undefined
+}
+
+async function saysSo(page: Pick<Spot, 'path' | 'realPath'>, { site }: Mount): Promise<boolean> {
+  const { isDraft, expires } = await new Contents(page, site.options).facts()
+  return isDraft || (expires !== undefined && Date.parse(expires.time ?? expires.day) <= Date.now())
+}
+
+function reachIn(path: string, mount: Mount): Promise<Reach> {
+  const known = reaches.get(mount) ?? new Map<string, Promise<Reach>>()
+  const reach = known.get(path) ?? readReach(path, mount)
+  reaches.set(mount, known.set(path, reach))
+  return reach
+}
+
+async function readReach(path: string, mount: Mount): Promise<Reach> {
+  const { folder, site } = mount
+  async function hasDraft(names: readonly string[]): Promise<boolean> {
+    for (const name of names) {
+      const index = folder.inspect(join(path, name))
+      if (index) return saysSo(index, mount)
+    }
+    return false
+  }
+  if (await hasDraft(SECTION_INDEXES)) return 'all'
+  if (!(await hasDraft(site.index))) return 'none'
+  // To these two, other pages in a post's folder are parts of that post.
+  return toolOf(folder.root) === 'hugo or zola' ? 'all' : 'attachments'
 }

@@ -2,8 +2,10 @@ const GEMTEXT_EXTENSIONS = ['.gmi', '.gemini'] as const
 const MARKDOWN_EXTENSIONS = ['.md', '.markdown'] as const
 
 /** A URL without its extension finds the first of these that exists. */
-export const PAGE_EXTENSIONS = [...GEMTEXT_EXTENSIONS, ...MARKDOWN_EXTENSIONS]
-export const DEFAULT_INDEX = PAGE_EXTENSIONS.map((extension) => `index${extension}`)
+export const PAGE_EXTENSIONS = [...GEMTEXT_EXTENSIONS, ...MARKDOWN_EXTENSIONS, '.GMI', '.MD']
+export const DEFAULT_INDEX = [...GEMTEXT_EXTENSIONS, ...MARKDOWN_EXTENSIONS].map(
+  (extension) => `index${extension}`,
+)
 /** What a new page is given. */
 export const USUAL_EXTENSION = { gemtext: GEMTEXT_EXTENSIONS[0], markdown: MARKDOWN_EXTENSIONS[0] }
 

@@ -14,6 +14,8 @@ export interface Facts {
   tags: string[]
   lang: string | undefined
   isDraft: boolean
+  /** From then on it counts as a draft. */
+  expires: When | undefined
   /** The paths that the site's own tool gives the page. */
   permalinks: string[]
   /** For its author: what could not be read. */
@@ -32,13 +34,18 @@ export function factsFrom({ fields, fault }: FrontMatter, hasFrontMatter: boolea
   }
   const lang = first('lang', 'language')?.replace('_', '-')
   const isNo = (name: string) => /^(false|no|off)\b/i.test(first(name) ?? '')
+  const isYes = (value: unknown) => /^(true|yes|on|1)\b/i.test(textOf(value) ?? '')
+  const [written, published] = [when('date'), when('publishdate', 'pubdate')]
+  const extra = Object(fields.extra)
   const tags = fields.tags ?? fields.tag ?? Object(fields.taxonomies).tags
   return {
     hasFrontMatter,
     title: first('title'),
-    date: when('date', 'publishdate', 'pubdate'),
+    date: published && published.day > (written?.day ?? '') ? published : written,
     updated: when('updated', 'lastmod', 'last_modified_at', 'modified'),
-    author: listOf(fields.author ?? fields.authors).join(', ') || undefined,
+    author:
+      listOf(fields.author ?? fields.authors ?? extra.author ?? extra.authors).join(', ') ||
+      undefined,
     tags: [
       ...new Set(
         (typeof tags === 'string' ? splitTags(tags) : listOf(tags)).map((tag) =>
@@ -48,7 +55,10 @@ export function factsFrom({ fields, fault }: FrontMatter, hasFrontMatter: boolea
     ].filter(Boolean),
     lang: lang && /^[a-z]{2,3}(-[a-z\d]{1,8})*$/i.test(lang) ? lang : undefined,
     isDraft:
-      /^(true|yes|on|1)\b/i.test(first('draft') ?? '') || isNo('published') || isNo('publish'),
+      [fields.draft, fields.headless, Object(fields.cascade).draft].some(isYes) ||
+      isNo('published') ||
+      isNo('publish'),
+    expires: when('expirydate'),
     permalinks: ['permalink', 'url', 'path', 'slug', 'aliases', 'redirect_from'].flatMap((name) =>
       listOf(fields[name]),
     ),

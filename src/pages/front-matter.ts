@@ -51,11 +51,20 @@ export function splitFrontMatter(
   }
 }
 
+/** The plain lines of front matter that nothing closes, so that the slip does not publish a draft. */
+export function unclosedFrontMatter(source: string): FrontMatter | undefined {
+  const [start] = /^(?:---|\+\+\+)[ \t]*(?:\r?\n[^\r\n]+){1,64}/.exec(source) ?? []
+  if (start === undefined || !KNOWN_FIELD.test(start)) return undefined
+  return { fields: plainLinesOf(start), fault: 'no line closes it' }
+}
+
 /** Reads YAML after `---`, TOML after `+++`, or JSON. */
 export async function parseFrontMatter(matter: string | undefined): Promise<FrontMatter> {
   if (matter === undefined) return { fields: {} }
   try {
     const value = await parseData(matter)
+    if (typeof value === 'string' && value.includes(':'))
+      throw new SyntaxError('a space must follow each name and its colon')
     const entries =
       typeof value === 'object' && !Array.isArray(value) ? Object.entries(value ?? {}) : []
     return {
@@ -63,15 +72,21 @@ export async function parseFrontMatter(matter: string | undefined): Promise<Fron
     }
   } catch (error) {
     // A slip on one line must not publish a draft, or cost a page its title.
-    const plain = [...matter.matchAll(SIMPLE_FIELD)].reverse().map(([, name = '', text = '']) => [
-      name.toLowerCase(),
-      text
-        .trim()
-        .replace(/,$/, '')
-        .replace(/^(["'])(.*)\1$/, '$2'),
-    ])
-    return { fields: Object.fromEntries(plain), fault: messageOf(error).split('\n')[0] }
+    return { fields: plainLinesOf(matter), fault: messageOf(error).split('\n')[0] }
   }
+}
+
+function plainLinesOf(matter: string): FrontMatter['fields'] {
+  const unquoted = (text: string) =>
+    text
+      .trim()
+      .replace(/,$/, '')
+      .replace(/^(["'])(.*)\1$/, '$2')
+  return Object.fromEntries(
+    [...matter.matchAll(SIMPLE_FIELD)]
+      .reverse()
+      .map(([, name = '', text = '']) => [name.toLowerCase(), unquoted(text)]),
+  )
 }
 
 async function parseData(matter: string): Promise<unknown> {

@@ -5,6 +5,8 @@ import { isWithin, realPathSoFar } from '../disk/paths.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { segmentsOf } from '../protocol/path.ts'
 import { type Catalogue, filesOf, type Listed, newestFirst } from './catalogue.ts'
+import { configOf } from './contents.ts'
+import { siteFieldsIn } from './conversion.ts'
 import { destinationOf } from './destination.ts'
 import { isPage } from './extensions.ts'
 import { Folder, isServableName } from './folder.ts'
@@ -71,6 +73,12 @@ export class Pages {
   get tool(): Tool | undefined {
     this.#tool ??= [toolOf(this.#from.mount.folder.root)]
     return this.#tool[0]
+  }
+
+  /** What the config of that tool says of the whole site. */
+  async about(): Promise<{ title: string | undefined; author: string | undefined }> {
+    const fields = await siteFieldsIn(configOf(this.#from.mount.folder.root))
+    return { title: fields['site.title'] ?? fields['site.name'], author: fields['site.author'] }
   }
 
   /** What a URL leads to. */

@@ -4,6 +4,7 @@ import { splitDate } from './dates.ts'
 import { roleOfName, stemOf } from './extensions.ts'
 
 const MAX_CHARACTERS = 500
+export const HOME = 'Home'
 
 /** The heading that a page opens with, or else its first of level 1. One further down names only a section. */
 export function titleAmong(lines: readonly NumberedLine[]): string | undefined {
@@ -29,7 +30,7 @@ export function wordsOfName(name: string): string {
 export function titleFromPath(path: string, root: string): string {
   const isFolders = /index$/.test(roleOfName(basename(path)) ?? '')
   if (!isFolders) return wordsOfName(basename(path))
-  return dirname(path) === root ? 'Home' : titleOfFolder(basename(dirname(path)))
+  return dirname(path) === root ? HOME : titleOfFolder(basename(dirname(path)))
 }
 
 export function titleOfFolder(name: string): string {

@@ -1,5 +1,4 @@
 import { pathToUrl } from '../protocol/path.ts'
-import { encodeUrl } from '../protocol/url-encoding.ts'
 
 /** By Gemini's companion specification, a proxy obeys the rules for all bots as well as its own. */
 const AGENTS = ['webproxy', '*']
@@ -71,17 +70,20 @@ export class RobotsTxt {
   }
 }
 
-/** Escapes are in upper case, and only where a URL needs them. */
+/** A text as its bytes. An escape of what has a meaning in a URL stays apart from that character. */
 function oneSpelling(text: string): string {
-  return encodeUrl(text).replace(/%[\da-f]{2}/gi, (escaped) => {
-    const character = String.fromCharCode(Number.parseInt(escaped.slice(1), 16))
-    return /[\w.~!'(),;:@+$-]/.test(character) ? character : escaped.toUpperCase()
-  })
+  return Buffer.from(text)
+    .toString('latin1')
+    .replace(/%([\da-f]{2})/gi, (_, hex) => {
+      const byte = Number.parseInt(hex, 16)
+      return String.fromCharCode('/?#[]&*='.includes(String.fromCharCode(byte)) ? 256 + byte : byte)
+    })
 }
 
 function ruleOf(pattern: string, allows: boolean): Rule {
+  const isAnchored = pattern.endsWith('$')
   const pieces = pattern.replace(/\$$/, '').split(/\*+/).map(oneSpelling)
-  return { allows, pieces, isAnchored: pattern.endsWith('$'), length: oneSpelling(pattern).length }
+  return { allows, pieces, isAnchored, length: pieces.join('*').length + Number(isAnchored) }
 }
 
 /** The longest that matches, and of two as long the one that allows (RFC 9309). */

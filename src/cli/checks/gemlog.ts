@@ -24,9 +24,11 @@ export async function gemlogProblems(paths: string[], pages: Pages): Promise<Fin
         line: 1,
         message: `${date} is no date such as 2026-03-14, so the name does not date a post`,
       })
-    const twin = isMarkdown(path) && gemtextByStem.get(stemOf(path))
+    const twin = isMarkdown(path) && stemOf(path) && gemtextByStem.get(stemOf(path))
     if (twin) findings.push({ path, line: 1, message: `readers get ${twin} in its place` })
   }
+  for (const path of paths.filter((each) => /\/_posts\/.*\.html?$/.test(each)))
+    findings.push({ path, line: 1, message: 'a post in HTML is not converted, and is in no list' })
   for (const folder of ['/', ...paths.filter((path) => path.endsWith('/'))]) {
     for (const finding of await missingFromIndex(folder, pages)) findings.push(finding)
   }

@@ -62,7 +62,9 @@ async function folderOfPosts(): Promise<string> {
     const newest = await newestPostIn(folder)
     if (newest && !USUAL_FOLDERS.includes(join(folder, newest.names[0] ?? ''))) return folder
   }
-  return USUAL_FOLDERS.slice(1).find(existsSync) ?? 'gemlog'
+  return (
+    USUAL_FOLDERS.slice(1).find(existsSync) ?? (toolOf(resolve()) === 'obsidian' ? '.' : 'gemlog')
+  )
 }
 
 async function newestPostIn(folder: string) {

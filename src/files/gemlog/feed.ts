@@ -89,7 +89,7 @@ async function feedOf(index: Gemtext, pages: Pages, c: AnyContext): Promise<Repl
       page && typeof seen === 'object' ? await withContent(entry, page, seen, pages) : entry,
     )
   }
-  return printFeed({ base, title: index.title }, entries)
+  return printFeed({ base, title: index.title, author: (await pages.about()).author }, entries)
 }
 
 async function withContent(

@@ -47,7 +47,9 @@ export async function partOn(page: Page, part: Page | undefined, pages: Pages): 
   const neighbours = new Map<string, ReturnType<typeof neighbourOf>>()
   for (const line of parseLines(text)) {
     const side = line.type === 'link' ? NEIGHBOUR.exec(line.url)?.[1] : undefined
-    if (line.type !== 'link' || !side) shown.append(fromRoot(line, part, pages))
+    // Clients and feed readers take the first main heading for the page's title.
+    if (line.type === 'heading' && line.level === 1) shown.heading(line.text, 2)
+    else if (line.type !== 'link' || !side) shown.append(fromRoot(line, part, pages))
     else {
       if (!neighbours.has(side)) neighbours.set(side, neighbourOf(page, side, pages))
       const post = await neighbours.get(side)

@@ -1,7 +1,7 @@
 import type { Fields, Note } from '../converted.ts'
 import type { Budget } from '../limits.ts'
 import { blocksOf } from '../parser.ts'
-import { asMeant, meaningOf, verbatimOf } from './meanings.ts'
+import { asMeant, asText, type Meant, meaningOf, verbatimOf } from './meanings.ts'
 import { parseTag, type Tag } from './tags.ts'
 
 const MAX_TAG_CHARACTERS = 4096
@@ -25,7 +25,8 @@ export function expandTemplates(source: string, fields: Fields, budget: Budget):
   const openers = /\{\{[<%]?|\{%/g
   for (let match = openers.exec(source); match; match = openers.exec(source)) {
     budget.spendToken()
-    const { 0: opener, index: start } = match
+    const [opener] = match
+    let start = match.index
     const closer = CLOSERS[opener] as string
     const innerEnd = find(closer, openers.lastIndex)
     if (innerEnd === -1 || innerEnd - start > MAX_TAG_CHARACTERS) continue
@@ -47,7 +48,12 @@ export function expandTemplates(source: string, fields: Fields, budget: Budget):
         if (source[start - 1] === '\n' && source[end] === '\n') end++
       } else {
         const meaning = meaningOf(tag, fields)
-        markdown = meaning.markdown
+        markdown = fitted(meaning, tag, source.slice(Math.max(0, start - 1), start), source[end])
+        // Emphasis around nothing would show as its marks.
+        const marks =
+          markdown === '' ? marksAround(source, Math.max(output.at, start - 3), start, end) : 0
+        start -= marks
+        end += marks
         output.copyUpTo(start)
         if (!meaning.isKnown)
           notes.push({
@@ -64,23 +70,36 @@ export function expandTemplates(source: string, fields: Fields, budget: Budget):
   return { markdown: output.text, numbers: output.numbers, notes }
 }
 
+/** A shortcode on a line of its own is a block, and one within a sentence stands for a word of it. */
+function fitted({ markdown, isKnown }: Meant, tag: Tag, before: string, after = '\n'): string {
+  const isAlone = (before === '' || before === '\n') && after === '\n'
+  if (isAlone) return markdown && tag.name !== '' ? `${markdown}\n` : markdown
+  const isWord = !isKnown && markdown === '' && before === ' ' && /^"[^"]*"$/.test(tag.text)
+  return isWord ? asText(tag.plain.join()) : markdown
+}
+
+function marksAround(source: string, from: number, start: number, end: number): number {
+  const [marks = ''] = /[*_]+$/.exec(source.slice(from, start)) ?? []
+  return source.startsWith(marks, end) ? marks.length : 0
+}
+
 /** A text in the making, which knows where in the source each of its lines began. */
 class Output {
   text = ''
   number = 1
   readonly numbers = [1]
   readonly #source: string
-  #at = 0
+  at = 0
 
   constructor(source: string) {
     this.#source = source
   }
 
   copyUpTo(end: number): void {
-    const piece = this.#source.slice(this.#at, end)
+    const piece = this.#source.slice(this.at, end)
     for (const _ of piece.matchAll(/\n/g)) this.numbers.push(++this.number)
     this.text += piece
-    this.#at = end
+    this.at = end
   }
 
   replace(start: number, end: number, text: string): void {
@@ -90,7 +109,7 @@ class Output {
     for (const [at] of text.split('\n').slice(1).entries())
       this.numbers.push(Math.min(first + at + 1, this.number))
     this.text += text
-    this.#at = end
+    this.at = end
   }
 }
 

@@ -8,7 +8,7 @@ type Meaning = (tag: Tag, fields: Fields) => string | undefined
 const ADDRESS_KEY = /^(\w+_)?(src|href|url|link|path|file|image|img)$/
 const TEXT_KEY = /^(title|caption|text|label|content|summary|description|author|attr|name)$/
 
-const asText = (text: string) => text.replace(/[\\`*_[\]<]/g, '\\$&').replace(/\s+/g, ' ')
+export const asText = (text: string) => text.replace(/[\\`*_[\]<]/g, '\\$&').replace(/\s+/g, ' ')
 const asTarget = (url: string) => encodeUrl(url).replaceAll('(', '%28').replaceAll(')', '%29')
 const link = (url: string, label = '') => `[${asText(label)}](${asTarget(url)})`
 
@@ -103,8 +103,13 @@ function valueIn({ text }: Tag, fields: Fields): string | undefined {
   return /^(page|site)\./.test(name) ? fieldOf(fields, name.replace(/^page\./, '')) : undefined
 }
 
-/** `isKnown` is false for a tag that is dropped, bar any addresses and words in its arguments. */
-export function meaningOf(tag: Tag, fields: Fields): { markdown: string; isKnown: boolean } {
+export interface Meant {
+  markdown: string
+  /** False for a tag that is dropped, bar any addresses and words in its arguments. */
+  isKnown: boolean
+}
+
+export function meaningOf(tag: Tag, fields: Fields): Meant {
   if (/^end/.test(tag.name)) return { markdown: '', isKnown: true }
   const markdown = Object.hasOwn(MEANINGS, tag.name) ? MEANINGS[tag.name]?.(tag, fields) : undefined
   const isLogic = /^(if|elsif|unless|case|when|for|assign|set|capture)$/.test(tag.name)
