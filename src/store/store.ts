@@ -1,5 +1,9 @@
-/** A symbol, since a program's own store may have a method of any name. */
+import type { Carrier } from './carrier.ts'
+
+/** Symbols, since a program's own store may have a method of any name. */
 export const CHECK = Symbol.for('propus.checkStore')
+
+export const CARRIER = Symbol.for('propus.carrier')
 
 export interface WriteOptions {
   /** Milliseconds until the entry expires. Without it, it never does. */
@@ -22,5 +26,46 @@ export interface Store {
   ): Promise<T | undefined>
   /** Run at the start. It throws if the store can never work, but not if it is merely away. @internal */
   [CHECK]?(): Promise<void>
+  /** That of a store which several machines share. @internal */
+  [CARRIER]?: Carrier | undefined
   close(): Promise<void>
+}
+
+export interface ListOptions {
+  /** The last key of the page before. */
+  after?: string | undefined
+  limit?: number | undefined
+  /** Starts from the last key. */
+  reverse?: boolean | undefined
+}
+
+/** One type for all the values, or a tuple with one for each. */
+type Values<T> = unknown extends T
+  ? // biome-ignore lint/suspicious/noExplicitAny: a call that names no type may hold anything
+    any[]
+  : T extends [unknown, ...unknown[]]
+    ? T
+    : T[]
+type Each<List, Else> = { [At in keyof List]: List[At] | Else }
+
+/** What each built-in store is. */
+export interface FullStore extends Store {
+  /**
+   * The entries whose keys start with `prefix`, in order of key.
+   *
+   * @example
+   * const newest = await store.list<Post>('post:', { limit: 20, reverse: true })
+   */
+  list<T = unknown>(prefix?: string, options?: ListOptions): Promise<{ key: string; value: T }[]>
+  /**
+   * As `update`, for several keys: all are changed, or none is.
+   *
+   * @example
+   * await store.updateMany<number>(['a', 'b'], ([a = 0, b = 0]) => [a - 1, b + 1])
+   */
+  updateMany<T>(
+    keys: readonly string[],
+    change: (current: Each<Values<T>, undefined>) => NoInfer<Each<Values<T>, null | undefined>>,
+    options?: WriteOptions,
+  ): Promise<Each<Values<T>, undefined>>
 }

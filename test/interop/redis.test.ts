@@ -33,4 +33,32 @@ describe.runIf(has('redis-server'))('a Redis store', () => {
     const server = await startPropus([released('app.mjs'), '--store', `redis://127.0.0.1:${port}`])
     await expectStoredMember(server.port, 'tk_kDMaHFJ-nxebCwA7yXpS7w')
   })
+
+  test('lists what the release stored, also after a later one has begun to list', async () => {
+    const port = await freePort()
+    await startRedis(port)
+    const many = Array.from({ length: 3000 }, (_, at) => [`propus:1:n:${at}`, '1'])
+    await run('redis-cli', ['-p', port, 'MSET', ...[...Object.entries(entries), ...many].flat()])
+    const [first, second] = [1, 2].map(() => openStore(`redis://127.0.0.1:${port}`))
+    expect(await first.list('note:')).toEqual([
+      { key: 'note:"日記"\0', value: { list: [1, null, 'é'] } },
+    ])
+    expect(await first.list('n:')).toHaveLength(3000)
+    await run('redis-cli', ['-p', port, 'SET', 'propus:1:late', '1'])
+    await expect.poll(() => second.list('late'), { timeout: 10_000 }).toHaveLength(1)
+    await Promise.all([first.close(), second.close()])
+  })
+
+  test('keeps nothing of keys that have expired', async () => {
+    const port = await freePort()
+    await startRedis(port)
+    const store = openStore(`redis://127.0.0.1:${port}`)
+    await store.updateMany(['a', 'b\n'], () => [1, 2], { ttl: 1 })
+    const membersAfterWrite = async () => {
+      await store.set('kept', 1)
+      return (await run('redis-cli', ['-p', port, 'ZRANGE', 'propus:1:"order', 0, -1])).stdout
+    }
+    await expect.poll(membersAfterWrite, { timeout: 10_000 }).toBe('kept\n')
+    await store.close()
+  })
 })

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import { readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
+import { sqliteStore } from '../../src/store/index.ts'
 import { makeFolder } from '../support/folders.ts'
 import { propus, startPropus } from '../support/processes.ts'
 import { get, put } from '../support/raw-client.ts'
@@ -12,6 +13,14 @@ const TITAN_TOKEN = '14cfdd02526a299e912b7765a32d473f'
 test('the store gives its session, account, password and csrf secret', async () => {
   const { port } = await startPropus([released('app.mjs'), '--data-dir', releasedDataDir()])
   await expectStoredMember(port, 'tk_ogMJ8LE3Xdkv23x3UqNxzg')
+})
+
+test('what the store held is listed', async () => {
+  const store = sqliteStore(`${releasedDataDir()}/store.sqlite`)
+  expect(await store.list('note:')).toEqual([
+    { key: 'note:"日記"\0', value: { list: [1, null, 'é'] } },
+  ])
+  await store.close()
 })
 
 test('the kept certificate is served, and the known hosts still pin it', async () => {

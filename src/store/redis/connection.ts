@@ -9,6 +9,7 @@ interface Client {
   readonly isOpen: boolean
   connect(): Promise<unknown>
   sendCommand(command: string[]): Promise<unknown>
+  subscribe(channel: string, hear: (message: string) => void): Promise<void>
   destroy(): void
 }
 
@@ -44,6 +45,10 @@ export class Connection {
 
   send(command: string[]): Promise<unknown> {
     return this.#inTime(this.#client.sendCommand(command))
+  }
+
+  subscribe(channel: string, hear: (message: string) => void): Promise<void> {
+    return this.#inTime(this.#client.subscribe(channel, hear))
   }
 
   close(): void {

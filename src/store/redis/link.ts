@@ -5,7 +5,7 @@ import { type Connection, Unfit } from './connection.ts'
 import { connectToPrimary } from './primary.ts'
 import type { Whereabouts } from './url.ts'
 
-const RETRY_MS = 250
+export const RETRY_MS = 250
 /** What a server says once it is no longer the primary. */
 const DEMOTED = /\b(READONLY|MASTERDOWN)\b/
 

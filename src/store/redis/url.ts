@@ -7,13 +7,17 @@ const SENTINEL_URL = /^(rediss?)\+sentinel:\/\/([^/]*@)?([^/@]+)\/([^/?]+)(\/\d+
 export const REDIS_SCHEME = /^(redis|valkey)s?(\+sentinel)?:/
 
 /** Where a store's server is, or who knows that. */
-export type Whereabouts =
-  | { label: string; url: string }
-  | { label: string; sentinels: string[]; name: string; urlAt(address: string): string }
+export type Whereabouts = { label: string; database: number } & (
+  | { url: string }
+  | { sentinels: string[]; name: string; urlAt(address: string): string }
+)
 
 export function parseRedisUrl(given: string): Whereabouts {
   const url = given.replace(/^valkey/, 'redis')
-  if (/^rediss?:\/\//.test(url) && URL.canParse(url)) return { label: new URL(url).host, url }
+  if (/^rediss?:\/\//.test(url) && URL.canParse(url)) {
+    const { host, pathname } = new URL(url)
+    return { label: host, database: Number(pathname.slice(1)), url }
+  }
 
   const [, scheme, login = '', hosts = '', name = '', database = '', query] =
     SENTINEL_URL.exec(url) ?? []
@@ -40,6 +44,7 @@ export function parseRedisUrl(given: string): Whereabouts {
   }
   return {
     label: hosts,
+    database: Number(database.slice(1)),
     sentinels,
     name,
     urlAt: (address) => `${scheme}://${login}${address}${database}`,

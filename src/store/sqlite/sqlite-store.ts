@@ -2,8 +2,8 @@ import { resolve } from 'node:path'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { keepPrivate } from '../../disk/private-files.ts'
 import { warnOfUnknownOptions } from '../../warnings/options.ts'
-import { type Backend, type Change, JsonStore } from '../json-store.ts'
-import type { Store } from '../store.ts'
+import { type Backend, type Change, JsonStore, type Range, type Row } from '../json-store.ts'
+import type { FullStore } from '../store.ts'
 import { Connections } from './connections.ts'
 import type { Write } from './thread.ts'
 
@@ -16,7 +16,7 @@ export interface SqliteOptions {
 }
 
 /** A store in one file, which any number of processes may share. It is opened on first use. */
-export function sqliteStore(path: string, options: SqliteOptions = {}): Store {
+export function sqliteStore(path: string, options: SqliteOptions = {}): FullStore {
   warnOfUnknownOptions('sqliteStore', options, ['durable'])
   const { durable = true } = options
   for (const suffix of ['', '-wal', '-shm', '-journal']) keepPrivate(path + suffix)
@@ -36,6 +36,7 @@ class SqliteBackend implements Backend {
   readonly #connections: Connections
   readonly #waiting: Swap[] = []
   #writing: Promise<void> | undefined
+  #ordering: Promise<void> | undefined
   /** Code that writes and then reads, without waiting in between, must see its own write. */
   readonly #writtenThisTurn = new Map<string, Promise<unknown>>()
 
@@ -46,6 +47,20 @@ class SqliteBackend implements Backend {
   async read(key: string): Promise<string | undefined> {
     await this.#writtenThisTurn.get(key)
     return (await this.#connections.get('reader')).call('read', key)
+  }
+
+  async list(range: Range): Promise<Row[]> {
+    await Promise.all(this.#writtenThisTurn.values())
+    // Made on first use, so that a program which never lists does not pay for it with each write.
+    this.#ordering ??= this.#connections
+      .get('writer')
+      .then((writer) => writer.call('createOrder'))
+      .catch((error) => {
+        this.#ordering = undefined
+        throw error
+      })
+    await this.#ordering
+    return (await this.#connections.get('reader')).call('list', range)
   }
 
   swap(keys: string[], change: Change, ttl: number | undefined): Promise<void> {

@@ -1,7 +1,10 @@
 // One connection to a store's file. It runs as a thread, so that no request waits while it waits for the disk.
+
 import { answerCalls } from '../../runtime/answer.ts'
+import type { Range } from '../json-store.ts'
 import type { Database } from './driver.ts'
 import { type FileOptions, openStoreFile, rollBack, whenFree } from './file.ts'
+import { createOrder, prepareList } from './order.ts'
 
 /** Each write clears a few expired entries, so that they never pile up and no timer is needed. */
 const SWEPT_PER_WRITE = 8
@@ -16,6 +19,7 @@ export interface Write {
 function prepare(database: Database) {
   return {
     database,
+    list: prepareList(database),
     read: database.prepare(
       'SELECT value FROM entries WHERE key = ? AND (expires IS NULL OR expires > ?)',
     ),
@@ -49,6 +53,10 @@ const methods = {
   },
 
   read: (key: string) => whenFree(() => liveText(key)),
+
+  list: (range: Range) => whenFree(() => sql.list(range)),
+
+  createOrder: () => whenFree(() => createOrder(sql.database)),
 
   /** Takes the lock, which is held until `commit`, and gives what these keys hold. */
   async begin(keys: string[]) {
