@@ -102,3 +102,21 @@ export function printTable(head, rows) {
   const line = (cells) => `| ${cells.join(' | ')} |`
   console.log([line(head), `|${'---|'.repeat(head.length)}`, ...rows.map(line), ''].join('\n'))
 }
+
+/** Starts a Redis that keeps nothing. */
+export async function redisUrl() {
+  const port = await freePort()
+  launch([
+    'redis-server',
+    '--port',
+    port,
+    '--bind',
+    '127.0.0.1',
+    '--save',
+    '',
+    '--dir',
+    scratchFolder(),
+  ])
+  await sleep(300)
+  return `redis://127.0.0.1:${port}`
+}

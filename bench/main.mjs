@@ -1,9 +1,11 @@
 // npm run bench -- [part...] [--rounds N] [--group X25519] [--only REGEX]
-// It needs Linux with two cores, cc, libssl-dev and molly-brown. See docs/performance.md.
+// It needs Linux with two cores, cc, libssl-dev, molly-brown and redis-server. See docs/performance.md.
 
 import { execFileSync } from 'node:child_process'
 import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
+import { benchLists } from './lists.mjs'
+import { benchMessages } from './messages.mjs'
 import { benchRequests, WORKS } from './requests.mjs'
 import { benchRouter } from './router.mjs'
 import { benchScaling } from './scaling.mjs'
@@ -15,6 +17,8 @@ const OTHERS = {
   start: benchStart,
   scaling: benchScaling,
   search: benchSearch,
+  lists: benchLists,
+  messages: benchMessages,
 }
 const ALL = [...WORKS, ...Object.keys(OTHERS)]
 
@@ -29,10 +33,13 @@ if (!parts.every((part) => ALL.includes(part)) || !(options.rounds >= 1 && optio
   throw new Error(`The parts are ${ALL.join(', ')}, and the rounds 1 to 100`)
 }
 try {
-  execFileSync('sh', ['-c', 'command -v cc && command -v molly-brown && command -v taskset'])
+  execFileSync('sh', [
+    '-c',
+    'command -v cc && command -v molly-brown && command -v taskset && command -v redis-server',
+  ])
 } catch {
   throw new Error(
-    'Install what it needs first: apt-get install gcc libssl-dev molly-brown util-linux',
+    'Install what it needs first: apt-get install gcc libssl-dev molly-brown redis-server util-linux',
   )
 }
 

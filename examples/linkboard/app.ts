@@ -1,90 +1,70 @@
-// A link board with accounts, votes and comments. Start it with: npm run example:linkboard
+// A link board with accounts, votes, comments and a moderator. Start it with: npm run example:linkboard
 import { fileURLToPath } from 'node:url'
-import { App, type Context, reply, url } from 'propus'
-import {
-  csrf,
-  form,
-  passwordLogin,
-  rateLimit,
-  requireIdentity,
-  requireInput,
-} from 'propus/middleware'
-import { controller, layout, templates, views } from 'propus/views'
+import { App, gmi, reply } from 'propus'
+import { form, rateLimit, requireIdentity, session } from 'propus/middleware'
+import { layout, templates, views } from 'propus/views'
 import { Board } from './board.ts'
-
-const board = (c: Context) => new Board(c.store)
-const login = passwordLogin({ check: (name, password, c) => board(c).verify(name, password) })
-const ownLink = csrf()
-
-const links = controller({
-  name: 'links',
-  actions: {
-    index: async (c) => ({ links: await board(c).frontPage() }),
-    show: async (c) => ({ link: await board(c).find(`${c.params.id}`) }),
-  },
-  // Every page gets what the layout and its links need.
-  dispatch: async (c, action) => ({
-    ...((await action(c)) as object),
-    account: c.locals.account,
-    token: await ownLink.token(c),
-  }),
-})
+import { login, ownLink, whoIsIt } from './guards.ts'
+import { links } from './links.ts'
+import { Members } from './members.ts'
+import { upgrade } from './upgrade.ts'
 
 const app = new App()
+app.onStart(({ store }) => upgrade(store))
+app.every('0 3 * * *', ({ store, signal }) => new Board(store).purge(signal), { name: 'purge' })
+
 app.use(views(templates(fileURLToPath(new URL('views', import.meta.url)))), layout('layout'))
-app.use(rateLimit({ limit: 120 }), login.optional)
+const site = app.group('/', rateLimit({ limit: 300 }), login.optional, session({ login }), whoIsIt)
 
-app.get('/', links.index)
-app.get('/links/:id', links.show)
-app.mount('/login', login.prompts)
-app.get('/logout/:csrf', ownLink, login.logout)
+site.get('/', links.index)
+site.get('/links/:id([a-z\\d]+)', links.show)
+site.get('/live', links.live)
+site.mount('/login', login.prompts)
 
-app.get(
-  '/join/:form?',
-  requireIdentity(),
-  form({
-    name: {
-      prompt: 'Choose a name',
-      validate: (name) => /^[a-z\d]{2,20}$/.test(name) || 'Use 2 to 20 of a-z and 0-9',
-    },
-    password: {
-      prompt: 'Choose a password',
-      sensitive: true,
-      validate: (text) => text.length >= 8 || 'Use 8 characters or more',
-    },
-  }),
-  async (c) => {
-    const { name, password } = c.locals.form
-    if (!(await board(c).register(name, password)))
-      return reply.permanentFailure('That name is taken')
-    await login.link(c, name)
-    return reply.redirect('/')
+const askForAccount = form({
+  password: {
+    prompt: 'Choose a password',
+    sensitive: true,
+    validate: (text) => text.length >= 8 || 'Use 8 characters or more',
   },
-)
-
-const members = app.group('/do', login.required)
-const toLink = (id: string) => reply.redirect(url('/links/:id', { id }))
-
-members.get(
-  '/submit/:form?',
-  form({
-    url: {
-      prompt: 'URL',
-      validate: (text) => /^(gemini|https?):\/\/\S+$/.test(text) || 'That is no URL',
-    },
-    title: 'Title',
-  }),
-  async (c) => toLink(await board(c).submit(c.locals.account, c.locals.form)),
-)
-
-members.get('/vote/:id/:csrf', ownLink, async (c) => {
-  await board(c).vote(c.params.id, c.locals.account)
-  return toLink(c.params.id)
+  name: {
+    prompt: 'Choose a name',
+    validate: (name) => /^[a-z\d]{2,20}$/.test(name) || 'Use 2 to 20 of a-z and 0-9',
+  },
 })
 
-members.get('/comment/:id/:csrf', ownLink, requireInput('Your comment'), async (c) => {
-  await board(c).comment(c.params.id, c.locals.account, c.input)
-  return toLink(c.params.id)
+site.get('/join/:form?', requireIdentity(), askForAccount, async (c) => {
+  const { name, password } = c.locals.form
+  if (!(await new Members(c.store).register(name, password)))
+    return reply.input('That name is taken. Another?')
+  await login.link(c, name)
+  await c.locals.session.flash(`Welcome, ${name}.`)
+  return reply.redirect('/')
+})
+
+site.get('/devices', login.required, async (c) =>
+  c.render('devices', { devices: await login.devices(c, c.locals.account) }),
+)
+
+// All that changes something is here, so no link from elsewhere can do it in a member's name.
+const changes = site.group('/do', login.required, ownLink)
+changes.get('/submit/:form?', links.submit)
+changes.get('/vote/:id/:csrf', links.vote)
+changes.get('/comment/:id/:csrf', links.comment)
+changes.titan('/comment/:id/:csrf', { maxSize: 8192, mime: 'text/gemini' }, links.upload)
+changes.get('/hide/:id/:csrf', links.hide)
+changes.get('/logout/:csrf', login.logout)
+
+changes.get('/code/:csrf', async (c) => {
+  const code = await login.code(c)
+  return c.render(
+    () => gmi`On your other device, open /login/code within ten minutes, and type ${code}`,
+  )
+})
+
+changes.get('/revoke/:device/:csrf', async (c) => {
+  await login.revoke(c, c.locals.account, c.params.device)
+  return reply.redirect('/devices')
 })
 
 export default app

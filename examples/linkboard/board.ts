@@ -1,76 +1,108 @@
-import { randomUUID } from 'node:crypto'
+import { randomBytes } from 'node:crypto'
 import { GeminiError } from 'propus'
-import { hashPassword, verifyPassword } from 'propus/middleware'
-import type { Store } from 'propus/store'
+import type { FullStore } from 'propus/store'
 
-const FRONT_PAGE_LENGTH = 50
-const MAX_COMMENTS = 1000
+const PAGE_LENGTH = 20
 
 export interface Link {
   id: string
   url: string
   title: string
   author: string
-  voters: string[]
-  comments: { author: string; text: string }[]
+  votes: number
+  comments: number
+  isHidden?: boolean
 }
 
-/** The board's data. Under `propus`, the store is a SQLite file in the data folder. */
-export class Board {
-  readonly #store: Store
+export interface Comment {
+  id: string
+  author: string
+  text: string
+}
 
-  constructor(store: Store) {
+/** Later ids sort after earlier ones, so a list of keys is in order of time. */
+export function newId(time = Date.now()): string {
+  return time.toString(36).padStart(9, '0') + randomBytes(3).toString('hex')
+}
+
+/** The links, with their votes and comments. Under `propus`, the store is a SQLite file in the data folder. */
+export class Board {
+  readonly #store: FullStore
+
+  constructor(store: FullStore) {
     this.#store = store
   }
 
-  /** Tells whether the name was free. */
-  async register(name: string, password: string): Promise<boolean> {
-    const hash = await hashPassword(password)
-    return (
-      hash === (await this.#store.update<string>(`board:user:${name}`, (taken) => taken ?? hash))
-    )
+  /** The newest first. */
+  links(after: string | undefined) {
+    return this.#page<Link>('board:post:', after, true)
   }
 
-  async verify(name: string, password: string): Promise<boolean> {
-    return verifyPassword(password, await this.#store.get<string>(`board:user:${name}`))
-  }
-
-  /** The newest links, those with the most votes first. */
-  async frontPage(): Promise<Link[]> {
-    const ids = (await this.#store.get<string[]>('board:newest')) ?? []
-    const links = await Promise.all(ids.map((id) => this.find(id)))
-    return links.sort((a, b) => b.voters.length - a.voters.length)
+  comments(id: string, after: string | undefined) {
+    return this.#page<Comment>(`board:comment:${id}:`, after, false)
   }
 
   async find(id: string): Promise<Link> {
-    return (await this.#store.get<Link>(`board:link:${id}`)) ?? missing()
+    return visible(await this.#store.get<Link>(`board:post:${id}`))
   }
 
   async submit(author: string, { url, title }: Pick<Link, 'url' | 'title'>): Promise<string> {
-    const id = randomUUID()
-    await this.#store.set(`board:link:${id}`, { id, url, title, author, voters: [], comments: [] })
-    await this.#store.update<string[]>('board:newest', (ids = []) =>
-      [id, ...ids].slice(0, FRONT_PAGE_LENGTH),
-    )
+    const id = newId()
+    await this.#store.set(`board:post:${id}`, { id, url, title, author, votes: 0, comments: 0 })
     return id
   }
 
-  vote(id: string, voter: string): Promise<unknown> {
-    return this.#change(id, (link) => ({ ...link, voters: [...new Set([...link.voters, voter])] }))
-  }
-
-  comment(id: string, author: string, text: string): Promise<unknown> {
-    return this.#change(id, (link) => {
-      if (link.comments.length >= MAX_COMMENTS) throw new GeminiError(50, 'This thread is full')
-      return { ...link, comments: [...link.comments, { author, text }] }
+  async vote(id: string, voter: string): Promise<void> {
+    const keys = [`board:post:${id}`, `board:vote:${id}:${voter}`]
+    await this.#store.updateMany<[Link, true]>(keys, ([found, hasVoted]) => {
+      const link = visible(found)
+      return [{ ...link, votes: link.votes + (hasVoted ? 0 : 1) }, true]
     })
   }
 
-  #change(id: string, change: (link: Link) => Link): Promise<unknown> {
-    return this.#store.update<Link>(`board:link:${id}`, (link) => change(link ?? missing()))
+  async comment(id: string, author: string, text: string): Promise<void> {
+    const comment = { id: newId(), author, text }
+    const keys = [`board:post:${id}`, `board:comment:${id}:${comment.id}`]
+    await this.#store.updateMany<[Link, Comment]>(keys, ([found]) => {
+      const link = visible(found)
+      return [{ ...link, comments: link.comments + 1 }, comment]
+    })
+  }
+
+  async hide(id: string): Promise<void> {
+    await this.#store.updateMany<[Link, string]>(
+      [`board:post:${id}`, `board:hidden:${id}`],
+      ([link]) => [{ ...visible(link), isHidden: true }, id],
+    )
+  }
+
+  /** Deletes the hidden links, with all that belongs to them. What it has no time for waits for the next run. */
+  async purge(signal: AbortSignal): Promise<void> {
+    for (const { value: id } of await this.#store.list<string>('board:hidden:')) {
+      signal.throwIfAborted()
+      for (const prefix of [`board:comment:${id}:`, `board:vote:${id}:`]) {
+        await Promise.all(
+          (await this.#store.list(prefix)).map(({ key }) => this.#store.delete(key)),
+        )
+      }
+      await this.#store.updateMany([`board:post:${id}`, `board:hidden:${id}`], () => [null, null])
+    }
+  }
+
+  /** `next` is the `after` of the following page, if there is one. */
+  async #page<T extends { id: string }>(
+    prefix: string,
+    after: string | undefined,
+    reverse: boolean,
+  ) {
+    const range = { after: after ? prefix + after : undefined, reverse, limit: PAGE_LENGTH + 1 }
+    const found = (await this.#store.list<T>(prefix, range)).map(({ value }) => value)
+    const items = found.slice(0, PAGE_LENGTH)
+    return { items, next: found.length > PAGE_LENGTH ? items.at(-1)?.id : undefined }
   }
 }
 
-function missing(): never {
+function visible(link: Link | undefined): Link {
+  if (link && !link.isHidden) return link
   throw new GeminiError(51, 'There is no such link')
 }

@@ -25,7 +25,9 @@ export async function callApp(app: Mounted, url: string | URL, options: AppReque
   const { identity, remoteAddress = '127.0.0.1', signal, screen } = options
   const certificate = identity && loadCertificates(identity.cert)[0]
   const peer = { remoteAddress, certificate: () => certificate }
-  const caller = { app, dispatch, peer, environment: environmentOf(app), signal, screen }
+  const environment = app.table.lent.at(-1) ?? environmentOf(app)
+  app.table.wasCalled = true
+  const caller = { app, dispatch, peer, environment, signal, screen }
   const outer = enclosing.getStore()
   const mine = { depth: outer?.isWaiting ? outer.depth + 1 : 0, isWaiting: true }
   checkDepth(mine.depth)

@@ -1,7 +1,10 @@
+import { hostPattern } from '../protocol/host.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { warn } from '../warnings/warnings.ts'
 import { type AppRequestOptions, callApp } from './app-call.ts'
 import type { Context } from './context.ts'
+import { checkHook, type Hook } from './life/hooks.ts'
+import { parseSchedule } from './life/schedule.ts'
 import type { GeminiResponse } from './replies/response.ts'
 import { type AnyApp, Group } from './routing/group.ts'
 import { listRoutes, type RouteInfo } from './routing/route-list.ts'
@@ -11,6 +14,13 @@ import type { ErrorHandler, Handler, Untyped } from './types.ts'
 export interface AppOptions<State> {
   /** Values for the app's life, as `c.state`. A mounted app without any sees its parent's. */
   state?: State
+}
+
+export interface JobOptions {
+  /** Tells it from other jobs, in the store, the log and tests. */
+  name?: string | undefined
+  /** That of its cron pattern, such as `Europe/Paris`. The machine's own by default. */
+  timezone?: string | undefined
 }
 
 /**
@@ -34,12 +44,53 @@ export class App<State = unknown, Locals = Untyped> extends Group<{
     this.state = options.state as State
   }
 
-  /** Gives a host, or all below `*.example.org`, to another app. This app's middleware runs first. */
-  host(pattern: string, app: AnyApp): this
-  host(pattern: string, app: AnyApp, ...surplus: unknown[]): this {
+  /**
+   * Gives a host, or all below `*.example.org`, to another app. This app's middleware runs first.
+   * Several names are aliases, and share their logins.
+   */
+  host(pattern: string | readonly string[], app: AnyApp): this
+  host(pattern: string | readonly string[], app: AnyApp, ...surplus: unknown[]): this {
     if (surplus.length > 0)
       warn(`host ${pattern}: what follows the app can never run. Add it to that app with use`)
-    this.table.addHost(pattern, app)
+    const patterns = [pattern].flat()
+    for (const each of patterns) this.table.addHost(each, app)
+    const names = patterns.map(hostPattern).filter((name) => !name.includes('*'))
+    for (const name of names) this.table.aliases.set(name, names)
+    return this
+  }
+
+  /**
+   * Runs in each process, before its first request. A throw stops the start.
+   *
+   * @example
+   * app.onStart(({ store }) => store.update('motto', (motto = 'Be kind') => motto))
+   */
+  onStart(hook: Hook<State>): this {
+    this.#refuseLate('onStart')
+    this.table.hooks.starts.push(checkHook('onStart', hook))
+    return this
+  }
+
+  /** Runs in each process as closing begins, or when a reload has replaced this app. */
+  onStop(hook: Hook<State>): this {
+    this.table.hooks.stops.push(checkHook('onStop', hook))
+    return this
+  }
+
+  /**
+   * Runs a job by a cron pattern, or every so many milliseconds: once among all that share the store.
+   *
+   * @example
+   * app.every('0 3 * * *', ({ store }) => store.delete('visits-today'))
+   */
+  every(when: string | number, job: Hook<State>, options: JobOptions = {}): this {
+    warnOfUnknownOptions('every', options, ['name', 'timezone'])
+    const { name, timezone } = options
+    const { jobs } = this.table.hooks
+    if (name !== undefined && jobs.some((other) => other.name === name))
+      throw new TypeError(`There is a job named "${name}" already`)
+    this.#refuseLate('every')
+    jobs.push({ name, schedule: parseSchedule(when, timezone), run: checkHook('every', job) })
     return this
   }
 
@@ -68,5 +119,10 @@ export class App<State = unknown, Locals = Untyped> extends Group<{
   /** The middleware, routes and mounts, with those of mounted apps and hosts. */
   get routes(): RouteInfo[] {
     return listRoutes(this.table)
+  }
+
+  #refuseLate(method: string): void {
+    if (this.table.hooks.areTaken)
+      throw new Error(`${method} must be called before the app is served, or it would never run`)
   }
 }

@@ -1,8 +1,10 @@
 import type { Identity } from '../certificates/identity.ts'
 import { segmentsOf, showPath } from '../protocol/path.ts'
-import { parseQuery } from '../protocol/query.ts'
+import { parseQuery, valuesInQuery } from '../protocol/query.ts'
 import { requestUrl } from '../protocol/request.ts'
-import type { Store } from '../store/store.ts'
+import { resolveUrl } from '../protocol/request-line.ts'
+import { titanUrlOf, withoutToken } from '../protocol/titan.ts'
+import type { FullStore } from '../store/store.ts'
 import type { Exchange } from './exchange.ts'
 import { type RenderOptions, renderPage, type View } from './replies/render.ts'
 import type { Reply } from './replies/reply.ts'
@@ -89,6 +91,11 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
     return this.#url
   }
 
+  /** The URL as it was received, less any Titan token. */
+  get rawUrl(): string {
+    return withoutToken(this.exchange.request.line)
+  }
+
   /** The whole query, decoded: `undefined` with no `?`, and `''` with a bare one. */
   get input(): string | undefined {
     return this.exchange.request.input
@@ -98,6 +105,11 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
   get query(): Params {
     this.#query ??= parseQuery(this.exchange.request.rawQuery)
     return this.#query
+  }
+
+  /** Every value of one key in the query, in order. */
+  queries(key: string): string[] {
+    return valuesInQuery(this.exchange.request.rawQuery, key)
   }
 
   get identity(): Identity | undefined {
@@ -124,12 +136,28 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
   }
 
   /** The server's store. An app that is not being served has one in memory. */
-  get store(): Store {
+  get store(): FullStore {
     return this.exchange.environment.store
   }
 
   get remoteAddress(): string {
     return this.exchange.peer.remoteAddress
+  }
+
+  /** Absent for a request that came by no Gemini connection. */
+  get remotePort(): number | undefined {
+    return this.exchange.peer.remotePort
+  }
+
+  /** Such as `TLSv1.3`, and the cipher's name. Absent for a request that came by no Gemini connection. */
+  get tls(): { version: string; cipher: string } | undefined {
+    const cipher = this.exchange.peer.cipher?.()
+    return cipher && { version: cipher.version, cipher: cipher.name }
+  }
+
+  /** The name of the controller's action that is answering. */
+  get action(): string | undefined {
+    return this.exchange.action
   }
 
   get id(): string {
@@ -139,6 +167,36 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
   /** Fires when the reader is gone, or the handler has run out of time. */
   get signal(): AbortSignal {
     return this.exchange.signal
+  }
+
+  /** Sends a JSON value to every subscriber of a topic, in all workers and machines. */
+  publish(topic: string, message: unknown): Promise<void> {
+    return this.exchange.environment.messages.publish(topic, message)
+  }
+
+  /**
+   * Hears all that is published from now on. It ends when the reader leaves, or the server begins to close.
+   *
+   * @example
+   * app.get('/listen', async function* (c) {
+   *   for await (const line of c.subscribe<string>('room')) yield gmi`${line}`
+   * })
+   */
+  subscribe<T = unknown>(topic: string): AsyncIterableIterator<T> {
+    const subscription = this.exchange.environment.messages.subscribe<T>(topic, this.signal)
+    this.exchange.onFinish(() => subscription.return())
+    return subscription
+  }
+
+  /**
+   * The link that uploads to a path, or to this page. With `edit`, the client starts from the page's source.
+   *
+   * @example
+   * gmi`=> ${c.titanUrl('/notes', { edit: true })} Edit`
+   */
+  titanUrl(path = '', { edit = false } = {}): string {
+    const here = requestUrl({ ...this.exchange.request, rawQuery: undefined }, 'gemini')
+    return titanUrlOf(resolveUrl(path, here), edit)
   }
 
   /** Renders a view, or the one of that name, inside the current layouts. */

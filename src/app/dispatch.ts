@@ -3,6 +3,8 @@ import { requestUrl } from '../protocol/request.ts'
 import { answerError, type Rest, runChain } from './chain.ts'
 import { contextOf } from './context.ts'
 import type { Exchange } from './exchange.ts'
+import { encoded, needsEncoding } from './replies/charset.ts'
+import { returnerOf, withFirstPiece } from './replies/first-piece.ts'
 import { NOT_FOUND, Reply } from './replies/reply.ts'
 import { matchPrefix } from './routing/prefix.ts'
 import type { Mounted } from './routing/route-table.ts'
@@ -22,7 +24,13 @@ export function dispatch({ table, state }: Mounted, exchange: Exchange): Awaitab
   const scope = { exchange, table, state, offset: 0, params: {}, parent: undefined, dispatch }
   const isTitan = exchange.request.scheme === 'titan'
   const reply = runApp(scope, () => (isTitan ? unansweredTitan(scope) : NOT_FOUND))
-  const isFinal = !(reply instanceof Promise || exchange.beforeSend || isTitan)
+  const isFinal = !(
+    reply instanceof Promise ||
+    exchange.beforeSend ||
+    isTitan ||
+    returnerOf(reply) ||
+    needsEncoding(reply)
+  )
   return isFinal ? reply : finalize(reply, scope)
 }
 
@@ -79,9 +87,12 @@ async function finalize(pending: Awaitable<Reply>, scope: Scope): Promise<Reply>
   const { exchange } = scope
   const fail = (error: unknown) => answerError(error, contextOf(scope))
   let reply = await pending
+  const returner = returnerOf(reply)
+  if (returner) reply = await withFirstPiece(reply).catch((error) => answerError(error, returner))
   for (let hook = exchange.beforeSend?.pop(); hook; hook = exchange.beforeSend?.pop()) {
     reply = await Promise.resolve(hook(reply)).catch(fail)
   }
+  if (needsEncoding(reply)) return encoded(reply, exchange)
   const isRedirect = reply.status === 30 || reply.status === 31
   if (exchange.request.scheme === 'gemini' || !isRedirect) return reply
   // Anything but an absolute gemini:// URL makes the client open its upload dialog again.

@@ -1,7 +1,9 @@
 import { dataDirectory } from '../disk/data-dir.ts'
 import { memoryStore } from '../store/memory.ts'
-import type { Store } from '../store/store.ts'
+import type { FullStore, Store } from '../store/store.ts'
 import { logToStderr } from '../warnings/standard-streams.ts'
+import { Messages } from './life/messages.ts'
+import { appsWithin } from './routing/declarations.ts'
 import type { Mounted } from './routing/route-table.ts'
 import type { AnyContext, Handler } from './types.ts'
 
@@ -16,7 +18,8 @@ export interface Environment {
   /** Takes errors and warnings, already safe to print. */
   log(message: string): void
   dataDir: string
-  store: Store
+  store: FullStore
+  messages: Messages
   /** Where rate limits are counted, when other processes must see the same counts. */
   limitStore?: Store | undefined
   /** Lets a test start with a session. It gives the data once. */
@@ -26,8 +29,46 @@ export interface Environment {
   tracer?: Tracer | undefined
 }
 
+const unserved = new WeakSet<Environment>()
+
+/** For an app that has no server. */
+export function ownEnvironment(store: FullStore = memoryStore()): Environment {
+  const environment = {
+    log: logToStderr,
+    dataDir: dataDirectory(),
+    store,
+    messages: new Messages(),
+  }
+  unserved.add(environment)
+  return environment
+}
+
+export function isServed(environment: Environment): boolean {
+  return !unserved.has(environment)
+}
+
 /** That of the app's server, or for an app that is not being served, one of its own. */
 export function environmentOf({ table }: Mounted): Environment {
-  table.environment ??= { log: logToStderr, dataDir: dataDirectory(), store: memoryStore() }
+  table.environment ??= ownEnvironment()
   return table.environment
+}
+
+/** So that `app.request` uses it, on whichever of the apps it is called. */
+export function giveEnvironment(app: Mounted, environment: Environment): void {
+  for (const { table } of appsWithin(app)) table.environment = environment
+}
+
+/** As `giveEnvironment`, but only while `work` runs, and for `app.request` alone. */
+export async function lending<T>(
+  app: Mounted,
+  environment: Environment,
+  work: () => Promise<T>,
+): Promise<T> {
+  const lists = appsWithin(app).map(({ table }) => table.lent)
+  for (const lent of lists) lent.push(environment)
+  try {
+    return await work()
+  } finally {
+    for (const lent of lists) lent.splice(lent.indexOf(environment), 1)
+  }
 }

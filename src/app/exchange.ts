@@ -4,7 +4,7 @@ import { Identity } from '../certificates/identity.ts'
 import { authority } from '../protocol/host.ts'
 import { pathToUrl } from '../protocol/path.ts'
 import { printable } from '../protocol/printable.ts'
-import { parseQuery } from '../protocol/query.ts'
+import { pairsInQuery } from '../protocol/query.ts'
 import type { Request } from '../protocol/request.ts'
 import type { Environment } from './environment.ts'
 import { hidePathSecrets } from './logging/path-secret.ts'
@@ -17,6 +17,7 @@ import { Upload } from './upload.ts'
 /** Whoever is asking: a TLS connection, a test, or the app itself. */
 export interface Peer {
   readonly remoteAddress: string
+  readonly remotePort?: number | undefined
   certificate(): X509Certificate | undefined
   cipher?(): { version: string; name: string } | undefined
 }
@@ -46,6 +47,7 @@ export class Exchange {
   /** How many calls of `c.request` led here. */
   depth = 0
   screen: Screen | undefined
+  action: string | undefined
   /** The middleware that is being asked about a page under another name, by this request or an outer one. */
   beingAsked: readonly unknown[] | undefined
   beforeSend: ((reply: Reply) => Awaitable<Reply>)[] | undefined
@@ -134,7 +136,7 @@ export class Exchange {
 
   get secrets(): string[] {
     const { input = '', rawQuery = '', upload } = this.request
-    const values = Object.values(parseQuery(rawQuery)) as string[]
+    const values = pairsInQuery(rawQuery).map(([, value]) => value)
     return [input, rawQuery, ...values, upload?.token ?? '', ...(this.#secrets ?? [])]
   }
 }

@@ -4,6 +4,23 @@ import { App, type Handler, type Middleware, type ParamsOf, reply, url } from '.
 expectTypeOf<ParamsOf<'/page=:n/filter=:f'>>().toEqualTypeOf<{ n: string; f: string }>()
 expectTypeOf<ParamsOf<'/posts/:id?'>>().toEqualTypeOf<{ id?: string }>()
 expectTypeOf<ParamsOf<'/:name.gmi/*rest'>>().toEqualTypeOf<{ name: string; rest: string }>()
+expectTypeOf<ParamsOf<'/:a((?:b|[:)])*\\))/:id(\\d+)?'>>().toEqualTypeOf<{
+  a: string
+  id?: string
+}>()
+expectTypeOf<ParamsOf<'/:a/:rest+'>>().toEqualTypeOf<{ a: string; rest: string }>()
+expectTypeOf<ParamsOf<'/:rest*'>>().toEqualTypeOf<{ rest: string }>()
+expectTypeOf<ParamsOf<'/:a/(.*)'>>().toEqualTypeOf<{ a: string; '*': string }>()
+
+new App({ state: { visits: 0 } }).onStart(async ({ store, state }) => {
+  expectTypeOf(state.visits).toEqualTypeOf<number>()
+  await store.updateMany(['a', 'b'], ([a, b]) => [a - 1, b + 1])
+  await store.updateMany<number>(['a', 'b'], ([a = 0, b = 0]) => [a - 1, b + 1])
+  const [name] = await store.updateMany<[string, number]>(['a', 'b'], ([, b = 0]) => [null, b + 1])
+  expectTypeOf(name).toEqualTypeOf<string | undefined>()
+  // @ts-expect-error: the second is a number
+  await store.updateMany<[string, number]>(['a', 'b'], () => ['', ''])
+})
 
 new App({ state: { visits: 0 } }).get('/posts/:id', (c) => {
   expectTypeOf(c.state.visits).toEqualTypeOf<number>()

@@ -157,3 +157,27 @@ test('dev answers to a hostname on loopback, shows drafts, and reloads on a .met
   expect(`${Buffer.from((await events.read()).value)}`).toContain('changed')
   await events.cancel()
 })
+
+test("init --app completes a package.json, keeps its author's own, and names what works", async () => {
+  const scripts = { test: 'echo "Error: no test specified" && exit 1', dev: 'vite' }
+  const cwd = makeFolder({
+    'package.json': JSON.stringify({ type: 'commonjs', scripts, dependencies: { propus: 'own' } }),
+  })
+  const { stdout } = await propus(['init', '--app'], { cwd })
+  expect(stdout).toContain('then npm test and npx propus dev app.ts')
+  expect(JSON.parse(readFileSync(`${cwd}/package.json`, 'utf8'))).toMatchObject({
+    type: 'module',
+    scripts: { start: 'propus app.ts', test: expect.stringContaining('app.test.ts'), dev: 'vite' },
+    dependencies: { propus: 'own' },
+    devDependencies: { tsx: expect.any(String) },
+  })
+})
+
+test('dev stops an app before it starts it again, and shows a failed start', async () => {
+  const source = (hook) => `import { App } from 'propus'\nexport default new App().${hook}`
+  const cwd = makeFolder({ 'app.ts': source("onStop(() => console.log('stopping'))") })
+  const dev = await startPropus(['dev', 'app.ts', '--web', '0'], { cwd })
+  writeFileSync(`${cwd}/app.ts`, source("onStart(() => { throw new Error('No tea') })"))
+  await dev.printed(/stopping\nRestarted/)
+  expect((await get(dev.port, '/')).text).toContain('No tea')
+})

@@ -127,6 +127,7 @@ function addTrace(program: Command): void {
     .option('--name <name>', 'visit with a new identity of this name')
     .option('-c, --cert <file>', 'visit with this identity')
     .option('--profile <file>', 'write a CPU profile, for speedscope or Chrome')
+    .option('--heap-profile <file>', 'write a profile of what the request allocates')
     .action(async (path, urls, flags) =>
       (await import('./commands/trace.ts')).traceCommand(path, urls, flags),
     )

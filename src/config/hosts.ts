@@ -39,7 +39,7 @@ export async function hostsCapsule(
     const label = `host[${index + 1}]`
     const names = await within(label, () => namesOf(host))
     const app = new App()
-    await within(label, () => names.map((name) => capsule.app.host(name, app)))
+    await within(label, () => capsule.app.host(names, app))
     capsule.facts.push(['Host', names.join(', ')])
 
     const inherited = inheritedFrom(host)

@@ -55,6 +55,21 @@ function createDecoder(encoding: Encoding, codePage = FALLBACK_CODE_PAGE) {
   return iconv().getDecoder(name as Iconv.Encoding)
 }
 
+/** Makes the function that encodes a text piece by piece. `onLoss` is told once if the charset lacks a character. */
+export function createEncoder(charset: string, onLoss: () => void): (text: string) => Buffer {
+  const name = charset as Iconv.Encoding
+  let [isFirst, hasLost] = [true, false]
+  return (text) => {
+    const bytes = iconv().encode(text, name, isFirst ? {} : { addBOM: false })
+    if (!hasLost && iconv().decode(bytes, name) !== text) {
+      hasLost = true
+      onLoss()
+    }
+    isFirst = false
+    return bytes
+  }
+}
+
 /** Reads text however it was saved. `codePage` applies only to what is not Unicode. */
 export function decodeText(bytes: Buffer, codePage?: string, isPartial = false): string {
   const encoding = detectEncoding(bytes, isPartial)

@@ -1,4 +1,6 @@
 import { brand } from '../protocol/brand.ts'
+import { hasSafeScheme } from '../protocol/safe-schemes.ts'
+import { cleanText } from './escape.ts'
 import { FENCE, type Line, type NumberedLine } from './line.ts'
 import { parseLines } from './parse.ts'
 import { printLine } from './print.ts'
@@ -26,6 +28,14 @@ export class Gemtext {
     document.#source = text === '' || text.endsWith('\n') ? text : `${text}\n`
     document.#endsInOpenBlock = hasOpenBlock(text)
     return document
+  }
+
+  /**
+   * Reads what a visitor wrote. Its links, lists, quotes and blocks stay, but it cannot leave its place in a
+   * page: its headings become text, as do links that a reader would run, and every block is closed.
+   */
+  static fromUser(source: string): Gemtext {
+    return new Gemtext(Gemtext.parse(cleanText(source)).lines.map(tame))
   }
 
   get lines(): readonly NumberedLine[] {
@@ -89,6 +99,15 @@ export class Gemtext {
 }
 
 brand(Gemtext, 'Gemtext')
+
+function tame(line: Line): Line {
+  if (line.type === 'heading')
+    return { type: 'text', text: `${'#'.repeat(line.level)} ${line.text}` }
+  if (line.type !== 'link') return line
+  const base = 'gemini://host/'
+  const isSafe = URL.canParse(line.url, base) && hasSafeScheme(new URL(line.url, base))
+  return isSafe ? line : { type: 'text', text: `=> ${line.url} ${line.label ?? ''}`.trim() }
+}
 
 function hasOpenBlock(text: string): boolean {
   let isOpen = false

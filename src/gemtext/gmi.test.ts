@@ -100,3 +100,21 @@ test('no value changes the shape of a page or the target of a link', () => {
     { numRuns: 2000 },
   )
 })
+
+test('an array within a line stays on it', () => {
+  expect(`${gmi`Tags: ${['a', ['b'], null, gmi`c`]}.`}`).toBe('Tags: a b c.\n')
+})
+
+test("a visitor's gemtext keeps its links and lists, and its place in the page", () => {
+  const typed = '# Big\r=> /a A\n=> javascript:run() B\n* c\n```\nopen'
+  expect(`${Gemtext.fromUser(typed)}`).toBe(
+    ' # Big\n=> /a A\n => javascript:run() B\n* c\n```\nopen\n```\n',
+  )
+  const piece = fc.constantFrom('```', '#', '=> ', '\n', '\r', '\u2028', '\uFEFF', '\x1b', 'a', ' ')
+  fc.assert(
+    fc.property(fc.string({ unit: piece }), (text) => {
+      const { lines } = gmi`${Gemtext.fromUser(text)}\n# End`
+      expect(lines.filter(({ type }) => type === 'heading')).toEqual([lines.at(-1)])
+    }),
+  )
+})

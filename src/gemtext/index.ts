@@ -1,4 +1,4 @@
-export { url } from '../protocol/pattern.ts'
+export { url } from '../protocol/pattern-url.ts'
 export { Gemtext } from './document.ts'
 export { gmi } from './gmi.ts'
 export type { Line, NumberedLine } from './line.ts'

@@ -56,7 +56,9 @@ export class TemplateWriter {
   #list(items: unknown[]): void {
     if (!this.#isAtLineStart) {
       const shown = items.flat(Number.POSITIVE_INFINITY).filter((item) => (item ?? false) !== false)
-      this.#text(shown.map((item) => String(item).replace(/\n$/, '')).join('\n'))
+      // Behind nothing but indentation, the author meant lines.
+      const isIndented = this.#line.values.length === 0 && this.#line.literals[0]?.trim() === ''
+      this.#text(shown.map((item) => String(item).replace(/\n$/, '')).join(isIndented ? '\n' : ' '))
       return
     }
     for (const item of items) {

@@ -26,6 +26,10 @@ const RUN = randomUUID()
 const RELOAD_SCRIPT = `new EventSource('${EVENTS_PATH}').onmessage = ({ data }) => data === '${RUN}' || location.reload()`
 const LOCAL_NAME = /^(localhost|.+\.localhost|127\.0\.0\.1|\[::1\])$/
 
+/** How long `onStop` and a running job may hold a restart up. */
+const SHUTDOWN_MS = 2000
+
+let stop: () => unknown = () => process.exit(0)
 const browsers = new Set<ReadableStreamDefaultController>()
 
 async function start({
@@ -37,20 +41,32 @@ async function start({
   flags: ServeFlags
   isRestart: boolean
 }) {
-  const { app, facts } = await capsuleAt(target, flags, dataDirectory(flags.dataDir)).catch(
-    (error) => {
-      if (!isModulePath(target)) throw error
-      return brokenCapsule(error)
-    },
-  )
-  showErrors(app)
   const log = flags.quiet ? undefined : createRequestLog({ format: 'text' })
-  const server = await serve(app, {
-    port: flags.port,
-    dataDir: flags.dataDir,
-    onRequest: log?.add,
-    ...(flags.hostname && { hostname: [...LOOPBACK_HOSTS, ...flags.hostname], listen: LOOPBACK }),
-  })
+  async function serveCapsule(capsule: Capsule) {
+    showErrors(capsule.app)
+    const server = await serve(capsule.app, {
+      port: flags.port,
+      dataDir: flags.dataDir,
+      onRequest: log?.add,
+      shutdownTimeout: SHUTDOWN_MS,
+      ...(flags.hostname && { hostname: [...LOOPBACK_HOSTS, ...flags.hostname], listen: LOOPBACK }),
+    })
+    return { ...capsule, server }
+  }
+  const { app, facts, server } = await capsuleAt(target, flags, dataDirectory(flags.dataDir))
+    .then(serveCapsule)
+    .catch(async (error) => {
+      if (!isModulePath(target)) throw error
+      const broken = await serveCapsule(brokenCapsule(error))
+      console.error(`propus: ${messageOf(error)}`)
+      return broken
+    })
+  stop = async () => {
+    // A reader who is still there is of no account, but the app's own ending is.
+    server.reception.lobby.dismissAll()
+    await server.close()
+    process.exit(0)
+  }
 
   const pages = mirror(app, {
     ...mirrorOptions(server),
@@ -79,7 +95,6 @@ async function start({
 }
 
 function brokenCapsule(error: Error): Capsule {
-  console.error(`propus: ${messageOf(error)}`)
   return { app: new App().get('*', () => errorPage(error.cause ?? error)), facts: [] }
 }
 
@@ -114,6 +129,6 @@ process.on('message', () => {
   forgetPages()
   for (const browser of browsers) browser.enqueue(Buffer.from('data: changed\n\n'))
 })
-process.on('disconnect', () => process.exit(0))
+for (const event of ['disconnect', 'SIGTERM', 'SIGINT']) process.on(event, () => stop())
 
 await start(JSON.parse(process.argv[2] as string)).catch(fail)

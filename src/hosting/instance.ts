@@ -1,11 +1,12 @@
 import { join } from 'node:path'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
 import type { Capsule } from '../config/capsule.ts'
 import type { Settings } from '../config/settings.ts'
 import { undoingMarksOnFailure } from '../disk/private-files.ts'
 import { type RequestRecord, type ServeOptions, type Server, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
+import { within } from '../protocol/timers.ts'
+import type { Carrier } from '../store/carrier.ts'
 import { REDIS_SCHEME } from '../store/redis/url.ts'
 import { sqliteStore } from '../store/sqlite/sqlite-store.ts'
 import type { RequestMetrics } from './metrics.ts'
@@ -16,11 +17,17 @@ const LOAD_TIMEOUT_MS = 30_000
 
 type RequestLog = ReturnType<typeof createRequestLog>
 
+/** What a worker has in common with the others. */
+interface Shared {
+  /** So that a session which one began resumes on another. */
+  ticketKeys: Buffer
+  carrier: Carrier
+}
+
 /** What lasts for as long as the process. */
 interface Fixtures {
   first: Settings
-  /** Given to a worker, so that a session which one began resumes on another. */
-  ticketKeys: Buffer | undefined
+  shared: Shared | undefined
   stores: Pick<ServeOptions, 'store' | 'limitStore'>
   metrics: RequestMetrics | undefined
 }
@@ -47,13 +54,13 @@ export class Instance {
     this.#log = parts.log
   }
 
-  static async start(settings: Settings, ticketKeys?: Buffer): Promise<Instance> {
+  static async start(settings: Settings, shared?: Shared): Promise<Instance> {
     const { app, facts } = await settings.capsule()
     const metrics =
       settings.metrics.port === undefined
         ? undefined
         : new (await import('./metrics.ts')).RequestMetrics()
-    const fixtures = { first: settings, ticketKeys, stores: await storesOf(settings), metrics }
+    const fixtures = { first: settings, shared, stores: await storesOf(settings), metrics }
     const log = settings.log && createRequestLog(settings.log)
     const front = settings.web.port === undefined ? undefined : await import('./web-front.ts')
     const makeMirror = front?.prepareMirror(app, settings)
@@ -77,8 +84,7 @@ export class Instance {
   }
 
   async #reload(settings: Settings): Promise<string | undefined> {
-    const timeUp = sleep(LOAD_TIMEOUT_MS, undefined, { ref: false })
-    const app = (await Promise.race([settings.capsule(), timeUp]))?.app
+    const app = (await within(LOAD_TIMEOUT_MS, settings.capsule()))?.app
     if (!app) throw new Error(`An app took more than ${LOAD_TIMEOUT_MS} ms to load`)
     const makeMirror = this.#web && (await import('./web-front.ts')).prepareMirror(app, settings)
     const log = settings.log && createRequestLog(settings.log)
@@ -101,15 +107,21 @@ export class Instance {
 
 function serveOptionsOf(
   { options }: Settings,
-  { stores, metrics, ticketKeys }: Fixtures,
+  { stores, metrics, shared }: Fixtures,
   log: RequestLog | undefined,
 ): ServeOptions {
   const both = (record: RequestRecord) => {
     log?.add(record)
     metrics?.count(record)
   }
-  const tls = { ...options.tls, ...(ticketKeys && { ticketKeys }) }
-  return { ...options, ...stores, tls, onRequest: metrics ? both : log?.add }
+  const tls = { ...options.tls, ...(shared && { ticketKeys: shared.ticketKeys }) }
+  return {
+    ...options,
+    ...stores,
+    tls,
+    carrier: shared?.carrier,
+    onRequest: metrics ? both : log?.add,
+  }
 }
 
 async function storesOf({ store: url, workers, options }: Settings) {

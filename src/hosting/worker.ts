@@ -7,6 +7,7 @@ import { collectWarnings } from '../warnings/warnings.ts'
 import { banner } from './banner.ts'
 import { Instance } from './instance.ts'
 import { surviveStrayRejections } from './report.ts'
+import { workerCarrier } from './worker-messages.ts'
 import type { Order, Report } from './workers.ts'
 
 let instance: Instance | undefined
@@ -19,7 +20,8 @@ async function obey({
 }: Order): Promise<string | undefined> {
   if (command === 'reload') return instance?.reload(() => settingsOf(invocation))
   sparePairs.available = new Map(pairs)
-  instance = await Instance.start(await settingsOf(invocation), Buffer.from(ticketKeys, 'hex'))
+  const shared = { ticketKeys: Buffer.from(ticketKeys, 'hex'), carrier: workerCarrier }
+  instance = await Instance.start(await settingsOf(invocation), shared)
   sparePairs.available.clear()
   return banner(instance.server, instance.facts)
 }

@@ -7,6 +7,7 @@ import type { KeyPair } from '../certificates/create.ts'
 import type { Invocation } from '../config/settings.ts'
 import { logToStderr } from '../warnings/standard-streams.ts'
 import { closeUndeliveredConnections } from './handover.ts'
+import { relayMessages } from './worker-messages.ts'
 
 const BACK_OFF = { firstMs: 100, maxMs: 30_000, forgottenAfterMs: 10_000 }
 
@@ -38,6 +39,7 @@ export class Workers {
   constructor(invocation: Invocation) {
     this.#invocation = invocation
     cluster.setupPrimary({ exec: fileURLToPath(new URL('worker.js', import.meta.url)), args: [] })
+    relayMessages()
   }
 
   get isHealthy(): boolean {

@@ -1,7 +1,8 @@
 import { createHmac, randomBytes } from 'node:crypto'
 import { pathSecret } from '../app/logging/path-secret.ts'
 import { Reply } from '../app/replies/reply.ts'
-import { withTraits } from '../app/routing/traits.ts'
+import { traitsOf, withTraits } from '../app/routing/traits.ts'
+import { stopsOn } from '../app/routing/way.ts'
 import type { AnyContext, Middleware } from '../app/types.ts'
 import type { Identity } from '../certificates/identity.ts'
 import type { Store } from '../store/store.ts'
@@ -28,7 +29,7 @@ export type CsrfGuard = Middleware<{ identity: Identity }> & {
 }
 
 /**
- * Guards a route that changes something. Any capsule can link here with a ready-made query, but
+ * Guards a route that changes something, or a group of them. Any capsule can link here with a ready-made query, but
  * none can know the visitor's token.
  *
  * @example
@@ -47,14 +48,34 @@ export function csrf(options: CsrfOptions = {}): CsrfGuard {
 
   const guard: Middleware = async function csrf(c) {
     demandIdentity(c)
-    if (!c.origin?.pattern.names.includes(param) && !(param in c.params)) {
-      throw new Error(
-        `csrf() needs a route with the parameter ":${param}", as in "/vote/:${param}"`,
-      )
-    }
-    return isSameSecret(c.params[param] ?? '', await token(c)) ? undefined : STALE_LINK
+    const route = takesParam(c) ? c : routeBehind(c)
+    if (!route) return STALE_LINK
+    if (takesParam(route))
+      return isSameSecret(route.params[param] ?? '', await token(c)) ? undefined : STALE_LINK
+    if (route.origin?.handlers.some((handler) => traitsOf(handler).hasSecretPath)) return undefined
+    throw new Error(`csrf() needs a route with the parameter ":${param}", as in "/vote/:${param}"`)
   }
+
+  function takesParam({ origin, params }: Pick<AnyContext, 'origin' | 'params'>): boolean {
+    return param in params || (origin?.pattern.names.includes(param) ?? false)
+  }
+
   return Object.assign(withTraits({ role: 'guard' }, guard), { token }) as CsrfGuard
+}
+
+/** As middleware, the guard runs before a route has been chosen. This is the one that will be. */
+function routeBehind(c: AnyContext): Pick<AnyContext, 'origin' | 'params'> | undefined {
+  if (c.origin?.kind === 'get' || c.origin?.kind === 'titan') return c
+  const { host, path, upload } = c.exchange.request
+  for (const { origin, params, frame } of stopsOn(c.scope, {
+    host,
+    path,
+    router: upload ? 'uploads' : 'reads',
+  })) {
+    if (origin.kind === 'get' || origin.kind === 'titan')
+      return { origin, params: { ...frame.params, ...params } }
+  }
+  return undefined
 }
 
 async function secretIn(store: Store): Promise<string> {

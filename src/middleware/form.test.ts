@@ -1,6 +1,6 @@
 import * as v from 'valibot'
 import { expect, test, vi } from 'vitest'
-import { App } from '../index.ts'
+import { App, reply } from '../index.ts'
 import { memoryStore } from '../store/index.ts'
 import { assertPage, assertPrompt, assertStatus, visitor } from '../testing/index.ts'
 import { form } from './index.ts'
@@ -51,4 +51,23 @@ test('a handler that fails loses no answer, and logs no secret', async () => {
   assertStatus(failed, 42)
   expect(failed.logs[0]).not.toMatch(/hunter2|tk_/)
   assertPage(await guest.get(failed.url), 'hunter2')
+})
+
+test('when the handler asks again the other answers are kept, and prompts and checks see the context', async () => {
+  const fields = form({
+    tea: (c) => `Tea for ${c.host}?`,
+    name: {
+      prompt: 'Name',
+      validate: async (text, c) => text !== c.locals.form.tea || 'Not the tea',
+    },
+  })
+  const send = (c) =>
+    c.locals.form.name === 'taken' ? reply.input('Taken. Another?') : reply.json(c.locals.form)
+  const guest = visitor([fields, send], { route: '/:form?', follow: true })
+  assertPrompt(await guest.get('/'), 'Tea for localhost?')
+  await guest.answer('green')
+  assertPrompt(await guest.answer('green'), 'Not the tea. Name')
+  assertPrompt(await guest.answer('taken'), 'Another?')
+  expect(await (await guest.answer('free')).json()).toEqual({ tea: 'green', name: 'free' })
+  assertStatus(await guest.upload('/', 'x'), 50, 'Nothing was saved')
 })

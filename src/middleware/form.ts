@@ -8,11 +8,16 @@ import type { Store } from '../store/store.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { Draft } from './form-draft.ts'
 import type { InputOptions } from './require-input.ts'
-import { promptAgain, type Validated, type Validator, validate } from './validate.ts'
+import { ask, type Prompt, type Validated, type Validator, validate } from './validate.ts'
 
+const NO_UPLOADS = new Reply(
+  50,
+  'Nothing was saved: this address asks questions, and takes no uploads',
+)
 const ONE_HOUR_MS = 60 * 60 * 1000
 
-export type Field = string | (InputOptions<Validator<string>> & { prompt: string })
+type Question = InputOptions<Validator<string>> & { prompt: Prompt }
+export type Field = Prompt | Question
 
 export type FormValues<Fields> = {
   -readonly [K in keyof Fields]: Fields[K] extends { validate: infer V }
@@ -42,10 +47,10 @@ export function form<Fields extends Record<string, Field>>(
   const { store, ttl = ONE_HOUR_MS } = options
   const fields = Object.entries(given).map(([name, field]) => ({
     name,
-    ...(typeof field === 'string' ? { prompt: field } : field),
+    ...(typeof field === 'object' ? field : { prompt: field }),
   }))
   for (const { name, ...field } of fields)
-    warnOfUnknownOptions(`The form's field "${name}"`, field as Exclude<Field, string>, [
+    warnOfUnknownOptions(`The form's field "${name}"`, field as Question, [
       'prompt',
       'sensitive',
       'validate',
@@ -53,8 +58,9 @@ export function form<Fields extends Record<string, Field>>(
     ])
   if (fields.length === 0) throw new TypeError('A form needs a field')
 
-  return withTraits<Handler>({ role: 'guard' }, async function form(c, next) {
+  return withTraits<Handler>({ role: 'guard', hasSecretPath: true }, async function form(c, next) {
     const base = baseOf(c)
+    if (c.upload) return NO_UPLOADS
     const owner = `${c.host}${base} ${c.identity?.fingerprint ?? networkOf(c.remoteAddress)}`
     const draftOf = (secret: string) => new Draft(store ?? c.store, secret, owner, ttl)
 
@@ -70,12 +76,17 @@ export function form<Fields extends Record<string, Field>>(
     }
 
     const goTo = (index: number) => new Reply(30, `${base}/${secret}.${index}`)
+    for (const [at, answer] of answers.entries())
+      if (fields[at]?.sensitive) c.exchange.keepSecret(answer)
+    // For prompts and validators, which see the earlier answers as they were typed.
+    c.locals.form = Object.fromEntries(
+      fields.slice(0, step).map(({ name }, at) => [name, answers[at]]),
+    )
     const status = field.sensitive ? 11 : 10
     if (c.input === undefined || (c.input === '' && !field.allowEmpty))
-      return new Reply(status, field.prompt)
-    const outcome = await validate(field.validate, c.input)
-    if (outcome.reason !== undefined)
-      return new Reply(status, promptAgain(outcome.reason, field.prompt))
+      return ask(status, field.prompt, c)
+    const outcome = await validate(field.validate, c.input, c)
+    if (outcome.reason !== undefined) return ask(status, field.prompt, c, outcome.reason)
     answers[step] = c.input
     if (step < fields.length - 1)
       return draftOf(secret)
@@ -84,10 +95,9 @@ export function form<Fields extends Record<string, Field>>(
 
     // Values need not be JSON, and may have gone stale, so earlier answers are validated again.
     const values: Record<string, unknown> = {}
-    for (const [index, { name, sensitive, validate: validator }] of fields.entries()) {
+    for (const [index, { name, validate: validator }] of fields.entries()) {
       const answer = answers[index] as string
-      if (sensitive) c.exchange.keepSecret(answer)
-      const final = index === step ? outcome : await validate(validator, answer)
+      const final = index === step ? outcome : await validate(validator, answer, c)
       if (final.reason !== undefined) return goTo(index)
       values[name] = final.value
     }
@@ -96,11 +106,11 @@ export function form<Fields extends Record<string, Field>>(
   })
 }
 
-/** If the handler fails, the answers are put back, so that a reload tries again. */
+/** If the handler fails or asks again, the answers are put back, so that only the last is needed anew. */
 async function submit(draft: Draft, answers: string[], next: Next): Promise<Reply> {
   if (!(await draft.claim())) return new Reply(52, 'This form has already been sent')
   const reply = await next()
-  if (reply.status >= 40) await draft.write(answers)
+  if (reply.status < 20 || reply.status >= 40) await draft.write(answers)
   return reply
 }
 

@@ -21,7 +21,7 @@ interface Gone {
 
 export type Redirect = string | Moved | Gone
 
-const PLACEHOLDER = /(?<=^|[/=?&.-])(?:[:*]([A-Za-z_]\w*)(?:\?$)?|\*$)/g
+const PLACEHOLDER = /(?<=^|[/=?&.-])(?:[:*]([A-Za-z_]\w*)(?:[?+*]$)?|\*$|\(\.\*\)$)/g
 
 type Rule = (params: Params, rawQuery: string | undefined) => Reply
 

@@ -2,6 +2,7 @@ import { withTraits } from '../app/routing/traits.ts'
 import type { AnyContext, Handler, Middleware, Untyped } from '../app/types.ts'
 import type { Store } from '../store/store.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
+import type { Login } from './login/password-login.ts'
 import { currentIdentity, demandIdentity } from './valid-identity.ts'
 
 const THIRTY_DAYS_MS = 30 * 24 * 60 * 60 * 1000
@@ -14,6 +15,8 @@ export interface SessionOptions {
   ttl?: number
   /** Apps with the same name share sessions. The request's host by default. */
   name?: string
+  /** Gives the devices of one account one session. A visitor who is not logged in has their own. */
+  login?: Login
 }
 
 /** Without an identity it reads as empty, and a write answers 60. */
@@ -24,6 +27,8 @@ export interface Session<Data = Untyped> {
   update(change: (data: Partial<Data>) => void): Promise<void>
   /** Keeps a message for a later page. The last 20 are kept. */
   flash(message: string): Promise<void>
+  /** The waiting messages, for a view. Once read, they go as the page is sent. */
+  readonly flashes: readonly string[]
   /** Gives the waiting messages, each only once. */
   takeFlashes(): Promise<string[]>
   clear(): Promise<void>
@@ -47,15 +52,17 @@ interface Saved {
 export function session<Data = Untyped>(
   options: SessionOptions = {},
 ): Middleware<{ locals: { session: Session<Data> } }> {
-  warnOfUnknownOptions('session', options, ['store', 'ttl', 'name'])
-  const { store, ttl = THIRTY_DAYS_MS, name } = options
+  warnOfUnknownOptions('session', options, ['store', 'ttl', 'name', 'login'])
+  const { store, ttl = THIRTY_DAYS_MS, name, login } = options
   return withTraits<Handler>({ role: 'helper' }, async function session(c) {
-    const opened = new StoredSession<Data>(
-      c,
-      store ?? c.store,
-      `propus:session:${name ?? c.host}`,
-      ttl,
-    )
+    // Asked each time, since a visitor may log in or out within a request.
+    const keyOf = async () => {
+      const owner = await login?.ownerOf(c)
+      return owner
+        ? `propus:account-session:${name ?? ''}:${owner}`
+        : `propus:session:${name ?? c.host}:${demandIdentity(c).fingerprint}`
+    }
+    const opened = new StoredSession<Data>(c, store ?? c.store, keyOf, ttl)
     await opened.load()
     c.locals.session = opened
   })
@@ -64,14 +71,15 @@ export function session<Data = Untyped>(
 class StoredSession<Data> implements Session<Data> {
   readonly #c: AnyContext
   readonly #store: Store
-  readonly #prefix: string
+  readonly #keyOf: () => Promise<string>
   readonly #ttl: number
   #saved: Saved | undefined
+  #shownFlashes: readonly string[] | undefined
 
-  constructor(c: AnyContext, store: Store, prefix: string, ttl: number) {
+  constructor(c: AnyContext, store: Store, keyOf: () => Promise<string>, ttl: number) {
     this.#c = c
     this.#store = store
-    this.#prefix = prefix
+    this.#keyOf = keyOf
     this.#ttl = ttl
   }
 
@@ -79,11 +87,20 @@ class StoredSession<Data> implements Session<Data> {
     return deepFreeze((this.#saved?.data ?? {}) as Partial<Data>)
   }
 
+  get flashes(): readonly string[] {
+    const waiting = this.#saved?.flashes ?? []
+    if (waiting.length === 0) return waiting
+    if (!this.#shownFlashes)
+      this.#c.beforeSend(({ status }) => (status === 20 ? this.#dropShownFlashes() : undefined))
+    this.#shownFlashes = waiting
+    return waiting
+  }
+
   async load(): Promise<void> {
     if (!currentIdentity(this.#c)) return
     const seed = this.#c.exchange.environment.takeSessionSeed?.()
     if (seed) await this.update((data) => Object.assign(data, seed))
-    this.#saved = await this.#store.get(this.#key)
+    this.#saved = await this.#store.get(await this.#keyOf())
     // A visit extends a session's life, but not at the cost of a write every time.
     if (this.#saved && Date.now() - this.#saved.touched > this.#ttl / 100)
       await this.#write(() => {})
@@ -120,12 +137,15 @@ class StoredSession<Data> implements Session<Data> {
   }
 
   async clear(): Promise<void> {
-    if (currentIdentity(this.#c)) await this.#store.delete(this.#key)
+    if (currentIdentity(this.#c)) await this.#store.delete(await this.#keyOf())
     this.#saved = undefined
   }
 
-  get #key(): string {
-    return `${this.#prefix}:${demandIdentity(this.#c).fingerprint}`
+  #dropShownFlashes(): Promise<void> {
+    return this.#write(({ flashes }) => {
+      // Another request may have taken some, or added more.
+      for (const shown of this.#shownFlashes ?? []) if (flashes[0] === shown) flashes.shift()
+    })
   }
 
   async #write(change: (saved: Saved) => void): Promise<void> {
@@ -133,7 +153,7 @@ class StoredSession<Data> implements Session<Data> {
       change(saved)
       return { ...saved, touched: Date.now() }
     }
-    this.#saved = await this.#store.update(this.#key, changeSaved, { ttl: this.#ttl })
+    this.#saved = await this.#store.update(await this.#keyOf(), changeSaved, { ttl: this.#ttl })
   }
 }
 

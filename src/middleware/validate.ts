@@ -1,4 +1,5 @@
-import type { Awaitable } from '../app/types.ts'
+import { Reply } from '../app/replies/reply.ts'
+import type { AnyContext, Awaitable } from '../app/types.ts'
 
 /** The part of https://standardschema.dev that is needed here. Valibot, Zod and ArkType meet it. */
 export interface StandardSchema<Output = unknown> {
@@ -12,7 +13,10 @@ export interface StandardSchema<Output = unknown> {
 }
 
 /** Returns the reason to ask again, or `false`; or else nothing, or `true`, to accept. */
-export type Check<Input> = (input: Input) => Awaitable<string | boolean | undefined | void>
+export type Check<Input> = (
+  input: Input,
+  c: AnyContext,
+) => Awaitable<string | boolean | undefined | void>
 
 export type Validator<Input> = StandardSchema | Check<Input>
 
@@ -22,17 +26,30 @@ export type Validated<V, Input> = V extends StandardSchema<infer Output> ? Outpu
 export async function validate<Input>(
   validator: Validator<Input> | undefined,
   input: Input,
+  c: AnyContext,
 ): Promise<{ value: unknown; reason?: undefined } | { reason: string }> {
   // Asked first, since some schemas are functions too.
   if (validator && '~standard' in validator) {
     const { value, issues } = await validator['~standard'].validate(input)
     return issues ? { reason: issues[0]?.message ?? 'That is not valid' } : { value }
   }
-  const verdict = await validator?.(input)
+  const verdict = await validator?.(input, c)
   if (verdict && typeof verdict === 'string') return { reason: verdict }
   return verdict || verdict === undefined ? { value: input } : { reason: 'That is not valid' }
 }
 
-export function promptAgain(reason: string, prompt: string): string {
-  return `${reason.replace(/(?<![.!?])$/, '.')} ${prompt}`
+export type Prompt = string | ((c: AnyContext) => Awaitable<string>)
+
+/** Asks, after the reason if it is asking again. */
+export async function ask(
+  status: number,
+  prompt: Prompt,
+  c: AnyContext,
+  reason?: string,
+): Promise<Reply> {
+  const question = typeof prompt === 'function' ? await prompt(c) : prompt
+  return new Reply(
+    status,
+    reason === undefined ? question : `${reason.replace(/(?<![.!?])$/, '.')} ${question}`,
+  )
 }

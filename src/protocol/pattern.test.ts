@@ -1,12 +1,14 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { Router } from '../app/routing/router.ts'
-import { parsePattern, url } from './pattern.ts'
+import { parsePattern } from './pattern.ts'
+import { url } from './pattern-url.ts'
 import { parseRequest } from './request.ts'
 
 test.each([
   ...['', 'posts', '/a//b', '/a/../b', '/:', '/:1', '/:a:b', '/:a/:a', '/:a?/b', '/a?b'],
-  ...['/*a/b', '/a*', '/a%20b'],
+  ...['/*a/b', '/a*', '/a%20b', '/a(.*)', '/(.*)/a', '/:a*/b', '/:a(\\d)+'],
+  ...['/:a(', '/:a()', '/:a(b/c)', '/:a((?=b))', '/:a((b)\\1)', '/:a((b{999}){999})'],
 ])('the pattern %j is refused by name', (pattern) => {
   expect(() => parsePattern(pattern)).toThrow(`"${pattern}"`)
 })

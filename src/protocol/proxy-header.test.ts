@@ -9,14 +9,19 @@ test.each([
   [Buffer.from('PROXY TCP6 2001:db8::1 ::1 1 1965\r\n'), '2001:db8::1'],
   [Buffer.from('PROXY UNKNOWN\r\n'), undefined],
   [v2('21 11 000f c0000201 c0000202 0001 07ad 040000'), '192.0.2.1'],
-  [v2(`21 21 0024 20010db8${'0'.repeat(23)}1 ${'0'.repeat(40)}`), '2001:db8::1'],
-  [v2(`21 21 0024 ${'0'.repeat(20)}ffffc0000201 ${'0'.repeat(40)}`), '192.0.2.1'],
+  [v2(`21 21 0024 20010db8${'0'.repeat(23)}1 ${'0'.repeat(32)} 0001 0000`), '2001:db8::1'],
+  [v2(`21 21 0024 ${'0'.repeat(20)}ffffc0000201 ${'0'.repeat(32)} 0001 0000`), '192.0.2.1'],
   [v2('20 00 0000'), undefined],
 ])('header %# is read once it is whole', (header, address) => {
   for (let end = 1; end < header.length; end++)
     expect(readProxyHeader(header.subarray(0, end))).toBeUndefined()
   const followed = Buffer.concat([header, Buffer.from('\x16\x03')])
-  expect(readProxyHeader(followed)).toEqual({ isValid: true, address, consumed: header.length })
+  expect(readProxyHeader(followed)).toEqual({
+    isValid: true,
+    address,
+    port: address && 1,
+    consumed: header.length,
+  })
 })
 
 test.each([

@@ -3,7 +3,7 @@ import { normalizeHost } from './host.ts'
 
 const V1_START = Buffer.from('PROXY ')
 const V1_MAX_BYTES = 107
-const V1_LINE = /^PROXY (?:UNKNOWN(?: .*)?|TCP([46]) (\S+) \S+ \d{1,5} \d{1,5})$/
+const V1_LINE = /^PROXY (?:UNKNOWN(?: .*)?|TCP([46]) (\S+) \S+ (\d{1,5}) \d{1,5})$/
 const V2_START = Buffer.from('\r\n\r\n\0\r\nQUIT\n')
 const V2_FIXED_BYTES = 16
 const V2 = { local: 0x20, proxy: 0x21, tcp4: 0x11, tcp6: 0x21 }
@@ -12,6 +12,7 @@ export interface ProxyHeader {
   isValid: boolean
   /** The client's. Absent when the proxy speaks for itself, as in a health check. */
   address?: string | undefined
+  port?: number | undefined
   consumed?: number
 }
 
@@ -29,9 +30,9 @@ function readV1(bytes: Buffer): ProxyHeader | undefined {
   const end = bytes.subarray(0, V1_MAX_BYTES).indexOf('\r\n')
   if (end === -1) return bytes.length < V1_MAX_BYTES ? undefined : INVALID
   const match = V1_LINE.exec(bytes.toString('latin1', 0, end))
-  const [, family, address] = match ?? []
+  const [, family, address, port] = match ?? []
   if (!match || (address !== undefined && isIP(address) !== Number(family))) return INVALID
-  return { isValid: true, address, consumed: end + 2 }
+  return { isValid: true, address, port: port ? Number(port) : undefined, consumed: end + 2 }
 }
 
 function readV2(bytes: Buffer): ProxyHeader | undefined {
@@ -47,7 +48,8 @@ function readV2(bytes: Buffer): ProxyHeader | undefined {
   const size = family === V2.tcp4 ? 4 : 16
   if (consumed < V2_FIXED_BYTES + 2 * size + 4) return INVALID
   const source = bytes.subarray(V2_FIXED_BYTES, V2_FIXED_BYTES + size)
-  return { isValid: true, address: addressOf(source), consumed }
+  const port = bytes.readUInt16BE(V2_FIXED_BYTES + 2 * size)
+  return { isValid: true, address: addressOf(source), port, consumed }
 }
 
 function addressOf(bytes: Buffer): string | undefined {

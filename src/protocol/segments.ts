@@ -1,4 +1,4 @@
-import { matchSegment, type Segment } from './pattern.ts'
+import { ANY_FITTING, matchSegment, type Segment } from './pattern.ts'
 
 /** What stands for a parameter whose value does not matter. */
 const ANY_VALUE = '-'
@@ -43,9 +43,11 @@ export function fillSegments(
   segments: readonly Segment[],
   params: Record<string, string | undefined> = {},
 ): string {
-  const fill = ({ literals, names }: Segment) =>
+  const fill = ({ literals, names, constraint }: Segment) =>
     literals.map((text, at) =>
-      at < names.length ? text + (params[`${names[at]}`] ?? ANY_VALUE) : text,
+      at < names.length
+        ? text + (params[`${names[at]}`] ?? (constraint ? ANY_FITTING : ANY_VALUE))
+        : text,
     )
   return segments.map((segment) => `/${fill(segment).join('')}`).join('')
 }

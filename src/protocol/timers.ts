@@ -9,6 +9,15 @@ export function timerDelay(milliseconds: number): number {
   return Math.min(milliseconds, LONGEST_DELAY_MS)
 }
 
+/** What `work` gives, or nothing if it takes longer than this. */
+export function within<T>(milliseconds: number, work: Promise<T>): Promise<T | undefined> {
+  if (milliseconds === Number.POSITIVE_INFINITY) return work
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => resolve(undefined), timerDelay(milliseconds))
+    work.then(resolve, reject).finally(() => clearTimeout(timer))
+  })
+}
+
 /** Lets long work give other requests their turn. */
 export class Pace {
   #sliceStart = performance.now()

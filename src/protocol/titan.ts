@@ -58,3 +58,18 @@ export function formatParameters({ size, mime, charset, token }: UploadParameter
 export function editUrlOf(url: string): string {
   return url.replace(/^gemini:([^?]*)/, 'titan:$1;edit')
 }
+
+/** The URL at which a `gemini://` one takes uploads. */
+export function titanUrlOf(
+  { protocol, host, pathname, search, href }: URL,
+  forEditing: boolean,
+): string {
+  if (protocol !== 'gemini:') throw new TypeError(`Only a Gemini page has a Titan URL, not ${href}`)
+  // A semicolon would start the parameters.
+  return `titan://${host}${pathname.replaceAll(';', '%3B')}${forEditing ? ';edit' : ''}${search}`
+}
+
+export function withoutToken(line: string): string {
+  if (!/^titan:/i.test(line)) return line
+  return line.replace(/^[^?]*/, (target) => target.replace(/; *token=[^;]*/gi, ''))
+}

@@ -70,6 +70,10 @@ export class Lobby {
     })
   }
 
+  dismissAll(): void {
+    for (const guest of this.#guests) guest.close()
+  }
+
   #sweep(): void {
     const now = performance.now()
     const closingFor = now - (this.#closingSince ?? now)

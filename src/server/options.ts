@@ -1,6 +1,7 @@
 import type { TlsOptions } from 'node:tls'
 import type { RequestRecord } from '../app/logging/request-record.ts'
 import { DEFAULT_PORT } from '../protocol/host.ts'
+import type { Carrier } from '../store/carrier.ts'
 import type { Store } from '../store/store.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import type { CertificateSettings } from './host-certificates.ts'
@@ -23,6 +24,8 @@ export interface ServeOptions extends CertificateSettings, Partial<Limits> {
   store?: Store | undefined
   /** Where rate limits are counted, if other processes must see the same counts. */
   limitStore?: Store | undefined
+  /** Takes messages to the other workers, where the store does not. @internal */
+  carrier?: Carrier | undefined
   /** Passed to the runtime's TLS. */
   tls?: TlsOptions | undefined
   /** Takes errors and warnings. Standard error by default. */
@@ -37,7 +40,8 @@ export function checkOptions(options: ServeOptions): void {
   const limits = Object.keys(DEFAULT_LIMITS) as (keyof Limits)[]
   const places = ['port', 'publicPort', 'listen', 'proxyProtocol', 'dataDir'] as const
   const parts = ['certificates', 'store', 'limitStore', 'tls', 'log', 'onRequest'] as const
-  warnOfUnknownOptions('serve', options, [...CERTIFICATE_KEYS, ...places, ...parts, ...limits])
+  const { carrier: _, ...own } = options
+  warnOfUnknownOptions('serve', own, [...CERTIFICATE_KEYS, ...places, ...parts, ...limits])
   for (const group of options.certificates ?? [])
     warnOfUnknownOptions("One of serve's certificates", group, CERTIFICATE_KEYS)
 }

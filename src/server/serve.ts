@@ -1,11 +1,16 @@
 import { join } from 'node:path'
+import { Life } from '../app/life/life.ts'
+import { Messages } from '../app/life/messages.ts'
 import type { AnyApp } from '../app/routing/group.ts'
 import { dataDirectory } from '../disk/data-dir.ts'
 import { keepPrivate } from '../disk/private-files.ts'
+import { Turns } from '../disk/turns.ts'
 import { authority } from '../protocol/host.ts'
+import { within } from '../protocol/timers.ts'
 import { bun } from '../runtime/bun.ts'
+import { asFullStore } from '../store/own-store.ts'
 import { sqliteStore } from '../store/sqlite/sqlite-store.ts'
-import { CHECK } from '../store/store.ts'
+import { CARRIER, CHECK } from '../store/store.ts'
 import { surviveLostOutput } from '../warnings/standard-streams.ts'
 import { type CertificateInfo, describeCertificate } from './host-certificates.ts'
 import { listenOnAll } from './listen.ts'
@@ -17,6 +22,8 @@ import { nodeTransport } from './transports/node-transport.ts'
 import type { Transport, TransportOptions } from './transports/transport.ts'
 
 const CERTIFICATE_CHECK_MS = 500
+/** An `onStart` that never ends must not hold up every later reload. */
+const RESTART_TIMEOUT_MS = 60_000
 
 export interface Server {
   readonly port: number
@@ -49,8 +56,17 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   surviveLostOutput()
   const wantedPort = portOf(options)
   const dataDir = dataDirectory(options.dataDir)
-  const store = options.store ?? sqliteStore(join(dataDir, 'store.sqlite'))
-  const fixtures = { dataDir, store, limitStore: options.limitStore, ports: new Set<number>() }
+  const store = options.store
+    ? asFullStore(options.store)
+    : sqliteStore(join(dataDir, 'store.sqlite'))
+  const messages = new Messages(store[CARRIER] ?? options.carrier)
+  const fixtures = {
+    dataDir,
+    store,
+    messages,
+    limitStore: options.limitStore,
+    ports: new Set<number>(),
+  }
   let setup = await setUp(app, options, fixtures)
   keepPrivate(dataDir)
   for (const each of new Set([store, options.limitStore])) await each?.[CHECK]?.()
@@ -63,7 +79,25 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
     tls: options.tls ?? {},
     onError: (error) => setup.environment.log(`Cannot accept a connection: ${error.message}`),
   })
-  const listeners = await listenOnAll(transport, addressesOf(options), wantedPort)
+  const life = new Life()
+
+  /** `replies` resolves when the last has been sent. */
+  async function end(replies?: Promise<void>): Promise<void> {
+    const stopped = life.stop().then(() => true)
+    messages.close()
+    const { shutdownTimeout } = setup.limits
+    const [isInTime] = await Promise.all([within(shutdownTimeout, stopped), replies])
+    if (!isInTime)
+      setup.environment.log(`An onStop or a job was still running after ${shutdownTimeout} ms`)
+    if (!options.store) await store.close()
+  }
+
+  const listeners = await messages
+    .open()
+    .then(() => life.start(app, setup.environment))
+    .then(() => listenOnAll(transport, addressesOf(options), wantedPort))
+    .catch((error) => end().then(() => Promise.reject(error)))
+  life.serve(app)
   for (const listener of listeners) fixtures.ports.add(listener.port)
   const port = listeners[0]?.port as number
   setup.certificateSet.look()
@@ -76,10 +110,19 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   async function shutDown(): Promise<void> {
     clearInterval(watcher)
     for (const listener of listeners) listener.close()
-    await reception.lobby.drain()
-    forgetSigterm()
-    if (!options.store) await store.close()
+    await end(reception.lobby.drain()).finally(forgetSigterm)
   }
+
+  async function reload(nextApp: AnyApp, nextOptions: ServeOptions): Promise<void> {
+    const next = await setUp(nextApp, nextOptions, fixtures, setup)
+    if (!closed) await life.start(nextApp, next.environment, RESTART_TIMEOUT_MS)
+    setup = next
+    reception.settings = setup
+    if (closed) return life.stop()
+    life.serve(nextApp)
+    await refresh()
+  }
+  const reloads = new Turns()
   let closed: Promise<void> | undefined
   const close = () => {
     closed ??= shutDown()
@@ -106,11 +149,10 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
     get handshakeFailures() {
       return reception.handshakeFailures
     },
-    async reload(nextApp = setup.app as AnyApp, nextOptions = setup.options) {
-      setup = await setUp(nextApp, nextOptions, fixtures, setup)
-      reception.settings = setup
-      if (!closed) await refresh()
-    },
+    reload: (nextApp, nextOptions) =>
+      reloads.take('', () =>
+        reload(nextApp ?? (setup.app as AnyApp), nextOptions ?? setup.options),
+      ),
     close,
   }
 }

@@ -1,7 +1,7 @@
-import type { Environment } from '../app/environment.ts'
+import { type Environment, giveEnvironment } from '../app/environment.ts'
 import { audit } from '../app/routing/audit.ts'
 import type { AnyApp } from '../app/routing/group.ts'
-import { isApp, type Mounted } from '../app/routing/route-table.ts'
+import { isApp } from '../app/routing/route-table.ts'
 import { refuseExpired } from '../certificates/load.ts'
 import { unfailing } from '../warnings/standard-streams.ts'
 import { takeWarnings, warn } from '../warnings/warnings.ts'
@@ -21,7 +21,8 @@ export interface Setup extends ReceptionSettings {
 }
 
 /** What lasts for a server's life. */
-export interface Fixtures extends Pick<Environment, 'dataDir' | 'store' | 'limitStore'> {
+export interface Fixtures
+  extends Pick<Environment, 'dataDir' | 'store' | 'limitStore' | 'messages'> {
   ports: Set<number>
 }
 
@@ -60,12 +61,4 @@ export async function setUp(
   const hosts = certificates.flatMap((certificate) => certificate.hosts)
   const checkAddress = addressCheck(hosts, (port) => port === namedPort || ports.has(port))
   return { app, options, environment, limits, checkAddress, onRequest, certificateSet, isProxy }
-}
-
-/** So that `app.request` uses the server's store, on whichever of the apps it is called. */
-function giveEnvironment({ table }: Mounted, environment: Environment): void {
-  table.environment = environment
-  for (const inner of [...table.routes.map((route) => route.app), ...table.hosts.values()]) {
-    if (inner) giveEnvironment(inner, environment)
-  }
 }

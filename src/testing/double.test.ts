@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest'
-import { get, put } from '../../test/support/raw-client.ts'
+import { get, open, put } from '../../test/support/raw-client.ts'
 import { reply } from '../index.ts'
 import { double } from './index.ts'
 
@@ -45,3 +45,19 @@ test.each(
 )('%j is refused when the double is made', (fault) =>
   expect(double({ '/a': fault })).rejects.toThrow('"/a" has an unknown fault'),
 )
+
+test('a reply comes whole in its pieces, and each record has its index and connection', async () => {
+  const upstream = await double({ '/': { pieces: ['2', '0 text/plain\r\na', 'b'], interval: 30 } })
+  onTestFinished(upstream.close)
+  ;(await open(upstream.port)).socket.destroy()
+  for (const _ of [1, 2])
+    expect(await get(upstream.port, '/')).toMatchObject({
+      header: '20 text/plain',
+      text: 'ab',
+      clean: true,
+    })
+  expect(upstream.requests).toMatchObject([
+    { index: 0, connection: 2 },
+    { index: 1, connection: 3 },
+  ])
+})

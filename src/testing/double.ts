@@ -10,6 +10,10 @@ import { listenOnLoopback } from './loopback.ts'
 const MAX_UPLOAD_BYTES = 256 * 1024 * 1024
 
 export interface ReceivedRequest {
+  /** Its place in `requests`. */
+  index: number
+  /** The number of its connection, from 1. Those that brought no request count too. */
+  connection: number
   /** The request line as it was sent. */
   url: string
   path: string
@@ -36,7 +40,9 @@ export interface Double {
  */
 export async function double(routes: Record<string, Script> = {}): Promise<Double> {
   const requests: ReceivedRequest[] = []
-  const app = new App().use((c) => record(c, requests))
+  const connections = new WeakMap<object, number>()
+  let connectionCount = 0
+  const app = new App().use((c) => record(c, requests, connections.get(c.exchange.peer) ?? 0))
   for (const [route, script] of Object.entries(routes)) {
     const handler = compile(script, route)
     app.get(route, handler).titan(route, { maxSize: MAX_UPLOAD_BYTES }, handler)
@@ -48,7 +54,10 @@ export async function double(routes: Record<string, Script> = {}): Promise<Doubl
     limits: { ...DEFAULT_LIMITS, handlerTimeout: Number.POSITIVE_INFINITY, shutdownTimeout: 0 },
     checkAddress: () => undefined,
   })
-  const listener = await listenOnLoopback((wire) => reception.accept(wire))
+  const listener = await listenOnLoopback((wire) => {
+    connections.set(wire, ++connectionCount)
+    return reception.accept(wire)
+  })
   let closed: Promise<void> | undefined
   const close = () => {
     if (!closed) listener.close()
@@ -58,9 +67,15 @@ export async function double(routes: Record<string, Script> = {}): Promise<Doubl
   return { url: `gemini://localhost:${listener.port}`, port: listener.port, requests, close }
 }
 
-async function record(c: AnyContext, requests: ReceivedRequest[]): Promise<void> {
+async function record(
+  c: AnyContext,
+  requests: ReceivedRequest[],
+  connection: number,
+): Promise<void> {
   const { path, input, identity, upload } = c
   const entry: ReceivedRequest = {
+    index: requests.length,
+    connection,
     url: c.exchange.request.line,
     path,
     input,

@@ -11,6 +11,8 @@ export type Fault =
   | { delay: number; reply: Script }
   /** Sends the start of a page, or of a whole reply if it has a header, and cuts the connection. */
   | { partial: string | Uint8Array }
+  /** Sends a page, or a whole reply if it has a header, in pieces this many milliseconds apart. */
+  | { pieces: readonly (string | Uint8Array)[]; interval: number }
   | { hang: true }
   /** Cuts the connection without a byte. */
   | { close: true }
@@ -31,6 +33,15 @@ export function compile(script: Script, route: string): Handler {
   if (keys === 'raw' && isBytes(fault.raw))
     return onWire((wire) => wire.end(toBytes(fault.raw), noop))
   if (keys === 'partial' && isBytes(fault.partial)) return partial(toBytes(fault.partial))
+  const { pieces, interval } = fault
+  if (
+    keys === 'interval,pieces' &&
+    Array.isArray(pieces) &&
+    pieces.every(isBytes) &&
+    typeof interval === 'number' &&
+    interval >= 0
+  )
+    return inPieces(pieces.map(toBytes), interval)
   if (keys === 'hang' && fault.hang === true) return onWire(noop)
   if (keys === 'close' && fault.close === true) return onWire((wire) => wire.destroy())
   if (keys === 'delay,reply' && typeof fault.delay === 'number' && fault.delay >= 0) {
@@ -39,7 +50,7 @@ export function compile(script: Script, route: string): Handler {
   }
   throw new TypeError(
     `"${route}" has an unknown fault, ${JSON.stringify(script)}. The faults are { raw }, ` +
-      '{ delay, reply }, { partial }, { hang: true } and { close: true }',
+      '{ delay, reply }, { partial }, { pieces, interval }, { hang: true } and { close: true }',
   )
 }
 
@@ -55,10 +66,25 @@ function inTurn(scripts: Script[], route: string): Handler {
   return (c, next) => (handlers.length > 1 ? handlers.shift() : handlers[0])?.(c, next)
 }
 
-function partial(bytes: Uint8Array): Handler {
+/** The header that these bytes lack, if they do. */
+function headerFor(bytes: Uint8Array): Buffer {
   const hasHeader = /^\d\d( [^\n]*)?\r\n/.test(Buffer.from(bytes).toString('latin1'))
-  const sent = Buffer.concat([Buffer.from(hasHeader ? '' : '20 text/gemini\r\n'), bytes])
+  return Buffer.from(hasHeader ? '' : '20 text/gemini\r\n')
+}
+
+function partial(bytes: Uint8Array): Handler {
+  const sent = Buffer.concat([headerFor(bytes), bytes])
   return onWire((wire) => wire.write(sent, () => wire.destroy()))
+}
+
+function inPieces(pieces: Uint8Array[], interval: number): Handler {
+  const [first = Buffer.alloc(0), ...later] = pieces
+  const all = [Buffer.concat([headerFor(Buffer.concat(pieces)), first]), ...later]
+  function send(wire: Wire, at: number): void {
+    if (at === all.length - 1) wire.end(all[at], noop)
+    else wire.write(all[at] ?? first, () => setTimeout(send, interval, wire, at + 1).unref())
+  }
+  return onWire((wire) => send(wire, 0))
 }
 
 /** Acts behind the server's back, and gives it no reply to send while the connection lasts. */

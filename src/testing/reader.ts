@@ -5,6 +5,7 @@ export class Reader {
   readonly #leaveAfter: number
   #size = 0
   #wanted: number | undefined
+  readonly #waiting: (() => void)[] = []
 
   constructor(leaveAfter: number) {
     this.#leaveAfter = leaveAfter
@@ -14,11 +15,17 @@ export class Reader {
     return Buffer.concat(this.#chunks).subarray(0, this.#wanted)
   }
 
+  /** Resolves when more has come. */
+  more(): Promise<void> {
+    return new Promise((wake) => this.#waiting.push(wake))
+  }
+
   /** Tells whether to go on reading. */
   receive(bytes: Uint8Array): boolean {
     // A copy, since the server reuses its buffers.
     this.#chunks.push(Buffer.from(bytes))
     this.#size += bytes.length
+    for (const wake of this.#waiting.splice(0)) wake()
     if (this.#wanted === undefined) {
       const { raw } = this
       const end = raw.indexOf('\r\n')

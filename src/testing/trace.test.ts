@@ -48,3 +48,10 @@ test('the command runs earlier requests, uploads, and writes a profile', async (
   expect(nodes.map((node) => node.callFrame.functionName)).toContain('busy')
   expect(samples).toHaveLength(timeDeltas.length)
 })
+
+test('a heap profile names what allocates', async () => {
+  const heapProfile = `${makeFolder()}/a.heapprofile`
+  const wasteful = () => Array.from({ length: 50_000 }, (_, at) => ({ at })).length
+  await trace(new App().get('/', wasteful), '/', { heapProfile })
+  expect(JSON.stringify(JSON.parse(readFileSync(heapProfile, 'utf8')).head)).toContain('"wasteful"')
+})

@@ -1,12 +1,13 @@
-import { writeFile } from 'node:fs/promises'
+import { startUnserved } from '../app/life/unserved.ts'
 import type { AnyApp } from '../app/routing/group.ts'
 import { printable } from '../protocol/printable.ts'
 import type { LineOptions } from '../protocol/request-line.ts'
+import type { VisitorOptions } from './options.ts'
+import { profiled } from './profiles.ts'
+import { environmentFor } from './stage.ts'
 import { type Step, StepRecorder } from './step-recorder.ts'
 import type { Visit } from './visit.ts'
-import { type VisitorOptions, visitor } from './visitor.ts'
-
-const SAMPLING_MICROSECONDS = 50
+import { visitor } from './visitor.ts'
 
 export interface TraceOptions extends LineOptions, Omit<VisitorOptions, 'follow' | 'tls'> {
   /** Requests that the same visitor makes first, untraced, following their redirects. */
@@ -15,6 +16,8 @@ export interface TraceOptions extends LineOptions, Omit<VisitorOptions, 'follow'
   body?: string | Uint8Array | undefined
   /** A file to write a CPU profile to. */
   profile?: string | undefined
+  /** A file to write a profile of what the request allocates to. */
+  heapProfile?: string | undefined
 }
 
 export interface Trace {
@@ -33,36 +36,21 @@ export interface Trace {
  * console.log(`${await trace(app, '/account', { name: 'guest', before: ['/join?guest'] })}`)
  */
 export async function trace(app: AnyApp, path: string, options: TraceOptions = {}): Promise<Trace> {
-  const { before = [], body, profile, input, mime, token, ...who } = options
+  const { before = [], body, profile, heapProfile, input, mime, token, ...who } = options
   const guest = visitor(app, who)
   const earlier: Visit[] = []
   for (const url of before) earlier.push(await guest.get(url, { follow: true }))
-  // Made now, so that making it is not in the profile.
+  // Done now, so that they are not in the profile.
   await guest.identity()
+  await startUnserved(app, environmentFor(app, who.store))
 
   const recorder = new StepRecorder()
   guest.tracer = recorder
   const line = { input, mime, token }
   const run = () => (body === undefined ? guest.get(path, line) : guest.upload(path, body, line))
-  const response = await (profile === undefined ? run() : profiled(run, profile))
+  const response = await profiled('heap', heapProfile, () => profiled('cpu', profile, run))
   const { steps } = recorder
   return { steps, response, earlier, toString: () => print(steps, response, earlier) }
-}
-
-async function profiled<T>(run: () => Promise<T>, file: string): Promise<T> {
-  const { Session } = await import('node:inspector/promises')
-  const session = new Session()
-  session.connect()
-  try {
-    await session.post('Profiler.enable')
-    await session.post('Profiler.setSamplingInterval', { interval: SAMPLING_MICROSECONDS })
-    await session.post('Profiler.start')
-    const result = await run()
-    await writeFile(file, JSON.stringify((await session.post('Profiler.stop')).profile))
-    return result
-  } finally {
-    session.disconnect()
-  }
 }
 
 function print(steps: Step[], response: Visit, earlier: Visit[]): string {

@@ -13,10 +13,19 @@ export interface Trip {
   identity: { certificate: X509Certificate; pair: () => KeyPair } | undefined
   /** Takes what comes back. By returning `false`, the reader leaves. */
   receive(bytes: Uint8Array): boolean
+  /** Makes the reader leave. */
+  signal: AbortSignal
 }
 
 /** Resolves with whether the reply ended with close_notify. */
-export function travelInMemory({ reception, sent, remoteAddress, identity, receive }: Trip) {
+export function travelInMemory({
+  reception,
+  sent,
+  remoteAddress,
+  identity,
+  receive,
+  signal,
+}: Trip) {
   return new Promise<boolean>((resolve) => {
     let isClean = false
     const deliver = (bytes: Uint8Array | undefined, done: () => void) => {
@@ -39,11 +48,19 @@ export function travelInMemory({ reception, sent, remoteAddress, identity, recei
       resume() {},
     }
     const connection = reception.accept(wire)
+    signal.addEventListener('abort', () => connection?.close())
     connection?.onData(sent)
   })
 }
 
-export async function travelOverTls({ reception, sent, remoteAddress, identity, receive }: Trip) {
+export async function travelOverTls({
+  reception,
+  sent,
+  remoteAddress,
+  identity,
+  receive,
+  signal,
+}: Trip) {
   const { port, close } = await listenOnLoopback((wire) =>
     reception.accept(Object.assign(wire, { remoteAddress })),
   )
@@ -51,11 +68,15 @@ export async function travelOverTls({ reception, sent, remoteAddress, identity, 
   let channel: Channel | undefined
   try {
     channel = new Channel({ ...to, identity: identity?.pair() })
+    signal.addEventListener('abort', () => reception.lobby.dismissAll())
     await channel.secure()
     channel.write(sent)
     let bytes = await channel.read()
     while (bytes && receive(bytes)) bytes = await channel.read()
     return channel.hasCloseNotify
+  } catch (error) {
+    if (signal.aborted) return false
+    throw error
   } finally {
     channel?.close()
     close()

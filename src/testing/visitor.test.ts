@@ -2,7 +2,9 @@ import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { createIdentity } from '../client/index.ts'
 import { App, gmi, reply } from '../index.ts'
+import { memoryStore } from '../store/index.ts'
 import * as exported from './index.ts'
+import { assertError, assertStatus } from './index.ts'
 
 const kit = { ...exported }
 const { assertPage, assertPrompt, assertRedirect, visitor } = kit
@@ -122,4 +124,64 @@ describe('assertions', () => {
     expect(() => assertPage(cut)).toThrow(/cut short[\s\S]*Error: midway/)
     expect(() => assertPage(Promise.resolve(cut))).toThrow('await')
   })
+})
+
+test('a request has its own locals, and the app and its calls of itself have the given store', async () => {
+  const app = new App().get('/', async (c) =>
+    reply.json([c.locals, await (await app.request('/kept')).text()]),
+  )
+  app.get('/kept', (c) => c.store.get('a'))
+  const store = memoryStore()
+  await store.set('a', 'kept')
+  const guest = visitor(app, { store, locals: { a: 1 } })
+  expect(await (await guest.get('/', { locals: { b: 2 } })).json()).toEqual([
+    { a: 1, b: 2 },
+    'kept',
+  ])
+  expect(await (await guest.get('/')).json()).toEqual([{ a: 1 }, 'kept'])
+  assertStatus(await visitor(app).get('/kept'), 'notFound')
+})
+
+test('assertions know statuses by name, and give what they checked', async () => {
+  const answer = (result) => visitor(result).get('/')
+  const error = new Error('Broken')
+  expect([
+    assertStatus(await answer(() => reply.gone('Moved out')), 'gone'),
+    assertPrompt(await answer(() => reply.input('Name'))),
+    assertRedirect(await answer(() => reply.redirect('/a'))),
+    assertError(await answer(() => Promise.reject(error)), 'cgiError'),
+  ]).toEqual(['Moved out', 'Name', '/a', error])
+  const page = await answer(() => 'text')
+  expect(() => assertStatus(page, 'gone')).toThrow('Expected status 52')
+  expect(() => assertStatus(page, 'toString')).toThrow('no status')
+})
+
+test.each([false, true])(
+  'what takes too long fails, and shows what had come (TLS: %s)',
+  async (tls) => {
+    const never = new Promise(() => {})
+    const app = new App().get('/hang', () => never)
+    app.get('/', async function* () {
+      yield 'begun\n'
+      await never
+    })
+    const guest = visitor(app, { tls, timeout: 500 })
+    await expect(guest.get('/hang')).rejects.toThrow('did not end within 500 ms')
+    await expect(guest.get('/')).rejects.toThrow('< begun')
+    const live = await guest.open('/')
+    await expect(live.until('end')).rejects.toThrow(/within 500 ms.*begun/s)
+    await live.leave()
+    await expect(live.until(/end/)).rejects.toThrow('the reply ended')
+  },
+)
+
+test('a job is run on demand', async () => {
+  const ran = []
+  const app = new App()
+    .every('0 3 * * *', () => ran.push('nightly'))
+    .every(1, () => JSON.parse('{'), { name: 'bad' })
+  await visitor(app).runJob('0 3 * * *')
+  await expect(visitor(app).runJob('bad')).rejects.toThrow(SyntaxError)
+  await expect(visitor(app).runJob()).rejects.toThrow('The app has: "0 3 * * *", "bad"')
+  expect(ran).toEqual(['nightly'])
 })

@@ -2,59 +2,36 @@ import { randomUUID } from 'node:crypto'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { App } from '../app/app.ts'
-import { type Environment, environmentOf, type Tracer } from '../app/environment.ts'
+import { type Environment, lending, type Tracer } from '../app/environment.ts'
 import type { Exchange } from '../app/exchange.ts'
+import { startUnserved } from '../app/life/unserved.ts'
 import { toBytes } from '../app/replies/body.ts'
 import type { AnyApp } from '../app/routing/group.ts'
 import { isApp } from '../app/routing/route-table.ts'
 import type { Handler } from '../app/types.ts'
 import { Identity } from '../certificates/identity.ts'
-import { loadCertificates, loadPair, type Source } from '../certificates/load.ts'
-import { createIdentity } from '../client/create-identity.ts'
 import { followRedirects } from '../client/request.ts'
-import { type LineOptions, requestLine, resolveUrl } from '../protocol/request-line.ts'
+import { requestLine, resolveUrl } from '../protocol/request-line.ts'
 import { statusClass } from '../protocol/status.ts'
+import { within } from '../protocol/timers.ts'
 import { DEFAULT_LIMITS } from '../server/limits.ts'
 import { Reception } from '../server/reception.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { fail, matches, type TextMatch } from './assertions.ts'
+import { credentialsFor } from './credentials.ts'
+import { LiveVisit } from './live-visit.ts'
+import type { VisitOptions, VisitorOptions } from './options.ts'
 import { Reader } from './reader.ts'
+import { environmentFor, runJob } from './stage.ts'
 import { type Trip, travelInMemory, travelOverTls } from './trip.ts'
 import { Visit } from './visit.ts'
 
 /** A visit is held whole, so an endless body must not take all memory. */
 const MAX_VISIT_BYTES = 256 * 1024 * 1024
+const STREAM_TIMEOUT_MS = 5000
+
 /** Keeps the history of pages that tests upload out of the real data folder. Made on first use. */
 const SCRATCH_DATA_DIR = join(tmpdir(), `propus-test-${randomUUID()}`)
-
-export interface VisitorOptions {
-  /** Gives the visitor a new certificate with this name. */
-  name?: string | undefined
-  /** Gives it this one. The key is needed only over TLS. */
-  identity?: { cert: Source; key?: Source } | undefined
-  /** Gives it a new certificate that has expired. */
-  expired?: boolean | undefined
-  remoteAddress?: string | undefined
-  /** What `c.locals` starts with, in each request. */
-  locals?: object | undefined
-  /** What its session starts with. It is given an identity, if it has none. */
-  session?: object | undefined
-  /** The host of its first request. `localhost` by default. */
-  host?: string | undefined
-  /** Whether to follow redirects, unless a request says otherwise. */
-  follow?: boolean | undefined
-  /** Carries each request over real TLS on loopback. */
-  tls?: boolean | undefined
-  /** For handlers that are tested alone: the pattern that they sit on, and their `c.state`. */
-  route?: string | undefined
-  state?: unknown
-}
-
-export interface VisitOptions extends LineOptions {
-  follow?: boolean | undefined
-  /** Leaves once this many bytes of the body have come. */
-  leaveAfter?: number | undefined
-}
 
 // biome-ignore lint/suspicious/noExplicitAny: a handler of any context can be tested
 type AnyHandler = Handler<any>
@@ -70,7 +47,16 @@ type AnyHandler = Handler<any>
  */
 export function visitor(app: AnyApp | AnyHandler | AnyHandler[], options: VisitorOptions = {}) {
   const who = ['name', 'identity', 'expired', 'remoteAddress', 'locals', 'session'] as const
-  warnOfUnknownOptions('visitor', options, [...who, 'host', 'follow', 'tls', 'route', 'state'])
+  warnOfUnknownOptions('visitor', options, [
+    ...who,
+    'host',
+    'follow',
+    'tls',
+    'store',
+    'timeout',
+    'route',
+    'state',
+  ])
   if (isApp(app)) return new Visitor(app as AnyApp, options)
   const { route = '*', state } = options
   const handlers = [app].flat() as AnyHandler[]
@@ -125,9 +111,40 @@ export class Visitor {
     return this.get(last.url, { ...options, input: text })
   }
 
-  async #go(path: string, options: VisitOptions, body: Uint8Array | undefined): Promise<Visit> {
+  /**
+   * Asks for a URL, and gives the reply as soon as its header has come. The visitor's place stays as it is.
+   *
+   * @example
+   * const chat = await guest.open('/listen')
+   * await other.get('/say?Hello')
+   * await chat.until('Hello')
+   */
+  async open(path: string, options: VisitOptions = {}): Promise<LiveVisit> {
+    const { timeout = this.#options.timeout ?? STREAM_TIMEOUT_MS } = options
+    const { reader, ended, leave } = await this.#setOut(
+      this.#lineFor(path, options, undefined),
+      undefined,
+      options,
+      undefined,
+    )
+    return LiveVisit.of({ reader, ended, leave, timeout })
+  }
+
+  /** Runs one of the app's jobs now, and throws what it throws. */
+  async runJob(name?: string | number): Promise<void> {
+    const environment = environmentFor(this.#app, this.#options.store)
+    const life = await startUnserved(this.#app, environment)
+    if (!life) throw new Error('The jobs of an app that is being served are run by its server')
+    await lending(this.#app, environment, () => runJob(life, name))
+  }
+
+  #lineFor(path: string, options: VisitOptions, size: number | undefined): string {
     const base = this.#last?.url ?? `gemini://${this.#options.host ?? 'localhost'}/`
-    const line = requestLine(resolveUrl(path, base), options, body?.length)
+    return requestLine(resolveUrl(path, base), options, size)
+  }
+
+  async #go(path: string, options: VisitOptions, body: Uint8Array | undefined): Promise<Visit> {
+    const line = this.#lineFor(path, options, body?.length)
     const first = await this.#visit(line, body, options, undefined)
     if (!(options.follow ?? this.#options.follow)) return first
     const { host } = new URL(first.url)
@@ -139,13 +156,32 @@ export class Visitor {
   async #visit(
     line: string,
     body: Uint8Array | undefined,
-    { leaveAfter = MAX_VISIT_BYTES }: VisitOptions,
+    options: VisitOptions,
     earlier: Visit | undefined,
   ): Promise<Visit> {
+    const { timeout = this.#options.timeout ?? Number.POSITIVE_INFINITY } = options
+    const { ended, leave } = await this.#setOut(line, body, options, earlier)
+    const visit = await within(timeout, ended)
+    if (!visit) {
+      leave()
+      fail(`${line} did not end within ${timeout} ms`, await ended.catch(() => undefined))
+    }
+    this.#last = visit
+    return visit
+  }
+
+  async #setOut(
+    line: string,
+    body: Uint8Array | undefined,
+    { leaveAfter = MAX_VISIT_BYTES, locals }: VisitOptions,
+    earlier: Visit | undefined,
+  ) {
+    const shared = environmentFor(this.#app, this.#options.store)
+    await startUnserved(this.#app, shared)
     const errors: unknown[] = []
     const logs: string[] = []
     const environment: Environment = {
-      ...environmentOf(this.#app),
+      ...shared,
       dataDir: SCRATCH_DATA_DIR,
       log: (message) => logs.push(message),
       onThrow: (error) => errors.push(error),
@@ -153,25 +189,36 @@ export class Visitor {
       takeSessionSeed: () => this.#sessionSeeds.pop(),
     }
     const reader = new Reader(leaveAfter)
-    const travel = this.#options.tls ? travelOverTls : travelInMemory
-    const isClean = await travel({
-      reception: this.#receptionFor(environment),
+    const leaving = new AbortController()
+    const trip: Trip = {
+      reception: this.#receptionFor(environment, locals),
       sent: Buffer.concat([Buffer.from(`${line}\r\n`), body ?? Buffer.alloc(0)]),
       remoteAddress: this.#options.remoteAddress ?? '127.0.0.1',
       identity: await this.#loadCredentials(),
       receive: (bytes) => reader.receive(bytes),
-    })
-    const { raw, hasLeft } = reader
-    if (hasLeft && leaveAfter === MAX_VISIT_BYTES) {
-      throw new Error(`The body of ${line} is over ${MAX_VISIT_BYTES} bytes. Use leaveAfter`)
+      signal: leaving.signal,
     }
-    const complete = isClean && !hasLeft
-    this.#last = new Visit({ line, raw, complete, hasLeft, errors, logs, earlier })
-    return this.#last
+    const travel = this.#options.tls ? travelOverTls : travelInMemory
+    const ended = lending(this.#app, shared, () => travel(trip)).then((isClean) => {
+      if (reader.hasLeft && leaveAfter === MAX_VISIT_BYTES)
+        throw new Error(`The body of ${line} is over ${MAX_VISIT_BYTES} bytes. Use leaveAfter`)
+      const hasLeft = reader.hasLeft || (leaving.signal.aborted && !isClean)
+      return new Visit({
+        line,
+        raw: reader.raw,
+        complete: isClean && !hasLeft,
+        hasLeft,
+        errors,
+        logs,
+        earlier,
+      })
+    })
+    return { reader, ended, leave: () => leaving.abort() }
   }
 
-  #receptionFor(environment: Environment): Reception {
-    const prepare = (exchange: Exchange) => Object.assign(exchange.locals, this.#options.locals)
+  #receptionFor(environment: Environment, locals: object | undefined): Reception {
+    const prepare = (exchange: Exchange) =>
+      Object.assign(exchange.locals, this.#options.locals, locals)
     const limits = { ...DEFAULT_LIMITS, shutdownTimeout: 1000 }
     const checkAddress = () => undefined
     return new Reception({ app: this.#app, environment, limits, checkAddress, prepare })
@@ -181,19 +228,4 @@ export class Visitor {
     this.#credentials ??= credentialsFor(this.#options)
     return this.#credentials
   }
-}
-
-async function credentialsFor(options: VisitorOptions): Promise<Trip['identity']> {
-  const { name, expired } = options
-  const days = expired ? -1 : undefined
-  const isWanted = name !== undefined || expired || options.session !== undefined
-  const given =
-    options.identity ?? (isWanted && (await createIdentity(name ?? 'visitor', { days })))
-  if (!given) return undefined
-  const pair = () => {
-    const sources = { cert: given.cert, key: given.key ?? given.cert }
-    const { cert, key } = loadPair(sources)
-    return { cert, key }
-  }
-  return { certificate: loadCertificates(given.cert)[0], pair }
 }

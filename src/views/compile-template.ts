@@ -6,6 +6,24 @@ import { messageOf } from '../protocol/printable.ts'
 const LONE_TAG =
   /^[ \t]*(<%(?:(?!\s*[-_=~])|~\s*(?=include\(|it\.body\b))(?:(?!%>)[\s\S])*?)[-_]?%>[ \t]*\n/gm
 
+const GOES_ON = '(?:else|case|default|catch|finally|while)\\b'
+
+/** Blank text between two tags, of which the second goes on with the first one's statement. */
+const GAP = /([{}]\s*)%>(\s+)(?=<%[-_]?\s*(?:else|case|default|catch|finally)\b)/g
+
+/** What every template can read besides `it`. */
+const GLOBALS = ['locals', 'action', 'url'] as const
+
+/** Mends the code that Eta makes of a template, in which it marks the line of each tag. */
+export function mendCode(code: string): string {
+  const marked = code
+    .replace(new RegExp(`(?<=[{}]\\s*\\n)__eta\\.line=\\d+\\n(?=\\s*${GOES_ON})`, 'g'), '')
+    // Without the semicolon, code that starts with a bracket would continue the mark.
+    .replace(/^__eta\.line=\d+$/gm, '$&;')
+  // In a block, so that a template may use these names for values of its own.
+  return `var {${GLOBALS}} = this.globals; {${marked}\n}`
+}
+
 /** Compiles one template. Whatever is wrong with it is reported as `file:line: message`. */
 export function compileTemplate(eta: Eta, file: string, text: string): TemplateFunction {
   // The line break moves into the tag: it is not printed, but still counts for line numbers.
@@ -13,6 +31,7 @@ export function compileTemplate(eta: Eta, file: string, text: string): TemplateF
     .replace(/\r\n?/g, '\n')
     .replace(/[^\n]$/, '$&\n')
     .replace(LONE_TAG, '$1\n%>')
+    .replace(GAP, '$1$2%>')
   try {
     const template = eta.compile(source)
     return (data, options) => template.call(eta, data, { ...options, filepath: file })

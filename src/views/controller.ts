@@ -2,8 +2,10 @@ import { runChain } from '../app/chain.ts'
 import type { Context } from '../app/context.ts'
 import type { View } from '../app/replies/render.ts'
 import { checkHandlers } from '../app/routing/route-table.ts'
+import { traitsOf, withTraits } from '../app/routing/traits.ts'
 import type { AnyContext, Handler, Untyped } from '../app/types.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
+import type { AddedFor, Anything, At, DataFor, LooseAction, NeedsOf } from './controller-types.ts'
 
 /** It returns its view's data as a plain object, or nothing; or else any reply. */
 // biome-ignore lint/suspicious/noExplicitAny: what follows the context is up to `dispatch`
@@ -28,6 +30,14 @@ export interface ControllerOptions<Name extends string, C> {
   dispatch?: (c: NoInfer<C>, action: Action<NoInfer<C>>, name: NoInfer<Name>) => unknown
 }
 
+type Entry<Name> =
+  | Handler<Anything>
+  | Readonly<{
+      use: Handler<Anything> | readonly Handler<Anything>[]
+      only?: readonly Name[]
+      except?: readonly Name[]
+    }>
+
 /**
  * Groups actions with their middleware and views, and gives a handler for each.
  *
@@ -35,7 +45,27 @@ export interface ControllerOptions<Name extends string, C> {
  * const posts = controller({ name: 'posts', actions: { show: (c) => ({ id: c.params.id }) } })
  * app.get('/posts/:id', posts.show)
  */
-export function controller<Name extends string, C = Context>(
+export function controller<
+  Name extends string,
+  Actions,
+  Dispatch,
+  const Use extends readonly Entry<NoInfer<Name>>[] = readonly Entry<Name>[],
+  State = unknown,
+  Locals = Untyped,
+>(options: {
+  name?: string
+  use?: Use
+  actions: Actions & { [N in Name]: LooseAction<Context<State, Locals> & AddedFor<Use, N>> }
+  // What a dispatch of its own makes of the data cannot be known.
+  views?: {
+    [N in NoInfer<Name>]?: View<unknown extends Dispatch ? DataFor<At<Actions, N>> : never>
+  }
+  dispatch?: Dispatch & ControllerOptions<Name, Context<State, Locals>>['dispatch']
+}): { [N in keyof Actions]: Handler<NeedsOf<Actions[N], AddedFor<Use, N>>> }
+export function controller<Name extends string = never, C = Context>(
+  options: [Name] extends [never] ? never : NoInfer<ControllerOptions<Name, C>>,
+): Record<Name, Handler<C>>
+export function controller<Name extends string, C>(
   options: ControllerOptions<Name, C>,
 ): Record<Name, Handler<C>> {
   warnOfUnknownOptions('controller', options, ['name', 'actions', 'use', 'views', 'dispatch'])
@@ -61,7 +91,12 @@ export function controller<Name extends string, C = Context>(
       .filter(({ only, except }) => (only?.includes(name) ?? true) && !except?.includes(name))
       .flatMap((filter) => filter.use as Handler | Handler[])
     const chain = checkHandlers([...middleware, act], fullName)
-    return named(fullName, (c: AnyContext, next) => runChain(chain, c, next))
+    const hasSecretPath = chain.some((each) => traitsOf(each).hasSecretPath)
+    const handler = named(fullName, (c: AnyContext, next) => {
+      c.exchange.action = name
+      return runChain(chain, c, next)
+    })
+    return withTraits({ hasSecretPath }, handler)
   }
   const names = Object.keys(actions) as Name[]
   return Object.fromEntries(names.map((name) => [name, handlerFor(name)])) as never

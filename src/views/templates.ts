@@ -4,6 +4,7 @@ import { createRequire } from 'node:module'
 import { join, posix, relative, sep } from 'node:path'
 import type { Eta, TemplateFunction } from 'eta'
 import type { Renderer } from '../app/replies/render.ts'
+import type { AnyContext } from '../app/types.ts'
 import { causeOf, statToServe } from '../disk/errors.ts'
 import { keepUnwritable } from '../disk/private-files.ts'
 import { readSmallFile } from '../disk/small-file.ts'
@@ -11,10 +12,14 @@ import { decodeText } from '../disk/text-encoding.ts'
 import { Gemtext } from '../gemtext/document.ts'
 import { TemplateWriter } from '../gemtext/template-writer.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
+import { GEMTEXT } from '../protocol/header.ts'
+import { escapeMarkup } from '../protocol/markup.ts'
+import { url } from '../protocol/pattern-url.ts'
 import { messageOf } from '../protocol/printable.ts'
-import { compileTemplate } from './compile-template.ts'
+import { compileTemplate, mendCode } from './compile-template.ts'
 
 const EXTENSION = '.gmi.eta'
+const MARKUP = /[/+](xml|html)$|\.(xml|html|atom|rss|svg)$/
 const MAX = { depth: 100, values: 250_000, characters: 16 * 1024 * 1024 }
 
 /**
@@ -41,15 +46,33 @@ function readTemplate(file: string): string {
   }
 }
 
+/** As `TemplateWriter`, for a text in which lines mean nothing. */
+function plainWriter(toText: (text: string) => string) {
+  let output = ''
+  return {
+    literal(text: string) {
+      output += text
+    },
+    value(value: unknown) {
+      output += toText(`${value ?? ''}`)
+    },
+    finish: () => output,
+  }
+}
+
 class Templates implements Renderer {
   readonly #folder: string
   readonly #compiled = new Map<string, TemplateFunction>()
+  /** The files of other media types, by name. Each is compiled on first use, since it may be no view at all. */
+  readonly #others = new Map<string, string>()
   // How to escape a value depends on its line, which Eta does not know. So Eta prints a mark and a
   // number in its place, and the values are woven in afterwards.
   readonly #mark = randomUUID()
   readonly #values: unknown[] = []
   readonly #eta: Eta
   #depth = 0
+  /** For the values of a page that is not gemtext. */
+  #escape: ((text: string) => string) | undefined
 
   constructor(folder: string) {
     const library: { Eta: typeof Eta } = createRequire(import.meta.url)('eta')
@@ -58,8 +81,7 @@ class Templates implements Renderer {
       debug: true,
       autoTrim: false,
       escapeFunction: (value) => this.#hold(value),
-      // Without the semicolon, code that starts with a bracket would continue Eta's line marker.
-      plugins: [{ processFnString: (code: string) => code.replace(/^__eta\.line=\d+$/gm, '$&;') }],
+      plugins: [{ processFnString: mendCode }],
     })
     // Eta calls these for `include` and `layout`, and when a template throws.
     this.#eta.render = (name, data, options) => this.#run(String(name), data, options)
@@ -69,15 +91,26 @@ class Templates implements Renderer {
     }
 
     for (const path of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
-      if (!path.endsWith(EXTENSION) || /(^|[/\\])\./.test(path)) continue
+      if (!path.endsWith('.eta') || /(^|[/\\])\./.test(path)) continue
       const file = join(folder, path)
-      const name = path.slice(0, -EXTENSION.length).replaceAll(sep, '/').normalize()
-      this.#compiled.set(name, compileTemplate(this.#eta, file, readTemplate(file)))
+      const name = path
+        .replace(/(\.gmi)?\.eta$/, '')
+        .replaceAll(sep, '/')
+        .normalize()
+      if (path.endsWith(EXTENSION)) this.#compile(name, file)
+      else this.#others.set(name, file)
     }
   }
 
-  render(name: string, data: object): Gemtext {
+  render(name: string, data: object, c?: AnyContext, type = GEMTEXT): Gemtext | string {
+    if (type === GEMTEXT && this.#others.has(name) && name.includes('.'))
+      throw new TypeError(
+        `The view "${name}" is not gemtext, so give c.render its type as the mime option`,
+      )
     const held = this.#values.length
+    Object.assign(this.#eta, { globals: { locals: c?.locals ?? {}, action: c?.action, url } })
+    this.#escape =
+      type === GEMTEXT ? undefined : MARKUP.test(type) || MARKUP.test(name) ? escapeMarkup : String
     try {
       return this.#weave(this.#eta.render(name, data))
     } finally {
@@ -100,23 +133,33 @@ class Templates implements Renderer {
 
   #find(name: string, from: string | undefined): TemplateFunction {
     const base = from && name.startsWith('.') ? relative(this.#folder, join(from, '..')) : ''
-    const template = this.#compiled.get(posix.join('/', base.replaceAll(sep, '/'), name).slice(1))
+    const fullName = posix.join('/', base.replaceAll(sep, '/'), name).slice(1)
+    const other = this.#others.get(fullName)
+    const template = this.#compiled.get(fullName) ?? (other && this.#compile(fullName, other))
     if (template) return template
     throw new Error(
       `There is no view "${name}": ${join(this.#folder, base, name)}${EXTENSION} is missing`,
     )
   }
 
+  #compile(name: string, file: string): TemplateFunction {
+    const template = compileTemplate(this.#eta, file, readTemplate(file))
+    this.#compiled.set(name, template)
+    return template
+  }
+
   #hold(value: unknown): string {
     if (this.#values.length >= MAX.values)
       throw new OverLimit(`A page prints more than ${MAX.values} values`)
     const isIncluded = typeof value === 'string' && value.includes(this.#mark)
+    // Its own values are held already, and must not be escaped twice.
+    if (isIncluded && this.#escape) return value
     const index = this.#values.push(isIncluded ? this.#weave(value) : value) - 1
     return `${this.#mark}${index}${this.#mark}`
   }
 
-  #weave(output: string): Gemtext {
-    const writer = new TemplateWriter()
+  #weave(output: string): Gemtext | string {
+    const writer = this.#escape ? plainWriter(this.#escape) : new TemplateWriter()
     let size = 0
     for (const [index, piece] of output.split(this.#mark).entries()) {
       const value = index % 2 === 0 ? piece : this.#values[Number(piece || -1)]

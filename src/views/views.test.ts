@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest'
 import { makeFolder } from '../../test/support/folders.ts'
 import { App, gmi, reply } from '../index.ts'
-import { assertError, assertStatus, visitor } from '../testing/index.ts'
+import { session } from '../middleware/index.ts'
+import { assertError, assertPage, assertStatus, visitor } from '../testing/index.ts'
 import { controller, layout, templates, views } from './index.ts'
 
 const textOf = async (app, path = '/') => (await visitor(app).get(path)).text()
@@ -124,4 +125,49 @@ test.each([
   ['a'.repeat(2 ** 20 + 1), 'over the limit of 1048576 bytes'],
 ])('template %# is refused by the name of its limit', (source, limit) => {
   expect(() => templates(makeFolder({ 'a.gmi.eta': source })).render('a', {})).toThrow(limit)
+})
+
+const withViews = (files) => new App().use(views(templates(makeFolder(files))))
+
+test.each([
+  '<% if (it.n === 1) { %>\none\n<% } %>\n<% else { %>\ntwo\n<% } %>',
+  '<% if (it.n === 1) { %>one<% } %>\n\n<% else if (it.n) { %>two<% } %>',
+  '<% switch (it.n) { %>\n<% case 1: %>\none\n<% break %>\n<% case 2: %>\ntwo\n<% } %>',
+  '<% try { %>\n<%= it.a.b %>\n<% } %>\n<% catch { %>\ntwo\n<% } %>',
+])('a statement may go on in the next tag: %j', async (template) => {
+  const app = withViews({ 'a.gmi.eta': template }).get('/', (c) => c.render('a', { n: 2 }))
+  expect(assertPage(await visitor(app).get('/'))).toBe('two\n')
+})
+
+test('a layout reads the locals, the action and url, and shows each flash once', async () => {
+  const posts = controller({ actions: { show: () => ({ url: 'own' }) } })
+  const app = withViews({
+    'frame.gmi.eta':
+      "<%= locals.session.flashes %>\n<%= it.content %>\n=> <%= url('/:a', { a: locals.user }) %> <%= action %>",
+    'show.gmi.eta': '<% const url = it.url %>\n<%= url %>',
+  })
+    .use(session(), layout('frame'))
+    .get('/', posts.show)
+    .get('/flash', (c) => c.locals.session.flash('Saved').then(() => reply.redirect('/')))
+  const guest = visitor(app, { name: 'a', follow: true, locals: { user: 'a b' } })
+  expect(assertPage(await guest.get('/flash'))).toBe('Saved\nown\n=> /a%20b show\n')
+  expect(assertPage(await guest.get('/'))).toBe('own\n=> /a%20b show\n')
+})
+
+test('a view of another media type has no layout, and escapes for that type', async () => {
+  const app = withViews({
+    'feed.xml.eta': "<a><%~ include('./row.xml') %><%= include('./row.xml') %></a>",
+    'row.xml.eta': '<b c="<%= it.text %>"/>',
+    'list.txt.eta': '<%= it.text %>',
+    'broken.txt.eta': '<% if %>',
+  }).use(layout(({ content }) => gmi`# Frame\n${content}`))
+  app.get('/csv', (c) => c.render(() => 'a,b\r\n1,2', {}, { mime: 'text/csv' }))
+  app.get('/:view', (c) => c.render(c.params.view, { text: '# "<' }, { mime: c.input }))
+  const rawOf = async (path) => `${(await visitor(app).get(path)).raw}`
+  expect(await rawOf('/csv')).toBe('20 text/csv\r\na,b\r\n1,2')
+  expect(await rawOf('/list.txt?text/plain')).toBe('20 text/plain\r\n# "<\n')
+  expect(await rawOf('/feed.xml?application/atom+xml')).toBe(
+    `20 application/atom+xml\r\n<a>${'<b c="# &quot;&lt;"/>\n'.repeat(2)}</a>\n`,
+  )
+  assertError(await visitor(app).get('/feed.xml'), 42, 'mime option')
 })

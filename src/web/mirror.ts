@@ -1,4 +1,6 @@
+import { environmentOf } from '../app/environment.ts'
 import type { Screen } from '../app/exchange.ts'
+import { startUnserved } from '../app/life/unserved.ts'
 import { Reply } from '../app/replies/reply.ts'
 import type { AnyApp } from '../app/routing/group.ts'
 import { plainAddress } from '../protocol/address.ts'
@@ -85,6 +87,7 @@ export function mirror(app: AnyApp, { devScript, ...options }: MirrorOptions = {
       return respond(statusPage(parsed.status, parsed.reason, links, false))
 
     links = new Links(new URL(requestUrl({ ...parsed, rawQuery: undefined })), basePath)
+    await startUnserved(app, environmentOf(app))
     const rules = await robots.of(links.page)
     if (rules === 'unreadable')
       return respond(notice(503, 'The robots.txt of this capsule cannot be read'))

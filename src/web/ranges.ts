@@ -1,6 +1,6 @@
 import parseRange from 'range-parser'
 import type { Body } from '../app/replies/body.ts'
-import { FileBody } from '../disk/file-body.ts'
+import { sizedBody } from '../app/replies/sized-body.ts'
 
 export interface Part {
   status: number
@@ -11,14 +11,10 @@ export interface Part {
 
 /** What a request's `Range` asks of a body. Only one whose size is known has parts. */
 export async function partOf(body: Body | undefined, asked: Headers): Promise<Part> {
-  const size =
-    body instanceof FileBody
-      ? await body.size()
-      : body instanceof Uint8Array
-        ? body.length
-        : undefined
-  if (size === undefined) return { status: 200, headers: {} }
+  const sized = await sizedBody(body)
+  if (!sized) return { status: 200, headers: {} }
 
+  const { size } = sized
   const headers = { 'accept-ranges': 'bytes' }
   // Nothing here tells one version from another, so a range that depends on that is ignored.
   const ranges = parseRange(size, asked.has('if-range') ? '' : (asked.get('range') ?? ''), {
@@ -30,12 +26,9 @@ export async function partOf(body: Body | undefined, asked: Headers): Promise<Pa
   const { start = 0, end = size - 1 } = second ? {} : (range ?? {})
   const length = { ...headers, 'content-length': `${end - start + 1}` }
   // Even the whole of a file is held to its size, in case it grows meanwhile.
-  const part =
-    body instanceof FileBody
-      ? body.slice(start, end + 1)
-      : [Buffer.from((body as Uint8Array).subarray(start, end + 1))]
+  const part = sized.slice(start, end + 1)
   if (!range || second)
-    return { status: 200, headers: length, ...(body instanceof FileBody && { body: part }) }
+    return { status: 200, headers: length, ...(sized.mayGrow && { body: part }) }
   return {
     status: 206,
     headers: { ...length, 'content-range': `bytes ${start}-${end}/${size}` },

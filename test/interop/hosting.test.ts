@@ -4,10 +4,11 @@ import { createIdentity } from '../../src/client/index.ts'
 import { fastcgi } from '../../src/gateways/index.ts'
 import { App } from '../../src/index.ts'
 import { assertPage, visitor } from '../../src/testing/index.ts'
+import { startFleet } from '../support/fleet.ts'
 import { makeFolder } from '../support/folders.ts'
-import { projectRoot, run, start, startPropus } from '../support/processes.ts'
+import { projectRoot, run, start } from '../support/processes.ts'
 import { findProgram, has } from '../support/programs.ts'
-import { freePort, get, open } from '../support/raw-client.ts'
+import { get, open } from '../support/raw-client.ts'
 import { startRedis } from '../support/redis.ts'
 
 test.runIf(has('systemd-analyze'))('systemd accepts the unit', async () => {
@@ -47,33 +48,8 @@ const APP = `
 test.runIf(has('redis-server') && has('haproxy'))(
   'two processes behind HAProxy act as one',
   async () => {
-    const [redisPort, port] = [await freePort(), await freePort()]
-    let redis = await startRedis(redisPort)
     const cwd = makeFolder({ 'app.ts': APP, 'site/index.gmi': 'static' })
-    const flags = [
-      'app.ts',
-      '--store',
-      `redis://127.0.0.1:${redisPort}`,
-      '--proxy-protocol',
-      '127.0.0.1',
-    ]
-    const nodes = [await startPropus(flags, { cwd }), await startPropus(flags, { cwd })]
-    const config = makeFolder({
-      cfg: `defaults
-      mode tcp
-      retries 3
-      option redispatch 1
-      timeout connect 1s
-      timeout client 60s
-      timeout server 60s
-    listen gemini
-      bind 127.0.0.1:${port}
-      balance roundrobin
-      server one 127.0.0.1:${nodes[0].port} send-proxy
-      server two 127.0.0.1:${nodes[1].port} send-proxy-v2\n`,
-    })
-    start(findProgram('haproxy'), ['-db', '-f', `${config}/cfg`])
-    await expect.poll(() => get(port, '/'), { timeout: 10_000 }).toBeTruthy()
+    let { port, nodes, redis, redisPort } = await startFleet('app.ts', cwd)
     const twice = async (path, options) => [
       await get(port, path, options),
       await get(port, path, options),

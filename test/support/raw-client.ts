@@ -80,3 +80,12 @@ export async function freePort() {
   await once(server.close(), 'close')
   return port
 }
+
+/** Asks for a stream, and resolves when the first line of its body has come. */
+export async function listen(port, path, options) {
+  const connection = await open(port, options)
+  connection.socket.write(`gemini://localhost${path}\r\n`)
+  const lines = () => `${Buffer.concat(connection.chunks)}`.split('\n').slice(1, -1)
+  while (lines().length === 0) await once(connection.socket, 'data')
+  return Object.assign(connection, { lines })
+}

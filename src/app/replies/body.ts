@@ -37,6 +37,7 @@ export function toBytes(chunk: unknown): Uint8Array {
 export async function* readStream(
   stream: AsyncIterable<unknown>,
   signal: AbortSignal,
+  encode = toBytes,
 ): AsyncGenerator<Uint8Array> {
   const { chunks, stop } =
     stream instanceof ReadableStream
@@ -44,7 +45,7 @@ export async function* readStream(
       : { chunks: stream, stop: () => isNodeStream(stream) && stream.destroy() }
   signal.addEventListener('abort', stop)
   try {
-    for await (const chunk of chunks) yield toBytes(chunk)
+    for await (const chunk of chunks) yield encode(chunk)
   } finally {
     signal.removeEventListener('abort', stop)
   }

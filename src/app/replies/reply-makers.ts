@@ -4,6 +4,7 @@ import { readForSending } from '../../disk/read-file.ts'
 import { parseMediaType } from '../../protocol/media-type.ts'
 import { type Query, withQuery } from '../../protocol/url-encoding.ts'
 import type { Content } from './body.ts'
+import { noteGenerator } from './first-piece.ts'
 import { NOT_FOUND, Reply } from './reply.ts'
 
 export interface RedirectOptions {
@@ -35,9 +36,9 @@ export const reply = {
   /** 11: asks for text that the client hides. */
   sensitiveInput: withMessage(11),
   /** 20, as `text/gemini` unless told otherwise. */
-  ok: (body: Content, mime?: string) => new Reply(20, mime, body),
+  ok: (body: Content, mime?: string) => new Reply(20, mime, noteGenerator(body)),
   /** 20 `text/plain`. */
-  text: (body: Content) => new Reply(20, 'text/plain', body),
+  text: (body: Content) => new Reply(20, 'text/plain', noteGenerator(body)),
   /** 20 `application/json`. */
   json: (value: unknown) => new Reply(20, 'application/json', JSON.stringify(value) ?? 'null'),
   /** 20 with a file, typed by its extension, or 51. The path is trusted. */

@@ -54,7 +54,7 @@ export class GeminiResponse {
     return this.#bytes ? this.#again(this.#bytes) : this.#stream()
   }
 
-  /** The whole body. This, `text` and `gemtext` may be called any number of times. */
+  /** The whole body. This, `text`, `json` and `gemtext` may be called any number of times. */
   bytes(): Promise<Buffer> {
     this.#bytes ??= buffer(this.#stream())
     return this.#bytes
@@ -63,6 +63,10 @@ export class GeminiResponse {
   async text(): Promise<string> {
     const charset = this.ok ? parseMediaType(this.meta).parameters.charset : undefined
     return decodeDeclared(await this.bytes(), charset)
+  }
+
+  async json<T = unknown>(): Promise<T> {
+    return JSON.parse(await this.text())
   }
 
   async gemtext(): Promise<Gemtext> {

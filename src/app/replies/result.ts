@@ -2,6 +2,7 @@ import { once } from 'node:events'
 import type { Readable } from 'node:stream'
 import type { AnyContext, Awaitable, Replyable } from '../types.ts'
 import { describeValue, isContent, isNodeStream, isStream, releaseStream } from './body.ts'
+import { noteGenerator, noteReturner } from './first-piece.ts'
 import { Reply } from './reply.ts'
 
 /** Turns what a handler returned into a reply, or `undefined` to pass on. Sync where it can be. */
@@ -13,7 +14,7 @@ export function toReply(result: unknown, c: AnyContext): Awaitable<Reply | undef
     return Promise.resolve(result).then((value) => toReply(value, c))
   }
   if (hasMethod<Replyable>(result, 'toReply')) return toReply(result.toReply(c as never), c)
-  if (isContent(result)) return toReply(new Reply(20, undefined, result), c)
+  if (isContent(result)) return toReply(new Reply(20, undefined, noteGenerator(result)), c)
   if (hasMethod<Response>(result, 'arrayBuffer') && 'ok' in result) {
     return toReply(fromFetch(result), c)
   }
@@ -30,6 +31,7 @@ function hasMethod<T>(value: unknown, name: keyof T): value is T {
 /** Ties a stream's life to the request's, since middleware may drop the reply that holds it. */
 function adopt(reply: Reply, stream: AsyncIterable<unknown>, c: AnyContext): Awaitable<Reply> {
   c.exchange.onFinish(() => releaseStream(stream))
+  noteReturner(stream, c)
   if (!isNodeStream(stream)) return reply
   // A file stream that cannot open should be an error, not a 20 with nothing after it.
   if (stream.errored) throw stream.errored

@@ -1,12 +1,13 @@
 import { fillSegments, literalHead, matchSegments, mayOverlap } from '../../protocol/segments.ts'
 import { Pace } from '../../protocol/timers.ts'
+import { isServed } from '../environment.ts'
 import type { Handler } from '../types.ts'
-import { type Declaration, declarationsOf } from './declarations.ts'
+import { appsWithin, type Declaration, declarationsOf } from './declarations.ts'
 import type { Layer, Mounted, Route } from './route-table.ts'
 import { isGuard, nameOf, roleOf, traitsOf, unwrap } from './traits.ts'
 import { frameOf, stopsOn } from './way.ts'
 
-/** Names each guard that can never run, and each zone that covers nothing. */
+/** Names each guard that can never run, each zone that covers nothing, and each write that came too early. */
 export async function audit(app: Mounted): Promise<string[]> {
   const faults: string[] = []
   const all = [...declarationsOf(app.table)]
@@ -25,6 +26,22 @@ export async function audit(app: Mounted): Promise<string[]> {
       closedTwin(declaration, mounts, guarding) ??
       (isZone(origin) ? await idleZone(declaration, answering, app) : undefined)
     if (fault) faults.push(`${origin.kind} ${host}${pattern}: ${fault}`)
+  }
+  return [...faults, ...(await lostWrites(app))]
+}
+
+async function lostWrites(app: Mounted): Promise<string[]> {
+  const faults: string[] = []
+  for (const { table, place } of appsWithin(app)) {
+    const { environment, wasCalled } = table
+    const [entry] =
+      wasCalled && environment && !isServed(environment)
+        ? await environment.store.list('', { limit: 1 })
+        : []
+    if (!entry) continue
+    faults.push(
+      `app.request${place && ` of the app at ${place}`} ran before the app was served, so what it stored ("${entry.key}") is lost. Make that call in onStart`,
+    )
   }
   return faults
 }

@@ -1,6 +1,6 @@
 import { findByHost } from '../../protocol/host.ts'
 import type { Segment } from '../../protocol/pattern.ts'
-import type { Layer, Route, RouteTable } from './route-table.ts'
+import type { Layer, Mounted, Route, RouteTable } from './route-table.ts'
 
 /** A middleware, route or mount, placed in the outermost app. */
 export interface Declaration {
@@ -34,4 +34,22 @@ export function* declarationsOf(
   for (const [name, app] of onlyHost === undefined ? table.hosts : []) {
     yield* declarationsOf(app.table, undefined, { host: name, base, prefix })
   }
+}
+
+/** An app with the state that it sees, and with its host and path. */
+export type Placed = Mounted & { place: string }
+
+/** An app and all within it, the outer first. One that stands in several places counts for the first. */
+export function appsWithin(app: Mounted): Placed[] {
+  const found = new Map<RouteTable, Placed>()
+  function add({ table, state: own }: Mounted, inherited: unknown, place: string): void {
+    if (found.has(table)) return
+    const state = own ?? inherited
+    found.set(table, { table, state, place })
+    for (const route of table.routes)
+      if (route.app) add(route.app, state, place + route.pattern.source)
+    for (const [host, inner] of table.hosts) add(inner, state, host + place)
+  }
+  add(app, undefined, '')
+  return [...found.values()]
 }

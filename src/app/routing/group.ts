@@ -121,7 +121,7 @@ export class Group<At extends Place = Place> {
   #below(pattern: string): string {
     if (this.#prefix === '' || typeof pattern !== 'string') return pattern
     if (pattern === '/' || pattern === '') return this.#prefix
-    if (pattern === '*') return `${this.#prefix}/*`
+    if (pattern === '*' || pattern === '(.*)') return `${this.#prefix}/*`
     // Left alone, a pattern without its slash is refused under its own name.
     return pattern.startsWith('/') ? this.#prefix + pattern : pattern
   }

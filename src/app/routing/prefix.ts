@@ -8,7 +8,7 @@ export function parsePrefix(source: string): Pattern {
   if (pattern.optional || (pattern.wildcard ?? '*') !== '*') {
     throw new TypeError(`Bad prefix "${source}": it cannot end in "?" or a named wildcard`)
   }
-  const bare = source.normalize().replace(/\/?\*?$/, '')
+  const bare = source.normalize().replace(/\/?(\*|\(\.\*\))?$/, '')
   return { ...parsePattern(bare || '/'), source: bare }
 }
 
@@ -26,9 +26,9 @@ export function matchPrefix(prefix: Pattern, path: string, offset: number): Para
   for (const segment of prefix.segments) {
     const slash = path.indexOf('/', start)
     const end = slash === -1 ? path.length : slash
-    const values = matchSegment(segment, path.slice(start, end))
+    const values = matchSegment(segment, showSegment(path.slice(start, end)))
     if (!values) return undefined
-    for (const [at, name] of segment.names.entries()) params[name] = showSegment(`${values[at]}`)
+    for (const [at, name] of segment.names.entries()) params[name] = values[at]
     start = end + 1
   }
   return params

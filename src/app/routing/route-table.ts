@@ -1,6 +1,7 @@
 import { hostPattern } from '../../protocol/host.ts'
 import { type Pattern, parsePattern } from '../../protocol/pattern.ts'
 import type { Environment } from '../environment.ts'
+import { Hooks } from '../life/hooks.ts'
 import { describeValue } from '../replies/body.ts'
 import type { ErrorHandler, Handler } from '../types.ts'
 import { parsePrefix } from './prefix.ts'
@@ -38,6 +39,12 @@ export class RouteTable {
   readonly hosts = new Map<string, Mounted>()
   /** That of the server which serves this app, for `app.request`. */
   environment: Environment | undefined
+  /** Those of the tests that are visiting it now. */
+  readonly lent: Environment[] = []
+  wasCalled = false
+  readonly hooks = new Hooks()
+  /** For each host that is one of several names of a capsule, all those names. */
+  readonly aliases = new Map<string, string[]>()
   onError: ErrorHandler | undefined
   notFound: Handler | undefined
 

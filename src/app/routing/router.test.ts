@@ -32,6 +32,18 @@ test.each([
   ['/files/*path', '/files/a/b/', { path: 'a/b/' }],
   ['/files/*path', '/files', { path: '' }],
   ['/files/*path', '/filesystem', undefined],
+  ['/p/:id(\\d+)', '/p/12', { id: '12' }],
+  ['/p/:id(\\d+)', '/p/12a', undefined],
+  ['/p/:id(\\d+)?', '/p', {}],
+  ['/:kind((?:a|b)*)/:name([^/]+).gmi', '/ab/c.gmi', { kind: 'ab', name: 'c' }],
+  ['/:slug([a-z-]+)-:id(\\d+)', '/green-tea-7', { slug: 'green-tea', id: '7' }],
+  // With backtracking, this would take for ever.
+  ['/:a((a+)+b)', `/${'a'.repeat(1000)}`, undefined],
+  ['/f/:rest+', '/f/a/b', { rest: 'a/b' }],
+  ['/f/:rest+', '/f/', undefined],
+  ['/f/:rest(.+)', '/f', undefined],
+  ['/f/:rest*', '/f', { rest: '' }],
+  ['/f/(.*)', '/f/a/b', { '*': 'a/b' }],
   ['*', '/a/b', { '*': 'a/b' }],
   ['/cafe\u0301', '/café', {}],
   ['/:name', '/constructor', { name: 'constructor' }],
@@ -66,4 +78,10 @@ test.each([
   ['/files/*path', '/files/*rest'],
 ])('%s conflicts with %s', (first, second) => {
   expect(() => routerOf(first, second)).toThrow(`"${second}" conflicts with "${first}"`)
+})
+
+test('a parameter with a constraint goes before one without', () => {
+  const router = routerOf('/:name', '/:id(\\d+)', '/:hex([\\da-f]+)')
+  expect(allMatches(router, '/12')).toEqual(['/:id(\\d+)', '/:hex([\\da-f]+)', '/:name'])
+  expect(allMatches(router, '/tea')).toEqual(['/:name'])
 })

@@ -28,7 +28,7 @@ interface Mixed<T> {
 /** One path segment deep. Its fields stand in the order in which they are tried. */
 class Node<T> {
   literals: Literals<Node<T>> | undefined
-  /** Segments that mix text and parameters, those with the most text first. */
+  /** Segments that mix text and parameters, or have a constraint: those with the most text first. */
   mixed: Mixed<T>[] | undefined
   parameter: Node<T> | undefined
   ends: Entry<T>[] | undefined
@@ -79,7 +79,12 @@ export class Router<T> {
     }
     // A route without a trailing slash also answers with one.
     if (node.ends && start >= path.length - 1) match ??= this.#take(node.ends, start)
-    return match ?? (node.wildcards && this.#take(node.wildcards, start))
+    if (match || !node.wildcards) return match
+    const hasRest = start < path.length - 1
+    return this.#take(
+      hasRest ? node.wildcards : node.wildcards.filter(({ pattern }) => !pattern.needsRest),
+      start,
+    )
   }
 
   #searchParameters(node: Node<T>, text: string, end: number, count: number): Match<T> | undefined {
@@ -135,18 +140,25 @@ function childFor<T>(node: Node<T>, segment: Segment): Node<T> {
     node.literals ??= new Literals()
     return node.literals.get(shape) ?? node.literals.add(shape, new Node())
   }
-  if (shape === ':') {
+  if (shape === ':' && !segment.constraint) {
     node.parameter ??= new Node()
     return node.parameter
   }
   node.mixed ??= []
-  const branch = node.mixed.find((other) => other.shape === shape) ?? {
+  const branch = node.mixed.find(
+    (other) =>
+      other.shape === shape && other.segment.constraint?.source === segment.constraint?.source,
+  ) ?? {
     shape,
     segment,
     node: new Node<T>(),
   }
   if (!node.mixed.includes(branch)) node.mixed.push(branch)
-  node.mixed.sort((a, b) => b.shape.length - a.shape.length)
+  node.mixed.sort(
+    (a, b) =>
+      b.shape.length - a.shape.length ||
+      Number(!a.segment.constraint) - Number(!b.segment.constraint),
+  )
   return branch.node
 }
 

@@ -1,4 +1,4 @@
-import type { ParamsOf } from '../../protocol/pattern.ts'
+import type { ParamsOf } from '../../protocol/pattern-types.ts'
 import type { Context } from '../context.ts'
 import type { Handler, Middleware } from '../types.ts'
 import type { Upload } from '../upload.ts'

@@ -8,10 +8,12 @@ import type { ServeFlags } from '../../config/settings.ts'
 import { dataDirectory } from '../../disk/data-dir.ts'
 import { statToServe } from '../../disk/errors.ts'
 import { messageOf } from '../../protocol/printable.ts'
+import { within } from '../../protocol/timers.ts'
 
 const DEFAULT_WEB_PORT = 8080
 /** An editor's save is often several changes in a row. */
 const SETTLE_MS = 60
+const STOP_MS = 3000
 const CODE = /\.([cm]?[jt]sx?|eta)$/
 /** An app that writes these on each request would otherwise reload the browser for ever. */
 const UNWATCHED = /(^|[/\\])(\.(?!meta$)|node_modules)|\.(json|log|db|sqlite3?)(-\w+)?$|~$/
@@ -66,7 +68,11 @@ class DevProcess {
   async stop(): Promise<void> {
     const child = this.#child
     this.#child = undefined
-    if (child?.kill('SIGKILL')) await once(child, 'exit')
+    if (!child?.kill('SIGTERM')) return
+    const exited = once(child, 'exit')
+    // One that is in an endless loop hears no other signal.
+    if (!(await within(STOP_MS, exited))) child.kill('SIGKILL')
+    await exited
   }
 
   #start(): void {

@@ -3,6 +3,13 @@ import { dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { dayOf } from '../../certificates/inspect.ts'
 import { causeOf, errorCode } from '../../disk/errors.ts'
+import { completePackage, nextSteps } from '../package-file.ts'
+
+const SCRIPTS = {
+  start: 'propus app.ts',
+  dev: 'propus dev app.ts',
+  test: 'tsc && tsx --test app.test.ts',
+}
 
 export async function initCommand(dir: string, { app }: { app?: boolean }): Promise<void> {
   for (const [name, contents] of Object.entries(app ? appFiles() : gemlogFiles())) {
@@ -10,12 +17,15 @@ export async function initCommand(dir: string, { app }: { app?: boolean }): Prom
     try {
       await mkdir(dirname(file), { recursive: true })
       const isNew = await writeFile(file, contents, { flag: 'wx' }).then(() => true, keepExisting)
-      console.log(isNew ? `Wrote ${file}` : `Kept  ${file}, which was there already`)
+      const added =
+        !isNew && name === 'package.json' ? await completePackage(file, JSON.parse(contents)) : []
+      if (added.length > 0) console.log(`Added to ${file}: ${added.join(', ')}`)
+      else console.log(isNew ? `Wrote ${file}` : `Kept  ${file}, which was there already`)
     } catch (error) {
       throw new Error(`Cannot write ${file}: ${causeOf(error)}`)
     }
   }
-  const next = app ? 'npm install, then npm test and npm run dev' : 'propus dev'
+  const next = app ? await nextSteps(join(dir, 'package.json'), SCRIPTS) : 'propus dev'
   console.log(`\nNext, in ${resolve(dir)}: ${next}`)
 }
 
@@ -50,11 +60,7 @@ function appFiles(): Record<string, string> {
     'package.json': json({
       private: true,
       type: 'module',
-      scripts: {
-        start: 'propus app.ts',
-        dev: 'propus dev app.ts',
-        test: 'tsc && tsx --test app.test.ts',
-      },
+      scripts: SCRIPTS,
       dependencies: { propus },
       devDependencies: { '@types/node': '^20', tsx: '^4', typescript: '^7' },
     }),

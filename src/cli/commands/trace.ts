@@ -5,7 +5,10 @@ import { printAndExit } from '../../hosting/report.ts'
 import { trace } from '../../testing/index.ts'
 
 type Flags = Partial<
-  Record<'input' | 'upload' | 'mime' | 'token' | 'name' | 'cert' | 'profile', string>
+  Record<
+    'input' | 'upload' | 'mime' | 'token' | 'name' | 'cert' | 'profile' | 'heapProfile',
+    string
+  >
 >
 
 export async function traceCommand(path: string, urls: string[], flags: Flags): Promise<void> {

@@ -1,11 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { Reply } from '../../app/replies/reply.ts'
 import { ignoreAbsent } from '../../disk/errors.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import type { Contents } from '../../pages/contents.ts'
 import type { Pages } from '../../pages/pages.ts'
 import { pathToUrl } from '../../protocol/path.ts'
-import { Pace } from '../../protocol/timers.ts'
+import { Pace, within } from '../../protocol/timers.ts'
 import { type Entry, entryOf } from '../gemlog/gemlog.ts'
 import { SEARCH } from '../made-names.ts'
 import { SiteIndex } from './site-index.ts'
@@ -26,11 +25,13 @@ export class Search {
     caughtUp.catch(() => {})
     const query = input?.trim()
     if (!query) return PROMPT
-    const waiting = new AbortController()
-    const isLate = await Promise.race([caughtUp, sleep(MAX.waitMs, true, waiting)]).finally(() =>
-      waiting.abort(),
+    if (
+      !(await within(
+        MAX.waitMs,
+        caughtUp.then(() => true),
+      ))
     )
-    if (isLate) return NOT_READY
+      return NOT_READY
 
     const terms = [...new Set(termsOf(query, true))].slice(0, MAX.terms)
     const found = await this.#openPagesWith(terms, pages)

@@ -1,7 +1,7 @@
 import { NOT_FOUND, Reply } from '../../app/replies/reply.ts'
 import type { Handler } from '../../app/types.ts'
 import { statToServe } from '../../disk/errors.ts'
-import { promptAgain } from '../../middleware/validate.ts'
+import { ask } from '../../middleware/validate.ts'
 import { USUAL_EXTENSION } from '../../pages/extensions.ts'
 import { Pages } from '../../pages/pages.ts'
 import { Site } from '../../pages/site.ts'
@@ -30,7 +30,7 @@ export function createPage(dir: string, options: { mountedAt?: string } = {}): H
   return async function createPage(c, next) {
     const typed = c.input?.trim().normalize()
     if (!typed) return new Reply(10, PROMPT)
-    const askAgain = (reason: string) => new Reply(10, promptAgain(reason, PROMPT))
+    const askAgain = (reason: string) => ask(10, PROMPT, c, reason)
     const pages = Pages.seen(site, c, base)
     if (!pages) return NOT_FOUND
 

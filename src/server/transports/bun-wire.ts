@@ -36,6 +36,10 @@ class BunWire implements Wire {
     this.remoteAddress = plainAddress(socket.remoteAddress ?? '')
   }
 
+  get remotePort(): number {
+    return this.#socket.remotePort
+  }
+
   onHandshake(): void {
     this.#certificate ??= this.#socket.getPeerX509Certificate() ?? undefined
     this.listener?.onSecure()

@@ -43,6 +43,7 @@ function destroyItself(this: Socket): void {
 
 class NodeWire implements Wire {
   remoteAddress: string
+  remotePort: number | undefined
   readonly #options: TransportOptions
   /** The TCP socket at first, then the TLS socket around it. */
   #socket: Socket
@@ -56,6 +57,7 @@ class NodeWire implements Wire {
     this.#tcp = socket
     this.#options = options
     this.remoteAddress = plainAddress(socket.remoteAddress ?? '')
+    this.remotePort = socket.remotePort
     // Every error is followed by 'close', which is all that matters here.
     socket.on('error', ignore)
   }
@@ -72,10 +74,11 @@ class NodeWire implements Wire {
       this.#chooseCertificate(listener)
       return
     }
-    peek(this.#socket, readProxyHeader, ({ isValid, address, consumed = 0 }) => {
+    peek(this.#socket, readProxyHeader, ({ isValid, address, port, consumed = 0 }) => {
       if (!isValid) return this.destroy()
       this.#proxyHeaderBytes = consumed
       this.remoteAddress = plainAddress(address ?? this.remoteAddress)
+      this.remotePort = port ?? this.remotePort
       listener.onAddress()
       if (!this.#socket.destroyed) this.#chooseCertificate(listener)
     })

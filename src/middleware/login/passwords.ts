@@ -1,5 +1,5 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto'
-import { Lanes } from '../disk/turns.ts'
+import { Lanes } from '../../disk/turns.ts'
 
 /** 32 MiB and three passes, so that several logins at once fit a small machine. */
 const COST = { ln: 15, r: 8, p: 3 }

@@ -1,6 +1,6 @@
-import { networkOf } from '../protocol/address.ts'
-import type { Store } from '../store/store.ts'
-import { type Rate, takeStoredToken } from './bucket.ts'
+import { networkOf } from '../../protocol/address.ts'
+import type { Store } from '../../store/store.ts'
+import { type Rate, takeStoredToken } from '../bucket.ts'
 
 /** One address may try this many names' worth, and all addresses together this much on one name. */
 const SPREAD = 10

@@ -1,0 +1,20 @@
+import { type Context, type Middleware, reply } from 'propus'
+import { csrf, passwordLogin } from 'propus/middleware'
+import { Members } from './members.ts'
+
+export const login = passwordLogin({
+  check: (name, password, c) => new Members(c.store).verify(name, password),
+})
+export const ownLink = csrf()
+
+/** Gives the layout and the views what their links need. */
+export const whoIsIt: Middleware = async (c) => {
+  c.locals.token = await ownLink.token(c)
+  c.locals.isModerator = await new Members(c.store).isModerator(c.locals.account)
+}
+
+export function moderatorsOnly(c: Context) {
+  return c.locals.isModerator
+    ? undefined
+    : reply.certificateNotAuthorized('Only the moderator may do that')
+}
