@@ -60,13 +60,9 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
     ? asFullStore(options.store)
     : sqliteStore(join(dataDir, 'store.sqlite'))
   const messages = new Messages(store[CARRIER] ?? options.carrier)
-  const fixtures = {
-    dataDir,
-    store,
-    messages,
-    limitStore: options.limitStore,
-    ports: new Set<number>(),
-  }
+  // A request may come to the first address while the second is still being opened.
+  const ports = new Set(wantedPort === 0 ? [] : [wantedPort])
+  const fixtures = { dataDir, store, messages, limitStore: options.limitStore, ports }
   let setup = await setUp(app, options, fixtures)
   keepPrivate(dataDir)
   for (const each of new Set([store, options.limitStore])) await each?.[CHECK]?.()
@@ -98,7 +94,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
     .then(() => listenOnAll(transport, addressesOf(options), wantedPort))
     .catch((error) => end().then(() => Promise.reject(error)))
   life.serve(app)
-  for (const listener of listeners) fixtures.ports.add(listener.port)
+  for (const listener of listeners) ports.add(listener.port)
   const port = listeners[0]?.port as number
   setup.certificateSet.look()
   const refresh = () => Promise.all(listeners.map((listener) => listener.refresh?.()))

@@ -24,6 +24,25 @@ export function mendCode(code: string): string {
   return `var {${GLOBALS}} = this.globals; {${marked}\n}`
 }
 
+/** Eta counts the lines before each tag from the top, which takes time by the square of a template's size. */
+export function countLinesOnce(eta: Eta): void {
+  const { parse } = eta
+  const withoutCounting = Object.create(eta, { config: { value: { ...eta.config, debug: false } } })
+  eta.parse = (source) => {
+    let [at, line] = [0, 1]
+    const goTo = (end: number) => {
+      for (; at < end; at++) if (source[at] === '\n') line++
+    }
+    return parse.call(withoutCounting, source).map((node) => {
+      if (typeof node === 'string') return node
+      goTo(source.indexOf('<%', at))
+      const lineNo = line
+      goTo(source.indexOf('%>', source.indexOf(node.val, at + 2) + node.val.length))
+      return { ...node, lineNo }
+    })
+  }
+}
+
 /** Compiles one template. Whatever is wrong with it is reported as `file:line: message`. */
 export function compileTemplate(eta: Eta, file: string, text: string): TemplateFunction {
   // The line break moves into the tag: it is not printed, but still counts for line numbers.

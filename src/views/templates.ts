@@ -16,7 +16,7 @@ import { GEMTEXT } from '../protocol/header.ts'
 import { escapeMarkup } from '../protocol/markup.ts'
 import { url } from '../protocol/pattern-url.ts'
 import { messageOf } from '../protocol/printable.ts'
-import { compileTemplate, mendCode } from './compile-template.ts'
+import { compileTemplate, countLinesOnce, mendCode } from './compile-template.ts'
 
 const EXTENSION = '.gmi.eta'
 const MARKUP = /[/+](xml|html)$|\.(xml|html|atom|rss|svg)$/
@@ -83,6 +83,7 @@ class Templates implements Renderer {
       escapeFunction: (value) => this.#hold(value),
       plugins: [{ processFnString: mendCode }],
     })
+    countLinesOnce(this.#eta)
     // Eta calls these for `include` and `layout`, and when a template throws.
     this.#eta.render = (name, data, options) => this.#run(String(name), data, options)
     this.#eta.RuntimeErr = (error, _source, line, file) => {
