@@ -27,6 +27,15 @@ export default defineConfig({
       {
         extends: true,
         test: {
+          name: 'release',
+          include: ['test/{wire,release}/*.test.ts'],
+          env: { PROPUS_RUNTIME: 'executable' },
+          testTimeout: 120_000,
+        },
+      },
+      {
+        extends: true,
+        test: {
           name: 'unit',
           include: [
             '{src,examples}/**/*.test.ts',

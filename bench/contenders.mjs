@@ -48,6 +48,25 @@ const command =
     ],
   ]
 
+/** As an operator runs it: from a config, and with a log, as Molly Brown has. */
+const executable =
+  (...names) =>
+  (port) => {
+    const host = (name) => `[[host]]
+    name = "${name}"
+    folder = "site"
+    ${name === 'localhost' ? 'cert = "cert.pem"\nkey = "key.pem"' : ''}
+    path = [{ at = "/private", identity = { fingerprints = "${identity.fingerprint}" } }]`
+    const settings = [
+      `port = ${port}`,
+      'listen = "127.0.0.1"',
+      'data-dir = "data"',
+      'log.file = "/dev/null"',
+    ]
+    writeFileSync(`${folder}/${port}.toml`, [...settings, ...names.map(host)].join('\n'))
+    return [fromRoot(`release/propus-linux-${process.arch}`), '--config', `${port}.toml`]
+  }
+
 function mollyBrown(port) {
   const settings = {
     Hostname: 'localhost',
@@ -66,12 +85,14 @@ function mollyBrown(port) {
 
 const COMMANDS = {
   'Propus on Node': script(process.execPath, 'propus'),
-  'Propus on Bun': script(fromRoot('tools/node_modules/.bin/bun'), 'propus'),
+  'The executable': executable('localhost'),
   'bare node:tls': script(process.execPath, 'bare'),
   'Molly Brown': mollyBrown,
   'gemini-server': script(process.execPath, 'gemini-server'),
   'propus --quiet': command('--quiet'),
   'propus, logging': command(),
+  'The executable, two hosts': executable('other.localhost', 'localhost'),
+  'Propus on Bun': script(fromRoot('tools/node_modules/.bin/bun'), 'propus'),
 }
 
 export const NAMES = Object.keys(COMMANDS)

@@ -1,7 +1,8 @@
 // The benchmark's load generator. It is in C so that one core of it can keep any server busy.
 // It talks only to 127.0.0.1, and compares every reply with a file.
 //
-// usage: load PORT PATH BODY_FILE REQUESTS WIDTH GROUP (fresh | resume | identity CERT KEY)
+// usage: load PORT PATH BODY_FILE REQUESTS WIDTH GROUP (fresh | nagle | resume | identity CERT KEY)
+// With nagle it leaves TCP_NODELAY off, as Python's and gmid's clients do.
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <openssl/err.h>
@@ -32,7 +33,7 @@ static SSL_CTX *context;
 static char line[1100], *expected;
 static size_t expected_size;
 static int port;
-static bool resumes;
+static bool resumes, uses_nagle;
 static struct { long begun, done, right, clean, resumed; } count;
 
 static double milliseconds(void) {
@@ -45,7 +46,7 @@ static void begin(int slot) {
   Client *client = &clients[slot];
   *client = (Client){.tls = SSL_new(context), .session = client->session, .began = milliseconds()};
   int fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK, 0);
-  setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+  if (!uses_nagle) setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
   struct sockaddr_in to = {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
   connect(fd, (struct sockaddr *)&to, sizeof to);
   SSL_set_fd(client->tls, fd);
@@ -115,6 +116,7 @@ int main(int argc, char **argv) {
   require(width > 0 && width <= MAX_WIDTH && total >= width, "bad REQUESTS or WIDTH");
   port = atoi(argv[1]);
   resumes = !strcmp(argv[7], "resume");
+  uses_nagle = !strcmp(argv[7], "nagle");
   snprintf(line, sizeof line, "gemini://localhost:%d%s\r\n", port, argv[2]);
   FILE *file = fopen(argv[3], "rb");
   require(file, "cannot read BODY_FILE");
@@ -145,6 +147,7 @@ int main(int argc, char **argv) {
   }
   double elapsed = milliseconds() - start;
   qsort(waits, count.done, sizeof *waits, by_value);
-  printf("{\"right\":%ld,\"clean\":%ld,\"resumed\":%ld,\"ms\":%.1f,\"p99\":%.2f}\n", count.right,
-         count.clean, count.resumed, elapsed, waits[count.done * 99 / 100]);
+  printf("{\"right\":%ld,\"clean\":%ld,\"resumed\":%ld,\"ms\":%.1f,\"p50\":%.3f,\"p99\":%.2f}\n",
+         count.right, count.clean, count.resumed, elapsed, waits[count.done / 2],
+         waits[count.done * 99 / 100]);
 }

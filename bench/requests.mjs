@@ -6,40 +6,58 @@ import {
   firstReply,
   fromRoot,
   median,
-  peakMemoryMb,
   printTable,
+  privateMemoryMb,
 } from './harness.mjs'
 
 const WIDTH = 32
 const WARM_UP_ROUNDS = 20
-const [NODE, BUN, BARE, MOLLY, RIVAL, QUIET, LOGGING] = NAMES
+const [NODE, ONE_FILE, BARE, MOLLY, RIVAL, QUIET, LOGGING, TWO_HOSTS, BUN] = NAMES
 
 const WORK = {
-  page: { path: '/page.gmi', servers: NAMES },
+  page: { path: '/page.gmi', servers: NAMES.filter((name) => name !== BUN) },
   dynamic: { path: '/posts/7', servers: [NODE, BUN, BARE, RIVAL] },
   resumed: { path: '/page.gmi', mode: ['resume'] },
   identity: {
     path: '/private/page.gmi',
     mode: ['identity', `${folder}/member.crt`, `${folder}/member.key`],
   },
-  file: { path: '/big.bin', body: 'big.bin', requests: 64, servers: [NODE, BUN, MOLLY, RIVAL] },
-  stream: { path: '/huge.bin', body: 'huge.bin', requests: 32, servers: [NODE, BUN, MOLLY] },
+  file: {
+    path: '/big.bin',
+    body: 'big.bin',
+    requests: 64,
+    servers: [NODE, ONE_FILE, MOLLY, RIVAL],
+  },
+  stream: { path: '/huge.bin', body: 'huge.bin', requests: 32, servers: [NODE, ONE_FILE, MOLLY] },
+  // One request at a time, so its figure is the wait and not the work.
+  nagle: {
+    path: '/page.gmi',
+    mode: ['nagle'],
+    requests: 40,
+    width: 1,
+    servers: [NODE, ONE_FILE, MOLLY],
+    figure: 'p50',
+  },
 }
 
 const TARGETS = [
   ['page', NODE, BARE, 1.1],
   ['dynamic', NODE, BARE, 1.1],
-  ['page', BUN, MOLLY, 0.75],
+  ['page', ONE_FILE, MOLLY, 0.7],
+  ['page', TWO_HOSTS, MOLLY, 0.8],
+  ['identity', ONE_FILE, MOLLY, 0.8],
+  ['nagle', ONE_FILE, MOLLY, 1.5],
+  ['nagle', NODE, MOLLY],
   ['file', NODE, MOLLY, 1.3],
-  ['file', BUN, MOLLY, 0.85],
+  ['file', ONE_FILE, MOLLY, 0.65],
   ['stream', NODE, MOLLY],
-  ['stream', BUN, MOLLY],
+  ['stream', ONE_FILE, MOLLY],
   ['page', LOGGING, QUIET, 1.05],
 ]
 
 function measure({ name, port, child }, work, group) {
-  const { path, body = 'page.gmi', requests = 400, mode = ['fresh'] } = work
-  const args = [port, path, `${folder}/site/${body}`, requests, WIDTH, group, ...mode]
+  const { path, body = 'page.gmi', requests = 400, width = WIDTH, mode = ['fresh'] } = work
+  const args = [port, path, `${folder}/site/${body}`, requests, width, group, ...mode]
   const before = cpuMicroseconds(child.pid)
   const result = JSON.parse(execFileSync('taskset', ['-c', '1', `${folder}/load`, ...args]))
   const cpu = (cpuMicroseconds(child.pid) - before) / requests
@@ -49,7 +67,13 @@ function measure({ name, port, child }, work, group) {
       `${name} failed some of ${requests} requests for ${path}: ${JSON.stringify(result)}`,
     )
   }
-  return { cpu, rate: (requests / result.ms) * 1000, p99: result.p99 }
+  return {
+    cpu,
+    rate: (requests / result.ms) * 1000,
+    p50: result.p50,
+    p99: result.p99,
+    memory: privateMemoryMb(child.pid),
+  }
 }
 
 export async function benchRequests(works, { rounds, group, only }) {
@@ -58,7 +82,7 @@ export async function benchRequests(works, { rounds, group, only }) {
   const ratios = []
   for (const label of works) {
     const work = WORK[label]
-    const names = (work.servers ?? [NODE, BUN, BARE, MOLLY, RIVAL]).filter((name) =>
+    const names = (work.servers ?? [NODE, ONE_FILE, BARE, MOLLY, RIVAL]).filter((name) =>
       new RegExp(only).test(name),
     )
     const servers = []
@@ -83,7 +107,9 @@ export async function benchRequests(works, { rounds, group, only }) {
       rows.push([
         label,
         name,
-        ...[...figures, peakMemoryMb(child.pid)].map((figure) => figure.toFixed(0)),
+        ...[...figures, Math.max(...samples.map(({ memory }) => memory))].map((figure) =>
+          figure.toFixed(0),
+        ),
       ])
       child.kill('SIGKILL')
     }
@@ -92,7 +118,8 @@ export async function benchRequests(works, { rounds, group, only }) {
         (wanted) => servers.find((server) => server.name === wanted)?.samples,
       )
       if (!ours || !theirs) continue
-      const each = ours.map((sample, round) => sample.cpu / theirs[round].cpu)
+      const { figure = 'cpu' } = work
+      const each = ours.map((sample, round) => sample[figure] / theirs[round][figure])
       const spread = `${Math.min(...each).toFixed(2)} to ${Math.max(...each).toFixed(2)}`
       ratios.push([
         label,
@@ -103,8 +130,11 @@ export async function benchRequests(works, { rounds, group, only }) {
       ])
     }
   }
-  printTable(['Work', 'Server', 'CPU µs a request', 'Requests a second', 'p99 ms', 'Peak MB'], rows)
-  printTable(['Work', 'Ratio of CPU', 'Median', 'Rounds', 'Target'], ratios)
+  printTable(
+    ['Work', 'Server', 'CPU µs a request', 'Requests a second', 'p99 ms', 'Private MB'],
+    rows,
+  )
+  printTable(['Work', 'Ratio', 'Median', 'Rounds', 'Target'], ratios)
 }
 
 export const WORKS = Object.keys(WORK)

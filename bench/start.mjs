@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { startContender } from './contenders.mjs'
 import { firstReply, median, printTable } from './harness.mjs'
 
-const NAMES = ['bare node:tls', 'Propus on Node', 'propus, logging']
+const NAMES = ['bare node:tls', 'Propus on Node', 'propus, logging', 'The executable']
 
 export async function benchStart({ rounds }) {
   const times = NAMES.map(() => [])

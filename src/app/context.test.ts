@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
 import { makeFolder } from '../../test/support/folders.ts'
+import { serving } from '../../test/support/serving.ts'
 import { serveFiles } from '../files/index.ts'
 import { App, GeminiError, reply } from '../index.ts'
 import { requireIdentity } from '../middleware/index.ts'
@@ -75,4 +76,13 @@ test('a guard with a constraint covers what a route with it does, and a folder u
     .mount('/:id(\\d+)', requireIdentity(), serveFiles(folder))
     .mount('/open', serveFiles(folder))
   for (const path of ['/a%2Fb-x', '/1/a', '/open/a']) assertStatus(await visitor(app).get(path), 60)
+})
+
+test('marks of a pattern that stand in the wrong place are warned of', async () => {
+  const app = new App()
+  for (const pattern of ['/:a+/x', '/(\\d+)', '/tea_(drink)']) app.get(pattern, () => '')
+  expect((await serving(app)).logs).toEqual([
+    expect.stringContaining('/:a+/x: its marks'),
+    expect.stringContaining('(\\d+): its marks'),
+  ])
 })

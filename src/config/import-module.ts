@@ -1,13 +1,16 @@
 // A module is given the Propus that is running, so a lone app.ts works where nothing is installed.
+
 import { createRequire } from 'node:module'
+import { posix } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { type BunApi, bun } from '../runtime/bun.ts'
+import { ownModule } from '../runtime/own-files.ts'
 
 const entryPoints: Record<string, string> = Object.fromEntries(
   Object.entries<string>(createRequire(import.meta.url)('../../package.json').exports).map(
     ([name, target]) => [
       `propus${name.slice(1)}`,
-      fileURLToPath(new URL(`../../${target}`, import.meta.url)),
+      fileURLToPath(ownModule(posix.relative('dist', target))),
     ],
   ),
 )

@@ -5,6 +5,7 @@ import type { AnyApp } from '../app/routing/group.ts'
 import { isApp } from '../app/routing/route-table.ts'
 import { keepUnwritable } from '../disk/private-files.ts'
 import { messageOf } from '../protocol/printable.ts'
+import { ownModule } from '../runtime/own-files.ts'
 import { importDefault } from './import-module.ts'
 
 export function isModulePath(path: string): boolean {
@@ -38,7 +39,7 @@ export function projectFolder(module: string): string {
 
 /** The message, and the place in the user's own code that the stack would have shown. */
 function summarize(error: unknown): string {
-  const ownFolder = fileURLToPath(new URL('..', import.meta.url))
+  const ownFolder = fileURLToPath(ownModule('.'))
   const stack = error instanceof Error ? (error.stack ?? '') : ''
   const place = [...stack.matchAll(/^ +at .*?(?:file:\/\/)?(\/[^()]*:\d+):\d+\)?$/gm)]
     .map(([, found]) => found as string)

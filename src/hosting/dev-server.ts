@@ -28,6 +28,8 @@ const LOCAL_NAME = /^(localhost|.+\.localhost|127\.0\.0\.1|\[::1\])$/
 
 /** How long `onStop` and a running job may hold a restart up. */
 const SHUTDOWN_MS = 2000
+/** Enough for a subscription to end cleanly. */
+const LAST_WORDS_MS = 100
 
 let stop: () => unknown = () => process.exit(0)
 const browsers = new Set<ReadableStreamDefaultController>()
@@ -63,7 +65,7 @@ async function start({
     })
   stop = async () => {
     // A reader who is still there is of no account, but the app's own ending is.
-    server.reception.lobby.dismissAll()
+    setTimeout(() => server.reception.lobby.dismissAll(), LAST_WORDS_MS)
     await server.close()
     process.exit(0)
   }

@@ -5,6 +5,7 @@ import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import type { KeyPair } from '../certificates/create.ts'
 import type { Invocation } from '../config/settings.ts'
+import { ownModule } from '../runtime/own-files.ts'
 import { logToStderr } from '../warnings/standard-streams.ts'
 import { closeUndeliveredConnections } from './handover.ts'
 import { relayMessages } from './worker-messages.ts'
@@ -38,7 +39,7 @@ export class Workers {
 
   constructor(invocation: Invocation) {
     this.#invocation = invocation
-    cluster.setupPrimary({ exec: fileURLToPath(new URL('worker.js', import.meta.url)), args: [] })
+    cluster.setupPrimary({ exec: fileURLToPath(ownModule('hosting/worker.js')), args: [] })
     relayMessages()
   }
 

@@ -1,5 +1,6 @@
+import type { Context } from '../app/context.ts'
 import { Reply } from '../app/replies/reply.ts'
-import type { AnyContext, Awaitable } from '../app/types.ts'
+import type { AnyContext, Awaitable, Untyped } from '../app/types.ts'
 
 /** The part of https://standardschema.dev that is needed here. Valibot, Zod and ArkType meet it. */
 export interface StandardSchema<Output = unknown> {
@@ -15,7 +16,7 @@ export interface StandardSchema<Output = unknown> {
 /** Returns the reason to ask again, or `false`; or else nothing, or `true`, to accept. */
 export type Check<Input> = (
   input: Input,
-  c: AnyContext,
+  c: Context<Untyped>,
 ) => Awaitable<string | boolean | undefined | void>
 
 export type Validator<Input> = StandardSchema | Check<Input>
@@ -33,12 +34,12 @@ export async function validate<Input>(
     const { value, issues } = await validator['~standard'].validate(input)
     return issues ? { reason: issues[0]?.message ?? 'That is not valid' } : { value }
   }
-  const verdict = await validator?.(input, c)
+  const verdict = await validator?.(input, c as Context<Untyped>)
   if (verdict && typeof verdict === 'string') return { reason: verdict }
   return verdict || verdict === undefined ? { value: input } : { reason: 'That is not valid' }
 }
 
-export type Prompt = string | ((c: AnyContext) => Awaitable<string>)
+export type Prompt = string | ((c: Context<Untyped>) => Awaitable<string>)
 
 /** Asks, after the reason if it is asking again. */
 export async function ask(
@@ -47,7 +48,7 @@ export async function ask(
   c: AnyContext,
   reason?: string,
 ): Promise<Reply> {
-  const question = typeof prompt === 'function' ? await prompt(c) : prompt
+  const question = typeof prompt === 'function' ? await prompt(c as Context<Untyped>) : prompt
   return new Reply(
     status,
     reason === undefined ? question : `${reason.replace(/(?<![.!?])$/, '.')} ${question}`,

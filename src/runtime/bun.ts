@@ -8,7 +8,6 @@ export interface BunApi {
     ipv6Only: boolean
     exclusive: boolean
     allowHalfOpen: boolean
-    tls: { cert: string; key: string; requestCert: boolean; rejectUnauthorized: boolean }
     socket: BunHandlers<Data>
   }): { port: number; stop(): void }
   gc(isSynchronous: boolean): void
@@ -23,10 +22,10 @@ interface BunLoader {
 }
 
 export interface BunHandlers<Data> {
-  open(socket: BunSocket<Data>): void
-  handshake(socket: BunSocket<Data>): void
+  open?(socket: BunSocket<Data>): void
+  handshake?(socket: BunSocket<Data>, hasSucceeded: boolean): void
   data(socket: BunSocket<Data>, bytes: Buffer): void
-  drain(socket: BunSocket<Data>): void
+  drain?(socket: BunSocket<Data>): void
   end(socket: BunSocket<Data>): void
   close(socket: BunSocket<Data>): void
   error(socket: BunSocket<Data>, error: Error): void
@@ -34,9 +33,19 @@ export interface BunHandlers<Data> {
 
 export interface BunSocket<Data> {
   data: Data | undefined
+  readonly fd: number
   readonly remoteAddress: string | undefined
   readonly remotePort: number
   readonly localPort: number
+  /** Gives the socket as it was, and the TLS socket around it. */
+  upgradeTLS(options: {
+    isServer: true
+    /** What has been read of the handshake already. */
+    initialData: Buffer
+    tls: { secureContext: unknown; requestCert: boolean; rejectUnauthorized: boolean }
+    socket: BunHandlers<Data>
+    data: Data
+  }): [BunSocket<Data>, BunSocket<Data>]
   /** Gives the number of bytes taken, or -1 once the socket is closed. It buffers nothing. */
   write(bytes: Uint8Array): number
   /** Sends close_notify, and keeps reading. */

@@ -1,5 +1,6 @@
 import { Worker, type WorkerOptions } from 'node:worker_threads'
 import type { Answer, Call, Methods } from './answer.ts'
+import { ownModule } from './own-files.ts'
 
 interface Waiting {
   resolve(value: never): void
@@ -16,7 +17,7 @@ export class Thread<Api extends Methods> {
   /** `module` is its path within the built package. */
   constructor(module: string, options: WorkerOptions = {}) {
     // The process's own flags, such as --input-type, may be ones that a thread refuses.
-    this.#worker = new Worker(new URL(`../../dist/${module}`, import.meta.url), {
+    this.#worker = new Worker(ownModule(module), {
       execArgv: [],
       ...options,
     })

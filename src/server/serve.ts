@@ -97,11 +97,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   for (const listener of listeners) ports.add(listener.port)
   const port = listeners[0]?.port as number
   setup.certificateSet.look()
-  const refresh = () => Promise.all(listeners.map((listener) => listener.refresh?.()))
-  const watcher = setInterval(() => {
-    setup.certificateSet.look()
-    refresh().catch((error) => setup.environment.log(`Cannot listen again: ${error.message}`))
-  }, CERTIFICATE_CHECK_MS).unref()
+  const watcher = setInterval(() => setup.certificateSet.look(), CERTIFICATE_CHECK_MS).unref()
 
   async function shutDown(): Promise<void> {
     clearInterval(watcher)
@@ -116,7 +112,6 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
     reception.settings = setup
     if (closed) return life.stop()
     life.serve(nextApp)
-    await refresh()
   }
   const reloads = new Turns()
   let closed: Promise<void> | undefined

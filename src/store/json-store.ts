@@ -58,14 +58,14 @@ export class JsonStore implements FullStore {
     key: string,
     change: (current: T | undefined) => T | null,
     options?: WriteOptions,
-  ): Promise<T | undefined> {
+  ): Promise<T> {
     let written: string | undefined
     const changeText: Change = ([current]) => {
       written = encodeUpdate(change(decode(current)), key)
       return [written]
     }
     await this.#backend.swap([encodeKey(key)], changeText, ttlOf(options))
-    return decode(written)
+    return decode(written) as T
   }
 
   async updateMany(

@@ -50,6 +50,17 @@ type Each<List, Else> = { [At in keyof List]: List[At] | Else }
 
 /** What each built-in store is. */
 export interface FullStore extends Store {
+  /** A change that never deletes always gives a value. */
+  update<T>(
+    key: string,
+    change: (current: T | undefined) => NonNullable<T>,
+    options?: WriteOptions,
+  ): Promise<T>
+  update<T>(
+    key: string,
+    change: (current: T | undefined) => T | null,
+    options?: WriteOptions,
+  ): Promise<T | undefined>
   /**
    * The entries whose keys start with `prefix`, in order of key.
    *

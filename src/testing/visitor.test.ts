@@ -166,6 +166,12 @@ test.each([false, true])(
       await never
     })
     const guest = visitor(app, { tls, timeout: 500 })
+    await expect(
+      visitor(
+        new App().onStart(() => never),
+        { timeout: 10 },
+      ).get('/'),
+    ).rejects.toThrow('onStart did not end')
     await expect(guest.get('/hang')).rejects.toThrow('did not end within 500 ms')
     await expect(guest.get('/')).rejects.toThrow('< begun')
     const live = await guest.open('/')

@@ -173,11 +173,15 @@ export class Visitor {
   async #setOut(
     line: string,
     body: Uint8Array | undefined,
-    { leaveAfter = MAX_VISIT_BYTES, locals }: VisitOptions,
+    options: VisitOptions,
     earlier: Visit | undefined,
   ) {
     const shared = environmentFor(this.#app, this.#options.store)
-    await startUnserved(this.#app, shared)
+    const { timeout = this.#options.timeout ?? Number.POSITIVE_INFINITY } = options
+    const starting = startUnserved(this.#app, shared)
+    if (starting && !(await within(timeout, starting)))
+      fail(`onStart did not end within ${timeout} ms`, undefined)
+    const { leaveAfter = MAX_VISIT_BYTES, locals } = options
     const errors: unknown[] = []
     const logs: string[] = []
     const environment: Environment = {

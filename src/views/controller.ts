@@ -45,26 +45,26 @@ type Entry<Name> =
  * const posts = controller({ name: 'posts', actions: { show: (c) => ({ id: c.params.id }) } })
  * app.get('/posts/:id', posts.show)
  */
+export function controller<Name extends string = never, C = Context>(
+  // For a call that names its types.
+  options: [Name] extends [never] ? never : NoInfer<ControllerOptions<Name, C>>,
+): Record<Name, Handler<C>>
+export function controller<Name extends string, C = Context>(
+  // What a dispatch of its own makes of the context and the data cannot be known.
+  options: ControllerOptions<Name, C> & { dispatch: unknown },
+): Record<Name, Handler<C>>
 export function controller<
   Name extends string,
   Actions,
-  Dispatch,
   const Use extends readonly Entry<NoInfer<Name>>[] = readonly Entry<Name>[],
   State = unknown,
-  Locals = Untyped,
 >(options: {
   name?: string
   use?: Use
-  actions: Actions & { [N in Name]: LooseAction<Context<State, Locals> & AddedFor<Use, N>> }
-  // What a dispatch of its own makes of the data cannot be known.
-  views?: {
-    [N in NoInfer<Name>]?: View<unknown extends Dispatch ? DataFor<At<Actions, N>> : never>
-  }
-  dispatch?: Dispatch & ControllerOptions<Name, Context<State, Locals>>['dispatch']
+  actions: Actions & { [N in Name]: LooseAction<Context<State> & AddedFor<Use, N>> }
+  views?: { [N in NoInfer<Name>]?: View<DataFor<At<Actions, N>>> }
+  dispatch?: ControllerOptions<Name, Context<State>>['dispatch']
 }): { [N in keyof Actions]: Handler<NeedsOf<Actions[N], AddedFor<Use, N>>> }
-export function controller<Name extends string = never, C = Context>(
-  options: [Name] extends [never] ? never : NoInfer<ControllerOptions<Name, C>>,
-): Record<Name, Handler<C>>
 export function controller<Name extends string, C>(
   options: ControllerOptions<Name, C>,
 ): Record<Name, Handler<C>> {

@@ -61,3 +61,8 @@ app.get(
 )
 declare const options: ControllerOptions<'show', Context>
 app.get('/', controller(options).show)
+controller({
+  actions: { show: () => ({ name: '' }) },
+  dispatch: async (c, action) => ({ ...((await action(c)) as object), title: c.path }),
+  views: { show: title },
+})

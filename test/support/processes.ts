@@ -6,6 +6,7 @@ import { onTestFinished, vi } from 'vitest'
 
 export const projectRoot = fileURLToPath(new URL('../..', import.meta.url))
 export const cli = `${projectRoot}dist/cli/main.js`
+export const executable = `${projectRoot}release/propus-linux-${process.arch}`
 
 /** Starts a program, which is killed when the test ends. */
 export function start(command, args, { env, input, ...options } = {}) {

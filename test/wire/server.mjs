@@ -4,10 +4,10 @@ import { createReadStream } from 'node:fs'
 import process from 'node:process'
 import { Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { serveFiles } from '../../dist/files/index.js'
-import { App, reply, serve } from '../../dist/index.js'
+import { App, reply, serve } from 'propus'
+import { serveFiles } from 'propus/files'
 
-const { folder, ...options } = JSON.parse(process.argv[2])
+const { folder, ...options } = JSON.parse(process.env.SERVER_OPTIONS)
 const app = new App()
 
 app.get('/', () => '# Home\n')
@@ -76,3 +76,6 @@ if (folder) app.mount('/files', serveFiles(folder))
 
 const server = await serve(app, { port: 0, ...options })
 console.log(`Listening on ${server.addresses.join(' and ')} port ${server.port}`)
+
+// The executable loads this as an app, and must not go on to serve it a second time.
+if (process.argv.length > 2) await new Promise(() => {})

@@ -1,4 +1,4 @@
-import { listening, projectRoot, start } from '../support/processes.ts'
+import { executable, listening, projectRoot, start } from '../support/processes.ts'
 
 const tool = (name) => `${projectRoot}tools/node_modules/.bin/${name}`
 
@@ -18,10 +18,23 @@ function startOnRuntime(script, args, options = {}) {
   return start(command, [...flags, projectRoot + script, ...args], { ...options, env })
 }
 
+/** With nothing on the PATH, so that it cannot lean on Node or Bun. */
+function startExecutable(args, options = {}) {
+  return start(executable, args, { ...options, env: { PATH: '/nonexistent', ...options.env } })
+}
+
 export function startCommand(args, options) {
-  return startOnRuntime('dist/cli/main.js', args, options)
+  return runtime === 'executable'
+    ? startExecutable(args, options)
+    : startOnRuntime('dist/cli/main.js', args, options)
 }
 
 export function startServer(options = {}) {
-  return listening(startOnRuntime('test/wire/server.mjs', [JSON.stringify(options)]))
+  const script = 'test/wire/server.mjs'
+  const env = { SERVER_OPTIONS: JSON.stringify(options) }
+  return listening(
+    runtime === 'executable'
+      ? startExecutable([projectRoot + script], { env })
+      : startOnRuntime(script, [], { env }),
+  )
 }

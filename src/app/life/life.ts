@@ -8,6 +8,8 @@ import { safeController } from '../safe-signal.ts'
 import type { Job, LifeContext } from './hooks.ts'
 import { keepRunning, nameOf } from './jobs.ts'
 
+const SLOW_START_MS = 3000
+
 /** One app, from its start to its stop. */
 class Living {
   readonly app: Placed
@@ -32,7 +34,16 @@ class Living {
   }
 
   async start(): Promise<true> {
-    for (const hook of this.app.table.hooks.starts) await hook(this.context)
+    const complain = () =>
+      this.#log(
+        `The onStart of the app at ${this.app.place || '/'} has not ended yet, and requests wait for it`,
+      )
+    const timer = setTimeout(complain, SLOW_START_MS)
+    try {
+      for (const hook of this.app.table.hooks.starts) await hook(this.context)
+    } finally {
+      clearTimeout(timer)
+    }
     this.#hasStarted = true
     return true
   }

@@ -1,3 +1,4 @@
+import type { Segment } from '../../protocol/pattern.ts'
 import { fillSegments, literalHead, matchSegments, mayOverlap } from '../../protocol/segments.ts'
 import { Pace } from '../../protocol/timers.ts'
 import { isServed } from '../environment.ts'
@@ -23,6 +24,7 @@ export async function audit(app: Mounted): Promise<string[]> {
     const { origin, host = '', pattern } = declaration
     const fault =
       (hasFallback(declaration, answering) ? undefined : idleGuard(origin)) ??
+      plainMarks(origin) ??
       closedTwin(declaration, mounts, guarding) ??
       (isZone(origin) ? await idleZone(declaration, answering, app) : undefined)
     if (fault) faults.push(`${origin.kind} ${host}${pattern}: ${fault}`)
@@ -99,6 +101,14 @@ function closedTwin(
     }
   }
   return undefined
+}
+
+/** The first release took these for plain text, so they are not refused. */
+function plainMarks({ pattern }: Layer | Route): string | undefined {
+  const isSlip = ({ literals }: Segment) =>
+    literals.join(':') === ':+' || /^\(.*[\\+|[].*\)$/.test(literals.join(':'))
+  if (!pattern.segments.some(isSlip)) return undefined
+  return 'its marks count as plain text. A "+" must end the pattern, and a constraint follows a name, as in "/:id(\\d+)"'
 }
 
 function idleGuard(origin: Layer | Route): string | undefined {

@@ -9,6 +9,7 @@ import { dataDirectory } from '../../disk/data-dir.ts'
 import { statToServe } from '../../disk/errors.ts'
 import { messageOf } from '../../protocol/printable.ts'
 import { within } from '../../protocol/timers.ts'
+import { ownModule } from '../../runtime/own-files.ts'
 
 const DEFAULT_WEB_PORT = 8080
 /** An editor's save is often several changes in a row. */
@@ -77,7 +78,7 @@ class DevProcess {
 
   #start(): void {
     const settings = { target: this.#target, flags: this.#flags, isRestart: this.#hasServed }
-    const child = fork(fileURLToPath(new URL('../../hosting/dev-server.js', import.meta.url)), [
+    const child = fork(fileURLToPath(ownModule('hosting/dev-server.js')), [
       JSON.stringify(settings),
     ])
     this.#child = child

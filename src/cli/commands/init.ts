@@ -1,9 +1,14 @@
+import { readFileSync } from 'node:fs'
 import { mkdir, writeFile } from 'node:fs/promises'
 import { dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { dayOf } from '../../certificates/inspect.ts'
 import { causeOf, errorCode } from '../../disk/errors.ts'
+import { isExecutable, ownModule } from '../../runtime/own-files.ts'
 import { completePackage, nextSteps } from '../package-file.ts'
+
+/** The npm package, which the executable carries. */
+const PACKED = 'propus.tgz'
 
 const SCRIPTS = {
   start: 'propus app.ts',
@@ -18,7 +23,9 @@ export async function initCommand(dir: string, { app }: { app?: boolean }): Prom
       await mkdir(dirname(file), { recursive: true })
       const isNew = await writeFile(file, contents, { flag: 'wx' }).then(() => true, keepExisting)
       const added =
-        !isNew && name === 'package.json' ? await completePackage(file, JSON.parse(contents)) : []
+        !isNew && name === 'package.json'
+          ? await completePackage(file, JSON.parse(`${contents}`))
+          : []
       if (added.length > 0) console.log(`Added to ${file}: ${added.join(', ')}`)
       else console.log(isNew ? `Wrote ${file}` : `Kept  ${file}, which was there already`)
     } catch (error) {
@@ -52,11 +59,12 @@ A post is a file in the gemlog folder whose name starts with its date. The list 
   }
 }
 
-function appFiles(): Record<string, string> {
+function appFiles(): Record<string, string | Buffer> {
   const json = (value: unknown) => `${JSON.stringify(value, null, 2)}\n`
   // Propus is not on the registry, so the app uses the copy that wrote it.
-  const propus = `file:${resolve(fileURLToPath(new URL('../../..', import.meta.url)))}`
+  const propus = `file:${isExecutable ? PACKED : resolve(fileURLToPath(ownModule('..')))}`
   return {
+    ...(isExecutable && { [PACKED]: readFileSync(fileURLToPath(ownModule(PACKED))) }),
     'package.json': json({
       private: true,
       type: 'module',

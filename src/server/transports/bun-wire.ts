@@ -1,46 +1,99 @@
 import type { X509Certificate } from 'node:crypto'
 import { plainAddress } from '../../protocol/address.ts'
 import type { BunHandlers, BunSocket } from '../../runtime/bun.ts'
+import { secureContextOf } from './node-transport.ts'
+import { Preamble } from './preamble.ts'
+import { acknowledgeNow } from './quick-ack.ts'
 import { queuedBytes } from './send-queue.ts'
-import type { Accept, Wire, WireListener } from './transport.ts'
+import type { TransportOptions, Wire, WireListener } from './transport.ts'
 
-export function bunHandlers(accept: Accept): BunHandlers<BunWire> {
+/** For a connection until TLS starts on it. */
+export function tcpHandlers(options: TransportOptions): BunHandlers<BunWire> {
   return {
     open(socket) {
-      const wire = new BunWire(socket)
+      const wire = new BunWire(socket, options)
       socket.data = wire
-      wire.listener = accept(wire)
+      wire.listener = options.accept(wire)
       if (!wire.listener) socket.terminate()
     },
-    handshake: ({ data }) => data?.onHandshake(),
-    data: ({ data }, bytes) => data?.listener?.onData(bytes),
-    drain: ({ data }) => data?.flush(),
-    end: ({ data }) => data?.listener?.onEnd(),
+    data: ({ data }, bytes) => data?.onPreamble(bytes),
+    end: (socket) => socket.data && socket.close(),
     close: ({ data }) => data?.listener?.onClose(),
     error: (socket) => socket.terminate(),
   }
 }
 
+const TLS_HANDLERS: BunHandlers<BunWire> = {
+  // It may be called before `upgradeTLS` has given the socket.
+  handshake: (socket, hasSucceeded) =>
+    hasSucceeded ? socket.data?.onHandshake(socket) : socket.close(),
+  data: ({ data }, bytes) => data?.listener?.onData(bytes),
+  drain: ({ data }) => data?.flush(),
+  end: ({ data }) => data?.listener?.onEnd(),
+  close: ({ data }) => data?.listener?.onClose(),
+  error: (socket) => socket.terminate(),
+}
+
 class BunWire implements Wire {
   remoteAddress: string
   listener: WireListener | undefined
-  readonly #socket: BunSocket<BunWire>
+  /** The TCP socket at first, then the TLS socket around it. */
+  #socket: BunSocket<BunWire>
+  readonly #preamble: Preamble
+  #bytesBeforeTls = 0
+  #proxiedPort: number | undefined
   #certificate: X509Certificate | undefined
   #unwritten: Uint8Array | undefined
   #done: (() => void) | undefined
   #isLast = false
   #hasEnded = false
+  #isDestroyed = false
 
-  constructor(socket: BunSocket<BunWire>) {
+  constructor(socket: BunSocket<BunWire>, options: TransportOptions) {
     this.#socket = socket
     this.remoteAddress = plainAddress(socket.remoteAddress ?? '')
+    this.#preamble = new Preamble(this.remoteAddress, options, (address, port) => {
+      this.remoteAddress = address ?? this.remoteAddress
+      this.#proxiedPort = port
+      this.listener?.onAddress()
+    })
   }
 
   get remotePort(): number {
-    return this.#socket.remotePort
+    return this.#proxiedPort ?? this.#socket.remotePort
   }
 
-  onHandshake(): void {
+  get isSilent(): boolean {
+    return this.remoteAddress === '' || this.#bytesBeforeTls <= this.#preamble.proxyHeaderBytes
+  }
+
+  onPreamble(bytes: Buffer): void {
+    this.#bytesBeforeTls += bytes.length
+    const opening = this.#preamble.push(bytes)
+    if (opening === 'invalid') this.destroy()
+    if (typeof opening !== 'object' || opening.rest.length === 0 || this.#isDestroyed) return
+
+    const tcp = this.#socket
+    // It would otherwise go on telling of each encrypted byte, and of the end.
+    tcp.data = undefined
+    const tls = {
+      secureContext: secureContextOf(opening.credential).context,
+      requestCert: true,
+      rejectUnauthorized: false,
+    }
+    const [, secure] = tcp.upgradeTLS({
+      isServer: true,
+      initialData: opening.rest,
+      tls,
+      socket: TLS_HANDLERS,
+      data: this,
+    })
+    this.#socket = secure
+  }
+
+  onHandshake(socket: BunSocket<BunWire>): void {
+    this.#socket = socket
+    acknowledgeNow(this.#socket.fd)
     this.#certificate ??= this.#socket.getPeerX509Certificate() ?? undefined
     this.listener?.onSecure()
   }
@@ -83,6 +136,7 @@ class BunWire implements Wire {
   }
 
   destroy(): void {
+    this.#isDestroyed = true
     if (this.#hasEnded) this.#socket.close()
     else this.#socket.terminate()
   }

@@ -3,10 +3,9 @@ import { once } from 'node:events'
 import { type AddressInfo, createServer, type Socket } from 'node:net'
 import { createSecureContext, type SecureContext, TLSSocket } from 'node:tls'
 import { plainAddress } from '../../protocol/address.ts'
-import { readServerName } from '../../protocol/client-hello.ts'
-import { findByHost } from '../../protocol/host.ts'
-import { readProxyHeader } from '../../protocol/proxy-header.ts'
-import { peek } from './peek.ts'
+import { bun } from '../../runtime/bun.ts'
+import { type Opening, Preamble } from './preamble.ts'
+import { acknowledgeNow } from './quick-ack.ts'
 import { queuedBytes } from './send-queue.ts'
 import type { Credential, Transport, TransportOptions, Wire, WireListener } from './transport.ts'
 
@@ -48,7 +47,7 @@ class NodeWire implements Wire {
   /** The TCP socket at first, then the TLS socket around it. */
   #socket: Socket
   readonly #tcp: Socket
-  #proxyHeaderBytes = 0
+  #preamble: Preamble | undefined
   #certificate: X509Certificate | undefined
   #onClose = ignore
 
@@ -70,30 +69,27 @@ class NodeWire implements Wire {
     }
     this.#onClose = () => listener.onClose()
     this.#socket.on('close', this.#onClose)
-    if (!this.#options.proxyTest?.()?.(this.remoteAddress)) {
-      this.#chooseCertificate(listener)
-      return
-    }
-    peek(this.#socket, readProxyHeader, ({ isValid, address, port, consumed = 0 }) => {
-      if (!isValid) return this.destroy()
-      this.#proxyHeaderBytes = consumed
-      this.remoteAddress = plainAddress(address ?? this.remoteAddress)
+    const tcp = this.#tcp
+    const preamble = new Preamble(this.remoteAddress, this.#options, (address, port) => {
+      this.remoteAddress = address ?? this.remoteAddress
       this.remotePort = port ?? this.remotePort
       listener.onAddress()
-      if (!this.#socket.destroyed) this.#chooseCertificate(listener)
     })
-  }
-
-  #chooseCertificate(listener: WireListener): void {
-    const { fallback, byHost } = this.#options.credentials()
-    if (byHost.size === 0) {
-      this.#startTls(fallback, listener)
-      return
+    this.#preamble = preamble
+    const onReadable = () => {
+      const piece: Buffer | null = tcp.read()
+      if (piece) take(preamble.push(piece))
     }
-    // With SNICallback, a default certificate would win over a host's own of another key type.
-    peek(this.#socket, readServerName, ({ name }) => {
-      this.#startTls((name && findByHost(byHost, name)) || fallback, listener)
-    })
+    const take = (opening: Opening | 'invalid' | undefined) => {
+      if (opening === 'invalid') this.destroy()
+      if (typeof opening !== 'object' || tcp.destroyed) return
+      tcp.off('readable', onReadable).off('end', destroyItself)
+      if (opening.rest.length > 0) tcp.unshift(opening.rest)
+      this.#startTls(opening.credential, listener)
+    }
+    const opening = preamble.push()
+    if (typeof opening === 'object') this.#startTls(opening.credential, listener)
+    else tcp.on('readable', onReadable).on('end', destroyItself)
   }
 
   #startTls(credential: Credential, listener: WireListener): void {
@@ -112,6 +108,7 @@ class NodeWire implements Wire {
     socket.on('_tlsError', destroyItself)
     socket.on('secure', () => {
       socket.disableRenegotiation()
+      if (bun) acknowledgeNow((socket as { _handle?: { fd: number } })._handle?.fd ?? -1)
       // It can be read only while the socket is open, and only once.
       this.#certificate ??= socket.getPeerX509Certificate()
       listener.onSecure()
@@ -127,7 +124,9 @@ class NodeWire implements Wire {
 
   get isSilent(): boolean {
     // One that was reset before it was accepted has no address, so its PROXY header is not known for one.
-    return this.remoteAddress === '' || this.#tcp.bytesRead <= this.#proxyHeaderBytes
+    return (
+      this.remoteAddress === '' || this.#tcp.bytesRead <= (this.#preamble?.proxyHeaderBytes ?? 0)
+    )
   }
 
   certificate(): X509Certificate | undefined {

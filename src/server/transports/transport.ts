@@ -35,8 +35,6 @@ export interface Listener {
   port: number
   /** Stops accepting. Open connections go on. */
   close(): void
-  /** For a listener that must be told when the credentials or the proxies may have changed. */
-  refresh?(): Promise<void>
 }
 
 /** A certificate chain and its key, with the options of the TLS context that they belong in. */
