@@ -92,6 +92,7 @@ const COMMANDS = {
   'propus --quiet': command('--quiet'),
   'propus, logging': command(),
   'The executable, two hosts': executable('other.localhost', 'localhost'),
+  'bare Bun': script(fromRoot('tools/node_modules/.bin/bun'), 'bare-bun'),
   'Propus on Bun': script(fromRoot('tools/node_modules/.bin/bun'), 'propus'),
 }
 

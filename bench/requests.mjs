@@ -12,7 +12,7 @@ import {
 
 const WIDTH = 32
 const WARM_UP_ROUNDS = 20
-const [NODE, ONE_FILE, BARE, MOLLY, RIVAL, QUIET, LOGGING, TWO_HOSTS, BUN] = NAMES
+const [NODE, ONE_FILE, BARE, MOLLY, RIVAL, QUIET, LOGGING, TWO_HOSTS, BARE_BUN, BUN] = NAMES
 
 const WORK = {
   page: { path: '/page.gmi', servers: NAMES.filter((name) => name !== BUN) },
@@ -44,6 +44,8 @@ const TARGETS = [
   ['page', NODE, BARE, 1.1],
   ['dynamic', NODE, BARE, 1.1],
   ['page', ONE_FILE, MOLLY, 0.7],
+  ['page', BARE_BUN, MOLLY],
+  ['identity', BARE_BUN, MOLLY],
   ['page', TWO_HOSTS, MOLLY, 0.8],
   ['identity', ONE_FILE, MOLLY, 0.8],
   ['nagle', ONE_FILE, MOLLY, 1.5],
@@ -82,7 +84,7 @@ export async function benchRequests(works, { rounds, group, only }) {
   const ratios = []
   for (const label of works) {
     const work = WORK[label]
-    const names = (work.servers ?? [NODE, ONE_FILE, BARE, MOLLY, RIVAL]).filter((name) =>
+    const names = (work.servers ?? [NODE, ONE_FILE, BARE, BARE_BUN, MOLLY, RIVAL]).filter((name) =>
       new RegExp(only).test(name),
     )
     const servers = []

@@ -48,6 +48,8 @@ export class Exchange {
   depth = 0
   screen: Screen | undefined
   action: string | undefined
+  /** Whether a guard has found the identity to be signed by an authority that it trusts. */
+  isSignedByAuthority = false
   /** The middleware that is being asked about a page under another name, by this request or an outer one. */
   beingAsked: readonly unknown[] | undefined
   beforeSend: ((reply: Reply) => Awaitable<Reply>)[] | undefined

@@ -1,12 +1,9 @@
 import type { X509Certificate } from 'node:crypto'
 import { hostPattern } from '../protocol/host.ts'
+import { attributesOf } from './names.ts'
 
 export function commonNameOf(certificate: X509Certificate): string | undefined {
-  // Node prints one attribute a line, escaped as in RFC 2253, and nothing for an empty subject.
-  const name = /(?:^| \+ )CN=(.*?)(?: \+ |$)/m.exec(certificate.subject ?? '')?.[1]
-  return name?.replace(/\\([\dA-F]{2}|.)/g, (_, escaped: string) =>
-    escaped.length === 2 ? String.fromCharCode(Number.parseInt(escaped, 16)) : escaped,
-  )
+  return attributesOf(certificate.subject).find(([name]) => name === 'CN')?.[1]
 }
 
 /** The hosts that a server's certificate is for: its alternative names, or else its common name. */

@@ -83,6 +83,7 @@ function addAuthoring(program: Command): void {
     .description('report broken links and other slips in a folder or an app')
     .argument('[dir]', 'the folder or module (default: the current folder)')
     .option('--config <file>', 'check this config file instead, without starting')
+    .addOption(dataDirFlag())
     .option('--hostname <name>', 'count links to this host as local', collect)
     .action(async (dir, flags) => (await import('./commands/check.ts')).checkCommand(dir, flags))
 }

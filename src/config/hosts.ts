@@ -47,7 +47,7 @@ export async function hostsCapsule(
     for (const [at, path] of (host.path ?? []).entries()) {
       const place = { ...path, at: path.at ?? '', label: `${label}.path[${at + 1}]` }
       await within(place.label, () => checkKeys(place))
-      const takesDefaults = place.redirect === undefined && !place.gone
+      const takesDefaults = place.redirect === undefined && !place.gone && !place.status
       places.push(
         takesDefaults ? { ...inherited, ...place, types: { ...host.types, ...path.types } } : place,
       )

@@ -37,6 +37,7 @@ export interface Settings {
   options: Omit<ServeOptions, 'store'> & { dataDir: string }
   store: string | undefined
   workers: number | 'auto' | undefined
+  user: string | undefined
   /** Absent when requests are not logged. */
   log: LogOptions | undefined
   web: NonNullable<Config['web']>
@@ -55,6 +56,10 @@ export async function settingsOf({ target, flags, config: source }: Invocation):
   }
   const dataDir = dataDirectory(merged.dataDir)
   const { hostname, cert, key } = flags
+  if (config.user !== undefined && merged.dataDir === undefined)
+    throw new Error(
+      `${source?.file}: user needs a data-dir, since the default is that of whoever starts the server`,
+    )
   if (store === 'memory:' && workers) throw new Error('Workers cannot share a store in memory')
   for (const [name, section] of Object.entries({ web, metrics })) {
     const hasPort = (section?.port ?? flags[name as 'web' | 'metrics']) !== undefined
@@ -82,10 +87,15 @@ export async function settingsOf({ target, flags, config: source }: Invocation):
     },
     store,
     workers,
+    user: config.user,
     log:
       flags.quiet || log.requests === false
         ? undefined
-        : { to: log.file, format: log.format ?? 'text', addresses: log.addresses },
+        : {
+            to: log.file,
+            format: log.format ?? 'text',
+            addresses: log.addresses ?? log.format === 'common',
+          },
     web: {
       ...web,
       port: flags.web ?? web?.port,

@@ -1,9 +1,15 @@
 import type { AnyApp } from '../app/routing/group.ts'
+import type { KeyPair } from '../certificates/create.ts'
+import { loadPair } from '../certificates/load.ts'
+import { keepPrivate } from '../disk/private-files.ts'
 import { serveFiles, type TitanOptions } from '../files/index.ts'
 import { serveUserFolders } from '../files/user-folders.ts'
+import { cgiAmong } from '../gateways/cgi.ts'
 import { cgi, fastcgi, proxy, scgi } from '../gateways/index.ts'
 import type { Handler } from '../index.ts'
 import { redirects } from '../middleware/index.ts'
+import { Site } from '../pages/site.ts'
+import { UserSites } from '../pages/user-sites.ts'
 import { loadApp } from './load-app.ts'
 import { type PlaceConfig, TARGETS } from './schema.ts'
 
@@ -13,6 +19,9 @@ type Key = keyof PlaceConfig
 const FILE_KEYS = [
   'index',
   'list',
+  'listOrder',
+  'listHeader',
+  'worldReadable',
   'lang',
   'charset',
   'types',
@@ -20,21 +29,22 @@ const FILE_KEYS = [
   'drafts',
   'metaFiles',
 ] as const
-const SCRIPT_KEYS = ['timeout', 'maxRunning', 'env', 'hashStyle'] as const
+const SCRIPT_KEYS = ['timeout', 'maxRunning', 'env', 'dialect', 'hashStyle'] as const
 const PROXY_KEYS = ['timeout', 'keepUrl', 'allowUncleanClose'] as const
 /** A host's value of these is the default for its paths. */
 const INHERITED = [...FILE_KEYS, ...SCRIPT_KEYS]
 
 const KEYS_OF: Record<(typeof TARGETS)[number], readonly Key[]> = {
-  folder: [...FILE_KEYS, 'search', 'allowOutsideSymlinks', 'titan'],
-  users: FILE_KEYS,
+  folder: [...FILE_KEYS, 'search', 'allowOutsideSymlinks', 'titan', 'cgiGlob'],
+  users: [...FILE_KEYS, 'cgiGlob'],
   app: [],
   redirect: ['permanent'],
   gone: [],
+  status: ['meta'],
   cgi: [...SCRIPT_KEYS, 'titan'],
   scgi: [...SCRIPT_KEYS, 'titan'],
   fastcgi: [...SCRIPT_KEYS, 'titan', 'scripts'],
-  proxy: [...PROXY_KEYS, 'titan'],
+  proxy: [...PROXY_KEYS, 'titan', 'clientCert', 'clientKey'],
 }
 
 const DEPENDENT_KEYS = [...new Set(Object.values(KEYS_OF).flat())]
@@ -55,7 +65,15 @@ export function checkKeys(place: Place, isHost = false): void {
   if (!place.folder && ('delete' in Object(place.titan) || 'versions' in Object(place.titan))) {
     throw new Error('"titan.delete" and "titan.versions" go only with: folder')
   }
-  const allowed = [...(target ? KEYS_OF[target] : []), ...(isHost ? INHERITED : [])]
+  if (place.cgiGlob && place.titan)
+    throw new Error(
+      '"cgi-glob" and "titan" do not go together, since a script could run what is uploaded',
+    )
+  const allowed = [
+    ...(target ? KEYS_OF[target] : []),
+    ...(isHost ? INHERITED : []),
+    ...(place.cgiGlob ? SCRIPT_KEYS : []),
+  ]
   const idle = DEPENDENT_KEYS.find((key) => place[key] !== undefined && !allowed.includes(key))
   if (!idle) return
   const takers = TARGETS.filter((key) => KEYS_OF[key].includes(idle)).join(', ')
@@ -63,10 +81,16 @@ export function checkKeys(place: Place, isHost = false): void {
 }
 
 export async function mountTarget(app: AnyApp, place: Place, titan: TitanOptions | undefined) {
-  const { at, users } = place
+  const { users, folder = '', cgiGlob, metaFiles: readsMetaFiles = true } = place
+  const at = users ? `${place.at.replace(/\/$/, '')}/~:user` : place.at
+  if (cgiGlob) {
+    const options = { holdsScripts: true, readsMetaFiles }
+    const source = users ? new UserSites(users, options) : new Site(folder, options)
+    app.mount(at, cgiAmong(source, cgiGlob, pick(place, SCRIPT_KEYS)))
+  }
   if (place.app) app.mount(at, await loadApp(place.app))
   else if (users)
-    app.mount(`${at.replace(/\/$/, '')}/~:user`, serveUserFolders(users, pick(place, FILE_KEYS)))
+    app.mount(at, serveUserFolders(users, { ...pick(place, FILE_KEYS), scripts: cgiGlob }))
   else {
     const handler = handlerOf(place, titan)
     if (handler) app.mount(at, handler)
@@ -74,21 +98,33 @@ export async function mountTarget(app: AnyApp, place: Place, titan: TitanOptions
 }
 
 function handlerOf(place: Place, titan: TitanOptions | undefined): Handler | undefined {
-  const { gone, folder, allowOutsideSymlinks, scripts } = place
+  const { gone, status, meta, folder, allowOutsideSymlinks, scripts } = place
   const forScripts = { ...pick(place, SCRIPT_KEYS), titan }
   if (gone) return redirects({ '*': { gone } })
+  if (status) return redirects({ '*': { status, meta } })
   if (place.cgi) return cgi(place.cgi, forScripts)
   if (place.scgi) return scgi(place.scgi, forScripts)
   if (place.fastcgi) return fastcgi(place.fastcgi, { ...forScripts, scripts })
-  if (place.proxy) return proxy(place.proxy, { ...pick(place, PROXY_KEYS), titan })
+  if (place.proxy)
+    return proxy(place.proxy, { ...pick(place, PROXY_KEYS), titan, identity: identityOf(place) })
   if (!folder) return undefined
   return serveFiles(folder, {
     ...pick(place, FILE_KEYS),
     allowOutsideSymlinks,
     search: place.search,
+    scripts: place.cgiGlob,
     titan,
     ownsUploads: true,
   })
+}
+
+/** Read now, so that a fault shows at the start, and so that the key is never served. */
+function identityOf({ clientCert, clientKey = clientCert }: Place): KeyPair | undefined {
+  if (clientKey === undefined) return undefined
+  if (clientCert === undefined) throw new Error('"client-key" needs a "client-cert"')
+  const { cert, key } = loadPair({ cert: clientCert, key: clientKey })
+  keepPrivate(clientKey)
+  return { cert, key }
 }
 
 function pick<K extends Key>(place: PlaceConfig, keys: readonly K[]): Pick<PlaceConfig, K> {

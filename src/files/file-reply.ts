@@ -1,3 +1,4 @@
+import { basename } from 'node:path'
 import { Reply } from '../app/replies/reply.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { extensionOf, mediaTypeOf } from '../disk/media-types.ts'
@@ -5,6 +6,7 @@ import { isKnownCharset } from '../disk/text-encoding.ts'
 import type { Gemtext } from '../gemtext/document.ts'
 import type { Loaded } from '../pages/cache.ts'
 import type { Contents } from '../pages/contents.ts'
+import { globMatcher } from '../pages/glob.ts'
 import type { OpenPage } from '../pages/page.ts'
 import { checkMeta, GEMTEXT } from '../protocol/header.ts'
 import { formatMediaType, type MediaType, parseMediaType } from '../protocol/media-type.ts'
@@ -14,7 +16,7 @@ const MAX_REMEMBERED_WARNINGS = 10_000
 const ATOM_ROOT = /<feed\s[^>]*\/2005\/Atom/
 
 export interface LabelOptions {
-  /** Media types by extension, as in `{ log: 'text/plain' }`. */
+  /** Media types by extension, name or glob, as in `{ log: 'text/plain', 'feed-*.xml': 'application/rss+xml' }`. */
   types?: Record<string, string> | undefined
   /** The language of gemtext pages: one tag, or several. */
   lang?: string | readonly string[] | undefined
@@ -32,6 +34,7 @@ export class FileReplies {
   readonly #charset: string | undefined
   readonly #lang: string
   readonly #types = new Map<string, string>()
+  readonly #typesByName: { matches(names: string[]): boolean; type: string }[] = []
   readonly #warnedOf = new Set<string>()
 
   constructor({ types = {}, lang = [], charset }: LabelOptions) {
@@ -45,6 +48,11 @@ export class FileReplies {
     }
     for (const [extension, type] of Object.entries(types)) {
       this.#types.set(extension.replace(/^\*?\./, '').toLowerCase(), checkMeta(20, type))
+      if (!/^\*?\.[^.*?[]*$/.test(extension))
+        this.#typesByName.push({
+          matches: globMatcher(extension.normalize()),
+          type: checkMeta(20, type),
+        })
     }
   }
 
@@ -72,7 +80,9 @@ export class FileReplies {
 
   async #typeOf(contents: Contents): Promise<MediaType> {
     const extension = extensionOf(contents.path)
-    const given = this.#types.get(extension)
+    const name = [basename(contents.path).normalize()]
+    const given =
+      this.#typesByName.findLast(({ matches }) => matches(name))?.type ?? this.#types.get(extension)
     const isAtom =
       !given && extension === 'xml' && ATOM_ROOT.test((await contents.start(1024)).text)
     return parseMediaType(isAtom ? ATOM : (given ?? (await mediaTypeOf(contents.path))))

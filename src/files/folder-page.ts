@@ -26,10 +26,13 @@ export async function folderPage(
   pages: Pages,
   options: FileOptions,
 ): Promise<Content | undefined> {
-  const { list, gemlog = true } = options
+  const { listOrder, listHeader, gemlog = true } = options
   const names = page.isFolder ? page.names : page.names.slice(0, -1)
   const folder = page.isFolder ? page : await pages.folder(names)
   const inside = page.isFolder ? open : await folder?.peek()
+  const note = typeof inside === 'object' ? await inside.listingNote() : undefined
+  const list = options.list || note !== undefined
+  const header = note || listHeader
   const dated = gemlog && typeof inside === 'object' ? ((await folder?.posts()) ?? []) : []
   const posts = await postsAmong(dated)
   const { title, words } = await wordsOfFolder(page, open, pages)
@@ -43,7 +46,8 @@ export async function folderPage(
       : dated
     ).map((post) => post.names[names.length]?.normalize()),
   )
-  const children = (isSection || list) && typeof inside === 'object' ? await inside.children() : []
+  const children =
+    (isSection || list) && typeof inside === 'object' ? await inside.children(listOrder) : []
   const others = children.filter(
     ({ name }) =>
       !taken.has(name) && !(isSection && (roleOfName(name) || TRANSLATED_INDEX.test(name))),
@@ -55,7 +59,10 @@ export async function folderPage(
   const path = `${showPath([pages.base, ...names].join('/'))}/`
   const top = parted(
     await partOn(page, frame?.header, pages),
-    words ?? (list && posts.length === 0 ? listingHead(path) : new Gemtext().heading(title)),
+    words ??
+      (list && (header || posts.length === 0)
+        ? listingHead(path, header)
+        : new Gemtext().heading(title)),
     await linksTo(contents, names),
     await linksTo(posts, names),
     await waysOn(posts, names, pages, options),

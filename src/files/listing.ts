@@ -7,8 +7,8 @@ import { encodeComponent } from '../protocol/url-encoding.ts'
 /** Between batches of this many entries, other requests get their turn. */
 const BATCH = 100
 
-export function listingHead(path: string): Gemtext {
-  const head = new Gemtext().heading(`Index of ${path}`).text()
+export function listingHead(path: string, header: string | undefined): Gemtext {
+  const head = (header ? Gemtext.parse(header) : new Gemtext().heading(`Index of ${path}`)).text()
   return path === '/' ? head : head.link('../', '..')
 }
 

@@ -1,4 +1,5 @@
 import { UPLOAD_ACCESS_KEYS, type UploadAccess } from '../middleware/upload-access.ts'
+import { anyGlobMatcher } from '../pages/glob.ts'
 import type { SiteOptions } from '../pages/site.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { codePageOf, type LabelOptions } from './file-reply.ts'
@@ -10,13 +11,21 @@ export interface FileOptions extends LabelOptions {
   index?: readonly string[] | undefined
   /** Lists folders that have no index: by name, or with `'headings'` by each page's first heading. */
   list?: boolean | 'headings' | undefined
+  /** With `'time'`, a listing has the latest changed first. */
+  listOrder?: 'name' | 'time' | undefined
+  /** Gemtext that stands above each listing, in place of its heading. */
+  listHeader?: string | undefined
+  /** Serves only what every user of the machine may read. */
+  worldReadable?: boolean | undefined
+  /** Globs of the executable files that another handler runs, and that are never sent. @internal */
+  scripts?: readonly string[] | undefined
   /** Makes lists of posts, feeds and tag pages. On by default. */
   gemlog?: boolean | undefined
   /** Answers `/search` with the pages that have some words. */
   search?: boolean | undefined
   /** Serves and lists drafts too, marked as such. */
   drafts?: boolean | undefined
-  /** Reads Agate's `.meta` files. On by default. */
+  /** Reads Agate's `.meta` and `.directory-listing-ok` files. On by default. */
   metaFiles?: boolean | undefined
   /** Follows symlinks that lead out of the folder. */
   allowOutsideSymlinks?: boolean | undefined
@@ -35,11 +44,17 @@ export interface TitanOptions extends UploadAccess {
   history?: string | undefined
 }
 
-export function checkOptions(owner: string, { ownsUploads: _, ...options }: FileOptions): void {
+export function checkOptions(
+  owner: string,
+  { ownsUploads: _, scripts: __, ...options }: FileOptions,
+): void {
   const labels = ['types', 'lang', 'charset'] as const
   warnOfUnknownOptions(owner, options, [
     'index',
     'list',
+    'listOrder',
+    'listHeader',
+    'worldReadable',
     'gemlog',
     'search',
     'drafts',
@@ -68,6 +83,8 @@ export function siteOptionsOf(options: FileOptions): SiteOptions {
       ...(options.gemlog === false ? [] : [FEED, TAGS]),
       ...(options.search ? [SEARCH] : []),
     ],
+    needsWorldReadable: options.worldReadable,
+    isScript: options.scripts && anyGlobMatcher(options.scripts),
     showsDrafts: options.drafts,
     takesUploads: Boolean(titan),
     ownsUploads: ownsUploads || 'token' in Object(titan) || 'fingerprints' in Object(titan),

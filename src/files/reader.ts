@@ -62,8 +62,8 @@ export class Reader {
     if (!found) return this.#readAbsent(pages, target, c, next)
 
     const { kind, page } = found
-    const { list, gemlog = true } = this.#options
-    if (kind === 'folder' && (c.edit || !(list || gemlog))) return undefined
+    const { list, gemlog = true, metaFiles = true } = this.#options
+    if (kind === 'folder' && (c.edit || !(list || gemlog || metaFiles))) return undefined
     return page.open(c, next, async (open) => {
       if (kind === 'redirect') return addSlash(c)
       // Jekyll's own feed is a template, which is of no use unless it is run.

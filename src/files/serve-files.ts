@@ -23,7 +23,11 @@ export function serveFiles(path: string, options: FileOptions = {}): Handler {
   const reader = new Reader(options)
   const site = isFolder
     ? new Site(path, siteOptionsOf(options))
-    : new Site(dirname(path), { onlyFile: basename(path), allowsOutside: true })
+    : new Site(dirname(path), {
+        onlyFile: basename(path),
+        allowsOutside: true,
+        needsWorldReadable: options.worldReadable,
+      })
   const write = options.titan && writerFor(description, site, options)
 
   const { search: hasSearch, gemlog: hasFeeds = true } = options

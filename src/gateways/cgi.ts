@@ -2,10 +2,11 @@ import { type ChildProcess, spawn } from 'node:child_process'
 import { dirname } from 'node:path'
 import type { Handler } from '../app/types.ts'
 import { causeOf, errorCode, statToServe } from '../disk/errors.ts'
+import type { Source } from '../pages/site.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { errorOutput } from './error-output.ts'
 import { GATEWAY_KEYS, type GatewayOptions, gateway, type Start } from './gateway.ts'
-import { scriptsAt } from './scripts.ts'
+import { scriptsAmong, scriptsAt } from './scripts.ts'
 
 const FALLBACK_PATH = '/usr/local/bin:/usr/bin:/bin'
 
@@ -27,8 +28,16 @@ export function cgi(path: string, options: GatewayOptions = {}): Handler {
   return gateway(`cgi(${path})`, scriptsAt(path, { mustBeExecutable: true }), startScript, options)
 }
 
-const startScript: Start = (variables, log) => {
-  const file = variables.SCRIPT_FILENAME as string
+/** Runs those executable files among a site's pages whose paths match a glob. It goes in front of the site's own handler. */
+export function cgiAmong(
+  source: Source,
+  globs: readonly string[],
+  options: GatewayOptions,
+): Handler {
+  return gateway(`cgi(${globs})`, scriptsAmong(source, globs), startScript, options)
+}
+
+const startScript: Start = (variables, log, { file = '' }) => {
   const env = { PATH: process.env.PATH ?? FALLBACK_PATH, ...variables }
   // Detached, it leads a process group, and so can be killed with all that it has started.
   const child = spawn(file, [], { cwd: dirname(file), env, detached: true })

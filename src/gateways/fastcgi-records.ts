@@ -1,5 +1,3 @@
-import type { Variables } from './variables.ts'
-
 export const RECORD = { begin: 1, end: 3, params: 4, stdin: 5, stdout: 6, stderr: 7 } as const
 
 const VERSION = 1
@@ -21,10 +19,17 @@ export function encodeRecords(type: number, content: Buffer = Buffer.alloc(0)): 
   return Buffer.concat(parts)
 }
 
-export function encodeParams(variables: Variables): Buffer {
+export function encodeParams(
+  variables: [name: string, value: string][],
+  hasLongLengths = false,
+): Buffer {
   const lengthOf = ({ length }: Buffer) =>
-    Buffer.from(length < 128 ? [length] : [128 | (length >> 24), length >> 16, length >> 8, length])
-  const pairs = Object.entries(variables).map((pair) => pair.map((text) => Buffer.from(text)))
+    Buffer.from(
+      length < 128 && !hasLongLengths
+        ? [length]
+        : [128 | (length >> 24), length >> 16, length >> 8, length],
+    )
+  const pairs = variables.map((pair) => pair.map((text) => Buffer.from(text)))
   return Buffer.concat(pairs.flatMap((pair) => [...pair.map(lengthOf), ...pair]))
 }
 

@@ -24,12 +24,15 @@ export interface FastcgiOptions extends GatewayOptions {
 export function fastcgi(address: string, options: FastcgiOptions = {}): Handler {
   warnOfUnknownOptions(`fastcgi(${address})`, options, [...GATEWAY_KEYS, 'scripts'])
   const dial = dialer(address)
-  const start: Start = (variables, log) => {
+  const start: Start = (variables, log, { file }) => {
     const socket = dial()
-    const params = [
-      encodeRecords(RECORD.params, encodeParams(variables)),
-      encodeRecords(RECORD.params),
-    ]
+    const pairs = Object.entries({ ...(file && { SCRIPT_FILENAME: file }), ...variables })
+    // Programs that were written for gmid may read only one from each record, with lengths of four bytes.
+    const contents =
+      options.dialect === 'gmid'
+        ? pairs.map((pair) => encodeParams([pair], true))
+        : [encodeParams(pairs)]
+    const params = [...contents, undefined].map((content) => encodeRecords(RECORD.params, content))
     socket.write(Buffer.concat([encodeRecords(RECORD.begin, BEGIN), ...params]))
     return {
       output: outputOf(socket, errorOutput(log)),

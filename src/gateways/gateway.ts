@@ -4,34 +4,37 @@ import { servingFrom } from '../pages/site.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { knownStatus } from '../protocol/header.ts'
 import { messageOf } from '../protocol/printable.ts'
+import type { Script, Variables } from './dialects/dialect.ts'
+import { type Head, readHead } from './head.ts'
 import { mountable, type TitanOption } from './mountable.ts'
 import { type Program, Run } from './run.ts'
 import type { Scripts } from './scripts.ts'
-import {
-  HASH_STYLES,
-  type HashStyle,
-  type Script,
-  type Variables,
-  variablesOf,
-} from './variables.ts'
+import { type VariableOptions, variablesFor } from './variables.ts'
 
 const BUSY = new Reply(41, 'Too many scripts are running; try again soon')
 const READER_LEFT = new Error('the reader left')
 
-export interface GatewayOptions extends TitanOption {
+export interface GatewayOptions extends TitanOption, VariableOptions {
   /** Milliseconds for a request, not counting waits for the client. 10 s by default. */
   timeout?: number | undefined
   /** Requests under way at once; more get 41. 64 by default. */
   maxRunning?: number | undefined
-  /** More variables. */
-  env?: Variables | undefined
-  /** Whose spelling of `TLS_CLIENT_HASH` to use. Molly Brown's by default. */
-  hashStyle?: HashStyle | undefined
 }
 
-export const GATEWAY_KEYS = ['timeout', 'maxRunning', 'env', 'hashStyle', 'titan'] as const
+export const GATEWAY_KEYS = [
+  'timeout',
+  'maxRunning',
+  'env',
+  'dialect',
+  'hashStyle',
+  'titan',
+] as const
 
-export type Start = (variables: Variables, log: (message: string) => void) => Program
+export type Start = (
+  variables: Variables,
+  log: (message: string) => void,
+  script: Script,
+) => Program
 
 /** All that CGI, SCGI and FastCGI have in common. */
 export function gateway(
@@ -40,12 +43,8 @@ export function gateway(
   start: Start,
   options: GatewayOptions,
 ): Handler {
-  const { timeout = 10_000, maxRunning = 64, env, hashStyle = 'molly-brown' } = options
-  if (!Object.hasOwn(HASH_STYLES, hashStyle)) {
-    throw new TypeError(
-      `hashStyle is one of ${Object.keys(HASH_STYLES).join(', ')}, not "${hashStyle}"`,
-    )
-  }
+  const { timeout = 10_000, maxRunning = 64, dialect } = options
+  const variablesOf = variablesFor(options)
   if (!(timeout > 0 && maxRunning > 0))
     throw new RangeError('timeout and maxRunning must be above 0')
   let running = 0
@@ -54,25 +53,32 @@ export function gateway(
     if (running >= maxRunning) return BUSY
     const name = script.file ?? description
     const log = (message: string) => c.exchange.log(`${name}: ${message}`)
-    const program = start({ ...variablesOf(c, script, hashStyle), ...env }, log)
+    const program = start(variablesOf(c, script), log, script)
     running++
     const run = new Run(program, timeout, () => running--)
     c.exchange.onFinish(() => run.stop(READER_LEFT))
     run.feed(c.upload)
-    return replyOf(run, name, log)
+    return replyOf(run, readHead(run, dialect === 'gmcapsule'), name, log)
   }
 
   const handler = mountable(description, options, (c, next) =>
     scripts.open(c, next, (script) => answer(c, script)),
   )
   const { takesUploads } = handler
-  return scripts.site ? servingFrom(scripts.site, { description, takesUploads }, handler) : handler
+  return scripts.source
+    ? servingFrom(scripts.source, { description, takesUploads }, handler)
+    : handler
 }
 
-async function replyOf(run: Run, name: string, log: (message: string) => void): Promise<Reply> {
+async function replyOf(
+  run: Run,
+  head: Promise<Head>,
+  name: string,
+  log: (message: string) => void,
+): Promise<Reply> {
   let reply: Reply | undefined
   try {
-    const { status, meta, rest } = await run.header()
+    const { status, meta, rest } = await head
     if (knownStatus(status) === 20) return new Reply(20, meta || undefined, bodyOf(run, rest, name))
     reply = new Reply(knownStatus(status), meta)
     // A script may print its redirect first, and do its work afterwards.

@@ -1,5 +1,4 @@
 import type { Upload } from '../app/upload.ts'
-import { MAX_META_BYTES, parseHeader } from '../protocol/header.ts'
 import { timerDelay } from '../protocol/timers.ts'
 
 /** One request's conversation with a program, however it is reached. */
@@ -46,22 +45,6 @@ export class Run {
     } catch (error) {
       this.stop(error)
     }
-  }
-
-  /** Scripts often end the header with a bare LF, and that is accepted. */
-  async header(): Promise<{ status: number; meta: string; rest: Buffer }> {
-    let bytes = Buffer.alloc(0)
-    while (!bytes.includes('\n') && bytes.length <= MAX_META_BYTES + '20 \r'.length) {
-      const chunk = await this.read()
-      if (!chunk)
-        throw new Error(bytes.length > 0 ? 'its header has no line end' : 'it gave no output')
-      bytes = Buffer.concat([bytes, chunk])
-    }
-    const end = bytes.indexOf('\n')
-    const line = bytes.subarray(0, Math.max(0, bytes[end - 1] === 13 ? end - 1 : end))
-    const header = end === -1 ? 'it is too long' : parseHeader(line)
-    if (typeof header !== 'string') return { ...header, rest: bytes.subarray(end + 1) }
-    throw new Error(`its header is malformed: ${header}, in "${line.toString('utf8', 0, 60)}"`)
   }
 
   /** The clock runs only in here, so a slow reader costs the program none of its time. */

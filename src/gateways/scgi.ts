@@ -1,9 +1,9 @@
 import type { Handler } from '../app/types.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { dialer, writeTo } from './backend-socket.ts'
+import type { Variables } from './dialects/dialect.ts'
 import { GATEWAY_KEYS, type GatewayOptions, gateway, type Start } from './gateway.ts'
 import { SCRIPT_AT_MOUNT } from './scripts.ts'
-import type { Variables } from './variables.ts'
 
 /**
  * Passes requests to an SCGI server, at `host:port` or a Unix socket.

@@ -2,15 +2,16 @@ import { basename, dirname } from 'node:path'
 import type { AnyContext, Next, Result } from '../app/types.ts'
 import { statToServe } from '../disk/errors.ts'
 import { markScripts } from '../disk/private-files.ts'
+import { anyGlobMatcher } from '../pages/glob.ts'
 import { Pages, targetOf } from '../pages/pages.ts'
-import { Site } from '../pages/site.ts'
+import { Site, type Source } from '../pages/site.ts'
 import { showPath } from '../protocol/path.ts'
-import type { Script } from './variables.ts'
+import type { Script } from './dialects/dialect.ts'
 
 /** Finds the script that a request is for, and runs it if no rule answers first. */
 export interface Scripts {
   /** Absent where the scripts are another server's business. */
-  site?: Site
+  source?: Source
   open(c: AnyContext, next: Next, run: (script: Script) => Result): Result
 }
 
@@ -28,17 +29,32 @@ export function scriptsAt(
     : new Site(dirname(path), { ...options, onlyFile: basename(path) })
   markScripts(path)
 
+  return scriptsOf(site, (_, isExecutable) => isExecutable || !mustBeExecutable)
+}
+
+export function scriptsAmong(source: Source, globs: readonly string[]): Scripts {
+  const isNamed = anyGlobMatcher(globs)
+  return scriptsOf(source, (names, isExecutable) => isExecutable && isNamed(names))
+}
+
+function scriptsOf(
+  source: Source,
+  isScript: (names: string[], isExecutable: boolean) => boolean,
+): Scripts {
   return {
-    site,
+    source,
     async open(c, next, run) {
+      const site = source.siteAt(c.params)
       const target = targetOf(c)
-      const found = await Pages.served(site, c)?.findScript(target)
-      if (!found || (mustBeExecutable && !found.isExecutable)) return undefined
-      const names = target.names.slice(0, found.depth)
+      const found = site && (await Pages.served(site, c)?.findScript(target))
+      const names = target.names.slice(0, found?.depth)
+      if (!found || !isScript(names, found.isExecutable)) return undefined
       const end = names.reduce((length, name) => length + 1 + name.length, c.offset)
       // By the path that was given, which a FastCGI server may know and the real one not.
       const file = [site.root, site.options.onlyFile ?? names].flat().join('/')
-      return found.page.open(c, next, () => run({ ...scriptEndingAt(c, end), file }))
+      return found.page.open(c, next, () =>
+        run({ ...scriptEndingAt(c, end), file, root: site.root }),
+      )
     },
   }
 }

@@ -134,7 +134,23 @@ async function storesOf({ store: url, workers, options }: Settings) {
   return { store, limitStore }
 }
 
-function fixedPartOf({ options, store, workers, web, metrics }: Settings): Record<string, unknown> {
+function fixedPartOf({
+  options,
+  store,
+  workers,
+  user,
+  web,
+  metrics,
+}: Settings): Record<string, unknown> {
   const { listen, port, dataDir } = options
-  return { listen, port, 'data-dir': dataDir, store, workers, web: [web.port, web.listen], metrics }
+  return {
+    listen,
+    port,
+    'data-dir': dataDir,
+    store,
+    workers,
+    user,
+    web: [web.port, web.listen],
+    metrics,
+  }
 }

@@ -2,11 +2,13 @@
 
 import { settingsOf } from '../config/settings.ts'
 import { messageOf } from '../protocol/printable.ts'
+import { giveUpRoot } from '../runtime/privileges.ts'
 import { sparePairs } from '../server/spare-pairs.ts'
 import { collectWarnings } from '../warnings/warnings.ts'
 import { banner } from './banner.ts'
 import { Instance } from './instance.ts'
 import { surviveStrayRejections } from './report.ts'
+import { becomeUser } from './user.ts'
 import { workerCarrier } from './worker-messages.ts'
 import type { Order, Report } from './workers.ts'
 
@@ -21,8 +23,11 @@ async function obey({
   if (command === 'reload') return instance?.reload(() => settingsOf(invocation))
   sparePairs.available = new Map(pairs)
   const shared = { ticketKeys: Buffer.from(ticketKeys, 'hex'), carrier: workerCarrier }
-  instance = await Instance.start(await settingsOf(invocation), shared)
-  sparePairs.available.clear()
+  const settings = await settingsOf(invocation)
+  becomeUser(settings)
+  instance = await Instance.start(settings, shared)
+  giveUpRoot()
+  if (settings.user === undefined) sparePairs.available.clear()
   return banner(instance.server, instance.facts)
 }
 

@@ -19,7 +19,12 @@ interface Gone {
   gone: true | string
 }
 
-export type Redirect = string | Moved | Gone
+interface Answered {
+  status: number
+  meta?: string | undefined
+}
+
+export type Redirect = string | Moved | Gone | Answered
 
 const PLACEHOLDER = /(?<=^|[/=?&.-])(?:[:*]([A-Za-z_]\w*)(?:[?+*]$)?|\*$|\(\.\*\)$)/g
 
@@ -67,15 +72,21 @@ function handlerOf(router: Router<Rule>): Handler {
 }
 
 function ruleOf(redirect: Exclude<Redirect, string>, from: Pattern): Rule {
-  const options = redirect as Partial<Moved & Gone>
+  const options = redirect as Partial<Moved & Gone & Answered>
   warnOfUnknownOptions(`The redirect of ${from.source}`, options, [
     'to',
     'permanent',
     'keepQuery',
     'gone',
+    'status',
+    'meta',
   ])
-  const { to, permanent, keepQuery, gone } = options
+  const { to, permanent, keepQuery, gone, status, meta } = options
   if (gone) return () => new Reply(52, gone === true ? undefined : gone)
+  if (!to && status !== undefined) {
+    const reply = new Reply(status, meta)
+    return () => reply
+  }
   if (!to) throw new TypeError(`The redirect of "${from.source}" needs a target, or { gone: true }`)
   const unknown = [...to.matchAll(PLACEHOLDER)].find(
     ([, name]) => !from.names.includes(name ?? '*'),

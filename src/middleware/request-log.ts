@@ -15,7 +15,8 @@ export interface LogOptions {
 export function createRequestLog({ to = process.stdout, format, addresses = false }: LogOptions) {
   const chosen = format ?? ((to as NodeJS.WriteStream).isTTY ? 'text' : 'json')
   const print = typeof chosen === 'string' ? LOG_FORMATS[chosen] : chosen
-  if (!print) throw new TypeError(`The log format is "text", "json" or a function, not "${chosen}"`)
+  if (!print)
+    throw new TypeError(`The log format is "text", "json", "common" or a function, not "${chosen}"`)
   const writer = new LogWriter(to)
   return {
     writer,

@@ -40,6 +40,7 @@ export function requireIdentity(options: IdentityOptions = {}): Middleware<{ ide
     if (listed && !listed.has(identity.fingerprint)) return NOT_ALLOWED
     if (authorities && !authorities.some((issuer) => hasSigned(issuer, identity)))
       return NOT_ALLOWED
+    if (authorities) c.exchange.isSignedByAuthority = true
     return allow && Promise.resolve(allow(identity, c)).then((ok) => (ok ? undefined : NOT_ALLOWED))
   })
 }

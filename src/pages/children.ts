@@ -1,4 +1,4 @@
-import type { Dirent } from 'node:fs'
+import { type Dirent, statSync } from 'node:fs'
 import { opendir } from 'node:fs/promises'
 import { join } from 'node:path'
 import { GeminiError } from '../protocol/gemini-error.ts'
@@ -32,6 +32,17 @@ export async function childrenOf(folder: Folder, parent: Spot): Promise<Child[]>
   return (await sortedInTurns([...byKey.keys()], pace)).flatMap((key) => byKey.get(key) ?? [])
 }
 
+/** The latest changed first. */
+export async function byTime(children: Child[]): Promise<Child[]> {
+  const pace = new Pace()
+  const timed: { child: Child; time: number }[] = []
+  for (const child of children) {
+    if (pace.isDue) await pace.giveWay()
+    timed.push({ child, time: statSync(child.realPath, { throwIfNoEntry: false })?.mtimeMs ?? 0 })
+  }
+  return timed.sort((a, b) => b.time - a.time).map(({ child }) => child)
+}
+
 /** The engine's sort cannot give way, but it merges runs that are sorted already in little time. */
 async function sortedInTurns(keys: string[], pace: Pace): Promise<string[]> {
   if (keys.length <= SORTED_AT_ONCE) return keys.sort()
@@ -47,7 +58,12 @@ async function sortedInTurns(keys: string[], pace: Pace): Promise<string[]> {
 function childOf(folder: Folder, parent: Spot, item: Dirent): Child | undefined {
   const { name } = item
   const [path, realPath] = [join(parent.path, name), join(parent.realPath, name)]
-  if (item.isFile() && (isPage(name) || PLAINLY_PUBLIC.test(name)) && !name.includes('\uFFFD')) {
+  if (
+    item.isFile() &&
+    !folder.goesByMode &&
+    (isPage(name) || PLAINLY_PUBLIC.test(name)) &&
+    !name.includes('\uFFFD')
+  ) {
     return folder.allows(realPath) ? { name, path, realPath, isFolder: false } : undefined
   }
   const entry = folder.inspect(path)

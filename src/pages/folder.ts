@@ -1,4 +1,4 @@
-import { realpathSync, type Stats, statSync } from 'node:fs'
+import { constants, realpathSync, type Stats, statSync } from 'node:fs'
 import { basename, dirname, join, sep } from 'node:path'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { isWithin } from '../disk/paths.ts'
@@ -16,7 +16,10 @@ export interface Entry {
   stats: Stats
 }
 
-interface Reach {
+export interface Reach {
+  needsWorldReadable?: boolean | undefined
+  /** Whether an executable file at this path is run by another handler, and so is not to be sent. */
+  isScript?: ((names: readonly string[]) => boolean) | undefined
   /** Whether symlinks may lead out of it. */
   allowsOutside?: boolean | undefined
   /** Whether its files are to be run, rather than sent. */
@@ -39,8 +42,11 @@ export class Folder {
   readonly root: string
   readonly allowsOutside: boolean
   readonly #holdsScripts: boolean
+  readonly #reach: Reach
 
-  constructor(root: string, { allowsOutside = false, holdsScripts = false }: Reach) {
+  constructor(root: string, reach: Reach) {
+    const { allowsOutside = false, holdsScripts = false } = reach
+    this.#reach = reach
     this.root = root
     this.allowsOutside = allowsOutside
     this.#holdsScripts = holdsScripts
@@ -48,7 +54,12 @@ export class Folder {
 
   /** The same for two that serve the same. */
   get key(): string {
-    return `${this.allowsOutside} ${this.#holdsScripts} ${this.root}`
+    return `${this.allowsOutside} ${this.#holdsScripts} ${this.goesByMode} ${this.root}`
+  }
+
+  /** Whether a file's permissions can keep it from being served. */
+  get goesByMode(): boolean {
+    return Boolean(this.#reach.needsWorldReadable || this.#reach.isScript)
   }
 
   /** The root is resolved anew each time, since a deploy may swap a symlink to it. */
@@ -109,6 +120,10 @@ export class Folder {
       if (!this.allows(realPath) || isPrivatePath(path, this.root)) return undefined
       const isExecutable = stats.isFile() && (stats.mode & 0o111) !== 0
       if (isScriptSource(realPath, this.root, isExecutable)) return undefined
+      const { isScript, needsWorldReadable } = this.#reach
+      if (isExecutable && [path, realPath].some((each) => isScript?.(this.namesOf(each) ?? [])))
+        return undefined
+      if (needsWorldReadable && !this.#isWorldReadable(realPath, stats)) return undefined
       const isServable = stats.isFile() ? !isPrivateKey(realPath, stats.size) : stats.isDirectory()
       return isServable ? { path, realPath, stats } : undefined
     } catch (error) {
@@ -121,6 +136,15 @@ export class Folder {
     if (isPrivatePath(realPath, this.root)) return false
     const isPublic = (name: string) => isServableName(name) || VOLUME_VERSION.test(name)
     return this.namesOf(realPath)?.every(isPublic) ?? this.allowsOutside
+  }
+
+  /** The root was named by the operator, so it is not asked. */
+  #isWorldReadable(realPath: string, { mode }: Stats): boolean {
+    if (realPath === this.root) return true
+    for (let above = dirname(realPath); !isWithin(this.root, above); above = dirname(above)) {
+      if ((statSync(above).mode & constants.S_IXOTH) === 0) return false
+    }
+    return (mode & constants.S_IROTH) !== 0
   }
 
   /** The segments of a path within the root. */

@@ -30,6 +30,14 @@ export function globMatcher(glob: string): (names: readonly string[]) => boolean
     )
 }
 
+/** As in `.gitignore`, a glob without a slash is about a file's own name, in any folder. */
+export function anyGlobMatcher(globs: readonly string[]): (names: readonly string[]) => boolean {
+  const matchers = globs.map((glob) =>
+    globMatcher(glob.includes('/') ? glob.replace(/^\//, '') : `**/${glob}`),
+  )
+  return (names) => matchers.some((matches) => matches(names))
+}
+
 function piecesOfSegment(segment: string): Piece<string[]>[] {
   const runs: ((character: string) => boolean)[][] = [[]]
   for (const [token] of segment.matchAll(/\*+|\[[!^]?.[^\]]{0,64}\]|\\?./gsu)) {

@@ -5,12 +5,13 @@ import { ignoreAbsent } from '../disk/errors.ts'
 import { pathToUrl } from '../protocol/path.ts'
 import { encodeComponent } from '../protocol/url-encoding.ts'
 import { dateOf, postsOf } from './catalogue.ts'
-import { childrenOf } from './children.ts'
+import { byTime, childrenOf } from './children.ts'
 import { Contents } from './contents.ts'
 import { isInFuture, type When } from './dates.ts'
 import { isDraft } from './drafts.ts'
 import { isMarkdown, isPage, roleOfName, stemOf } from './extensions.ts'
 import type { Gate, Standing } from './gate.ts'
+import { listingNoteOf } from './listing-note.ts'
 import type { Mount } from './mounts.ts'
 import type { Spot } from './names.ts'
 import type { Survey } from './survey.ts'
@@ -33,7 +34,9 @@ export interface OpenPage {
   /** That of a post. */
   date(): Promise<When | undefined>
   /** What a folder holds. Each has rules of its own. */
-  children(): Promise<Page[]>
+  children(order?: 'name' | 'time'): Promise<Page[]>
+  /** The text by which a folder asks to be listed, if it does. */
+  listingNote(): Promise<string | undefined>
 }
 
 /** A file or a folder, under all its names. What it holds can be had only by way of its rules. */
@@ -135,14 +138,17 @@ export class Page {
       codePage: mount.site.options.codePage,
       root: mount.folder.root,
     })
-    const children = async () => {
-      const spots = await childrenOf(mount.folder, this.#spot).catch(ignoreAbsent)
-      return spots?.map((spot) => new Page(spot, this.#from)) ?? []
+    const children = async (order = 'name') => {
+      const spots = (await childrenOf(mount.folder, this.#spot).catch(ignoreAbsent)) ?? []
+      return (order === 'time' ? await byTime(spots) : spots).map(
+        (spot) => new Page(spot, this.#from),
+      )
     }
     return {
       gate,
       label,
       children,
+      listingNote: () => listingNoteOf(this.#spot, mount),
       contents,
       isDraft: draft,
       date: async () =>

@@ -182,6 +182,8 @@ export class Pages {
     const find = () => destinationOf(folder, target, { index: mount.site.index, extension })
     const destination = await find()
     const { path, realPath } = destination
+    if (destination.existing && mount.folder.goesByMode && !mount.folder.inspect(path))
+      throw new GeminiError(50, 'Nothing can be saved at this address')
     // A folder within this one that has its own rules for uploads decides for itself who may write.
     const isTaken = ({ site, root }: Mount) =>
       site.options.ownsUploads &&

@@ -3,12 +3,11 @@ import { type Traits, withTraits } from '../app/routing/traits.ts'
 import type { Handler, Params } from '../app/types.ts'
 import { answeringDiskErrors } from './disk-errors.ts'
 import { DEFAULT_INDEX } from './extensions.ts'
-import { Folder } from './folder.ts'
+import { Folder, type Reach } from './folder.ts'
 import { locateSource } from './locate.ts'
 
-export interface SiteOptions {
+export interface SiteOptions extends Reach {
   index?: readonly string[] | undefined
-  allowsOutside?: boolean | undefined
   readsMetaFiles?: boolean | undefined
   /** For text that is not Unicode. */
   codePage?: string | undefined
@@ -18,8 +17,6 @@ export interface SiteOptions {
   takesUploads?: boolean | undefined
   /** No folder around this one may take uploads into it. */
   ownsUploads?: boolean | undefined
-  /** Its files are run, and never sent. */
-  holdsScripts?: boolean | undefined
   /** It serves only the file of this name. */
   onlyFile?: string | undefined
 }

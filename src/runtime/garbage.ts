@@ -8,9 +8,13 @@ const LOOK_EVERY_MS = 20
 /** Below this it is not worth the time. Above, the memory is an app's own, and the pause would be long. */
 const COLLECTED_MB = { from: 150, to: 300 }
 
+/** Between collections on Bun. With a larger heap the pause would be felt, and the saving would not. */
+const CONNECTIONS = { count: 500, bytesAsOne: 256 * 1024, maxHeapBytes: 32 * 1024 * 1024 }
+
 type Collector = (options?: { type: 'minor' }) => void
 
 let sinceCollection = 0
+let connectionsLeft = CONNECTIONS.count
 let collector: Collector | undefined
 let nextFullAt = 0
 
@@ -25,6 +29,14 @@ export function noteSpentBytes(size: number): void {
   if (bun) return
   collector ??= findCollector()
   collector({ type: 'minor' })
+}
+
+/** Left alone, Bun lets some 30 MB of what connections leave behind pile up before it collects them. */
+export function noteSpentConnection(bytesSent: number): void {
+  connectionsLeft -= 1 + bytesSent / CONNECTIONS.bytesAsOne
+  if (connectionsLeft > 0) return
+  connectionsLeft = CONNECTIONS.count
+  if (process.memoryUsage().heapUsed < CONNECTIONS.maxHeapBytes) bun?.gc(true)
 }
 
 /** What a crowd of large replies leaves behind is old by the time it is spent, and would pile up by hundreds of megabytes. */

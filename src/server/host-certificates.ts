@@ -8,6 +8,7 @@ import { keepKeyPrivate, keepPrivate, keepUnwritable } from '../disk/private-fil
 import { hostPattern } from '../protocol/host.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { Pace } from '../protocol/timers.ts'
+import { orAsRoot } from '../runtime/privileges.ts'
 import { sparePairs } from './spare-pairs.ts'
 import { secureContextOf } from './transports/node-transport.ts'
 import type { Credential, Credentials } from './transports/transport.ts'
@@ -75,7 +76,7 @@ async function resolveGroup(
     throw new Error('A certificate and its key go together: give both cert and key, or neither')
   }
   if (cert !== undefined && key !== undefined) {
-    const pair = loadOrSpare({ cert, key }, tls)
+    const pair = await orAsRoot(() => loadOrSpare({ cert, key }, tls))
     const hosts = [...new Set([...named, ...hostsOf(pair.x509), ...appHosts])]
     if (hosts.length > 0) return [{ hosts, named, sources: { cert, key }, pair }]
     throw new Error(`The certificate ${pair.certFile ?? 'given'} names no host. Give a hostname`)

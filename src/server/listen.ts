@@ -1,4 +1,5 @@
 import { causeOf, errorCode } from '../disk/errors.ts'
+import { orAsRoot } from '../runtime/privileges.ts'
 import type { Listener, Transport } from './transports/transport.ts'
 
 export const LOOPBACK = ['127.0.0.1', '::1']
@@ -26,7 +27,9 @@ export async function listenOnAll(
     const { address, ownPort } = splitAddress(entry)
     const wanted = ownPort ?? (port || (bound[0]?.port ?? 0))
     try {
-      const listener = await transport.listen(address, wanted, { ipv6Only: addresses.length > 1 })
+      const listener = await orAsRoot(() =>
+        transport.listen(address, wanted, { ipv6Only: addresses.length > 1 }),
+      )
       bound.push({ ...listener, address })
     } catch (error) {
       const code = errorCode(error) ?? ''

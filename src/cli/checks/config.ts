@@ -8,18 +8,30 @@ import { settingsOf } from '../../config/settings.ts'
 import { causeOf } from '../../disk/errors.ts'
 import { readStylesheet } from '../../hosting/mirror-options.ts'
 import { hostPattern } from '../../protocol/host.ts'
+import { accountOf, actAs, giveUpRoot } from '../../runtime/privileges.ts'
 import { credentialsOf, resolveCertificates } from '../../server/host-certificates.ts'
 import { splitAddress } from '../../server/listen.ts'
 import { peerTest } from '../../server/proxy-peers.ts'
 import { openStore } from '../../store/index.ts'
+import { CHECK } from '../../store/store.ts'
+import { checkAddresses } from './addresses.ts'
 import { loadWithWarnings, reportOn } from './app.ts'
 
-/** Does all that a start would, short of listening. What a start would make goes to a scratch folder. */
-export async function checkConfig(file: string): Promise<void> {
+/** Does all that a start would, as its user, short of serving. What a start would make goes to a scratch folder. */
+export async function checkConfig(file: string, givenDataDir: string | undefined): Promise<void> {
+  const invocation = {
+    target: undefined,
+    flags: givenDataDir === undefined ? {} : { dataDir: givenDataDir },
+    config: readConfig(file),
+  }
+  const settings = await settingsOf(invocation)
+  const { options, store, log, web, user } = settings
+  // Root makes the data folder for its user.
+  const isMadeByRoot =
+    user !== undefined && process.geteuid?.() === 0 && !existsSync(options.dataDir)
+  if (user !== undefined) actAs(user, accountOf(user))
   const scratch = mkdtempSync(join(tmpdir(), 'propus-check-'))
   process.on('exit', () => rmSync(scratch, { recursive: true, force: true }))
-  const invocation = { target: undefined, flags: {}, config: readConfig(file) }
-  const { options, store, log, web } = await settingsOf(invocation)
   const trial = await settingsOf({ ...invocation, flags: { dataDir: scratch } })
   const [, warnings] = await loadWithWarnings(async () => (await trial.capsule()).app)
 
@@ -38,9 +50,22 @@ export async function checkConfig(file: string): Promise<void> {
   for (const address of [options.listen ?? [], web.listen ?? []].flat()) splitAddress(address)
   peerTest([...(options.proxyProtocol ?? []), ...(web.trustProxy ?? [])])
   readStylesheet(web.stylesheet)
-  if (store !== undefined) openStore(store)
+  await checkAddresses(settings)
+  giveUpRoot()
+  if (store !== undefined) await openStore(store)[CHECK]?.()
+  if (!isMadeByRoot) checkDataDir(dataDir)
   if (typeof log?.to === 'string') checkWritable(log.to)
   reportOn(file, warnings)
+}
+
+function checkDataDir(folder: string): void {
+  let nearest = folder
+  while (!existsSync(nearest)) nearest = dirname(nearest)
+  try {
+    accessSync(`${nearest}/`, constants.W_OK | constants.X_OK)
+  } catch (error) {
+    throw new Error(`Cannot write to the data folder ${folder}: ${causeOf(error)}`)
+  }
 }
 
 function checkWritable(file: string): void {

@@ -8,13 +8,15 @@ interface Flags extends FileOptions {
   static?: string
   hostname?: string[]
   config?: string
+  dataDir?: string
 }
 
 export async function checkCommand(
   target = '.',
-  { config, hostname = [], static: beneath, ...options }: Flags,
+  { config, dataDir, hostname = [], static: beneath, ...options }: Flags,
 ): Promise<void> {
-  if (config !== undefined) return (await import('../checks/config.ts')).checkConfig(config)
+  if (config !== undefined)
+    return (await import('../checks/config.ts')).checkConfig(config, dataDir)
   if (statToServe(target).isDirectory())
     return checkFolder(target, { options, hostnames: hostname, beneath })
   if (!isModulePath(target))

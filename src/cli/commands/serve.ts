@@ -8,7 +8,9 @@ import {
 import { banner } from '../../hosting/banner.ts'
 import { Instance } from '../../hosting/instance.ts'
 import { surviveStrayRejections } from '../../hosting/report.ts'
+import { becomeUser } from '../../hosting/user.ts'
 import { messageOf, printable } from '../../protocol/printable.ts'
+import { giveUpRoot } from '../../runtime/privileges.ts'
 import { logToStderr, surviveLostOutput } from '../../warnings/standard-streams.ts'
 
 const DEFAULT_CONFIG = 'propus.toml'
@@ -53,6 +55,10 @@ export async function serveCommand(target: string | undefined, flags: ServeFlags
       ? undefined
       : await (await import('../../hosting/metrics.ts')).serveMetrics(settings, isHealthy)
 
+  // The primary has been root until now, since it opens the ports that its workers ask for.
+  if (settings.workers) becomeUser(settings)
+  giveUpRoot()
+
   function stop(): void {
     if (!isStopping) service.stop().then(() => process.exit(0))
     isStopping = true
@@ -65,6 +71,7 @@ export async function serveCommand(target: string | undefined, flags: ServeFlags
 }
 
 async function startAlone(settings: Settings, read: () => Promise<Invocation>): Promise<Service> {
+  becomeUser(settings)
   const instance = await Instance.start(settings)
   return {
     banner: banner(instance.server, instance.facts),

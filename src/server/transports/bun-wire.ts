@@ -1,10 +1,11 @@
 import type { X509Certificate } from 'node:crypto'
 import { plainAddress } from '../../protocol/address.ts'
 import type { BunHandlers, BunSocket } from '../../runtime/bun.ts'
+import { noteSpentConnection } from '../../runtime/garbage.ts'
 import { secureContextOf } from './node-transport.ts'
 import { Preamble } from './preamble.ts'
-import { acknowledgeNow } from './quick-ack.ts'
 import { queuedBytes } from './send-queue.ts'
+import { acknowledgeNow, holdUntilShutdown } from './tcp-options.ts'
 import type { TransportOptions, Wire, WireListener } from './transport.ts'
 
 /** For a connection until TLS starts on it. */
@@ -23,14 +24,28 @@ export function tcpHandlers(options: TransportOptions): BunHandlers<BunWire> {
   }
 }
 
+/** Those whose handshake has ended in this turn, with no request behind it. Only they need an ACK of their own. */
+const unanswered = new Set<BunSocket<BunWire>>()
+
+function acknowledgeAll(): void {
+  for (const { fd } of unanswered) acknowledgeNow(fd)
+  unanswered.clear()
+}
+
 const TLS_HANDLERS: BunHandlers<BunWire> = {
   // It may be called before `upgradeTLS` has given the socket.
   handshake: (socket, hasSucceeded) =>
     hasSucceeded ? socket.data?.onHandshake(socket) : socket.close(),
-  data: ({ data }, bytes) => data?.listener?.onData(bytes),
+  data(socket, bytes) {
+    unanswered.delete(socket)
+    socket.data?.listener?.onData(bytes)
+  },
   drain: ({ data }) => data?.flush(),
   end: ({ data }) => data?.listener?.onEnd(),
-  close: ({ data }) => data?.listener?.onClose(),
+  close({ data }) {
+    data?.listener?.onClose()
+    noteSpentConnection(data?.bytesSent ?? 0)
+  },
   error: (socket) => socket.terminate(),
 }
 
@@ -40,6 +55,7 @@ class BunWire implements Wire {
   /** The TCP socket at first, then the TLS socket around it. */
   #socket: BunSocket<BunWire>
   readonly #preamble: Preamble
+  bytesSent = 0
   #bytesBeforeTls = 0
   #proxiedPort: number | undefined
   #certificate: X509Certificate | undefined
@@ -93,7 +109,8 @@ class BunWire implements Wire {
 
   onHandshake(socket: BunSocket<BunWire>): void {
     this.#socket = socket
-    acknowledgeNow(this.#socket.fd)
+    if (unanswered.size === 0) setImmediate(acknowledgeAll)
+    unanswered.add(socket)
     this.#certificate ??= this.#socket.getPeerX509Certificate() ?? undefined
     this.listener?.onSecure()
   }
@@ -107,6 +124,7 @@ class BunWire implements Wire {
   }
 
   write(bytes: Uint8Array | undefined, done: () => void): void {
+    this.bytesSent += bytes?.length ?? 0
     this.#unwritten = bytes
     this.#done = done
     this.flush()
@@ -114,6 +132,7 @@ class BunWire implements Wire {
 
   end(bytes: Uint8Array | undefined, done: () => void): void {
     this.#isLast = true
+    holdUntilShutdown(this.#socket.fd)
     this.write(bytes, done)
   }
 

@@ -5,8 +5,8 @@ import { createSecureContext, type SecureContext, TLSSocket } from 'node:tls'
 import { plainAddress } from '../../protocol/address.ts'
 import { bun } from '../../runtime/bun.ts'
 import { type Opening, Preamble } from './preamble.ts'
-import { acknowledgeNow } from './quick-ack.ts'
 import { queuedBytes } from './send-queue.ts'
+import { acknowledgeNow } from './tcp-options.ts'
 import type { Credential, Transport, TransportOptions, Wire, WireListener } from './transport.ts'
 
 const BACKLOG = 4096

@@ -1,0 +1,80 @@
+import { execFileSync } from 'node:child_process'
+import {
+  chmodSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs'
+import { tmpdir } from 'node:os'
+import { dirname, join } from 'node:path'
+import { gzipSync } from 'node:zlib'
+import { program } from './commands.mjs'
+import { bashCompletion, fishCompletion, zshCompletion } from './completions.mjs'
+import { manualPage } from './manual.mjs'
+
+const CONFIG = 'etc/propus/propus.toml'
+
+/** Builds the package of one executable, and gives its path. */
+export function buildPackage(executable, architecture, notices) {
+  const files = {
+    'usr/bin/propus': readFileSync(executable),
+    [CONFIG]: readFileSync('deploy/propus.toml'),
+    'lib/systemd/system/propus.service': readFileSync('deploy/propus.service'),
+    'usr/share/propus/index.gmi': readFileSync('deploy/index.gmi'),
+    'usr/share/man/man1/propus.1.gz': gzipSync(manualPage(), { level: 9 }),
+    'usr/share/bash-completion/completions/propus': bashCompletion(),
+    'usr/share/zsh/vendor-completions/_propus': zshCompletion(),
+    'usr/share/fish/vendor_completions.d/propus.fish': fishCompletion(),
+    'usr/share/doc/propus/copyright': notices,
+    ...contentsOf('docs', 'usr/share/doc/propus'),
+  }
+  const kilobytes = Object.values(files).reduce(
+    (sum, { length }) => sum + Math.ceil(length / 1024),
+    0,
+  )
+  const scripts = contentsOf('deploy/debian', 'DEBIAN')
+  const all = {
+    ...files,
+    ...scripts,
+    'DEBIAN/control': controlOf(architecture, kilobytes),
+    'DEBIAN/conffiles': `/${CONFIG}\n`,
+  }
+
+  process.umask(0o022)
+  const root = mkdtempSync(join(tmpdir(), 'propus-deb-'))
+  chmodSync(root, 0o755)
+  for (const [name, contents] of Object.entries(all)) {
+    mkdirSync(dirname(join(root, name)), { recursive: true })
+    writeFileSync(join(root, name), contents, {
+      mode: name in scripts || name.startsWith('usr/bin/') ? 0o755 : 0o644,
+    })
+  }
+  const file = `release/propus_${program.version()}_${architecture}.deb`
+  execFileSync('dpkg-deb', ['--root-owner-group', '-Zxz', '-z1', '--build', root, file])
+  rmSync(root, { recursive: true })
+  return file
+}
+
+function contentsOf(folder, place) {
+  return Object.fromEntries(
+    readdirSync(folder).map((name) => [`${place}/${name}`, readFileSync(`${folder}/${name}`)]),
+  )
+}
+
+function controlOf(architecture, kilobytes) {
+  return `Package: propus
+Version: ${program.version()}
+Architecture: ${architecture}
+Maintainer: The Propus project
+Installed-Size: ${kilobytes}
+Depends: libc6, passwd, init-system-helpers
+Section: net
+Priority: optional
+Description: server for the Gemini protocol and Titan uploads
+ Propus serves folders of gemtext or Markdown, scripts and TypeScript apps
+ for any number of hosts, and can show them to web browsers too.
+`
+}

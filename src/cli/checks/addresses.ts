@@ -1,0 +1,62 @@
+import { once } from 'node:events'
+import { type AddressInfo, createServer } from 'node:net'
+import { connect } from 'node:tls'
+import type { Settings } from '../../config/settings.ts'
+import { errorCode } from '../../disk/errors.ts'
+import { within } from '../../protocol/timers.ts'
+import { LOOPBACK, listenOnAll, splitAddress } from '../../server/listen.ts'
+import { addressesOf, portOf } from '../../server/options.ts'
+import type { Transport } from '../../server/transports/transport.ts'
+
+const HANDSHAKE_MS = 2000
+
+const trial: Transport = {
+  async listen(host, port, { ipv6Only }) {
+    const server = createServer((socket) => socket.destroy())
+    await once(server.listen({ host, port, ipv6Only }), 'listening')
+    return { port: (server.address() as AddressInfo).port, close: () => server.close() }
+  },
+}
+
+/** Opens each port for a moment. A config is often checked while its own server holds them, which is no fault. */
+export async function checkAddresses({ options, web, metrics }: Settings): Promise<void> {
+  const [addresses, port] = [addressesOf(options), portOf(options)]
+  const wanted = [
+    { addresses, port },
+    {
+      addresses: web.listen ?? addresses.map((each) => splitAddress(each).address),
+      port: web.port,
+    },
+    { addresses: metrics.listen ?? LOOPBACK, port: metrics.port },
+  ]
+  const opened = []
+  let isRunning = false
+  try {
+    for (const [at, each] of wanted.entries()) {
+      if (each.port === undefined) continue
+      const listeners = await listenOnAll(trial, each.addresses, each.port).catch(async (error) => {
+        if (errorCode(error) !== 'EADDRINUSE') throw error
+        isRunning ||=
+          at === 0 &&
+          (Boolean(options.proxyProtocol?.length) || (await speaksTls(addresses[0] ?? '', port)))
+        if (!isRunning) throw error
+        console.error(
+          `Port ${each.port} is held by a server that is running. Unless that is this one, stop it before the start`,
+        )
+        return []
+      })
+      opened.push(...listeners)
+    }
+  } finally {
+    for (const listener of opened) listener.close()
+  }
+}
+
+async function speaksTls(entry: string, usualPort: number): Promise<boolean> {
+  const { address, ownPort = usualPort } = splitAddress(entry)
+  const host = { '0.0.0.0': '127.0.0.1', '::': '::1' }[address] ?? address
+  const socket = connect({ host, port: ownPort, rejectUnauthorized: false })
+  const handshake = await within(HANDSHAKE_MS, once(socket, 'secureConnect')).catch(() => undefined)
+  socket.destroy()
+  return handshake !== undefined
+}

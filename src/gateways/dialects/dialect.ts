@@ -1,0 +1,19 @@
+import type { AnyContext } from '../../app/types.ts'
+
+export type Variables = Record<string, string>
+
+/** Where the script's own name ends in the path. */
+export interface Script {
+  name: string
+  pathInfo: string
+  file?: string
+  /** The folder of scripts that it was found in. */
+  root?: string
+}
+
+/** What one server gives a script. A variable that is `undefined` is left out. */
+export type Dialect = (c: AnyContext, script: Script) => Partial<Variables>
+
+export function isoTime(text: string): string | undefined {
+  return new Date(text).toJSON()?.replace('.000', '') ?? undefined
+}
