@@ -209,6 +209,16 @@ test.each([
   [`${HOST}cert = "c.toml"\nkey = "c.toml"`, 'no valid certificate'],
   [`tls.groups = "none"\n${HOST}`, 'Cannot set up TLS'],
   [`store = "mysql://a"\n${HOST}`, 'A store is'],
+  [`listen = "192.0.2.1"\n${HOST}`, '192.0.2.1'],
+  [`data-dir = "c.toml/data"\n${HOST}`, 'Cannot write to the data folder'],
+  [`user = "nobody"\n${HOST}`, 'user needs a data-dir'],
+  [`user = "no-such"\ndata-dir = "d"\n${HOST}`, 'there is no such user'],
+  [`${HOST}cgi-glob = "*.cgi"\ntitan = true`, 'do not go together'],
+  [`${HOST}[[host.path]]\nat = "/a"\nstatus = 30`, 'host[1].path[1]: '],
+  [
+    `${HOST}[[host.path]]\nat = "/a"\nproxy = "gemini://localhost"\nclient-key = "k"`,
+    'needs a "client-cert"',
+  ],
 ])('check --config of %j says %j', async (text, message) => {
   const { code, stderr } = await propus(['check', '--config', 'c.toml'], {
     cwd: makeFolder({ 'c.toml': text }),

@@ -84,13 +84,16 @@ export async function mountTarget(app: AnyApp, place: Place, titan: TitanOptions
   const { users, folder = '', cgiGlob, metaFiles: readsMetaFiles = true } = place
   const at = users ? `${place.at.replace(/\/$/, '')}/~:user` : place.at
   if (cgiGlob) {
-    const options = { holdsScripts: true, readsMetaFiles }
+    const options = {
+      holdsScripts: true,
+      readsMetaFiles,
+      allowsOutside: place.allowOutsideSymlinks,
+    }
     const source = users ? new UserSites(users, options) : new Site(folder, options)
-    app.mount(at, cgiAmong(source, cgiGlob, pick(place, SCRIPT_KEYS)))
+    app.mount(at, cgiAmong(users ?? folder, source, cgiGlob, pick(place, SCRIPT_KEYS)))
   }
   if (place.app) app.mount(at, await loadApp(place.app))
-  else if (users)
-    app.mount(at, serveUserFolders(users, { ...pick(place, FILE_KEYS), scripts: cgiGlob }))
+  else if (users) app.mount(at, serveUserFolders(users, pick(place, FILE_KEYS)))
   else {
     const handler = handlerOf(place, titan)
     if (handler) app.mount(at, handler)
@@ -112,7 +115,6 @@ function handlerOf(place: Place, titan: TitanOptions | undefined): Handler | und
     ...pick(place, FILE_KEYS),
     allowOutsideSymlinks,
     search: place.search,
-    scripts: place.cgiGlob,
     titan,
     ownsUploads: true,
   })

@@ -10,6 +10,8 @@ interface Registry {
   /** Keys given as contents have no path, so a file is known to be one by its bytes. */
   keys: Buffer[]
   scripts: Set<string>
+  /** For scripts that lie among pages, and are known by their names. */
+  scriptTests?: Map<string, (path: string) => boolean>
   unwritable: Set<string>
 }
 
@@ -38,6 +40,11 @@ export function markScripts(path: string): void {
   registry.scripts.add(realPathSoFar(path))
 }
 
+/** Marks the files that would be run if they were executable. A later mark of the same `key` replaces this one. */
+export function markScriptsBy(key: string, isScript: (path: string) => boolean): void {
+  registry.scriptTests = new Map(registry.scriptTests).set(key, isScript)
+}
+
 /** Keeps uploads from what this process loads, such as code. A capsule below it may take them. */
 export function keepUnwritable(path: string): void {
   registry.unwritable.add(realPathSoFar(path))
@@ -45,7 +52,8 @@ export function keepUnwritable(path: string): void {
 
 /** Takes back the marks that `work` made if it fails, as when a reload is refused. */
 export async function undoingMarksOnFailure<T>(work: () => Promise<T>): Promise<T> {
-  const before = { scripts: new Set(registry.scripts), unwritable: new Set(registry.unwritable) }
+  const { scripts, scriptTests, unwritable } = registry
+  const before = { scripts: new Set(scripts), scriptTests, unwritable: new Set(unwritable) }
   return work().catch((error) => {
     Object.assign(registry, before)
     throw error
@@ -57,7 +65,7 @@ export function isScriptSource(path: string, root: string, isExecutable: boolean
   for (const folder of registry.scripts) {
     if (isWithin(path, folder) && (isExecutable || !isWithin(root, folder))) return true
   }
-  return false
+  return isExecutable && [...(registry.scriptTests?.values() ?? [])].some((test) => test(path))
 }
 
 export function isUnwritable(path: string, root: string): boolean {

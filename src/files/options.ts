@@ -1,5 +1,4 @@
 import { UPLOAD_ACCESS_KEYS, type UploadAccess } from '../middleware/upload-access.ts'
-import { anyGlobMatcher } from '../pages/glob.ts'
 import type { SiteOptions } from '../pages/site.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { codePageOf, type LabelOptions } from './file-reply.ts'
@@ -17,8 +16,6 @@ export interface FileOptions extends LabelOptions {
   listHeader?: string | undefined
   /** Serves only what every user of the machine may read. */
   worldReadable?: boolean | undefined
-  /** Globs of the executable files that another handler runs, and that are never sent. @internal */
-  scripts?: readonly string[] | undefined
   /** Makes lists of posts, feeds and tag pages. On by default. */
   gemlog?: boolean | undefined
   /** Answers `/search` with the pages that have some words. */
@@ -44,10 +41,7 @@ export interface TitanOptions extends UploadAccess {
   history?: string | undefined
 }
 
-export function checkOptions(
-  owner: string,
-  { ownsUploads: _, scripts: __, ...options }: FileOptions,
-): void {
+export function checkOptions(owner: string, { ownsUploads: _, ...options }: FileOptions): void {
   const labels = ['types', 'lang', 'charset'] as const
   warnOfUnknownOptions(owner, options, [
     'index',
@@ -84,7 +78,6 @@ export function siteOptionsOf(options: FileOptions): SiteOptions {
       ...(options.search ? [SEARCH] : []),
     ],
     needsWorldReadable: options.worldReadable,
-    isScript: options.scripts && anyGlobMatcher(options.scripts),
     showsDrafts: options.drafts,
     takesUploads: Boolean(titan),
     ownsUploads: ownsUploads || 'token' in Object(titan) || 'fingerprints' in Object(titan),

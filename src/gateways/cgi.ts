@@ -30,11 +30,12 @@ export function cgi(path: string, options: GatewayOptions = {}): Handler {
 
 /** Runs those executable files among a site's pages whose paths match a glob. It goes in front of the site's own handler. */
 export function cgiAmong(
+  where: string,
   source: Source,
   globs: readonly string[],
   options: GatewayOptions,
 ): Handler {
-  return gateway(`cgi(${globs})`, scriptsAmong(source, globs), startScript, options)
+  return gateway(`cgi(${globs})`, scriptsAmong(where, source, globs), startScript, options)
 }
 
 const startScript: Start = (variables, log, { file = '' }) => {

@@ -1,5 +1,4 @@
 // What a program says before its body.
-import { detectEncoding } from '../disk/text-encoding.ts'
 import { MAX_META_BYTES, parseHeader } from '../protocol/header.ts'
 import type { Run } from './run.ts'
 
@@ -23,7 +22,7 @@ export async function readHead(run: Run, mayBeMissing: boolean): Promise<Head> {
     : geminiHead(start)
   if (typeof head !== 'string') return head
   if (!mayBeMissing || start.length === 0) throw new Error(head)
-  const isText = detectEncoding(start, true) === 'utf-8'
+  const isText = !new TextDecoder().decode(start, { stream: true }).includes('\uFFFD')
   return {
     status: 20,
     meta: isText ? 'text/plain; charset=utf-8' : 'application/octet-stream',

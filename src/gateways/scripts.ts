@@ -1,7 +1,7 @@
 import { basename, dirname } from 'node:path'
 import type { AnyContext, Next, Result } from '../app/types.ts'
 import { statToServe } from '../disk/errors.ts'
-import { markScripts } from '../disk/private-files.ts'
+import { markScripts, markScriptsBy } from '../disk/private-files.ts'
 import { anyGlobMatcher } from '../pages/glob.ts'
 import { Pages, targetOf } from '../pages/pages.ts'
 import { Site, type Source } from '../pages/site.ts'
@@ -32,8 +32,15 @@ export function scriptsAt(
   return scriptsOf(site, (_, isExecutable) => isExecutable || !mustBeExecutable)
 }
 
-export function scriptsAmong(source: Source, globs: readonly string[]): Scripts {
+export function scriptsAmong(where: string, source: Source, globs: readonly string[]): Scripts {
   const isNamed = anyGlobMatcher(globs)
+  markScriptsBy(`${where} ${globs}`, (path) => {
+    const names = source
+      .siteAt(source.paramsOf?.(path) ?? {})
+      ?.open()
+      ?.namesOf(path)
+    return names !== undefined && isNamed(names)
+  })
   return scriptsOf(source, (names, isExecutable) => isExecutable && isNamed(names))
 }
 

@@ -60,7 +60,7 @@ function childOf(folder: Folder, parent: Spot, item: Dirent): Child | undefined 
   const [path, realPath] = [join(parent.path, name), join(parent.realPath, name)]
   if (
     item.isFile() &&
-    !folder.goesByMode &&
+    !folder.goesByMode(realPath) &&
     (isPage(name) || PLAINLY_PUBLIC.test(name)) &&
     !name.includes('\uFFFD')
   ) {

@@ -18,8 +18,6 @@ export interface Entry {
 
 export interface Reach {
   needsWorldReadable?: boolean | undefined
-  /** Whether an executable file at this path is run by another handler, and so is not to be sent. */
-  isScript?: ((names: readonly string[]) => boolean) | undefined
   /** Whether symlinks may lead out of it. */
   allowsOutside?: boolean | undefined
   /** Whether its files are to be run, rather than sent. */
@@ -41,12 +39,12 @@ export class Folder {
   /** A real path. */
   readonly root: string
   readonly allowsOutside: boolean
+  readonly needsWorldReadable: boolean
   readonly #holdsScripts: boolean
-  readonly #reach: Reach
 
   constructor(root: string, reach: Reach) {
-    const { allowsOutside = false, holdsScripts = false } = reach
-    this.#reach = reach
+    const { allowsOutside = false, holdsScripts = false, needsWorldReadable = false } = reach
+    this.needsWorldReadable = needsWorldReadable
     this.root = root
     this.allowsOutside = allowsOutside
     this.#holdsScripts = holdsScripts
@@ -54,12 +52,12 @@ export class Folder {
 
   /** The same for two that serve the same. */
   get key(): string {
-    return `${this.allowsOutside} ${this.#holdsScripts} ${this.goesByMode} ${this.root}`
+    return `${this.allowsOutside} ${this.#holdsScripts} ${this.needsWorldReadable} ${this.root}`
   }
 
-  /** Whether a file's permissions can keep it from being served. */
-  get goesByMode(): boolean {
-    return Boolean(this.#reach.needsWorldReadable || this.#reach.isScript)
+  /** Whether its permissions could keep this file from being served. */
+  goesByMode(realPath: string): boolean {
+    return this.needsWorldReadable || isScriptSource(realPath, this.root, true)
   }
 
   /** The root is resolved anew each time, since a deploy may swap a symlink to it. */
@@ -115,15 +113,16 @@ export class Folder {
       const stats = statSync(path, { throwIfNoEntry: false })
       if (!stats) return undefined
       const realPath = realpathSync.native(path)
-      // A script is run and never sent, so it may lie anywhere.
-      if (this.#holdsScripts) return { path, realPath, stats }
+      // A script is run and never sent, so it may be anything.
+      if (this.#holdsScripts)
+        return this.allowsOutside || isWithin(realPath, this.root)
+          ? { path, realPath, stats }
+          : undefined
       if (!this.allows(realPath) || isPrivatePath(path, this.root)) return undefined
       const isExecutable = stats.isFile() && (stats.mode & 0o111) !== 0
       if (isScriptSource(realPath, this.root, isExecutable)) return undefined
-      const { isScript, needsWorldReadable } = this.#reach
-      if (isExecutable && [path, realPath].some((each) => isScript?.(this.namesOf(each) ?? [])))
-        return undefined
-      if (needsWorldReadable && !this.#isWorldReadable(realPath, stats)) return undefined
+      if (isExecutable && isScriptSource(path, this.root, true)) return undefined
+      if (this.needsWorldReadable && !this.#isWorldReadable(realPath, stats)) return undefined
       const isServable = stats.isFile() ? !isPrivateKey(realPath, stats.size) : stats.isDirectory()
       return isServable ? { path, realPath, stats } : undefined
     } catch (error) {

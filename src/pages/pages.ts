@@ -177,12 +177,13 @@ export class Pages {
    */
   async slotFor(target: Target, extension: string): Promise<Slot> {
     const { mount } = this.#from
+    const { needsWorldReadable } = mount.folder
     // Whatever reads may follow, a write never leaves the root.
     const folder = new Folder(mount.folder.root, {})
     const find = () => destinationOf(folder, target, { index: mount.site.index, extension })
     const destination = await find()
     const { path, realPath } = destination
-    if (destination.existing && mount.folder.goesByMode && !mount.folder.inspect(path))
+    if (destination.existing && needsWorldReadable && !mount.folder.inspect(path))
       throw new GeminiError(50, 'Nothing can be saved at this address')
     // A folder within this one that has its own rules for uploads decides for itself who may write.
     const isTaken = ({ site, root }: Mount) =>
@@ -203,6 +204,7 @@ export class Pages {
       folder,
       destination,
       find,
+      needsWorldReadable,
     })
   }
 

@@ -1,4 +1,4 @@
-import { lstat, mkdir, readdir, realpath, rename, rm } from 'node:fs/promises'
+import { chmod, lstat, mkdir, readdir, realpath, rename, rm } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
 import type { Rest } from '../app/chain.ts'
 import type { AnyContext, Result, Settled } from '../app/types.ts'
@@ -26,6 +26,8 @@ interface Place {
   destination: Destination
   /** Works the destination out again. */
   find(): Promise<Destination>
+  /** What is new must then be readable by all, whatever the umask. */
+  needsWorldReadable: boolean
 }
 
 /** The place of a page that is to be written, under all its names. */
@@ -67,18 +69,21 @@ export class OpenSlot {
     keeper: Keeper,
     vet: (draft: Contents) => Promise<void>,
   ): Promise<void> {
-    const { nearestFolder, path, realPath } = this.#place.destination
+    const { destination, needsWorldReadable } = this.#place
+    const { nearestFolder, path, realPath } = destination
     await removeAbandonedDrafts(nearestFolder)
     // Drafted in a folder that exists, so that a failed upload leaves no new folders either.
     await withDraft({ folder: nearestFolder, contents, mode: 0o644 }, async (draft) => {
       await vet(new Contents({ path, realPath: draft }))
       await this.#commit(keeper, async ({ existing }) => {
         if (existing) await inheritAccess(draft, existing.stats, 0o666)
+        else if (needsWorldReadable) await chmod(draft, 0o644)
         await mkdir(dirname(realPath), { recursive: true })
         await rename(draft, realPath)
         for (let folder = dirname(realPath); ; folder = dirname(folder)) {
           await syncFolder(folder)
           if (folder === nearestFolder) break
+          if (needsWorldReadable) await chmod(folder, 0o755)
         }
       })
     })

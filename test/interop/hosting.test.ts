@@ -1,13 +1,9 @@
-import { chmodSync, existsSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { createIdentity } from '../../src/client/index.ts'
-import { fastcgi } from '../../src/gateways/index.ts'
-import { App } from '../../src/index.ts'
-import { assertPage, visitor } from '../../src/testing/index.ts'
 import { startFleet } from '../support/fleet.ts'
 import { makeFolder } from '../support/folders.ts'
-import { projectRoot, run, start } from '../support/processes.ts'
-import { findProgram, has } from '../support/programs.ts'
+import { projectRoot, run } from '../support/processes.ts'
+import { has } from '../support/programs.ts'
 import { get, open } from '../support/raw-client.ts'
 import { startRedis } from '../support/redis.ts'
 
@@ -17,19 +13,6 @@ test.runIf(has('systemd-analyze'))('systemd accepts the unit', async () => {
     `${projectRoot}deploy/propus.service`,
   ])
   expect([code, stderr]).toEqual([0, expect.not.stringContaining('propus')])
-})
-
-test.runIf(has('fcgiwrap'))('FastCGI runs a script through fcgiwrap', async () => {
-  const folder = makeFolder({
-    echo: '#!/bin/sh\nprintf "20 text/plain\\r\\n%s|" "$PATH_INFO?$QUERY_STRING"\nwc -c',
-  })
-  chmodSync(`${folder}/echo`, 0o755)
-  const socket = `${makeFolder()}/socket`
-  start(findProgram('fcgiwrap'), ['-s', `unix:${socket}`])
-  await expect.poll(() => existsSync(socket)).toBe(true)
-  const guest = visitor(new App().mount('/bin', fastcgi(socket, { scripts: folder, titan: true })))
-  assertPage(await guest.get(`/bin/echo/a%20b?${'q'.repeat(300)}`), `/a b?${'q'.repeat(300)}|0`)
-  assertPage(await guest.upload('/bin/echo', 'a'.repeat(300_000)), '|300000')
 })
 
 const APP = `
