@@ -248,7 +248,10 @@ test('the reference names every key, and the configs in the docs are valid', () 
   const keys = keysOf(configSchema('.'))
   expect(keys).toContain('max-size')
   expect(keys.filter((key) => !new RegExp(`[\`.[]${key}[\`\\].]`).test(read('config')))).toEqual([])
-  for (const [, text] of (read('config') + read('deployment')).matchAll(/```toml\n(.*?)```/gs)) {
+  for (const [, text] of ['config', 'deployment', 'moving-servers']
+    .map(read)
+    .join()
+    .matchAll(/```toml\n(.*?)```/gs)) {
     expect(() => parseConfig({ file: 'docs.toml', text })).not.toThrow()
   }
 })

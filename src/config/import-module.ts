@@ -24,8 +24,17 @@ export async function importDefault(file: string): Promise<unknown> {
     })
   }
   providePropus(bun)
-  const module = await import(file)
+  const module = await import(file).catch((error) => {
+    throw withPlace(error)
+  })
   return module.default ?? module
+}
+
+/** Bun's errors of syntax have no stack, and their messages no place. */
+function withPlace(error: { errors?: unknown[] }): unknown {
+  const { message, position } = Object(error?.errors?.[0] ?? error)
+  if (!position?.file) return error
+  return new SyntaxError(`${message} at ${position.file}:${position.line}`, { cause: error })
 }
 
 let isProvided = false

@@ -1,6 +1,7 @@
 // The process that `--workers` starts. It takes its orders from workers.ts.
 
 import { settingsOf } from '../config/settings.ts'
+import { errorCode } from '../disk/errors.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { giveUpRoot } from '../runtime/privileges.ts'
 import { sparePairs } from '../server/spare-pairs.ts'
@@ -44,7 +45,7 @@ process.on('message', (order: Order) => {
   // Every worker has the same to say, so the primary says it once.
   collectWarnings(() => obey(order)).then(
     ([text, warnings]) => report({ text, warnings }),
-    (error) => report({ error: messageOf(error) }),
+    (error) => report({ error: messageOf(error), code: errorCode(error) }),
   )
 })
 // A terminal sends these to the whole group, and it is for the primary to act on them.

@@ -5,6 +5,7 @@ import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import type { KeyPair } from '../certificates/create.ts'
 import type { Invocation } from '../config/settings.ts'
+import { errorCode } from '../disk/errors.ts'
 import { ownModule } from '../runtime/own-files.ts'
 import { logToStderr } from '../warnings/standard-streams.ts'
 import { closeUndeliveredConnections } from './handover.ts'
@@ -26,6 +27,7 @@ export interface Report {
   text?: string | undefined
   warnings?: string[]
   error?: string
+  code?: string | undefined
 }
 
 /** The primary's side of a cluster: it starts workers, replaces them, and passes orders on. */
@@ -101,7 +103,7 @@ export class Workers {
         `Worker ${worker.process.pid} ended (${signal ?? code}); another starts in ${delay} ms`,
       )
       const respawn = () =>
-        this.#isStopping || this.#spawn(delay).catch((error) => logToStderr(error.message))
+        this.#isStopping || this.#spawn(delay).catch((error) => this.#onNoReplacement(error))
       setTimeout(respawn, delay)
     })
     await reportFrom(worker)
@@ -110,6 +112,14 @@ export class Workers {
     this.#ready.add(worker)
     if (invocation !== this.#invocation) await this.#order(worker, 'reload', this.#invocation)
     return report
+  }
+
+  #onNoReplacement(error: Error): void {
+    logToStderr(error.message)
+    if (errorCode(error) !== 'EACCES' || this.isHealthy) return
+    // A port closes with its last worker, and one that needed root cannot be had back.
+    logToStderr('No worker is left, and only a new start can open the port again')
+    process.exit(1)
   }
 
   #order(
@@ -133,7 +143,7 @@ function reportFrom(worker: Worker): Promise<Partial<Report>> {
       if (!report?.isReport) return
       worker.off('message', onMessage).off('exit', onExit)
       if (report.error === undefined) resolve(report)
-      else reject(new Error(report.error))
+      else reject(Object.assign(new Error(report.error), { code: report.code }))
     }
     const onExit = () => reject(new Error('A worker ended before it could answer'))
     worker.on('message', onMessage).once('exit', onExit)

@@ -8,6 +8,8 @@ export const projectRoot = fileURLToPath(new URL('../..', import.meta.url))
 export const cli = `${projectRoot}dist/cli/main.js`
 export const executable = `${projectRoot}release/propus-linux-${process.arch}`
 
+export const isRoot = process.getuid?.() === 0
+
 /** Starts a program, which is killed when the test ends. */
 export function start(command, args, { env, input, ...options } = {}) {
   const child = spawn(command, args, { ...options, env: { ...process.env, ...env } })

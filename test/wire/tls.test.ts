@@ -98,6 +98,32 @@ test('a replaced pair is noticed, and a broken one leaves the last good one', as
   await expect.poll(name, { timeout: 10_000 }).toBe('second')
 })
 
+test('a change of certificate drops no connection, old or new', async () => {
+  const pairs = await Promise.all(
+    ['first', 'second'].map((name) => createCertificate({ name, hosts: ['localhost'] })),
+  )
+  const folder = makeFolder(pairs[0])
+  const { port } = await startServer({
+    cert: `${folder}/cert`,
+    key: `${folder}/key`,
+    listen: '127.0.0.1',
+  })
+  const waiting = await open(port)
+  async function askUntilChanged() {
+    for (let count = 0; count < 5000; count++) {
+      const { status, clean, certificate } = await get(port, '/')
+      expect([status, clean]).toEqual([20, true])
+      if (certificate.subject.CN === 'second') return true
+    }
+    return false
+  }
+  const readers = Array.from({ length: 16 }, askUntilChanged)
+  for (const name of ['cert', 'key']) writeFileSync(`${folder}/${name}`, pairs[1][name])
+  expect(await Promise.all(readers)).not.toContain(false)
+  waiting.socket.write('gemini://localhost/\r\n')
+  expect((await waiting.finished).status).toBe(20)
+})
+
 test.runIf(process.platform === 'linux').each([[['localhost']], [['localhost', 'b.test']]])(
   'a PROXY header counts from a listed peer alone, with the hosts %j',
   async (hosts) => {

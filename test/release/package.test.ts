@@ -1,0 +1,101 @@
+import { readdirSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import { createProgram } from '../../src/cli/program.ts'
+import { makeFolder } from '../support/folders.ts'
+import { isRoot, listening, projectRoot, run, start } from '../support/processes.ts'
+import { has } from '../support/programs.ts'
+import { freePort, get } from '../support/raw-client.ts'
+
+const suffix = `_${{ x64: 'amd64', arm64: 'arm64' }[process.arch]}.deb`
+const deb = `${projectRoot}release/${readdirSync(`${projectRoot}release`).find((name) => name.endsWith(suffix))}`
+
+/** A copy-on-write view of this machine, so that nothing is really installed. It lasts as long as the test. */
+async function scratchSystem() {
+  const setUp = `set -e
+    mount -t tmpfs scratch "$1"; cd "$1"; mkdir upper work root
+    mount -t overlay scratch -o lowerdir=/,upperdir=upper,workdir=work root
+    mount --rbind /dev root/dev; mount --rbind /proc root/proc; mount -t tmpfs scratch root/run
+    cp "$2" root/run/propus.deb
+    echo ready; exec chroot root sleep 300`
+  const holder = start('unshare', ['--mount', 'sh', '-c', setUp, 'sh', makeFolder(), deb])
+  await holder.printed(/ready/)
+  const enter = (script) => ['-t', holder.child.pid, '-m', '-r', 'sh', '-ec', script]
+  const options = { env: { PATH: '/usr/sbin:/usr/bin:/sbin:/bin' } }
+  async function shell(script) {
+    const { code, stdout, stderr } = await run('nsenter', enter(script), options)
+    expect(code, `${script}\n${stderr}`).toBe(0)
+    return stdout
+  }
+  await expect.poll(() => shell('ls /run/propus.deb')).toBeTruthy()
+  return { shell, launch: (script) => start('nsenter', enter(script), options) }
+}
+
+test.runIf(isRoot)(
+  'the package installs and serves, and its removal keeps keys and data',
+  async () => {
+    const { shell, launch } = await scratchSystem()
+    await shell('dpkg -i /run/propus.deb')
+    await shell('ls /etc/systemd/system/multi-user.target.wants/propus.service')
+    await shell('propus check --config /etc/propus/propus.toml')
+
+    const unit = await shell('cat /lib/systemd/system/propus.service')
+    const [user, command] = ['User', 'ExecStart'].map((key) => unit.match(`\n${key}=(.*)`)[1])
+    async function visit() {
+      const flags = `--listen 127.0.0.1 --port ${await freePort()}`
+      const server = await listening(
+        launch(
+          `cd /; exec setpriv --reuid ${user} --regid ${user} --init-groups ${command} ${flags}`,
+        ),
+      )
+      const { text, certificate } = await get(server.port, '/')
+      server.child.kill('SIGTERM')
+      expect(await server.exited).toBe(0)
+      return { text, key: certificate.fingerprint256 }
+    }
+    const first = await visit()
+    expect(first.text).toContain('# It works')
+
+    await shell('echo own > /srv/gemini/index.gmi; dpkg --purge propus; test ! -e /usr/bin/propus')
+    await shell('dpkg -i /run/propus.deb')
+    expect(await visit()).toEqual({ text: 'own\n', key: first.key })
+  },
+)
+
+async function unpacked() {
+  const folder = makeFolder()
+  await run('dpkg-deb', ['-x', deb, folder])
+  return `${folder}/usr/share`
+}
+
+test.runIf(has('man'))('the man page has every command and flag', async () => {
+  const page = `${await unpacked()}/man/man1/propus.1.gz`
+  const { stdout, stderr } = await run('man', ['--warnings', '-E', 'ascii', '-l', page])
+  expect(stderr).toBe('')
+  for (const command of createProgram().commands) {
+    expect(stdout).toContain(`propus ${command.name()}`)
+    for (const { long, hidden } of command.options) if (!hidden) expect(stdout).toContain(long)
+  }
+})
+
+test.runIf(has('zsh') && has('fish'))('each shell completes commands and flags', async () => {
+  const share = await unpacked()
+  const scripts = {
+    bash: (line) => `. ${share}/bash-completion/completions/propus
+      COMP_WORDS=(${line}); COMP_CWORD=$((\${#COMP_WORDS[@]} - 1)); _propus; echo "\${COMPREPLY[@]}"`,
+    zsh: (line) => `compadd() { echo \${(M)@:#$PREFIX*} }; _files() { : }
+      words=(${line}); CURRENT=$#words; PREFIX=$words[-1]; . ${share}/zsh/vendor-completions/_propus`,
+    fish: (line) => `source ${share}/fish/vendor_completions.d/propus.fish; complete -C '${line}'`,
+  }
+  const completions = {
+    'propus tra': 'trace',
+    'propus cert ren': 'renew',
+    'propus get --inp': '--input',
+    'propus . --sea': '--search',
+  }
+  for (const [shell, scriptOf] of Object.entries(scripts)) {
+    for (const [line, word] of Object.entries(completions)) {
+      const { stdout } = await run(shell, ['-c', scriptOf(line)], { cwd: makeFolder() })
+      expect(stdout.split(/\s/)[0], `${shell}: ${line}`).toBe(word)
+    }
+  }
+})
