@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process'
+import { createHash } from 'node:crypto'
 import {
   chmodSync,
   mkdirSync,
@@ -40,6 +41,7 @@ export function buildPackage(executable, architecture, notices) {
     ...files,
     ...scripts,
     'DEBIAN/control': controlOf(architecture, kilobytes),
+    'DEBIAN/md5sums': checksumsOf(files),
     'DEBIAN/conffiles': `/${CONFIG}\n`,
   }
 
@@ -64,13 +66,20 @@ function contentsOf(folder, place) {
   )
 }
 
+function checksumsOf(files) {
+  return Object.entries(files)
+    .filter(([name]) => name !== CONFIG)
+    .map(([name, contents]) => `${createHash('md5').update(contents).digest('hex')}  ${name}\n`)
+    .join('')
+}
+
 function controlOf(architecture, kilobytes) {
   return `Package: propus
 Version: ${program.version()}
 Architecture: ${architecture}
 Maintainer: The Propus project
 Installed-Size: ${kilobytes}
-Depends: libc6, passwd, init-system-helpers
+Depends: libc6, passwd
 Section: net
 Priority: optional
 Description: server for the Gemini protocol and Titan uploads

@@ -1,6 +1,6 @@
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs'
+import { existsSync, lchownSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { mkdir } from 'node:fs/promises'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { LRUCache } from 'lru-cache'
 import { createFile } from '../disk/durable-write.ts'
 import { causeOf } from '../disk/errors.ts'
@@ -63,14 +63,21 @@ async function keepNewPair(dataDir: string, hosts: string[], days?: number): Pro
     await mkdir(folder, { recursive: true, mode: 0o700 })
     let pair = await createCertificate({ name, hosts, days })
     // A key that is already there, from a racing start or an interrupted one, is the one to keep.
-    if (!(await createFile(files.key, pair.key, 0o600))) {
+    const isNew = await createFile(files.key, pair.key, 0o600)
+    if (!isNew)
       pair = await createCertificate({ name, hosts, days, key: readFileSync(files.key, 'utf8') })
-    }
     await createFile(files.cert, pair.cert)
+    if (isNew) giveToOwnerOf(dataDir, [dirname(folder), folder, files.key, files.cert])
   } catch (error) {
     throw new Error(`Cannot keep a certificate in ${folder}: ${causeOf(error)}`, { cause: error })
   }
   return files
+}
+
+/** What root makes in a service's data folder is for that service. */
+function giveToOwnerOf(dataDir: string, paths: string[]): void {
+  const { uid, gid } = statSync(dataDir)
+  if (process.geteuid?.() === 0 && uid !== 0) for (const path of paths) lchownSync(path, uid, gid)
 }
 
 function folderFor(dataDir: string, host: string): string {

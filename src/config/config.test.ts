@@ -211,6 +211,8 @@ test.each([
   [`store = "mysql://a"\n${HOST}`, 'A store is'],
   [`listen = "192.0.2.1"\n${HOST}`, '192.0.2.1'],
   [`data-dir = "c.toml/data"\n${HOST}`, 'Cannot write to the data folder'],
+  [`${HOST}user = "a"`, 'host[1].user goes at the top of the file'],
+  [`${HOST}cgi-glob = "/elsewhere/*"`, 'is not within'],
   [`user = "nobody"\n${HOST}`, 'user needs a data-dir'],
   [`user = "no-such"\ndata-dir = "d"\n${HOST}`, 'there is no such user'],
   [`${HOST}cgi-glob = "*.cgi"\ntitan = true`, 'do not go together'],
@@ -224,6 +226,14 @@ test.each([
     cwd: makeFolder({ 'c.toml': text }),
   })
   expect([code, stderr]).toEqual([1, expect.stringContaining(message)])
+})
+
+test('check --config names a type that is given for a path', async () => {
+  const cwd = makeFolder({ 'c.toml': `${HOST}types = { "a/b" = "text/plain" }` })
+  expect(await propus(['check', '--config', 'c.toml'], { cwd })).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('"a/b" has no effect'),
+  })
 })
 
 test('check --config passes a good file, and makes nothing', async () => {

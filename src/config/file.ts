@@ -31,11 +31,17 @@ export function parseConfig({ file, text }: ConfigText): Config {
     // The rest of the message quotes the file, which may hold secrets.
     throw new Error(`${file}:${error.line}: ${error.message.split('\n')[0]}`)
   }
-  const { success, output, issues } = v.safeParse(configSchema(dirname(resolve(file))), data)
+  const schema = configSchema(dirname(resolve(file)))
+  const { success, output, issues } = v.safeParse(schema, data)
   if (success) return output
   const faults = issues.map(({ path = [], message }) => {
     const keys = path.map(({ key }) => (typeof key === 'number' ? `[${key + 1}]` : `.${key}`))
-    return `${keys.join('').slice(1)} ${message}`
+    // In TOML a key belongs to the last table above it, which is easy to miss.
+    const isMisplaced =
+      message.startsWith('is not a known key') &&
+      path[0]?.key === 'host' &&
+      Object.hasOwn(schema.entries, `${path.at(-1)?.key}`)
+    return `${keys.join('').slice(1)} ${isMisplaced ? 'goes at the top of the file, before any table' : message}`
   })
   throw new Error(`${file}: ${faults.join('; ')}`)
 }

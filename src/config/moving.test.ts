@@ -1,6 +1,6 @@
 // The keys that stand in for other servers' directives.
 import { once } from 'node:events'
-import { chmodSync, readFileSync, symlinkSync, utimesSync } from 'node:fs'
+import { appendFileSync, chmodSync, readFileSync, symlinkSync, utimesSync } from 'node:fs'
 import net from 'node:net'
 import { expect, onTestFinished, test } from 'vitest'
 import { propus, startPropus } from '../../test/support/processes.ts'
@@ -86,6 +86,30 @@ test('a script of cgi-glob is neither sent nor written by another path to its fo
     expect((await get(port, path)).text, path).not.toContain('b.gmi')
   for (const path of ['/bin/a.cgi', '/bin/new.cgi'])
     expect((await put(port, path, 'a')).status).toBe(50)
+})
+
+test.each(['bin', 'bin/', './bin/*', 'b?n/**', 'WHOLE/site/*'])(
+  'the cgi-glob %s covers its folder',
+  async (glob) => {
+    const cwd = capsule({ 'site/bin/in/a': SCRIPT, 'site/bin/a.txt': 'plain' }, 'folder = "site"')
+    appendFileSync(`${cwd}/propus.toml`, `\ncgi-glob = "${glob.replace('WHOLE', cwd)}"`)
+    const { port } = await startPropus([], { cwd })
+    await expectHeaders(port, { '/bin/in/a': '10 ran /bin/in/a', '/bin/a.txt': '20 text/plain' })
+  },
+)
+
+test('with world-readable, a script that others may not read is not run', async () => {
+  const cwd = capsule(
+    { 'site/a.cgi': SCRIPT, 'bin/a': SCRIPT, 'bin/b': SCRIPT },
+    'folder = "site"\ncgi-glob = "*.cgi"\nworld-readable = true\npath = [{ at = "/bin", cgi = "bin" }]',
+  )
+  for (const name of ['site/a.cgi', 'bin/a']) chmodSync(`${cwd}/${name}`, 0o750)
+  const { port } = await startPropus([], { cwd })
+  await expectHeaders(port, {
+    '/a.cgi': '51 Not found',
+    '/bin/a': '51 Not found',
+    '/bin/b': '10 ran /bin/b',
+  })
 })
 
 test('world-readable withholds what others may not read, from every reader', async () => {

@@ -4,8 +4,8 @@ import { loadPair } from '../certificates/load.ts'
 import { keepPrivate } from '../disk/private-files.ts'
 import { serveFiles, type TitanOptions } from '../files/index.ts'
 import { serveUserFolders } from '../files/user-folders.ts'
-import { cgiAmong } from '../gateways/cgi.ts'
-import { cgi, fastcgi, proxy, scgi } from '../gateways/index.ts'
+import { cgiAmong, cgiAt } from '../gateways/cgi.ts'
+import { fastcgi, proxy, scgi } from '../gateways/index.ts'
 import type { Handler } from '../index.ts'
 import { redirects } from '../middleware/index.ts'
 import { Site } from '../pages/site.ts'
@@ -41,7 +41,7 @@ const KEYS_OF: Record<(typeof TARGETS)[number], readonly Key[]> = {
   redirect: ['permanent'],
   gone: [],
   status: ['meta'],
-  cgi: [...SCRIPT_KEYS, 'titan'],
+  cgi: [...SCRIPT_KEYS, 'titan', 'worldReadable'],
   scgi: [...SCRIPT_KEYS, 'titan'],
   fastcgi: [...SCRIPT_KEYS, 'titan', 'scripts'],
   proxy: [...PROXY_KEYS, 'titan', 'clientCert', 'clientKey'],
@@ -60,7 +60,9 @@ export function checkKeys(place: Place, isHost = false): void {
   if (second)
     throw new Error(`it has both "${target}" and "${second}"; give each a path of its own`)
   if (!isHost && !target && place.identity === undefined && !place.rateLimit) {
-    throw new Error('it neither serves nor guards anything')
+    throw new Error(
+      'it neither serves nor guards anything. For a setting of a folder, name that folder again',
+    )
   }
   if (!place.folder && ('delete' in Object(place.titan) || 'versions' in Object(place.titan))) {
     throw new Error('"titan.delete" and "titan.versions" go only with: folder')
@@ -88,9 +90,11 @@ export async function mountTarget(app: AnyApp, place: Place, titan: TitanOptions
       holdsScripts: true,
       readsMetaFiles,
       allowsOutside: place.allowOutsideSymlinks,
+      needsWorldReadable: place.worldReadable,
     }
     const source = users ? new UserSites(users, options) : new Site(folder, options)
-    app.mount(at, cgiAmong(users ?? folder, source, cgiGlob, pick(place, SCRIPT_KEYS)))
+    const globs = cgiGlob.map((glob) => globWithin(users ?? folder, glob))
+    app.mount(at, cgiAmong(users ?? folder, source, globs, pick(place, SCRIPT_KEYS)))
   }
   if (place.app) app.mount(at, await loadApp(place.app))
   else if (users) app.mount(at, serveUserFolders(users, pick(place, FILE_KEYS)))
@@ -100,12 +104,21 @@ export async function mountTarget(app: AnyApp, place: Place, titan: TitanOptions
   }
 }
 
+/** Other servers take a glob of the whole path. One that matched nothing would leave the scripts' source open. */
+function globWithin(folder: string, glob: string): string {
+  if (!glob.startsWith('/')) return glob
+  if (glob.startsWith(`${folder}/`)) return `.${glob.slice(folder.length)}`
+  throw new Error(
+    `the cgi-glob "${glob}" is not within ${folder}. Start it with ./ to mean that folder`,
+  )
+}
+
 function handlerOf(place: Place, titan: TitanOptions | undefined): Handler | undefined {
   const { gone, status, meta, folder, allowOutsideSymlinks, scripts } = place
   const forScripts = { ...pick(place, SCRIPT_KEYS), titan }
   if (gone) return redirects({ '*': { gone } })
   if (status) return redirects({ '*': { status, meta } })
-  if (place.cgi) return cgi(place.cgi, forScripts)
+  if (place.cgi) return cgiAt(place.cgi, forScripts, place.worldReadable)
   if (place.scgi) return scgi(place.scgi, forScripts)
   if (place.fastcgi) return fastcgi(place.fastcgi, { ...forScripts, scripts })
   if (place.proxy)

@@ -10,6 +10,7 @@ import { globMatcher } from '../pages/glob.ts'
 import type { OpenPage } from '../pages/page.ts'
 import { checkMeta, GEMTEXT } from '../protocol/header.ts'
 import { formatMediaType, type MediaType, parseMediaType } from '../protocol/media-type.ts'
+import { warn } from '../warnings/warnings.ts'
 import { ATOM } from './gemlog/atom-feed.ts'
 
 const MAX_REMEMBERED_WARNINGS = 10_000
@@ -47,6 +48,8 @@ export class FileReplies {
       throw new TypeError(`The charset "${charset}" is unknown`)
     }
     for (const [extension, type] of Object.entries(types)) {
+      if (extension.includes('/'))
+        warn(`The type for "${extension}" has no effect: it goes by a file's name, not its path`)
       this.#types.set(extension.replace(/^\*?\./, '').toLowerCase(), checkMeta(20, type))
       if (!/^\*?\.[^.*?[]*$/.test(extension))
         this.#typesByName.push({

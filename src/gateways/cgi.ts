@@ -22,10 +22,19 @@ process.on('exit', () => children.forEach(killGroup))
  */
 export function cgi(path: string, options: GatewayOptions = {}): Handler {
   warnOfUnknownOptions(`cgi(${path})`, options, GATEWAY_KEYS)
+  return cgiAt(path, options)
+}
+
+export function cgiAt(path: string, options: GatewayOptions, needsWorldReadable = false): Handler {
   const stats = statToServe(path)
   if (stats.isFile() && (stats.mode & 0o111) === 0)
     throw new Error(`Cannot run ${path}: it is not executable`)
-  return gateway(`cgi(${path})`, scriptsAt(path, { mustBeExecutable: true }), startScript, options)
+  return gateway(
+    `cgi(${path})`,
+    scriptsAt(path, { mustBeExecutable: true, needsWorldReadable }),
+    startScript,
+    options,
+  )
 }
 
 /** Runs those executable files among a site's pages whose paths match a glob. It goes in front of the site's own handler. */

@@ -26,7 +26,13 @@ export function fastcgi(address: string, options: FastcgiOptions = {}): Handler 
   const dial = dialer(address)
   const start: Start = (variables, log, { file }) => {
     const socket = dial()
-    const pairs = Object.entries({ ...(file && { SCRIPT_FILENAME: file }), ...variables })
+    const pairs = Object.entries({
+      ...(file && { SCRIPT_FILENAME: file }),
+      ...variables,
+      // PHP-FPM runs nothing without one, and only some dialects have it.
+      REQUEST_METHOD:
+        variables.REQUEST_METHOD || (Number(variables.CONTENT_LENGTH) ? 'POST' : 'GET'),
+    })
     // Programs that were written for gmid may read only one from each record, with lengths of four bytes.
     const contents =
       options.dialect === 'gmid'

@@ -21,9 +21,12 @@ export const SCRIPT_AT_MOUNT: Scripts = { open: (c, _, run) => run(scriptEndingA
 /** `path` is one script, or a folder in which the first file on the URL's way is the script. */
 export function scriptsAt(
   path: string,
-  { mustBeExecutable }: { mustBeExecutable: boolean },
+  {
+    mustBeExecutable,
+    needsWorldReadable,
+  }: { mustBeExecutable: boolean; needsWorldReadable?: boolean },
 ): Scripts {
-  const options = { holdsScripts: true, allowsOutside: true }
+  const options = { holdsScripts: true, allowsOutside: true, needsWorldReadable }
   const site = statToServe(path).isDirectory()
     ? new Site(path, options)
     : new Site(dirname(path), { ...options, onlyFile: basename(path) })

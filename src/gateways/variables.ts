@@ -15,7 +15,7 @@ const HASH_STYLES = {
 /** These three know no Titan, so an upload is told of as Propus does. */
 const withTitan =
   (dialect: Dialect): Dialect =>
-  (c, script) => ({ ...dialect(c, script), ...titan(c, script) })
+  (c, script, env) => ({ ...dialect(c, script, env), ...titan(c, script) })
 
 const DIALECTS = {
   'molly-brown': withTitan(mollyBrown),
@@ -43,7 +43,7 @@ export function variablesFor({
   const spellHash =
     hashStyle === undefined ? undefined : chosen(HASH_STYLES, 'hashStyle', hashStyle)
   return (c, script) => {
-    const all = variablesOf(c, script)
+    const all = variablesOf(c, script, env)
     if (c.identity && spellHash) all.TLS_CLIENT_HASH = spellHash(c.identity.fingerprint)
     // A NUL would end a value early, and in SCGI start a variable of the visitor's choosing.
     const given = Object.entries(all).flatMap(([name, value]) =>

@@ -113,6 +113,7 @@ export class Folder {
       const stats = statSync(path, { throwIfNoEntry: false })
       if (!stats) return undefined
       const realPath = realpathSync.native(path)
+      if (this.needsWorldReadable && !this.#isWorldReadable(realPath, stats)) return undefined
       // A script is run and never sent, so it may be anything.
       if (this.#holdsScripts)
         return this.allowsOutside || isWithin(realPath, this.root)
@@ -122,7 +123,6 @@ export class Folder {
       const isExecutable = stats.isFile() && (stats.mode & 0o111) !== 0
       if (isScriptSource(realPath, this.root, isExecutable)) return undefined
       if (isExecutable && isScriptSource(path, this.root, true)) return undefined
-      if (this.needsWorldReadable && !this.#isWorldReadable(realPath, stats)) return undefined
       const isServable = stats.isFile() ? !isPrivateKey(realPath, stats.size) : stats.isDirectory()
       return isServable ? { path, realPath, stats } : undefined
     } catch (error) {

@@ -30,12 +30,13 @@ export function globMatcher(glob: string): (names: readonly string[]) => boolean
     )
 }
 
-/** As in `.gitignore`, a glob without a slash is about a file's own name, in any folder. */
+/** As in `.gitignore`, a glob without a slash is about a name in any folder, and one of a folder covers all in it. */
 export function anyGlobMatcher(globs: readonly string[]): (names: readonly string[]) => boolean {
-  const matchers = globs.map((glob) =>
-    globMatcher(glob.includes('/') ? glob.replace(/^\//, '') : `**/${glob}`),
-  )
-  return (names) => matchers.some((matches) => matches(names))
+  const matchers = globs
+    .map((glob) => (/\/./.test(glob) ? glob.replace(/^\.?\//, '') : `**/${glob}`))
+    .map((glob) => globMatcher(glob.replace(/\/$/, '')))
+  return (names) =>
+    names.some((_, at) => matchers.some((matches) => matches(names.slice(0, at + 1))))
 }
 
 function piecesOfSegment(segment: string): Piece<string[]>[] {

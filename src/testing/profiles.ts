@@ -1,5 +1,7 @@
 import { writeFile } from 'node:fs/promises'
 import type { Session } from 'node:inspector/promises'
+import { writeHeapSnapshot } from 'node:v8'
+import { bun } from '../runtime/bun.ts'
 
 const SAMPLING = { microseconds: 50, bytes: 512 }
 
@@ -32,6 +34,8 @@ export async function profiled<T>(
   run: () => Promise<T>,
 ): Promise<T> {
   if (file === undefined) return run()
+  // Bun cannot sample allocations, but it can tell what is held.
+  if (bun && kind === 'heap') return run().finally(() => writeHeapSnapshot(file))
   const session = new (await import('node:inspector/promises')).Session()
   session.connect()
   try {

@@ -48,6 +48,10 @@ test.runIf(has('php-fpm8.2'))('FastCGI runs a script through PHP-FPM', async () 
   const guest = await visitorThrough(socket, folder)
   assertPage(await guest.get('/bin/hello.php/a?q=b'), '# /ab')
   expect((await (await guest.upload('/bin/binary.php', binary)).bytes()).equals(binary)).toBe(true)
+  for (const dialect of ['molly-brown', 'gmid', 'jetforce', 'gmcapsule']) {
+    const app = new App().mount('/', fastcgi(socket, { scripts: folder, dialect }))
+    assertStatus(await visitor(app).get('/hello.php/a?q=b'), 20, 'text/gemini')
+  }
   const broken = await guest.get('/bin/broken.php')
   assertStatus(broken, 42)
   expect(broken.logs.join()).toContain('undefined function missing()')

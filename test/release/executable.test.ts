@@ -140,7 +140,8 @@ test('the other commands work', async () => {
   const { dependencies } = JSON.parse(readFileSync(`${cwd}/package.json`, 'utf8'))
   expect(existsSync(`${cwd}/${dependencies.propus.replace('file:', '')}`)).toBe(true)
   expect(await succeed(['routes', 'app.ts'], cwd)).toContain('/')
-  await succeed(['trace', 'app.ts', '/', '--profile', 'cpu.json'], cwd)
+  await succeed(['trace', 'app.ts', '/', '--profile', 'cpu.json', '--heap-profile', 'heap'], cwd)
+  expect(JSON.parse(readFileSync(`${cwd}/heap`, 'utf8')).snapshot.node_count).toBeGreaterThan(0)
   expect(JSON.parse(readFileSync(`${cwd}/cpu.json`, 'utf8')).nodes).not.toHaveLength(0)
 })
 

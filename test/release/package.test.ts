@@ -36,6 +36,7 @@ test.runIf(isRoot)(
     const { shell, launch } = await scratchSystem()
     await shell('dpkg -i /run/propus.deb')
     await shell('ls /etc/systemd/system/multi-user.target.wants/propus.service')
+    await shell('dpkg --verify propus; propus cert server b.test --data-dir /var/lib/propus')
     await shell('propus check --config /etc/propus/propus.toml')
 
     const unit = await shell('cat /lib/systemd/system/propus.service')

@@ -104,7 +104,16 @@ describe.runIf(isRoot)('started by root with a user', () => {
   test('check --config tries things as that user', async () => {
     const cwd = await capsule()
     const check = () => run(command, ['check', '--config', 'propus.toml'], { cwd })
-    expect(await check()).toMatchObject({ code: 0, stderr: '' })
+    expect(await check()).toMatchObject({
+      code: 0,
+      stderr: expect.stringContaining('nobody cannot read'),
+    })
+    chmodSync(`${cwd}/site`, 0o700)
+    expect(await check()).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('Cannot serve'),
+    })
+    chmodSync(`${cwd}/site`, 0o755)
     const config = readFileSync(`${cwd}/propus.toml`, 'utf8')
     writeFileSync(`${cwd}/propus.toml`, config.replace('"data"', '"site"'))
     expect(await check()).toMatchObject({

@@ -1,11 +1,10 @@
-import { accessSync, constants, existsSync, mkdtempSync, rmSync } from 'node:fs'
+import { existsSync, mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
-import { dirname, join } from 'node:path'
+import { join } from 'node:path'
 import { findKeptPair } from '../../certificates/kept.ts'
 import { refuseExpired } from '../../certificates/load.ts'
-import { readConfig } from '../../config/file.ts'
+import { parseConfig, readConfig } from '../../config/file.ts'
 import { settingsOf } from '../../config/settings.ts'
-import { causeOf } from '../../disk/errors.ts'
 import { readStylesheet } from '../../hosting/mirror-options.ts'
 import { hostPattern } from '../../protocol/host.ts'
 import { accountOf, actAs, giveUpRoot } from '../../runtime/privileges.ts'
@@ -14,6 +13,7 @@ import { splitAddress } from '../../server/listen.ts'
 import { peerTest } from '../../server/proxy-peers.ts'
 import { openStore } from '../../store/index.ts'
 import { CHECK } from '../../store/store.ts'
+import { checkDataDir, checkLog, checkServedFolders, noteRootOnly } from './access.ts'
 import { checkAddresses } from './addresses.ts'
 import { loadWithWarnings, reportOn } from './app.ts'
 
@@ -43,6 +43,7 @@ export async function checkConfig(file: string, givenDataDir: string | undefined
           .flat()
           .map((hostname) => ({ hostname, ...findKeptPair(dataDir, hostPattern(hostname)) })),
   )
+  const keyFiles = groups.flatMap(({ cert, key }) => [cert, key])
   const certificates = await resolveCertificates(pairs, { appHosts: [], dataDir: scratch, tls })
   for (const { pair } of certificates) refuseExpired(pair)
   credentialsOf(certificates, tls)
@@ -54,24 +55,12 @@ export async function checkConfig(file: string, givenDataDir: string | undefined
   giveUpRoot()
   if (store !== undefined) await openStore(store)[CHECK]?.()
   if (!isMadeByRoot) checkDataDir(dataDir)
-  if (typeof log?.to === 'string') checkWritable(log.to)
+  if (typeof log?.to === 'string') checkLog(log.to)
+  checkServedFolders(parseConfig(invocation.config))
+  if (user !== undefined)
+    noteRootOnly(
+      keyFiles.filter((each) => typeof each === 'string'),
+      user,
+    )
   reportOn(file, warnings)
-}
-
-function checkDataDir(folder: string): void {
-  let nearest = folder
-  while (!existsSync(nearest)) nearest = dirname(nearest)
-  try {
-    accessSync(`${nearest}/`, constants.W_OK | constants.X_OK)
-  } catch (error) {
-    throw new Error(`Cannot write to the data folder ${folder}: ${causeOf(error)}`)
-  }
-}
-
-function checkWritable(file: string): void {
-  try {
-    accessSync(existsSync(file) ? file : dirname(file), constants.W_OK)
-  } catch (error) {
-    throw new Error(`Cannot open the log ${file}: ${causeOf(error)}`)
-  }
 }

@@ -12,7 +12,7 @@ export interface Script {
 }
 
 /** What one server gives a script. A variable that is `undefined` is left out. */
-export type Dialect = (c: AnyContext, script: Script) => Partial<Variables>
+export type Dialect = (c: AnyContext, script: Script, env?: Variables) => Partial<Variables>
 
 export function isoTime(text: string): string | undefined {
   return new Date(text).toJSON()?.replace('.000', '') ?? undefined

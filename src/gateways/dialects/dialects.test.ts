@@ -11,6 +11,7 @@ import { requireIdentity } from '../../middleware/index.ts'
 import { assertPage, assertStatus, visitor } from '../../testing/index.ts'
 import { decodeRecords, encodeRecords, RECORD } from '../fastcgi-records.ts'
 import { cgi, fastcgi } from '../index.ts'
+import { variablesFor } from '../variables.ts'
 import { gmCapsuleName, goName, openSslName } from './names.ts'
 
 const identity = await createIdentity('guest')
@@ -171,6 +172,17 @@ test('for gmid, each FastCGI record has one parameter, with lengths of four byte
     const lengths = [0, 4].map((at) => record.readUInt32BE(at) - 2 ** 31)
     expect(record.length).toBe(8 + lengths[0] + lengths[1])
   }
+})
+
+test.each([
+  [{}, { SCRIPT_NAME: '', PATH_INFO: '/x/a' }],
+  [{ SCRIPT_NAME: '/x' }, { SCRIPT_NAME: '/x', PATH_INFO: '/a' }],
+])('for gmid, a server with the parameters %j gets %j', async (env, expected) => {
+  const variablesOf = variablesFor({ dialect: 'gmid', env })
+  const app = new App().get('*', (c) =>
+    JSON.stringify(variablesOf(c, { name: '/x', pathInfo: '/a' })),
+  )
+  expect(JSON.parse(await (await visitor(app).get('/x/a')).text())).toMatchObject(expected)
 })
 
 test('output with no header is a page for GmCapsule alone', async () => {

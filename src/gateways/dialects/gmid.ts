@@ -1,7 +1,15 @@
-import { type Dialect, isoTime } from './dialect.ts'
+import { type Dialect, isoTime, type Script } from './dialect.ts'
 import { openSslName } from './names.ts'
 
-export const gmid: Dialect = (c, { name, pathInfo, root }) => {
+/** A FastCGI server is given the whole path, less a `SCRIPT_NAME` that the config has. */
+function splitAt({ name, pathInfo }: Script, scriptName = ''): Script {
+  const [path, start] = [name + pathInfo, scriptName.replace(/\/$/, '')]
+  const isBelow = `${path}/`.startsWith(`${start}/`)
+  return { name: start, pathInfo: isBelow ? path.slice(start.length) : path.slice(1) }
+}
+
+export const gmid: Dialect = (c, script, env) => {
+  const { name, pathInfo, root } = script.file ? script : splitAt(script, env?.SCRIPT_NAME)
   const { rawQuery = '', input } = c.exchange.request
   const { identity, tls } = c
   return {
