@@ -14,6 +14,8 @@ export default defineConfig({
     setupFiles: ['test/support/setup.ts'],
     testTimeout: 30_000,
     hookTimeout: 30_000,
+    // A poll waits for something to happen, and says nothing of how soon.
+    expect: { poll: { timeout: 15_000 } },
     maxWorkers: 2,
     projects: [
       ...['node-24', 'bun', 'deno'].map((runtime) => ({

@@ -2,11 +2,14 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { browse } from '../../../test/support/capsule.ts'
 import { freePort, get } from '../../../test/support/raw-client.ts'
-import { serving } from '../../../test/support/serving.ts'
+import { serving as servingBriefly } from '../../../test/support/serving.ts'
 import { App } from '../../index.ts'
 import { memoryStore } from '../../store/index.ts'
 import { assertPage, visitor } from '../../testing/index.ts'
 import { parseSchedule } from './schedule.ts'
+
+// These tests read what a stop did, so no deadline may cut one short on a slow disk.
+const serving = (app, options) => servingBriefly(app, { shutdownTimeout: 20_000, ...options })
 
 const noting = (events, name, options) =>
   new App(options)
@@ -113,10 +116,7 @@ test('a job that a dead process held is taken over, and one that is running is t
     startedAt = Date.now()
     return sleep(60_000, undefined, { signal })
   }
-  const server = await serving(new App().every(10, sweep, { name: 'sweep' }), {
-    store,
-    shutdownTimeout: 20_000,
-  })
+  const server = await serving(new App().every(10, sweep, { name: 'sweep' }), { store })
   await expect.poll(() => startedAt, { timeout: 10_000 }).toBeGreaterThanOrEqual(until)
   await server.close()
   expect([server.logs, (await store.get('propus:job:/ sweep')).until]).toEqual([[], 0])

@@ -4,7 +4,9 @@ import { join } from 'node:path'
 import { findKeptPair } from '../../certificates/kept.ts'
 import { refuseExpired } from '../../certificates/load.ts'
 import { parseConfig, readConfig } from '../../config/file.ts'
+import type { Config } from '../../config/schema.ts'
 import { settingsOf } from '../../config/settings.ts'
+import { checkDataDir, checkLog, checkServable, isReadable } from '../../disk/access.ts'
 import { readStylesheet } from '../../hosting/mirror-options.ts'
 import { hostPattern } from '../../protocol/host.ts'
 import { accountOf, actAs, giveUpRoot } from '../../runtime/privileges.ts'
@@ -13,9 +15,25 @@ import { splitAddress } from '../../server/listen.ts'
 import { peerTest } from '../../server/proxy-peers.ts'
 import { openStore } from '../../store/index.ts'
 import { CHECK } from '../../store/store.ts'
-import { checkDataDir, checkLog, checkServedFolders, noteRootOnly } from './access.ts'
 import { checkAddresses } from './addresses.ts'
 import { loadWithWarnings, reportOn } from './app.ts'
+
+function checkServedFolders({ host: hosts = [] }: Config): void {
+  for (const { folder, cgi } of hosts.flatMap((host) => [host, ...(host.path ?? [])])) {
+    const path = folder ?? cgi
+    if (path) checkServable(path)
+  }
+}
+
+/** It is in order for a start by root, and fatal for any other. */
+function noteRootOnly(keyFiles: unknown[], user: string): void {
+  for (const file of new Set(keyFiles)) {
+    if (typeof file !== 'string' || isReadable(file)) continue
+    console.error(
+      `${user} cannot read ${file}. Only root can start this config, and the systemd unit does not run as root`,
+    )
+  }
+}
 
 /** Does all that a start would, as its user, short of serving. What a start would make goes to a scratch folder. */
 export async function checkConfig(file: string, givenDataDir: string | undefined): Promise<void> {
@@ -57,10 +75,6 @@ export async function checkConfig(file: string, givenDataDir: string | undefined
   if (!isMadeByRoot) checkDataDir(dataDir)
   if (typeof log?.to === 'string') checkLog(log.to)
   checkServedFolders(parseConfig(invocation.config))
-  if (user !== undefined)
-    noteRootOnly(
-      keyFiles.filter((each) => typeof each === 'string'),
-      user,
-    )
+  if (user !== undefined) noteRootOnly(keyFiles, user)
   reportOn(file, warnings)
 }
