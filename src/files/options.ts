@@ -41,7 +41,8 @@ export interface TitanOptions extends UploadAccess {
   history?: string | undefined
 }
 
-export function checkOptions(owner: string, { ownsUploads: _, ...options }: FileOptions): void {
+export function checkOptions(owner: string, given: FileOptions): void {
+  const { ownsUploads: _, ...options } = given
   const labels = ['types', 'lang', 'charset'] as const
   warnOfUnknownOptions(owner, options, [
     'index',

@@ -46,8 +46,9 @@ export interface MirrorOptions {
  * @example
  * Bun.serve({ port: 8080, fetch: mirror(app, { hostname: 'example.org' }) })
  */
-export function mirror(app: AnyApp, { devScript, ...options }: MirrorOptions = {}) {
-  warnOfUnknownOptions('mirror', options, [
+export function mirror(app: AnyApp, options: MirrorOptions = {}) {
+  const { devScript, ...documented } = options
+  warnOfUnknownOptions('mirror', documented, [
     'hostname',
     'port',
     'basePath',

@@ -10,6 +10,8 @@ import { startRedis } from '../support/redis.ts'
 test.runIf(has('systemd-analyze'))('systemd accepts the unit', async () => {
   const { code, stderr } = await run('systemd-analyze', [
     'verify',
+    // The man page comes with the Debian package.
+    '--man=no',
     `${projectRoot}deploy/propus.service`,
   ])
   expect([code, stderr]).toEqual([0, expect.not.stringContaining('propus')])
