@@ -74,7 +74,8 @@ function stampOf({ certFile, keyFile }: LoadedPair): string {
   const stamps = [certFile, keyFile].map((file) => {
     try {
       const stats = file === undefined ? undefined : statSync(file)
-      return `${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`
+      // Deno gives ctime in whole seconds.
+      return `${stats?.ino} ${stats?.size} ${stats?.ctimeMs} ${stats?.mtimeMs}`
     } catch {
       return 'unreadable'
     }

@@ -60,7 +60,8 @@ test.each([
   const { port } = await startServer(options)
   for (const [bytes, leave] of [
     ['', 'end'],
-    ['', 'resetAndDestroy'],
+    // A reset races with the read before it, so one would not show each order.
+    ...Array(30).fill(['', 'resetAndDestroy']),
     ['junk, and no TLS\r\n', 'end'],
   ]) {
     const socket = net.connect(port, '127.0.0.1').on('error', () => {})

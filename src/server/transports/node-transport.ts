@@ -124,9 +124,10 @@ class NodeWire implements Wire {
 
   get isSilent(): boolean {
     // One that was reset before it was accepted has no address, so its PROXY header is not known for one.
-    return (
-      this.remoteAddress === '' || this.#tcp.bytesRead <= (this.#preamble?.proxyHeaderBytes ?? 0)
-    )
+    if (this.remoteAddress === '' || !this.#preamble) return true
+    // Deno counts bytes as read that a reset kept it from handing over.
+    if (this.#socket === this.#tcp) return this.#preamble.isEmpty
+    return this.#tcp.bytesRead <= this.#preamble.proxyHeaderBytes
   }
 
   certificate(): X509Certificate | undefined {

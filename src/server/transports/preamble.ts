@@ -30,6 +30,11 @@ export class Preamble {
     this.#awaitsProxyHeader = options.proxyTest?.()?.(peer) ?? false
   }
 
+  /** It holds no bytes: none has come, or a PROXY header alone. */
+  get isEmpty(): boolean {
+    return this.#bytes.length === 0
+  }
+
   /** Gives nothing while it needs more. With no bytes, it tells whether any are needed. */
   push(piece: Buffer = NOTHING): Opening | 'invalid' | undefined {
     this.#bytes = this.#bytes.length === 0 ? piece : Buffer.concat([this.#bytes, piece])
