@@ -4,7 +4,7 @@ const tool = (name) => `${projectRoot}tools/node_modules/.bin/${name}`
 
 const COMMANDS = {
   node: [process.execPath],
-  'node-24': [tool('node')],
+  'node-24': [process.env.NODE_24 ?? `${projectRoot}.cache/node-24/bin/node`],
   bun: [tool('bun')],
   deno: [tool('deno'), 'run', '--allow-all', '--no-lock'],
 }
