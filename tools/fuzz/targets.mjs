@@ -110,15 +110,24 @@ export const TARGETS = {
   },
 
   gateway: {
-    seeds: ['30 /a\r\n', '20 text/gemini\nbody'],
+    seeds: [
+      '30 /a\r\n',
+      '20 text/gemini\nbody',
+      'X-A: b\r\nStatus: 200\r\n\r\n20 text/plain\r\nbody',
+    ],
     async load() {
-      const { Run } = await modules('gateways/run')
+      const { Run, readHead } = await modules('gateways/run', 'gateways/head')
       return async (bytes) => {
         async function* output() {
           yield* halves(bytes)
         }
-        const run = new Run({ output: output(), kill() {} }, 1000, () => {})
-        await run.header().catch((error) => assert.match(error.message, /^its? /))
+        for (const mayBeMissing of [false, true]) {
+          const run = new Run({ output: output(), kill() {} }, 1000, () => {})
+          await readHead(run, mayBeMissing).then(
+            ({ status, meta }) => assert.ok(status >= 10 && status < 70 && !meta.includes('\n')),
+            (error) => assert.match(error.message, /^its? /),
+          )
+        }
       }
     },
   },
