@@ -33,8 +33,13 @@ export class SiteIndex {
     await this.#updating
   }
 
-  find(terms: string[]): Listed[] {
-    return this.#words.find(terms).flatMap((path) => this.#indexed.get(path)?.file ?? [])
+  *find(terms: string[]): Generator<Listed> {
+    // The index may be made anew between two results.
+    const indexed = this.#indexed
+    for (const path of this.#words.find(terms)) {
+      const entry = indexed.get(path)
+      if (entry) yield entry.file
+    }
   }
 
   /** The words of a page, if it is still as it was when it was indexed. */

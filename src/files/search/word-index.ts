@@ -55,8 +55,8 @@ export class WordIndex<Key> {
     this.#count.length -= text.length
   }
 
-  /** The texts that have every term, the best first. */
-  find(terms: string[]): Key[] {
+  /** The texts that have every term, the best first. A common word is in thousands, of which few are asked for. */
+  *find(terms: string[]): Generator<Key> {
     const lists = terms.map((term) => this.#postings.get(term) ?? [])
     const scores = new Float32Array(this.#texts.length)
     const matched = new Uint8Array(this.#texts.length)
@@ -64,16 +64,20 @@ export class WordIndex<Key> {
     for (const list of lists) {
       const rarity = Math.log(1 + this.#texts.length / list.length)
       for (const posting of list) {
-        const [id, count] = [Math.floor(posting / SHIFT), posting % SHIFT]
+        const id = Math.floor(posting / SHIFT)
+        const count = posting - id * SHIFT
         const length = (this.#texts[id]?.length ?? 0) / usualLength
         scores[id] = (scores[id] ?? 0) + (rarity * count) / (count + K1 * (1 - B + B * length))
         matched[id] = (matched[id] ?? 0) + 1
       }
     }
-    return (lists[0] ?? [])
+    const ids = (lists[0] ?? [])
       .map((posting) => Math.floor(posting / SHIFT))
       .filter((id) => matched[id] === lists.length)
       .sort((a, b) => (scores[b] ?? 0) - (scores[a] ?? 0))
-      .flatMap((id) => this.#texts[id]?.key ?? [])
+    for (const id of ids) {
+      const text = this.#texts[id]
+      if (text) yield text.key
+    }
   }
 }
