@@ -1,4 +1,5 @@
-import { Cron } from 'croner'
+import { createRequire } from 'node:module'
+import type { Cron } from 'croner'
 import { messageOf } from '../../protocol/printable.ts'
 
 /** When a job is due. Every process works out the same times. */
@@ -17,7 +18,9 @@ export function parseSchedule(when: string | number, timezone: string | undefine
   }
   try {
     if (typeof when !== 'string') throw new TypeError('it is neither')
-    const cron = new Cron(when, timezone === undefined ? {} : { timezone })
+    // Loaded on first use, since most apps have no job.
+    const library: { Cron: typeof Cron } = createRequire(import.meta.url)('croner')
+    const cron = new library.Cron(when, timezone === undefined ? {} : { timezone })
     const next = (after: number) => cron.nextRun(new Date(after))?.getTime()
     // A wrong time zone shows only now.
     next(Date.now())
