@@ -26,7 +26,7 @@ const WORK = {
     path: '/big.bin',
     body: 'big.bin',
     requests: 64,
-    servers: [NODE, ONE_FILE, MOLLY, RIVAL],
+    servers: [NODE, ONE_FILE, BARE_BUN, MOLLY, RIVAL],
   },
   stream: { path: '/huge.bin', body: 'huge.bin', requests: 32, servers: [NODE, ONE_FILE, MOLLY] },
   // One request at a time, so its figure is the wait and not the work.
@@ -52,6 +52,7 @@ const TARGETS = [
   ['nagle', NODE, MOLLY],
   ['file', NODE, MOLLY, 1.3],
   ['file', ONE_FILE, MOLLY, 0.65],
+  ['file', BARE_BUN, MOLLY],
   ['stream', NODE, MOLLY],
   ['stream', ONE_FILE, MOLLY],
   ['page', LOGGING, QUIET, 1.05],

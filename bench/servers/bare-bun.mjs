@@ -3,7 +3,15 @@ import { readFileSync } from 'node:fs'
 
 const [folder, port] = process.argv.slice(2)
 const read = (name) => readFileSync(`${folder}/${name}`)
-const reply = Buffer.concat([Buffer.from('20 text/gemini\r\n'), read('site/page.gmi')])
+const replyOf = (type, name) => Buffer.concat([Buffer.from(`20 ${type}\r\n`), read(`site/${name}`)])
+const page = replyOf('text/gemini', 'page.gmi')
+const file = replyOf('application/octet-stream', 'big.bin')
+
+function send(socket, bytes) {
+  const taken = socket.write(bytes)
+  socket.data = taken < bytes.length ? bytes.subarray(Math.max(taken, 0)) : undefined
+  if (!socket.data) socket.shutdown()
+}
 
 Bun.listen({
   hostname: '127.0.0.1',
@@ -17,10 +25,8 @@ Bun.listen({
   },
   socket: {
     handshake: (socket) => void socket.getPeerX509Certificate()?.fingerprint256,
-    data(socket) {
-      socket.write(reply)
-      socket.shutdown()
-    },
+    data: (socket, request) => send(socket, request.includes('/big.bin') ? file : page),
+    drain: (socket) => socket.data && send(socket, socket.data),
     end: (socket) => socket.close(),
   },
 })

@@ -9,7 +9,7 @@ const LOOK_EVERY_MS = 20
 const COLLECTED_MB = { from: 150, to: 300 }
 
 /** Between collections on Bun. With a larger heap the pause would be felt, and the saving would not. */
-const CONNECTIONS = { count: 500, bytesAsOne: 256 * 1024, maxHeapBytes: 32 * 1024 * 1024 }
+const CONNECTIONS = { count: 500, bytesAsOne: 512 * 1024, maxHeapBytes: 32 * 1024 * 1024 }
 
 type Collector = (options?: { type: 'minor' }) => void
 

@@ -7,8 +7,8 @@ import type { Wire } from './transports/transport.ts'
 
 /** Up to this size a reply is one write. */
 const WHOLE_BYTES = 256 * 1024
-/** Larger ones go out in pieces, which TLS encrypts within the processor's cache. */
-const PIECE_BYTES = 64 * 1024
+/** Larger ones go out in pieces. Wide ones take less time, but each of a crowd may hold one in memory. */
+const PIECE_BYTES = { usual: 64 * 1024, wide: 128 * 1024 }
 
 /** With more large replies than this under way, each is kept only a step ahead of its reader. */
 const CROWD = { size: 64, stepBytes: 128 * 1024, lookEveryMs: 100 }
@@ -83,9 +83,11 @@ export class ReplySender {
     if (header !== '') await this.#write(Buffer.from(header), signal)
     try {
       for await (const chunk of chunks) {
-        for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
-          const piece = chunk.subarray(at, at + PIECE_BYTES)
+        for (let at = 0; at < chunk.length; ) {
+          const isOneOfFew = largeReplies.has(this) && largeReplies.size <= CROWD.size
+          const piece = chunk.subarray(at, at + PIECE_BYTES[isOneOfFew ? 'wide' : 'usual'])
           await this.#write(piece, signal)
+          at += piece.length
           this.bytes += piece.length
           if (this.bytes % CROWD.stepBytes < piece.length) await this.#keepInStep(signal)
           await bulkTurn(this.bytes)
@@ -140,5 +142,5 @@ type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>
 function chunksOf(body: Body, signal: AbortSignal): Chunks {
   if (body instanceof FileBody) return body.borrowChunks()
   if (isStream(body)) return readStream(body, signal)
-  return typeof body === 'string' ? piecesOf(body, PIECE_BYTES) : [body]
+  return typeof body === 'string' ? piecesOf(body, PIECE_BYTES.usual) : [body]
 }
