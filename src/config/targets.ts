@@ -47,7 +47,7 @@ const KEYS_OF: Record<(typeof TARGETS)[number], readonly Key[]> = {
   proxy: [...PROXY_KEYS, 'titan', 'clientCert', 'clientKey'],
 }
 
-const DEPENDENT_KEYS = [...new Set(Object.values(KEYS_OF).flat())]
+const DEPENDENT_KEYS = new Set(Object.values(KEYS_OF).flat())
 
 export function inheritedFrom(host: PlaceConfig): PlaceConfig {
   return pick(host, INHERITED)
@@ -76,7 +76,9 @@ export function checkKeys(place: Place, isHost = false): void {
     ...(isHost ? INHERITED : []),
     ...(place.cgiGlob ? SCRIPT_KEYS : []),
   ]
-  const idle = DEPENDENT_KEYS.find((key) => place[key] !== undefined && !allowed.includes(key))
+  const idle = (Object.keys(place) as Key[]).find(
+    (key) => DEPENDENT_KEYS.has(key) && place[key] !== undefined && !allowed.includes(key),
+  )
   if (!idle) return
   const takers = TARGETS.filter((key) => KEYS_OF[key].includes(idle)).join(', ')
   throw new Error(`"${idle.replace(/[A-Z]/g, '-$&').toLowerCase()}" goes only with: ${takers}`)

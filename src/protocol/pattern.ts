@@ -22,6 +22,7 @@ export interface Pattern {
 }
 
 const PARAMETER = new RegExp(`:([A-Za-z_]\\w*)(?:${MARKED})?`)
+const OPTIONAL_END = new RegExp(`/${PARAMETER.source}\\?$`)
 /** A last segment that takes the rest of the path, in each of its spellings. */
 const REST = /\/(?:\*([A-Za-z_]\w*)?|\(\.\*\)|:([A-Za-z_]\w*)(?:([+*])|\(\.([+*])\)))$/
 
@@ -49,7 +50,7 @@ function parse(source: string): Pattern {
   const [rest, starred, named, mark, markInBrackets] = REST.exec(whole) ?? []
   const wildcard = rest && (starred ?? named ?? '*')
   const { text, expressions } = liftConstraints(whole.slice(0, rest ? -rest.length : undefined))
-  const optional = !rest && new RegExp(`/${PARAMETER.source}\\?$`).test(text)
+  const optional = !rest && OPTIONAL_END.test(text)
   const parts =
     whole === '/'
       ? []
@@ -75,6 +76,7 @@ function parse(source: string): Pattern {
 
 function parseSegment(part: string, expressions: string[]): Segment {
   if (part === '.' || part === '..') fail('no request has a dot segment')
+  if (!/[:*?%]/.test(part)) return { literals: [part], names: [], constraint: undefined }
   if (part.includes('*') || new RegExp(`^:\\w+${MARKED}\\+$`).test(part))
     fail('a wildcard must be the whole last segment, as in "/files/*path"')
   if (part.includes('?')) fail('"?" may only end a last parameter, as in "/posts/:id?"')

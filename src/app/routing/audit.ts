@@ -49,8 +49,8 @@ async function lostWrites(app: Mounted): Promise<string[]> {
 }
 
 /** Whether it holds anything but built-in middleware. */
-function answers({ handlers, ...origin }: Layer | Route): boolean {
-  return !('app' in origin) && handlers.some((handler) => roleOf(handler) === undefined)
+function answers(origin: Layer | Route): boolean {
+  return !('app' in origin) && origin.handlers.some((handler) => roleOf(handler) === undefined)
 }
 
 function isZone(origin: Layer | Route): boolean {
