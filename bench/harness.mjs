@@ -55,14 +55,16 @@ export function connect(port, options) {
 }
 
 /** Gives all that comes back, which is nothing if the connection fails. */
-export function exchange(port, bytes, options) {
-  const socket = connect(port, options).setTimeout(30_000, () => socket.destroy())
+export function replyOn(socket, bytes) {
+  socket.setTimeout(30_000, () => socket.destroy())
   const chunks = []
   socket.on('data', (chunk) => chunks.push(chunk)).write(bytes)
   return new Promise((resolve) =>
     socket.on('close', () => resolve(Buffer.concat(chunks).toString())),
   )
 }
+
+export const exchange = (port, bytes, options) => replyOn(connect(port, options), bytes)
 
 export const ask = (port, path, options) =>
   exchange(port, `gemini://localhost:${port}${path}\r\n`, options)

@@ -5,7 +5,7 @@ import { once } from 'node:events'
 import { appendFileSync, chmodSync } from 'node:fs'
 import net from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { ask, connect, exchange, fromRoot } from '../harness.mjs'
+import { ask, connect, exchange, fromRoot, replyOn } from '../harness.mjs'
 import { underStrain } from './promise.mjs'
 
 const KIB = 1024
@@ -59,9 +59,14 @@ async function openOnWeb({ webPort }) {
   return socket
 }
 
-async function openOnGemini({ port }) {
+async function secured(port) {
   const socket = connect(port)
   await once(socket, 'secureConnect')
+  return socket
+}
+
+async function openOnGemini({ port }) {
+  const socket = await secured(port)
   socket.write('gemini://localhost/large.gmi\r\n')
   return socket
 }
@@ -106,19 +111,25 @@ const slowDisk = underStrain(
     },
   },
   async ({ port }) => {
-    const timed = async (path) => {
+    const timed = async (request) => {
       const start = performance.now()
-      await expectReply(ask(port, path), /^20/)
+      await expectReply(request(), /^20/)
       return performance.now() - start
     }
-    await timed('/app/read')
-    assert.ok((await timed('/app/write')) > 300, 'the disk is not slow')
-    const writes = Promise.all(times(50, () => timed('/app/write')))
+    const timedAsk = (path) => timed(() => ask(port, path))
+    await timedAsk('/app/read')
+    assert.ok((await timedAsk('/app/write')) > 300, 'the disk is not slow')
+    // The writers connect first, so that their writes come together, and no page waits behind 50 handshakes.
+    const writers = []
+    while (writers.length < 50) writers.push(await secured(port))
+    const writes = Promise.all(
+      writers.map((socket) => timed(() => replyOn(socket, 'gemini://localhost/app/write\r\n'))),
+    )
     const uploads = times(6, (at) =>
       expectReply(exchange(port, `titan://localhost/${at};size=1\r\na`), /^30/),
     )
     await sleep(150)
-    const [read, write] = [await timed('/app/read'), Math.max(...(await writes))]
+    const [read, write] = [await timedAsk('/app/read'), Math.max(...(await writes))]
     await Promise.all(uploads)
     const note = `the last of 50 writes took ${write.toFixed(0)} ms, and a read among them ${read.toFixed(0)} ms`
     assert.ok(read < 250 && write < 1500, note)
