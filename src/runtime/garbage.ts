@@ -2,11 +2,11 @@ import { createRequire } from 'node:module'
 import { bun } from './bun.ts'
 
 const COLLECT_EVERY_BYTES = 4 * 1024 * 1024
-/** Between full collections. With longer, each has so much to free that its pause is felt. */
-const REST_MS = 200
+/** A full collection follows the last after this time, or this growth. With more, its pause is felt. */
+const DUE_AFTER = { ms: 200, mb: 16 }
 const LOOK_EVERY_MS = 20
-/** Below this it is not worth the time. Above, the memory is an app's own, and the pause would be long. */
-const COLLECTED_MB = { from: 150, to: 300 }
+/** In a smaller process it is not worth the time. A larger heap is an app's own, and the pause would be long. */
+const COLLECTED_MB = { minProcess: 150, maxHeap: 200 }
 
 /** Between collections on Bun. With a larger heap the pause would be felt, and the saving would not. */
 const CONNECTIONS = { count: 500, bytesAsOne: 512 * 1024, maxHeapBytes: 32 * 1024 * 1024 }
@@ -16,7 +16,8 @@ type Collector = (options?: { type: 'minor' }) => void
 let sinceCollection = 0
 let connectionsLeft = CONNECTIONS.count
 let collector: Collector | undefined
-let nextFullAt = 0
+let nextLookAt = 0
+let lastFull = { at: 0, mb: 0 }
 
 /**
  * Each piece of an upload arrives in a new buffer, and V8 lets some 32 MB of spent ones pile up
@@ -41,14 +42,19 @@ export function noteSpentConnection(bytesSent: number): void {
 
 /** What a crowd of large replies leaves behind is old by the time it is spent, and would pile up by hundreds of megabytes. */
 export function collectIfDue(): void {
-  const start = performance.now()
-  if (start < nextFullAt) return
-  nextFullAt = start + LOOK_EVERY_MS
-  const megabytes = process.memoryUsage.rss() / 2 ** 20
-  if (megabytes < COLLECTED_MB.from || megabytes > COLLECTED_MB.to) return
+  const now = performance.now()
+  if (now < nextLookAt) return
+  nextLookAt = now + LOOK_EVERY_MS
+  const mb = processMb()
+  const isDue = now - lastFull.at > DUE_AFTER.ms || mb - lastFull.mb > DUE_AFTER.mb
+  if (mb < COLLECTED_MB.minProcess || !isDue) return
   collector ??= findCollector()
-  collector()
-  nextFullAt = performance.now() + REST_MS
+  if (process.memoryUsage().heapUsed / 2 ** 20 < COLLECTED_MB.maxHeap) collector()
+  lastFull = { at: performance.now(), mb: processMb() }
+}
+
+function processMb(): number {
+  return process.memoryUsage.rss() / 2 ** 20
 }
 
 function findCollector(): Collector {
