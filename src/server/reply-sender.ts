@@ -75,8 +75,14 @@ export class ReplySender {
 
   /** The connection is gone: let go of the body's source. */
   stop(): void {
-    this.#stopper?.abort()
-    this.#wake?.()
+    const letGo = () => {
+      this.#stopper?.abort()
+      this.#wake?.()
+    }
+    // A crowd may all leave at once, and each source takes a while to unwind.
+    const turn = largeReplies.has(this) && largeReplies.size > CROWD.size && bulkTurn()
+    if (turn) turn.then(letGo)
+    else letGo()
   }
 
   async #sendPieces(header: string, chunks: Chunks, signal: AbortSignal): Promise<void> {
