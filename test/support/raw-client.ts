@@ -5,14 +5,21 @@ import { Duplex } from 'node:stream'
 import tls from 'node:tls'
 
 /** Opens a TLS connection. `finished` gives all that was read, and whether close_notify ended it. */
-export async function open(port, { address = '127.0.0.1', from, prelude, ...options } = {}) {
+export async function open(
+  port,
+  { address = '127.0.0.1', from, prelude, pieceSize = Infinity, ...options } = {},
+) {
   const tcp = net.connect({ host: address, port, localAddress: from, allowHalfOpen: true })
   tcp.setNoDelay(true)
   if (prelude) tcp.write(prelude)
   // TLS never hears of the TCP end, so its own end can only mean close_notify.
   const pipe = new Duplex({
     read: () => tcp.resume(),
-    write: (chunk, _, done) => tcp.write(chunk, () => done()),
+    async write(chunk, _, done) {
+      for (let at = 0; at < chunk.length; at += pieceSize)
+        await new Promise((resolve) => tcp.write(chunk.subarray(at, at + pieceSize), resolve))
+      done()
+    },
     final: (done) => tcp.end(() => done()),
   })
   tcp.on('data', (chunk) => pipe.push(chunk) || tcp.pause())

@@ -80,6 +80,16 @@ test('hosts with keys of different types each get their own certificate', async 
   }
 })
 
+test('a host is found in a handshake that comes in many pieces, hard on each other', async () => {
+  const certificates = [{ hostname: 'localhost' }, { hostname: 'b.test' }]
+  const { port } = await startServer({ certificates })
+  for (let pieceSize = 1; pieceSize <= 40; pieceSize++) {
+    const options = { servername: 'b.test', pieceSize }
+    const { status, certificate } = await get(port, 'gemini://b.test/', options)
+    expect([status, certificate.subject.CN]).toEqual([20, 'b.test'])
+  }
+})
+
 test('a replaced pair is noticed, and a broken one leaves the last good one', async () => {
   const pairs = await Promise.all(
     ['first', 'second'].map((name) => createCertificate({ name, hosts: ['localhost'] })),

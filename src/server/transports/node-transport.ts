@@ -77,8 +77,10 @@ class NodeWire implements Wire {
     })
     this.#preamble = preamble
     const onReadable = () => {
-      const piece: Buffer | null = tcp.read()
-      if (piece) take(preamble.push(piece))
+      // Bun and Deno give one piece for each read, and do not call again for those left.
+      const pieces: Buffer[] = []
+      for (let piece = tcp.read(); piece; piece = tcp.read()) pieces.push(piece)
+      if (pieces.length > 0) take(preamble.push(Buffer.concat(pieces)))
     }
     const take = (opening: Opening | 'invalid' | undefined) => {
       if (opening === 'invalid') this.destroy()
