@@ -1,12 +1,16 @@
 // Converts the pages that would hold other requests up.
 
 import { answerCalls } from '../runtime/answer.ts'
+import { collectBetweenJobs } from '../runtime/garbage.ts'
 import type { Fields } from './converted.ts'
 import { convert } from './converter.ts'
 import { Budget, LIMITS } from './limits.ts'
 
 const methods = {
-  convert: (source: string, fields: Fields) => convert(source, fields, new Budget(LIMITS)),
+  convert(source: string, fields: Fields) {
+    collectBetweenJobs()
+    return convert(source, fields, new Budget(LIMITS))
+  },
 }
 
 export type MarkdownApi = typeof methods

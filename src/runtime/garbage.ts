@@ -40,6 +40,11 @@ export function noteSpentConnection(bytesSent: number): void {
   if (process.memoryUsage().heapUsed < CONNECTIONS.maxHeapBytes) bun?.gc(true)
 }
 
+/** Bun ignores a thread's `resourceLimits`, so what one costly job leaves would lie under the next. */
+export function collectBetweenJobs(): void {
+  bun?.gc(true)
+}
+
 /** What a crowd of large replies leaves behind is old by the time it is spent, and would pile up by hundreds of megabytes. */
 export function collectIfDue(): void {
   const now = performance.now()
