@@ -168,6 +168,7 @@ export const STRAINS = {
         'Some *ordinary* words, with [a link](/a) among them, and more words after it.\n\n',
         `${'|a'.repeat(256)}\n${'|-'.repeat(256)}\n${'a\n'.repeat(250)}\n`,
         ...['*a ', '[', '[a](', '![', '> ', '- ', '`a``', '<a ', '<!--', '\n', 'a\n', '&'],
+        ...['*a', '~~a', '<b>a', '<div>a</div>', 'http://a.b ', '- a\n'],
       ].map((piece, at) => [
         `${size}-${at}.md`,
         fill(piece, size),

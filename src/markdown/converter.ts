@@ -185,10 +185,12 @@ class Converter {
   }
 
   #add(line: Line & { number?: number }): void {
+    if (this.#needsGap) {
+      this.#needsGap = false
+      this.#add({ type: 'text', text: '' })
+    }
     this.#page.budget.spendLine()
     this.#page.budget.spendCharacters(Object.values(line).join('').length)
-    if (this.#needsGap) this.lines.push({ type: 'text', text: '', number: this.#number })
-    this.#needsGap = false
     this.lines.push({ number: this.#number, ...line })
   }
 

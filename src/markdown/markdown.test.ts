@@ -124,7 +124,8 @@ test.each([
     '2097152 characters',
   ],
   ['a few wide tables', wideTable.repeat(10), '200000 elements'],
-  ['many short paragraphs', 'a\n\n'.repeat(60_000), '50000 lines'],
+  ['words between many marks', '~~a'.repeat(100_001), '200000 elements'],
+  ['many short paragraphs', 'a\n\n'.repeat(25_001), '50000 lines'],
   ['deep quotes', `${'>'.repeat(200)} a`, '96 deep'],
   ['too many bytes', 'a'.repeat(600_000), '524288 bytes'],
 ])(

@@ -38,6 +38,14 @@ function create(): MarkdownIt {
       }
     } as never
   }
+  // The words between marks become tokens by another way.
+  parser.inline.State = class extends parser.inline.State {
+    override pushPending(): Token {
+      const { budget } = this.env as Page
+      budget.spendToken()
+      return super.pushPending()
+    }
+  }
   return parser
 }
 
