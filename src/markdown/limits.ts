@@ -24,6 +24,7 @@ export function overLimit(what: string): Error {
 export class Budget {
   readonly #max: { tokens: number; ms: number }
   readonly #start = performance.now()
+  #steps = 0
   #tokens = 0
   #lines = 0
   #characters = 0
@@ -33,9 +34,14 @@ export class Budget {
   }
 
   spendToken(): void {
-    const { tokens, ms } = this.#max
+    const { tokens } = this.#max
     if (++this.#tokens > tokens) throw overLimit(`has more than ${tokens} elements`)
-    if (this.#tokens % 64 === 0 && performance.now() - this.#start > ms)
+    this.spendStep()
+  }
+
+  spendStep(): void {
+    const { ms } = this.#max
+    if (++this.#steps % 64 === 0 && performance.now() - this.#start > ms)
       throw overLimit(`takes more than ${ms} ms`)
   }
 

@@ -4,6 +4,8 @@ import { serveFiles } from '../files/index.ts'
 import { App, Gemtext } from '../index.ts'
 import { splitFrontMatter } from '../pages/front-matter.ts'
 import { assertPage, assertStatus, visitor } from '../testing/index.ts'
+import { convert } from './converter.ts'
+import { AT_ONCE, Budget } from './limits.ts'
 import { convertMarkdown } from './markdown.ts'
 
 test.each([
@@ -143,4 +145,10 @@ test.each([
 test('a paragraph full of addresses that have no scheme is converted', async () => {
   const text = 'ttps\uFFFD://a.tb\uFFFD'.repeat(20_000)
   expect((await convertMarkdown(text, {})).lines).toMatchObject([{ type: 'text', text }])
+})
+
+// Found by fuzzing: looking ahead for a bracket's end makes no element, and so the clock went unread.
+test.each([' a[^A ', '[', '![', '^['])('a run of %j is stopped once its time is up', (piece) => {
+  const spent = new Budget({ ...AT_ONCE, ms: -1 })
+  expect(() => convert(piece.repeat(100), {}, spent)).toThrow('takes more than')
 })

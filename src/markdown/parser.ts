@@ -46,6 +46,12 @@ function create(): MarkdownIt {
       return super.pushPending()
     }
   }
+  // Looking ahead for the end of a bracket takes time, and makes no token.
+  parser.inline.ruler.before('text', 'budget', (state) => {
+    const { budget } = state.env as Page
+    budget.spendStep()
+    return false
+  })
   return parser
 }
 
