@@ -1,13 +1,12 @@
 import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs'
 import { dirname } from 'node:path'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { causeOf } from '../../disk/errors.ts'
 import { type Database, isSqliteError, loadDriver } from './driver.ts'
+import { underLock, whenFree } from './locks.ts'
 
 /** "PRPS", in SQLite's header field for the program that a file belongs to. */
 const APPLICATION_ID = 0x50525053
 const FORMAT_VERSION = 1
-const BUSY_LIMIT_MS = 10_000
 
 const SCHEMA = `
   CREATE TABLE entries (key TEXT PRIMARY KEY, value TEXT NOT NULL, expires INTEGER);
@@ -42,13 +41,11 @@ export async function openStoreFile(path: string, options: FileOptions): Promise
 }
 
 function setUp(database: Database, { isDurable, isChecked }: FileOptions): void {
-  const isNew = inTransaction(database, 'DEFERRED', () => checkFormat(database))
-  const verdict = isChecked ? 'ok' : ask(database, 'PRAGMA quick_check(1)')
-  if (verdict !== 'ok') throw new Error(`it is damaged (${String(verdict).split('\n').at(-1)})`)
+  const isNew = underLock(database, 'read', () => checkFormat(database))
+  if (!isChecked) underLock(database, 'read', () => checkWhole(database))
   database.exec(`PRAGMA synchronous = ${isDurable ? 'FULL' : 'NORMAL'}`)
   // Asked again under the lock, since another process may be starting too.
-  if (isNew)
-    inTransaction(database, 'IMMEDIATE', () => checkFormat(database) && database.exec(SCHEMA))
+  if (isNew) underLock(database, 'write', () => checkFormat(database) && database.exec(SCHEMA))
   database.exec('PRAGMA journal_mode = WAL')
 }
 
@@ -64,41 +61,11 @@ function checkFormat(database: Database): boolean {
   throw new Error('it is a database of some other program')
 }
 
+function checkWhole(database: Database): void {
+  const verdict = ask(database, 'PRAGMA quick_check(1)')
+  if (verdict !== 'ok') throw new Error(`it is damaged (${String(verdict).split('\n').at(-1)})`)
+}
+
 function ask(database: Database, sql: string): unknown {
   return Object.values(database.prepare(sql).all()[0] ?? {})[0]
-}
-
-function inTransaction<T>(database: Database, mode: 'DEFERRED' | 'IMMEDIATE', work: () => T): T {
-  database.exec(`BEGIN ${mode}`)
-  try {
-    const result = work()
-    database.exec('COMMIT')
-    return result
-  } catch (error) {
-    rollBack(database)
-    throw error
-  }
-}
-
-export function rollBack(database: Database): void {
-  try {
-    database.exec('ROLLBACK')
-  } catch {
-    // After some failures SQLite has done so already.
-  }
-}
-
-/** Waits for another process's lock here, since SQLite's own waiting does not cover every case. */
-export async function whenFree<T>(work: () => T): Promise<T> {
-  const deadline = performance.now() + BUSY_LIMIT_MS
-  for (;;) {
-    try {
-      return work()
-    } catch (error) {
-      if (!isSqliteError(error, 'BUSY')) throw error
-      if (performance.now() > deadline)
-        throw new Error(`Another process has held the store's lock for ${BUSY_LIMIT_MS} ms`)
-      await sleep(1 + Math.random() * 4)
-    }
-  }
 }

@@ -3,7 +3,8 @@
 import { answerCalls } from '../../runtime/answer.ts'
 import type { Range } from '../json-store.ts'
 import type { Database } from './driver.ts'
-import { type FileOptions, openStoreFile, rollBack, whenFree } from './file.ts'
+import { type FileOptions, openStoreFile } from './file.ts'
+import { takeLock, underLock, undoingOnFailure, whenFree } from './locks.ts'
 import { createOrder, prepareList } from './order.ts'
 
 /** Each write clears a few expired entries, so that they never pile up and no timer is needed. */
@@ -37,13 +38,8 @@ function liveText(key: string): string | undefined {
   return sql.read.all(key, Date.now())[0]?.value as string | undefined
 }
 
-function undoingOnFailure<T>(work: () => T): T {
-  try {
-    return work()
-  } catch (error) {
-    rollBack(sql.database)
-    throw error
-  }
+function reading<T>(work: () => T): Promise<T> {
+  return whenFree(() => underLock(sql.database, 'read', work))
 }
 
 const methods = {
@@ -52,20 +48,20 @@ const methods = {
     sql = await whenFree(() => prepare(database))
   },
 
-  read: (key: string) => whenFree(() => liveText(key)),
+  read: (key: string) => reading(() => liveText(key)),
 
-  list: (range: Range) => whenFree(() => sql.list(range)),
+  list: (range: Range) => reading(() => sql.list(range)),
 
   createOrder: () => whenFree(() => createOrder(sql.database)),
 
   /** Takes the lock, which is held until `commit`, and gives what these keys hold. */
   async begin(keys: string[]) {
-    await whenFree(() => sql.database.exec('BEGIN IMMEDIATE'))
-    return undoingOnFailure(() => new Map(keys.map((key) => [key, liveText(key)])))
+    await whenFree(() => takeLock(sql.database, 'write'))
+    return undoingOnFailure(sql.database, () => new Map(keys.map((key) => [key, liveText(key)])))
   },
 
   commit(writes: Write[]) {
-    undoingOnFailure(() => {
+    undoingOnFailure(sql.database, () => {
       for (const { key, text, ttl } of writes) {
         if (text === undefined) sql.remove.run(key)
         else sql.write.run(key, text, ttl === undefined ? null : Date.now() + ttl)
