@@ -1,3 +1,4 @@
+import { utimesSync, writeFileSync } from 'node:fs'
 import { expect, test, vi } from 'vitest'
 import { answersOf, makeTree } from '../../test/support/capsule.ts'
 import { serveFiles } from '../files/index.ts'
@@ -57,4 +58,14 @@ test('a disk that minds case serves both', async () => {
     '/PRIVATE/a': 20,
     '/v1./a~1': 20,
   })
+})
+
+test("a new name with accents is found at once, even if its folder's time does not show it", async () => {
+  const root = makeTree({ 'é.gmi': 'old' })
+  const app = capsule(root)
+  utimesSync(root, 1, 1)
+  assertStatus(await visitor(app).get('/%C3%A9'), 20)
+  writeFileSync(`${root}/è.gmi`, 'new')
+  utimesSync(root, 1, 1)
+  assertStatus(await visitor(app).get('/%C3%A8'), 20)
 })

@@ -3,6 +3,7 @@ import { opendir, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import { LRUCache } from 'lru-cache'
 import { ignoreAbsent } from '../disk/errors.ts'
+import { isSettled } from '../disk/version.ts'
 import { Pace } from '../protocol/timers.ts'
 
 /** In a larger folder, a name beyond these is found only if it is plain ASCII. */
@@ -14,6 +15,8 @@ const FAT_ALIAS = /[. ]$|~\d/
 
 interface Spellings {
   changedAt: number
+  /** Whether any later change is sure to show in the folder's time. */
+  isSettled: boolean
   /** Each saved name, by its composed form. */
   byComposed: Map<string, string>
 }
@@ -40,7 +43,11 @@ export async function isSavedName(folder: string, name: string): Promise<boolean
   const mayIgnoreCase =
     otherCases.length > 0 && otherCases.every((other) => existsSync(join(folder, other)))
   if (!mayIgnoreCase && !FAT_ALIAS.test(name) && !hasOtherSpellings(name)) return true
-  return (await spellingsIn(folder))?.has(name.normalize()) ?? !mayIgnoreCase
+  const composed = name.normalize()
+  // The disk has the name, so a reading that lacks it may be from just before it was made.
+  const known = byFolder.get(folder)
+  if (known && !known.isSettled && !known.byComposed.has(composed)) byFolder.delete(folder)
+  return (await spellingsIn(folder))?.has(composed) ?? !mayIgnoreCase
 }
 
 /** For when a folder is known to have changed. */
@@ -49,9 +56,10 @@ export function forgetSpellings(): void {
 }
 
 async function spellingsIn(folder: string): Promise<Map<string, string> | undefined> {
-  const changedAt = (await stat(folder).catch(ignoreAbsent))?.mtimeMs
+  const stats = await stat(folder).catch(ignoreAbsent)
   const known = byFolder.get(folder)
-  if (changedAt === undefined || known?.changedAt === changedAt) return known?.byComposed
+  if (!stats || known?.changedAt === stats.mtimeMs) return known?.byComposed
+  const state = { changedAt: stats.mtimeMs, isSettled: isSettled(stats) }
   const names = await opendir(folder, { bufferSize: 1024 }).catch(ignoreAbsent)
   if (!names) return undefined
   const byComposed = new Map<string, string>()
@@ -62,6 +70,6 @@ async function spellingsIn(folder: string): Promise<Map<string, string> | undefi
     const composed = saved.normalize()
     if (saved === composed || !byComposed.has(composed)) byComposed.set(composed, saved)
   }
-  byFolder.set(folder, { changedAt, byComposed })
+  byFolder.set(folder, { ...state, byComposed })
   return byComposed
 }
