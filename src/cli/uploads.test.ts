@@ -99,7 +99,8 @@ describe('a page is never lost', () => {
   test('to two processes that write it at once', async () => {
     const args = [makeFolder(), '--titan-public']
     const servers = [await startPropus(args), await startPropus(args)]
-    await Promise.all([...'01234567'].map((text) => put(servers[text % 2].port, '/a', text)))
+    const uploads = [...'01234567'].map((text) => put(servers[text % 2].port, '/a', text))
+    for (const { header } of await Promise.all(uploads)) expect(header).toMatch(/^30 /)
     const kept = `${servers[0].stdout.match(/History +(.*)/)[1]}/a.gmi`
     const versions = readdirSync(kept).map((name) => readFileSync(`${kept}/${name}`, 'utf8'))
     expect([...versions, (await get(servers[0].port, '/a')).text].sort().join('')).toBe('01234567')

@@ -11,6 +11,7 @@ import { locateSource, type Target } from './locate.ts'
 const HAS_EXTENSION = /\.\d*[a-z][a-z\d]*$/i
 const MAX_DEPTH = 32
 const MAX_NAME_BYTES = 255
+const MAX_LOOKS = 3
 
 /** The file that an upload makes or replaces. */
 export interface Destination {
@@ -23,12 +24,31 @@ export interface Destination {
   isIndex: boolean
 }
 
+interface Naming {
+  index: readonly string[]
+  extension: string
+}
+
 /** Works out where an upload goes. It throws a 50 for any place that could not then be served. */
 export async function destinationOf(
   folder: Folder,
   target: Target,
-  { index, extension }: { index: readonly string[]; extension: string },
+  naming: Naming,
 ): Promise<Destination> {
+  // A look takes several steps, and a page that is made between two of them seems to be in the way.
+  for (let looks = 0; looks < MAX_LOOKS; looks++) {
+    const destination = await lookFor(folder, target, naming)
+    if (destination) return destination
+  }
+  // One answer for every reason, so that it tells nothing of what is there.
+  throw new GeminiError(50, 'Nothing can be uploaded to this address')
+}
+
+async function lookFor(
+  folder: Folder,
+  target: Target,
+  { index, extension }: Naming,
+): Promise<Destination | undefined> {
   const location = await locateSource(folder, target, index)
   const existing = location?.kind === 'file' ? location.entry : undefined
   const isIndex = existing
@@ -44,7 +64,8 @@ export async function destinationOf(
   const place = existing
     ? { realPath: existing.realPath, nearestFolder: dirname(existing.realPath) }
     : await placeForNew(folder, path)
-  if (!folder.allows(place.realPath) || isUnwritable(place.realPath, folder.root)) throw refusal()
+  if (!place || !folder.allows(place.realPath) || isUnwritable(place.realPath, folder.root))
+    return undefined
   return { ...place, path, existing, isIndex }
 }
 
@@ -70,11 +91,11 @@ function checkNames(names: string[]): void {
 
 async function placeForNew(folder: Folder, path: string) {
   // Something is there that is not served: a dangling symlink, a pipe, a key.
-  if (await exists(path)) throw refusal()
+  if (await exists(path)) return undefined
   let parent = dirname(path)
   while (!(await exists(parent))) parent = dirname(parent)
   const isFolder = folder.inspect(parent)?.stats.isDirectory()
-  if (!isFolder || !(await folder.isSpelledAsSaved(parent))) throw refusal()
+  if (!isFolder || !(await folder.isSpelledAsSaved(parent))) return undefined
   const nearestFolder = await realpath(parent)
   return { nearestFolder, realPath: join(nearestFolder, path.slice(parent.length)) }
 }
@@ -84,9 +105,4 @@ function exists(path: string): Promise<boolean> {
     () => true,
     (error) => !['ENOENT', 'ENOTDIR'].includes(errorCode(error) ?? ''),
   )
-}
-
-/** One answer for every reason, so that it tells nothing of what is there. */
-function refusal(): GeminiError {
-  return new GeminiError(50, 'Nothing can be uploaded to this address')
 }

@@ -54,6 +54,7 @@ export class OpenSlot {
   /** Whether its URL is that of a folder, with a slash. */
   readonly isIndex: boolean
   readonly #place: Place
+  readonly #contents: Contents
 
   constructor(place: Place, contents: Contents) {
     const { path, existing, isIndex } = place.destination
@@ -61,21 +62,28 @@ export class OpenSlot {
     this.existing = existing && contents
     this.isIndex = isIndex
     this.#place = place
+    this.#contents = contents
   }
 
-  /** Writes the page whole or not at all. `vet` sees what has come, and throws to refuse it. */
+  /**
+   * Writes the page whole or not at all. `vet` sees what has come, and the slot as it then is, while no
+   * other upload can change it. It throws to refuse.
+   */
   async replace(
     contents: AsyncIterable<Uint8Array>,
     keeper: Keeper,
-    vet: (draft: Contents) => Promise<void>,
+    vet: (draft: Contents, latest: OpenSlot) => Promise<void>,
   ): Promise<void> {
     const { destination, needsWorldReadable } = this.#place
     const { nearestFolder, path, realPath } = destination
     await removeAbandonedDrafts(nearestFolder)
     // Drafted in a folder that exists, so that a failed upload leaves no new folders either.
     await withDraft({ folder: nearestFolder, contents, mode: 0o644 }, async (draft) => {
-      await vet(new Contents({ path, realPath: draft }))
-      await this.#commit(keeper, async ({ existing }) => {
+      await this.#inTurn(keeper, async (latest) => {
+        const slot = new OpenSlot({ ...this.#place, destination: latest }, this.#contents)
+        await vet(new Contents({ path, realPath: draft }), slot)
+        await this.#keep(keeper, latest)
+        const { existing } = latest
         if (existing) await inheritAccess(draft, existing.stats, 0o666)
         else if (needsWorldReadable) await chmod(draft, 0o644)
         await mkdir(dirname(realPath), { recursive: true })
@@ -90,30 +98,35 @@ export class OpenSlot {
   }
 
   remove(keeper: Keeper): Promise<void> {
-    return this.#commit(keeper, async ({ path }) => {
+    return this.#inTurn(keeper, async (latest) => {
+      const { path } = latest
       // Of a symlink, it is the link that goes.
       const folder = await realpath(dirname(path))
       if (!isWithin(folder, this.#place.folder.root)) {
         throw new GeminiError(50, 'Nothing can be deleted at this address')
       }
+      await this.#keep(keeper, latest)
       await rm(join(folder, basename(path)), { force: true })
       await syncFolder(folder)
     })
   }
 
-  /** Keeps what is there, and then changes it. A slow upload gives the folder time to change. */
-  #commit(keeper: Keeper, change: (latest: Destination) => Promise<void>): Promise<void> {
-    const { folder, destination, find } = this.#place
+  /** Looks again before the change, since a slow upload gives the folder time to change. */
+  #inTurn(keeper: Keeper, change: (latest: Destination) => Promise<void>): Promise<void> {
+    const { destination, find } = this.#place
     return keeper.inTurn(async () => {
       const latest = await find()
       if (latest.realPath !== destination.realPath) {
         throw new GeminiError(40, 'The page was moved during the upload. Try again')
       }
-      if (latest.existing)
-        await keeper.keep(new Contents(latest), folder.namesOf(latest.realPath) ?? [])
       await change(latest)
       forgetPages()
     })
+  }
+
+  async #keep(keeper: Keeper, latest: Destination): Promise<void> {
+    if (!latest.existing) return
+    await keeper.keep(new Contents(latest), this.#place.folder.namesOf(latest.realPath) ?? [])
   }
 }
 

@@ -60,7 +60,9 @@ async function refuseMadePage(c: AnyContext, pages: Pages, slot: OpenSlot, optio
   if (slot.isIndex) {
     const folder = (await pages.findSource(target))?.page
     const open = await folder?.peek()
-    if (!folder || typeof open !== 'object' || (await open.children()).length === 0) return
+    if (!folder || typeof open !== 'object') return
+    // Another upload may have made the index since the slot was found empty.
+    if ((await open.children()).every(({ name }) => name === slot.name)) return
     if (!(await folderPage(folder, open, pages, options))) return
     const url = fileUrlOf(c, slot).replace(/^gemini/, 'titan')
     throw new GeminiError(
@@ -93,8 +95,9 @@ async function save(
 
   const isByFullName = !slot.isIndex && c.segments.at(-1) === slot.name
   const sourceUrl = isByFullName ? undefined : editUrlOf(fileUrlOf(c, slot))
-  await slot.replace(contents, history, async (draft) => {
-    const edit = { upload, slot, draft, sourceUrl }
+  await slot.replace(contents, history, async (draft, latest) => {
+    if (!slot.existing) await checkDeclaredType(upload, latest)
+    const edit = { upload, slot: latest, draft, sourceUrl }
     await checkContents(edit)
     await refuseShownGemtext(edit, pages, targetOf(c), editUrlOf(fileUrlOf(c, slot)))
   })

@@ -1,0 +1,78 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname } from 'node:path'
+import { expect, test, vi } from 'vitest'
+import { makeFolder } from '../../../test/support/folders.ts'
+import { race } from '../../../test/support/rival.ts'
+import { App } from '../../index.ts'
+import { visitor } from '../../testing/index.ts'
+import { serveFiles } from '../index.ts'
+
+vi.mock('node:fs/promises', async (original) =>
+  (await import('../../../test/support/rival.ts')).withRival(await original()),
+)
+
+const textOf = (path) => (existsSync(path) ? readFileSync(path, 'utf8') : undefined)
+
+/** The distinct ends of an upload, when `change` comes before each of its steps up to the lock. */
+async function outcomes({ path, file, files = {}, body = 'mine', mime }, change) {
+  const ends = new Map()
+  for (let calls = 0; ; calls++) {
+    const [root, history] = [makeFolder(files), makeFolder()]
+    const options = { list: true, titan: { history, delete: true } }
+    const author = visitor(new App().mount('/', serveFiles(root, options)))
+    let hasActed = false
+    const act = () => {
+      hasActed = !existsSync(`${history}/.lock`)
+      if (hasActed) change(`${root}/${file}`)
+    }
+    const { status } = await race(calls, act, () => author.upload(path, body, { mime }))
+    if (!hasActed) return [...ends.values()]
+    const folder = `${history}/${file}`
+    const kept = existsSync(folder) ? readdirSync(folder).map((n) => textOf(`${folder}/${n}`)) : []
+    const end = { status, page: textOf(`${root}/${file}`), kept }
+    ends.set(JSON.stringify(end), end)
+  }
+}
+
+const write = (text) => (path) => {
+  mkdirSync(dirname(path), { recursive: true })
+  writeFileSync(path, text)
+}
+
+test.each([
+  { path: '/a', file: 'a.gmi' },
+  { path: '/d/e/a', file: 'd/e/a.gmi' },
+  { path: '/d/', file: 'd/index.gmi' },
+  { path: '/d/', file: 'd/index.gmi', files: { 'd/': '' } },
+  { path: '/%C3%A9/%C3%A8', file: 'é/è.gmi' },
+])('an upload to $path replaces and keeps a page that is made meanwhile', async (upload) => {
+  expect(await outcomes(upload, write('theirs'))).toEqual([
+    { status: 30, page: 'mine', kept: ['theirs'] },
+  ])
+})
+
+test.each([
+  { path: '/a', file: 'a.gmi', mime: 'text/plain' },
+  { path: '/a.md', file: 'a.md', mime: 'text/gemini' },
+  { path: '/a.txt', file: 'a.txt', mime: 'text/plain' },
+])('an upload to $path makes a page anew that is deleted meanwhile', async (upload) => {
+  expect(await outcomes({ ...upload, files: { [upload.file]: 'old' } }, rmSync)).toEqual([
+    { status: 30, page: 'mine', kept: [] },
+  ])
+})
+
+test('a deletion either misses or keeps a page that is made meanwhile', async () => {
+  expect(await outcomes({ path: '/a', file: 'a.gmi', body: '' }, write('theirs'))).toEqual([
+    { status: 30, page: undefined, kept: ['theirs'] },
+    { status: 51, page: 'theirs', kept: [] },
+  ])
+})
+
+test.each([
+  { mime: 'text/plain', theirs: '---\ntitle: Theirs\n---\n' },
+  { mime: 'text/html', theirs: 'theirs' },
+])('an upload of $mime does not damage a page that is made meanwhile', async ({ mime, theirs }) => {
+  expect(await outcomes({ path: '/a', file: 'a.gmi', mime }, write(theirs))).toEqual([
+    { status: 50, page: theirs, kept: [] },
+  ])
+})
