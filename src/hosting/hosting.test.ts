@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
 import net from 'node:net'
 import { describe, expect, test } from 'vitest'
 import { makeFolder } from '../../test/support/folders.ts'
-import { hasProc, openDescriptors, propus, startPropus } from '../../test/support/processes.ts'
+import { hasProc, openFiles, propus, startPropus } from '../../test/support/processes.ts'
 import { freePort, get } from '../../test/support/raw-client.ts'
 import { createCertificate } from '../certificates/create.ts'
 import { createIdentity } from '../client/index.ts'
@@ -128,10 +128,12 @@ describe('workers', () => {
   test.runIf(hasProc)('a connection that is being handed to one that dies is closed', async () => {
     const { child, port } = await startHost(['--workers', '1'])
     const worker = Number((await get(port, '/app/pid')).text)
-    const before = openDescriptors(child.pid)
+    // By name and not by count, since the last connection may not be closed yet.
+    const before = openFiles(child.pid)
+    const isNewSocket = (file) => file.startsWith('socket:') && !before.includes(file)
     process.kill(worker, 'SIGSTOP')
     const client = net.connect(port, '127.0.0.1').on('error', () => {})
-    await expect.poll(() => openDescriptors(child.pid)).toBeGreaterThan(before)
+    await expect.poll(() => openFiles(child.pid).some(isNewSocket)).toBe(true)
     process.kill(worker, 'SIGKILL')
     client.resume()
     await expect.poll(() => client.destroyed, { timeout: 5000 }).toBe(true)

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { readdirSync, readFileSync } from 'node:fs'
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { onTestFinished, vi } from 'vitest'
 
@@ -64,11 +64,22 @@ export function startPropus(args, options) {
   return listening(start(process.execPath, [cli, ...args, ...port], options))
 }
 
-/** These two read /proc, so the tests that use them run on Linux alone. */
+/** The next three read /proc, so the tests that use them run on Linux alone. */
 export const hasProc = process.platform === 'linux'
 
 export function openDescriptors(pid) {
   return readdirSync(`/proc/${pid}/fd`).length
+}
+
+/** What each descriptor leads to, as `socket:[1234]`. */
+export function openFiles(pid) {
+  return readdirSync(`/proc/${pid}/fd`).flatMap((descriptor) => {
+    try {
+      return readlinkSync(`/proc/${pid}/fd/${descriptor}`)
+    } catch {
+      return [] // It has been closed since.
+    }
+  })
 }
 
 export function memoryMb(pid, field = 'VmRSS') {
