@@ -7,6 +7,7 @@ import {
   link,
   lstat,
   open,
+  readdir,
   rename,
   rm,
   stat,
@@ -26,7 +27,10 @@ const syncs = new Lanes(1)
 export type Contents = string | Uint8Array | AsyncIterable<Uint8Array>
 
 /** Starts with a dot, so that a draft is never served or listed, even one that a crash left. */
-export const DRAFT_PREFIX = '.propus-draft-'
+const DRAFT_PREFIX = '.propus-draft-'
+
+/** A draft untouched for this long was left by a crash. */
+const ABANDONED_DRAFT_MS = 60 * 60 * 1000
 
 function draftPath(folder: string): string {
   return join(folder, DRAFT_PREFIX + randomBytes(8).toString('hex'))
@@ -83,6 +87,15 @@ export async function withDraft<T>(
     return await use(draft)
   } finally {
     await rm(draft, { force: true })
+  }
+}
+
+export async function removeAbandonedDrafts(folder: string): Promise<void> {
+  for (const name of await readdir(folder)) {
+    if (!name.startsWith(DRAFT_PREFIX)) continue
+    const stats = await lstat(join(folder, name)).catch(ignoreAbsent)
+    if (stats && Date.now() - stats.mtimeMs > ABANDONED_DRAFT_MS)
+      await rm(join(folder, name), { force: true })
   }
 }
 

@@ -32,18 +32,15 @@ test.each([
   ['whose holder has died', DEAD, 0],
   ["that an earlier process with this one's id left", String(process.pid), 0],
   ['that has not been renewed', LIVING, 31],
-  ['that was never signed', '', 31],
+  ['whose maker died before signing it', '', 2],
 ])('a lock %s is taken over, and nothing is left', async (_, holder, age) => {
   const { folder, path } = lockOf(holder, age)
   expect(await withLock(path, async () => readFileSync(path, 'utf8'))).toBe(`${process.pid}`)
   expect(readdirSync(folder)).toEqual([])
 })
 
-test.each([
-  ['whose holder lives', LIVING],
-  ['that a slow disk has kept its holder from signing', ''],
-])('a lock %s is waited for', async (_, holder) => {
-  const { path } = lockOf(holder, 2)
+test('a lock whose holder lives is waited for', async () => {
+  const { path } = lockOf(LIVING, 2)
   const work = vi.fn(async () => {})
   const done = withLock(path, work)
   await sleep(100)
@@ -83,4 +80,24 @@ test('long work renews its lock', async () => {
     await expect.poll(() => statSync(path).mtimeMs).toBeGreaterThan(0)
   })
   expect(vi.getTimerCount()).toBe(0)
+})
+
+test('one who is slow to sign, and is taken over, waits for the new holder', async () => {
+  const path = `${makeFolder()}/lock`
+  const takeOver = () => {
+    writeFileSync(path, LIVING)
+    setTimeout(rmSync, 50, path)
+  }
+  const holder = race(1, takeOver, () => withLock(path, async () => readFileSync(path, 'utf8')))
+  expect(await holder).toBe(`${process.pid}`)
+})
+
+test('a holder who is taken over can tell, and leaves the new lock alone', async () => {
+  const path = `${makeFolder()}/lock`
+  await withLock(path, async (isHeld) => {
+    expect(await isHeld()).toBe(true)
+    writeFileSync(path, LIVING)
+    expect(await isHeld()).toBe(false)
+  })
+  expect(readFileSync(path, 'utf8')).toBe(LIVING)
 })

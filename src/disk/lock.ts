@@ -1,4 +1,4 @@
-import { type FileHandle, open, readFile, rm, stat } from 'node:fs/promises'
+import { readFile, rm, stat, utimes, writeFile } from 'node:fs/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { errorCode, ignoreAbsent } from './errors.ts'
 import { Turns } from './turns.ts'
@@ -6,35 +6,45 @@ import { Turns } from './turns.ts'
 /** A lock not renewed for this long is taken to be forgotten, even if some process has its holder's id. */
 const STALE_MS = 30_000
 const RENEW_MS = 5000
+/** A lock is empty from when it is made until it is signed, and for good if its maker dies then. */
+const UNSIGNED_MS = 1000
 
 const turns = new Turns()
 
+/** Tells whether the lock is still held. A process that was paused for long may have lost it. */
+export type IsHeld = () => Promise<boolean>
+
 /** Runs `work` while no other task or process on this machine holds the lock file at `path`. */
-export function withLock<T>(path: string, work: () => Promise<T>): Promise<T> {
+export function withLock<T>(path: string, work: (isHeld: IsHeld) => Promise<T>): Promise<T> {
   return turns.take(path, async () => {
-    const file = await acquire(path)
-    const renew = () => file.utimes(new Date(), new Date()).catch(() => {})
+    while (!(await claim(path))) {
+      if (await isAbandoned(path).catch(ignoreAbsent)) await clear(path)
+      else await sleep(10)
+    }
+    const renew = () => utimes(path, new Date(), new Date()).catch(() => {})
     const renewal = setInterval(renew, RENEW_MS).unref()
     try {
-      await file.writeFile(String(process.pid))
-      return await work()
+      return await work(() => isOurs(path))
     } finally {
       clearInterval(renewal)
-      await file.close().finally(() => rm(path, { force: true }))
+      if (await isOurs(path)) await rm(path, { force: true })
     }
   })
 }
 
-async function acquire(path: string): Promise<FileHandle> {
-  for (;;) {
-    try {
-      return await open(path, 'wx')
-    } catch (error) {
-      if (errorCode(error) !== 'EEXIST') throw error
-    }
-    if (await isAbandoned(path).catch(ignoreAbsent)) await clear(path)
-    else await sleep(10)
+async function claim(path: string): Promise<boolean> {
+  try {
+    await writeFile(path, String(process.pid), { flag: 'wx' })
+  } catch (error) {
+    if (errorCode(error) === 'EEXIST') return false
+    throw error
   }
+  // If signing was slow, another has taken it over.
+  return isOurs(path)
+}
+
+async function isOurs(path: string): Promise<boolean> {
+  return (await readFile(path, 'utf8').catch(ignoreAbsent)) === String(process.pid)
 }
 
 /** Two may find a lock abandoned at once, and the slower must not remove the quicker's new one. */
@@ -46,9 +56,9 @@ function clear(path: string): Promise<void> {
 
 async function isAbandoned(path: string): Promise<boolean> {
   const holder = Number(await readFile(path, 'utf8'))
-  if (Date.now() - (await stat(path)).mtimeMs > STALE_MS) return true
-  // An empty file is one that its holder has yet to sign.
-  return holder > 0 && (holder === process.pid || !isRunning(holder))
+  const age = Date.now() - (await stat(path)).mtimeMs
+  if (!holder) return age > UNSIGNED_MS
+  return age > STALE_MS || holder === process.pid || !isRunning(holder)
 }
 
 function isRunning(pid: number): boolean {

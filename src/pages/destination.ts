@@ -75,7 +75,8 @@ function indexNameFor(extension: string, index: readonly string[]): string {
 }
 
 function checkNames(names: string[]): void {
-  if (names.length > MAX_DEPTH) throw new GeminiError(50, `A path may be ${MAX_DEPTH} folders deep`)
+  const depth = names.length - 1
+  if (depth > MAX_DEPTH) throw new GeminiError(50, `A path may be ${MAX_DEPTH} folders deep`)
   for (const name of names) {
     if (!isServableName(name) || /\p{Cc}/u.test(name)) {
       throw new GeminiError(

@@ -1,9 +1,14 @@
-import { chmod, lstat, mkdir, readdir, realpath, rename, rm } from 'node:fs/promises'
+import { chmod, mkdir, realpath, rename, rm } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
 import type { Rest } from '../app/chain.ts'
 import type { AnyContext, Result, Settled } from '../app/types.ts'
-import { DRAFT_PREFIX, inheritAccess, syncFolder, withDraft } from '../disk/durable-write.ts'
-import { ignoreAbsent } from '../disk/errors.ts'
+import {
+  inheritAccess,
+  removeAbandonedDrafts,
+  syncFolder,
+  withDraft,
+} from '../disk/durable-write.ts'
+import type { IsHeld } from '../disk/lock.ts'
 import { isWithin } from '../disk/paths.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { forgetPages } from './cache.ts'
@@ -12,12 +17,9 @@ import type { Destination } from './destination.ts'
 import type { Folder } from './folder.ts'
 import type { Page } from './page.ts'
 
-/** A draft untouched for this long was left by a crash. */
-const ABANDONED_DRAFT_MS = 60 * 60 * 1000
-
 /** Keeps what a change replaces. */
 export interface Keeper {
-  inTurn<T>(change: () => Promise<T>): Promise<T>
+  inTurn<T>(change: (isHeld: IsHeld) => Promise<T>): Promise<T>
   keep(previous: Contents, names: string[]): Promise<void>
 }
 
@@ -79,7 +81,7 @@ export class OpenSlot {
     await removeAbandonedDrafts(nearestFolder)
     // Drafted in a folder that exists, so that a failed upload leaves no new folders either.
     await withDraft({ folder: nearestFolder, contents, mode: 0o644 }, async (draft) => {
-      await this.#inTurn(keeper, async (latest) => {
+      await this.#inTurn(keeper, async (latest, isHeld) => {
         const slot = new OpenSlot({ ...this.#place, destination: latest }, this.#contents)
         await vet(new Contents({ path, realPath: draft }), slot)
         await this.#keep(keeper, latest)
@@ -87,6 +89,7 @@ export class OpenSlot {
         if (existing) await inheritAccess(draft, existing.stats, 0o666)
         else if (needsWorldReadable) await chmod(draft, 0o644)
         await mkdir(dirname(realPath), { recursive: true })
+        await confirmTurn(isHeld)
         await rename(draft, realPath)
         for (let folder = dirname(realPath); ; folder = dirname(folder)) {
           await syncFolder(folder)
@@ -98,7 +101,7 @@ export class OpenSlot {
   }
 
   remove(keeper: Keeper): Promise<void> {
-    return this.#inTurn(keeper, async (latest) => {
+    return this.#inTurn(keeper, async (latest, isHeld) => {
       const { path } = latest
       // Of a symlink, it is the link that goes.
       const folder = await realpath(dirname(path))
@@ -106,20 +109,27 @@ export class OpenSlot {
         throw new GeminiError(50, 'Nothing can be deleted at this address')
       }
       await this.#keep(keeper, latest)
+      await confirmTurn(isHeld)
       await rm(join(folder, basename(path)), { force: true })
       await syncFolder(folder)
     })
   }
 
   /** Looks again before the change, since a slow upload gives the folder time to change. */
-  #inTurn(keeper: Keeper, change: (latest: Destination) => Promise<void>): Promise<void> {
+  #inTurn(
+    keeper: Keeper,
+    change: (latest: Destination, isHeld: IsHeld) => Promise<void>,
+  ): Promise<void> {
     const { destination, find } = this.#place
-    return keeper.inTurn(async () => {
+    return keeper.inTurn(async (isHeld) => {
       const latest = await find()
       if (latest.realPath !== destination.realPath) {
-        throw new GeminiError(40, 'The page was moved during the upload. Try again')
+        throw new GeminiError(
+          40,
+          'The address came to name another file during the upload. Try again',
+        )
       }
-      await change(latest)
+      await change(latest, isHeld)
       forgetPages()
     })
   }
@@ -130,11 +140,8 @@ export class OpenSlot {
   }
 }
 
-async function removeAbandonedDrafts(folder: string): Promise<void> {
-  for (const name of await readdir(folder)) {
-    if (!name.startsWith(DRAFT_PREFIX)) continue
-    const stats = await lstat(join(folder, name)).catch(ignoreAbsent)
-    if (stats && Date.now() - stats.mtimeMs > ABANDONED_DRAFT_MS)
-      await rm(join(folder, name), { force: true })
-  }
+/** Whoever took the turn over may have saved a version that this change has not kept. */
+async function confirmTurn(isHeld: IsHeld): Promise<void> {
+  if (!(await isHeld()))
+    throw new GeminiError(40, 'The server was held up during the upload. Try again')
 }

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto'
 import { mkdir, readdir, rm } from 'node:fs/promises'
 import { basename, extname, join } from 'node:path'
-import { createFile } from '../../disk/durable-write.ts'
-import { withLock } from '../../disk/lock.ts'
+import { createFile, removeAbandonedDrafts } from '../../disk/durable-write.ts'
+import { type IsHeld, withLock } from '../../disk/lock.ts'
 import type { Contents } from '../../pages/contents.ts'
 import type { Keeper } from '../../pages/slot.ts'
 
@@ -25,7 +25,7 @@ export class History implements Keeper {
   }
 
   /** Changes take turns, or one of two at once could be overwritten without being kept. */
-  async inTurn<T>(change: () => Promise<T>): Promise<T> {
+  async inTurn<T>(change: (isHeld: IsHeld) => Promise<T>): Promise<T> {
     await mkdir(this.#folder, { recursive: true, mode: 0o700 })
     return withLock(join(this.#folder, '.lock'), change)
   }
@@ -34,6 +34,7 @@ export class History implements Keeper {
     if (this.#versions === 0) return
     const folder = join(this.#folder, ...names)
     await mkdir(folder, { recursive: true })
+    await removeAbandonedDrafts(folder)
     const kept = (await readdir(folder, { withFileTypes: true }))
       .filter((entry) => entry.isFile() && VERSION_NAME.test(entry.name))
       .map((entry) => entry.name)

@@ -76,3 +76,30 @@ test.each([
     { status: 50, page: theirs, kept: [] },
   ])
 })
+
+test('an upload whose address comes to name a folder is told to try again', async () => {
+  const below = (path) => write('child')(`${dirname(path)}/child.gmi`)
+  expect(await outcomes({ path: '/a', file: 'a/index.gmi' }, below)).toEqual([
+    { status: 40, page: undefined, kept: [] },
+  ])
+})
+
+test.each(['mine', ''])(
+  'an upload of %j whose turn is taken over changes nothing',
+  async (body) => {
+    for (let calls = 0; ; calls++) {
+      const [root, history] = [makeFolder({ 'a.gmi': 'old' }), makeFolder()]
+      const app = new App().mount('/', serveFiles(root, { titan: { history, delete: true } }))
+      let hasActed = false
+      // While the old version is being synced, which is where a slow disk holds a process up.
+      const takeOver = () => {
+        hasActed = existsSync(`${history}/a.gmi`)
+        if (!hasActed) return
+        writeFileSync(`${history}/.lock`, String(process.ppid))
+        writeFileSync(`${root}/a.gmi`, 'theirs')
+      }
+      const { status } = await race(calls, takeOver, () => visitor(app).upload('/a', body))
+      if (hasActed) return expect([status, textOf(`${root}/a.gmi`)]).toEqual([40, 'theirs'])
+    }
+  },
+)

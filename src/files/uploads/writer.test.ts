@@ -1,4 +1,12 @@
-import { chmodSync, readdirSync, readFileSync, statSync, symlinkSync, utimesSync } from 'node:fs'
+import {
+  chmodSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs'
 import { describe, expect, test } from 'vitest'
 import { makeFolder } from '../../../test/support/folders.ts'
 import { keepPrivate, markScripts } from '../../disk/private-files.ts'
@@ -19,6 +27,7 @@ function capsule(files, titan = {}, options = {}) {
   const read = (path) => readFileSync(path, 'utf8')
   return {
     root,
+    history,
     app,
     author: visitor(app),
     tree: () => readdirSync(root, { recursive: true }).sort(),
@@ -93,12 +102,18 @@ test('nothing can be written that could not be served', async () => {
       '/a.gmi/',
     ],
     ...['/out/file', '/out/new/page', '/out.gmi', '/loose', '/key.pem', '/data/new', '/later.toml'],
-    ...['/cgi-bin/run.sh', '/bin/run.sh', `/${'a'.repeat(252)}`, '/a'.repeat(33)],
+    ...['/cgi-bin/run.sh', '/bin/run.sh', `/${'a'.repeat(252)}`, '/a'.repeat(34)],
   ]) {
     for (const body of ['new', '']) assertStatus(await author.upload(path, body), 50)
   }
   assertStatus(await author.upload('/a.gmi', 'pdf', { mime: 'application/pdf' }), 50, 'is a page')
   expect([tree(), contents('key.pem'), contents('out.gmi')]).toEqual([before, 'a', 'outside'])
+})
+
+test('a page may lie 32 folders deep, and no deeper', async () => {
+  const { author } = capsule({})
+  assertStatus(await author.upload(`${'/a'.repeat(32)}/page`, 'new'), 30)
+  assertStatus(await author.upload(`${'/a'.repeat(33)}/page`, 'new'), 50, '32 folders deep')
 })
 
 test('a guard covers uploads and ;edit under every name of a page', async () => {
@@ -154,6 +169,15 @@ describe('history', () => {
     utimesSync(`${root}/.propus-draft-old`, 0, 0)
     await author.upload('/a', 'a')
     expect(tree()).toEqual(['.propus-draft-new', 'a.gmi'])
+  })
+
+  test("so is one among a page's versions", async () => {
+    const { author, history, versions } = capsule({ 'a.gmi': '1' })
+    await author.upload('/a', '2')
+    writeFileSync(`${history}/a.gmi/.propus-draft-old`, 'half')
+    utimesSync(`${history}/a.gmi/.propus-draft-old`, 0, 0)
+    await author.upload('/a', '3')
+    expect(versions('a.gmi')).toEqual(['1', '2'])
   })
 })
 
