@@ -92,6 +92,11 @@ export class Exchange {
     return this.#isAborted
   }
 
+  /** Whether a reply has gone out, as one does in the place of a handler that takes too long. */
+  get isAnswered(): boolean {
+    return this.#delivery?.status !== undefined
+  }
+
   /** The URL for a log. Nothing tells a password from other input, so no query is ever shown. */
   get loggableUrl(): string {
     const { scheme, host, port, path, rawQuery } = this.request

@@ -1,6 +1,7 @@
 import { chmod, mkdir, realpath, rename, rm } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
 import type { Rest } from '../app/chain.ts'
+import type { Exchange } from '../app/exchange.ts'
 import type { AnyContext, Result, Settled } from '../app/types.ts'
 import {
   inheritAccess,
@@ -20,7 +21,8 @@ import type { Page } from './page.ts'
 /** Keeps what a change replaces. */
 export interface Keeper {
   inTurn<T>(change: (isHeld: IsHeld) => Promise<T>): Promise<T>
-  keep(previous: Contents, names: string[]): Promise<void>
+  /** Keeps `previous`, and then makes the `change`. If that throws, all is as it was. */
+  keep(previous: Contents, names: string[], change: () => Promise<void>): Promise<void>
 }
 
 interface Place {
@@ -44,7 +46,9 @@ export class Slot {
 
   /** Answers with `use`, unless a rule on any of the page's names answers first. */
   open(c: AnyContext, next: Rest, use: (slot: OpenSlot) => Result): Promise<Settled> {
-    return this.#page.open(c, next, ({ contents }) => use(new OpenSlot(this.#place, contents)))
+    return this.#page.open(c, next, ({ contents }) =>
+      use(new OpenSlot(this.#place, contents, c.exchange)),
+    )
   }
 }
 
@@ -57,14 +61,16 @@ export class OpenSlot {
   readonly isIndex: boolean
   readonly #place: Place
   readonly #contents: Contents
+  readonly #exchange: Exchange
 
-  constructor(place: Place, contents: Contents) {
+  constructor(place: Place, contents: Contents, exchange: Exchange) {
     const { path, existing, isIndex } = place.destination
     this.name = basename(path).normalize()
     this.existing = existing && contents
     this.isIndex = isIndex
     this.#place = place
     this.#contents = contents
+    this.#exchange = exchange
   }
 
   /**
@@ -82,15 +88,16 @@ export class OpenSlot {
     // Drafted in a folder that exists, so that a failed upload leaves no new folders either.
     await withDraft({ folder: nearestFolder, contents, mode: 0o644 }, async (draft) => {
       await this.#inTurn(keeper, async (latest, isHeld) => {
-        const slot = new OpenSlot({ ...this.#place, destination: latest }, this.#contents)
+        const place = { ...this.#place, destination: latest }
+        const slot = new OpenSlot(place, this.#contents, this.#exchange)
         await vet(new Contents({ path, realPath: draft }), slot)
-        await this.#keep(keeper, latest)
         const { existing } = latest
         if (existing) await inheritAccess(draft, existing.stats, 0o666)
         else if (needsWorldReadable) await chmod(draft, 0o644)
-        await mkdir(dirname(realPath), { recursive: true })
-        await confirmTurn(isHeld)
-        await rename(draft, realPath)
+        await this.#commit(keeper, latest, isHeld, async () => {
+          if (!existing) await mkdir(dirname(realPath), { recursive: true })
+          await rename(draft, realPath)
+        })
         for (let folder = dirname(realPath); ; folder = dirname(folder)) {
           await syncFolder(folder)
           if (folder === nearestFolder) break
@@ -108,9 +115,9 @@ export class OpenSlot {
       if (!isWithin(folder, this.#place.folder.root)) {
         throw new GeminiError(50, 'Nothing can be deleted at this address')
       }
-      await this.#keep(keeper, latest)
-      await confirmTurn(isHeld)
-      await rm(join(folder, basename(path)), { force: true })
+      await this.#commit(keeper, latest, isHeld, () =>
+        rm(join(folder, basename(path)), { force: true }),
+      )
       await syncFolder(folder)
     })
   }
@@ -134,14 +141,22 @@ export class OpenSlot {
     })
   }
 
-  async #keep(keeper: Keeper, latest: Destination): Promise<void> {
-    if (!latest.existing) return
-    await keeper.keep(new Contents(latest), this.#place.folder.namesOf(latest.realPath) ?? [])
+  /** Keeps what is there, and then changes it unless it is too late. */
+  #commit(
+    keeper: Keeper,
+    latest: Destination,
+    isHeld: IsHeld,
+    change: () => Promise<void>,
+  ): Promise<void> {
+    const changeInTime = async () => {
+      // Whoever took the turn over may have saved a version that has not been kept. And an author
+      // who has been told of a time-out must not find the page changed after all.
+      if (!(await isHeld()) || this.#exchange.isAnswered)
+        throw new GeminiError(40, 'The server was held up during the upload. Try again')
+      await change()
+    }
+    if (!latest.existing) return changeInTime()
+    const names = this.#place.folder.namesOf(latest.realPath) ?? []
+    return keeper.keep(new Contents(latest), names, changeInTime)
   }
-}
-
-/** Whoever took the turn over may have saved a version that this change has not kept. */
-async function confirmTurn(isHeld: IsHeld): Promise<void> {
-  if (!(await isHeld()))
-    throw new GeminiError(40, 'The server was held up during the upload. Try again')
 }

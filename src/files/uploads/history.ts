@@ -30,8 +30,8 @@ export class History implements Keeper {
     return withLock(join(this.#folder, '.lock'), change)
   }
 
-  async keep(previous: Contents, names: string[]): Promise<void> {
-    if (this.#versions === 0) return
+  async keep(previous: Contents, names: string[], change: () => Promise<void>): Promise<void> {
+    if (this.#versions === 0) return change()
     const folder = join(this.#folder, ...names)
     await mkdir(folder, { recursive: true })
     await removeAbandonedDrafts(folder)
@@ -42,9 +42,17 @@ export class History implements Keeper {
     // Later than the last, whatever the clock says, so that the order of names is the true one.
     const time = new Date(Math.max(Date.now(), timeOf(kept.at(-1)) + 1))
     const name = time.toISOString().replaceAll(':', '') + extname(previous.realPath).slice(0, 16)
-    await createFile(join(folder, name), previous.stream())
+    const copy = join(folder, name)
+    const isOurCopy = await createFile(copy, previous.stream())
+    try {
+      await change()
+    } catch (error) {
+      // Otherwise each failed try would push a real version out.
+      if (isOurCopy) await rm(copy, { force: true })
+      throw error
+    }
     const surplus = kept.slice(0, Math.max(0, kept.length + 1 - this.#versions))
-    for (const old of surplus) await rm(join(folder, old))
+    for (const old of surplus) await rm(join(folder, old), { force: true })
   }
 }
 

@@ -1,8 +1,10 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
-import { expect, test, vi } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
 import { makeFolder } from '../../../test/support/folders.ts'
+import { open, put } from '../../../test/support/raw-client.ts'
 import { race } from '../../../test/support/rival.ts'
+import { serving } from '../../../test/support/serving.ts'
 import { App } from '../../index.ts'
 import { visitor } from '../../testing/index.ts'
 import { serveFiles } from '../index.ts'
@@ -12,6 +14,8 @@ vi.mock('node:fs/promises', async (original) =>
 )
 
 const textOf = (path) => (existsSync(path) ? readFileSync(path, 'utf8') : undefined)
+const versionsIn = (folder) =>
+  existsSync(folder) ? readdirSync(folder).map((name) => textOf(`${folder}/${name}`)) : []
 
 /** The distinct ends of an upload, when `change` comes before each of its steps up to the lock. */
 async function outcomes({ path, file, files = {}, body = 'mine', mime }, change) {
@@ -27,9 +31,7 @@ async function outcomes({ path, file, files = {}, body = 'mine', mime }, change)
     }
     const { status } = await race(calls, act, () => author.upload(path, body, { mime }))
     if (!hasActed) return [...ends.values()]
-    const folder = `${history}/${file}`
-    const kept = existsSync(folder) ? readdirSync(folder).map((n) => textOf(`${folder}/${n}`)) : []
-    const end = { status, page: textOf(`${root}/${file}`), kept }
+    const end = { status, page: textOf(`${root}/${file}`), kept: versionsIn(`${history}/${file}`) }
     ends.set(JSON.stringify(end), end)
   }
 }
@@ -88,18 +90,56 @@ test.each(['mine', ''])(
   'an upload of %j whose turn is taken over changes nothing',
   async (body) => {
     for (let calls = 0; ; calls++) {
-      const [root, history] = [makeFolder({ 'a.gmi': 'old' }), makeFolder()]
-      const app = new App().mount('/', serveFiles(root, { titan: { history, delete: true } }))
+      const [root, history] = [makeFolder({ 'a.gmi': 'older' }), makeFolder()]
+      const titan = { history, delete: true, versions: 1 }
+      const app = new App().mount('/', serveFiles(root, { titan }))
+      await visitor(app).upload('/a', 'old')
       let hasActed = false
       // While the old version is being synced, which is where a slow disk holds a process up.
       const takeOver = () => {
-        hasActed = existsSync(`${history}/a.gmi`)
+        hasActed = readdirSync(`${history}/a.gmi`).length > 1
         if (!hasActed) return
         writeFileSync(`${history}/.lock`, String(process.ppid))
         writeFileSync(`${root}/a.gmi`, 'theirs')
       }
       const { status } = await race(calls, takeOver, () => visitor(app).upload('/a', body))
-      if (hasActed) return expect([status, textOf(`${root}/a.gmi`)]).toEqual([40, 'theirs'])
+      if (!hasActed) continue
+      expect([status, textOf(`${root}/a.gmi`)]).toEqual([40, 'theirs'])
+      return expect(versionsIn(`${history}/a.gmi`)).toEqual(['older'])
     }
   },
 )
+
+describe('an upload that waits for its turn', () => {
+  async function heldUp(limits) {
+    const root = makeFolder({ 'a.gmi': 'old' })
+    const history = makeFolder({ '.lock': String(process.ppid) })
+    const ended = vi.fn()
+    const app = new App()
+      .use((_, next) => next().finally(ended))
+      .mount('/', serveFiles(root, { titan: { history, delete: true } }))
+    const server = await serving(app, limits)
+    async function release() {
+      rmSync(`${history}/.lock`)
+      await expect.poll(() => ended, { timeout: 5000 }).toHaveBeenCalled()
+      return { page: textOf(`${root}/a.gmi`), kept: versionsIn(`${history}/a.gmi`) }
+    }
+    return { root, server, release }
+  }
+
+  test.each(['mine', ''])('changes nothing once %j has been answered as failed', async (body) => {
+    const { server, release } = await heldUp({ handlerTimeout: 200 })
+    expect((await put(server.port, '/a', body)).status).toBe(42)
+    expect(await release()).toEqual({ page: 'old', kept: [] })
+  })
+
+  test('is saved though its author has left', async () => {
+    const { root, server, release } = await heldUp()
+    const { socket, tcp } = await open(server.port)
+    socket.write('titan://localhost/a;size=4\r\nmine')
+    await expect.poll(() => versionsIn(root), { timeout: 5000 }).toContain('mine')
+    tcp.resetAndDestroy()
+    await expect.poll(() => server.openConnections, { timeout: 5000 }).toBe(0)
+    expect(await release()).toEqual({ page: 'mine', kept: ['old'] })
+  })
+})
