@@ -79,6 +79,12 @@ test.each([
   ])
 })
 
+test('an upload does not lose front matter that its page gains meanwhile', async () => {
+  const theirs = '---\ntitle: Theirs\n---\n'
+  const upload = { path: '/a', file: 'a.gmi', files: { 'a.gmi': 'old' }, mime: 'text/plain' }
+  expect(await outcomes(upload, write(theirs))).toEqual([{ status: 50, page: theirs, kept: [] }])
+})
+
 test('an upload whose address comes to name a folder is told to try again', async () => {
   const below = (path) => write('child')(`${dirname(path)}/child.gmi`)
   expect(await outcomes({ path: '/a', file: 'a/index.gmi' }, below)).toEqual([

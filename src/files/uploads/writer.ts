@@ -96,7 +96,8 @@ async function save(
   const isByFullName = !slot.isIndex && c.segments.at(-1) === slot.name
   const sourceUrl = isByFullName ? undefined : editUrlOf(fileUrlOf(c, slot))
   await slot.replace(contents, history, async (draft, latest) => {
-    if (!slot.existing) await checkDeclaredType(upload, latest)
+    // Again, since another upload may have made the page meanwhile.
+    await checkDeclaredType(upload, latest)
     const edit = { upload, slot: latest, draft, sourceUrl }
     await checkContents(edit)
     await refuseShownGemtext(edit, pages, targetOf(c), editUrlOf(fileUrlOf(c, slot)))
