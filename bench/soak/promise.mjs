@@ -18,9 +18,15 @@ export function underStrain({ files = () => ({}), paths = '', env = () => ({}) }
       env: { ...process.env, ...env(cwd) },
       stdio: ['ignore', 'ignore', 'pipe'],
     })
-    child.stderr.setEncoding('utf8').resume()
+    let lastWords = ''
+    child.stderr.setEncoding('utf8').on('data', (text) => {
+      lastWords = (lastWords + text).slice(-1000)
+    })
     try {
-      await firstReply(port, '/')
+      await firstReply(port, '/').catch(({ message }) => {
+        const end = child.exitCode ?? child.signalCode ?? 'none'
+        assert.fail(`${message} (exit: ${end}). ${lastWords}`)
+      })
       const prober = new Worker(new URL('prober.mjs', import.meta.url), { workerData: port })
       await once(prober, 'message')
       const start = performance.now()
