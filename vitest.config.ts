@@ -42,7 +42,7 @@ export default defineConfig({
           include: [
             '{src,examples}/**/*.test.ts',
             'test/*.test.ts',
-            'test/{wire,released}/*.test.ts',
+            'test/{wire,released}/**/*.test.ts',
           ],
         },
       },

@@ -1,5 +1,7 @@
-import { describe, expect, test } from 'vitest'
+import { readFileSync } from 'node:fs'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { openStore } from '../../src/store/index.ts'
+import { expectStoredApp, expectStoredNotes } from '../released/14ecc81/stored.ts'
 import entries from '../released/redis.json' with { type: 'json' }
 import { expectStoredMember, released } from '../released/stored.ts'
 import { run, startPropus } from '../support/processes.ts'
@@ -47,6 +49,41 @@ describe.runIf(has('redis-server'))('a Redis store', () => {
     await run('redis-cli', ['-p', port, 'SET', 'propus:1:late', '1'])
     await expect.poll(() => second.list('late'), { timeout: 10_000 }).toHaveLength(1)
     await Promise.all([first.close(), second.close()])
+  })
+
+  describe('that release 14ecc81 wrote', () => {
+    async function restore() {
+      const port = await freePort()
+      await startRedis(port)
+      const input = readFileSync(released('14ecc81/redis.txt'), 'utf8')
+      const { stdout } = await run('redis-cli', ['-p', port], { input })
+      expect(stdout).toMatch(/^(1\n)+(OK\n)+$/)
+      const store = openStore(`redis://127.0.0.1:${port}`)
+      onTestFinished(() => store.close())
+      const membersOf = async (set) => {
+        const range = ['ZRANGE', `propus:1:"${set}`, 0, -1]
+        return (await run('redis-cli', ['-p', port, '--no-raw', ...range])).stdout
+      }
+      return { store, membersOf }
+    }
+
+    test('gives its devices, their session and the records of its jobs', async () => {
+      await expectStoredApp((await restore()).store)
+    })
+
+    test('is listed from its sorted sets, which later writes keep up', async () => {
+      const { store, membersOf } = await restore()
+      const order = await membersOf('order')
+      await expectStoredNotes(store)
+      // Listing adds any key that the set lacks, so a member spelled otherwise would show here.
+      expect(await membersOf('order')).toBe(order)
+
+      const keys = (await store.list()).map(({ key }) => key)
+      expect(keys).toHaveLength(15)
+      await store.updateMany(keys, () => keys.map(() => null))
+      expect(await membersOf('order')).toBe('1) "\\xff"\n')
+      expect(await membersOf('expiry')).toMatch(/^\(empty/)
+    })
   })
 
   test('keeps nothing of keys that have expired', async () => {

@@ -3,7 +3,7 @@
 import * as v from 'valibot'
 
 const FLAG_VALUES = ['0', '1', '256', '65535', '2000000', 'auto', 'text']
-const CONFIG_VALUES = [true, false, 0, 0.5, 1, 256, 65535, 1e9, 'text', ['a', 'b'], { a: 'b' }]
+const CONFIG_VALUES = [true, false, 0, 0.5, 1, 51, 256, 65535, 1e9, 'text', ['a', 'b'], { a: 'b' }]
 
 export function commandLines(command, name = 'propus') {
   const given = command.registeredArguments.map((argument) => argument.required)
