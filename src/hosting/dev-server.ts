@@ -65,7 +65,7 @@ async function start({
     })
   stop = async () => {
     // A reader who is still there is of no account, but the app's own ending is.
-    setTimeout(() => server.reception.lobby.dismissAll(), LAST_WORDS_MS)
+    setTimeout(() => server.acceptor.tracker.closeAll(), LAST_WORDS_MS)
     await server.close()
     process.exit(0)
   }
@@ -86,7 +86,7 @@ async function start({
     return pathname === EVENTS_PATH ? events() : pages(request, info)
   }
   const web = await serveHttp(
-    { handler, lobby: server.reception.lobby },
+    { handler, tracker: server.acceptor.tracker },
     server.addresses,
     flags.web ?? 0,
   )

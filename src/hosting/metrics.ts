@@ -3,9 +3,9 @@ import { AggregatorRegistry, Counter, Gauge, Histogram, Registry } from 'prom-cl
 import type { Settings } from '../config/settings.ts'
 import type { RequestRecord, Server } from '../index.ts'
 import { findByHost } from '../protocol/host.ts'
+import { ConnectionTracker } from '../server/connection-tracker.ts'
 import { DEFAULT_LIMITS } from '../server/limits.ts'
 import { LOOPBACK } from '../server/listen.ts'
-import { Lobby } from '../server/lobby.ts'
 import { type HttpServer, serveHttp } from './http/http-server.ts'
 
 const DURATION_BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60]
@@ -109,7 +109,7 @@ export function serveMetrics(
     return new Response(text, { headers: { 'content-type': registry.contentType } })
   }
   return serveHttp(
-    { handler: answer, lobby: new Lobby(() => DEFAULT_LIMITS) },
+    { handler: answer, tracker: new ConnectionTracker(() => DEFAULT_LIMITS) },
     metrics.listen ?? LOOPBACK,
     metrics.port ?? 0,
   )

@@ -27,11 +27,11 @@ export async function serveMirror(
   makeMirror: MirrorMaker,
   { web }: Settings,
 ): Promise<WebFront> {
-  const { reception, addresses } = server
+  const { acceptor, addresses } = server
   const service: HttpService = {
     ...makeMirror(server),
-    lobby: reception.lobby,
-    onRequest: (record) => reception.record(record),
+    tracker: acceptor.tracker,
+    onRequest: (record) => acceptor.record(record),
   }
   const listener = await serveHttp(service, web.listen ?? addresses, web.port ?? 0)
   return { ...listener, show: (next) => Object.assign(service, next(server)) }

@@ -12,7 +12,7 @@ const ADDRESS_FULL = new Refusal(
   'see maxConnectionsPerAddress',
 )
 
-export interface Seat {
+export interface Permit {
   /** Absent for a proxy, whose connections are many people's. */
   network: string | undefined
   /** Set when the connection is over a cap, and is only to be told so. */
@@ -25,7 +25,7 @@ export class Admission {
   #admitted = 0
   #beingTold = 0
 
-  take(address: string | undefined, limits: Limits): Seat | undefined {
+  take(address: string | undefined, limits: Limits): Permit | undefined {
     const network = address === undefined ? undefined : networkOf(address)
     const count = this.#byNetwork.get(network) ?? 0
     let refusal: Refusal | undefined
@@ -35,17 +35,17 @@ export class Admission {
     return refusal && this.#beingTold >= MAX_TOLD ? undefined : this.keep({ network, refusal })
   }
 
-  /** Counts a seat, whatever the caps. */
-  keep(seat: Seat): Seat {
-    if (seat.refusal) this.#beingTold++
+  /** Counts a permit even over the caps, so that its later release leaves the counts right. */
+  keep(permit: Permit): Permit {
+    if (permit.refusal) this.#beingTold++
     else {
       this.#admitted++
-      this.#byNetwork.set(seat.network, (this.#byNetwork.get(seat.network) ?? 0) + 1)
+      this.#byNetwork.set(permit.network, (this.#byNetwork.get(permit.network) ?? 0) + 1)
     }
-    return seat
+    return permit
   }
 
-  release({ network, refusal }: Seat): void {
+  release({ network, refusal }: Permit): void {
     if (refusal) {
       this.#beingTold--
       return

@@ -5,9 +5,9 @@ import { APPLICATION_ERROR, Reply } from '../app/replies/reply.ts'
 import { LineReader } from '../protocol/line-reader.ts'
 import { badRequest, Refusal } from '../protocol/refusal.ts'
 import { MAX_URL_BYTES, parseRequest, TOO_LONG } from '../protocol/request.ts'
-import type { Seat } from './admission.ts'
-import type { Guest } from './lobby.ts'
-import type { Reception } from './reception.ts'
+import type { Acceptor } from './acceptor.ts'
+import type { Permit } from './admission.ts'
+import type { TrackedConnection } from './connection-tracker.ts'
 import { ReplySender, type SendObserver } from './reply-sender.ts'
 import type { Wire, WireListener } from './transports/transport.ts'
 import { UploadReceiver } from './upload-receiver.ts'
@@ -19,14 +19,14 @@ const HALF_CLOSE_WINDOW_MS = 500
 
 type Phase = 'handshake' | 'request' | 'handler' | 'reply' | 'linger' | 'closed'
 
-/** One connection through its phases, each with a deadline that the lobby checks. */
-export class Connection implements Guest, WireListener, SendObserver {
-  seat: Seat
+/** Takes one connection through its phases. Each has a deadline, which the tracker checks. */
+export class Connection implements TrackedConnection, WireListener, SendObserver {
+  permit: Permit
   phase: Phase = 'handshake'
   deadline: number
 
   readonly #wire: Wire
-  readonly #reception: Reception
+  readonly #acceptor: Acceptor
   readonly #reader = new LineReader(MAX_URL_BYTES)
   #exchange: Exchange | undefined
   #refused: { refusal: Refusal; line: Buffer | undefined } | undefined
@@ -40,11 +40,11 @@ export class Connection implements Guest, WireListener, SendObserver {
   #hasPeerEnded = false
   #isWaitingForSource = false
 
-  constructor(wire: Wire, reception: Reception, seat: Seat) {
+  constructor(wire: Wire, acceptor: Acceptor, permit: Permit) {
     this.#wire = wire
-    this.#reception = reception
-    this.seat = seat
-    this.deadline = performance.now() + reception.limits.handshakeTimeout
+    this.#acceptor = acceptor
+    this.permit = permit
+    this.deadline = performance.now() + acceptor.limits.handshakeTimeout
   }
 
   get isIdle(): boolean {
@@ -52,13 +52,13 @@ export class Connection implements Guest, WireListener, SendObserver {
   }
 
   onAddress(): void {
-    this.#reception.lobby.reseat(this, this.#wire.remoteAddress)
+    this.#acceptor.tracker.changeAddress(this, this.#wire.remoteAddress)
   }
 
   onSecure(): void {
     if (this.phase !== 'handshake') return
     this.phase = 'request'
-    this.#allow(this.#reception.limits.requestTimeout)
+    this.#allow(this.#acceptor.limits.requestTimeout)
   }
 
   onData(bytes: Buffer): void {
@@ -93,8 +93,8 @@ export class Connection implements Guest, WireListener, SendObserver {
     this.#sender?.stop()
     this.#upload?.fail('ended')
     if (phase === 'handler' || phase === 'reply') this.#report(false)
-    if (phase === 'handshake' && !this.#wire.isSilent) this.#reception.handshakeFailures++
-    this.#reception.lobby.release(this)
+    if (phase === 'handshake' && !this.#wire.isSilent) this.#acceptor.handshakeFailures++
+    this.#acceptor.tracker.release(this)
   }
 
   onDeadline(): void {
@@ -104,7 +104,7 @@ export class Connection implements Guest, WireListener, SendObserver {
       this.#upload.fail('stalled')
       this.#watchHandler()
     } else {
-      this.#exchange?.log(`no reply within ${this.#reception.limits.handlerTimeout} ms`)
+      this.#exchange?.log(`no reply within ${this.#acceptor.limits.handlerTimeout} ms`)
       this.#send(APPLICATION_ERROR)
       this.#exchange?.abort()
     }
@@ -114,7 +114,7 @@ export class Connection implements Guest, WireListener, SendObserver {
     this.#isWaitingForSource = on === 'source'
     // A live stream may rest for as long as it likes while somebody is surely listening.
     const mayRest = on === 'source' && !this.#hasPeerEnded && !this.#upload?.isWaiting
-    const limit = this.#reception.limits.stallTimeout / (on === 'reader' ? 2 : 1)
+    const limit = this.#acceptor.limits.stallTimeout / (on === 'reader' ? 2 : 1)
     this.#allow(mayRest ? Number.POSITIVE_INFINITY : limit)
   }
 
@@ -144,8 +144,8 @@ export class Connection implements Guest, WireListener, SendObserver {
   }
 
   #begin(line: Buffer, rest: Buffer): void {
-    const { app, environment, checkAddress, prepare } = this.#reception.settings
-    const request = this.seat.refusal ?? parseRequest(line)
+    const { app, environment, checkAddress, prepare } = this.#acceptor.settings
+    const request = this.permit.refusal ?? parseRequest(line)
     const refusal = request instanceof Refusal ? request : checkAddress(request)
     if (request instanceof Refusal || refusal) {
       this.#refuse(refusal as Refusal, line)
@@ -183,7 +183,7 @@ export class Connection implements Guest, WireListener, SendObserver {
   }
 
   #watchHandler(): void {
-    const { stallTimeout, handlerTimeout } = this.#reception.limits
+    const { stallTimeout, handlerTimeout } = this.#acceptor.limits
     if (this.phase === 'handler')
       this.#allow(this.#upload?.isWaiting ? stallTimeout : handlerTimeout)
     else if (this.phase === 'reply' && this.#isWaitingForSource) this.onWait('source')
@@ -207,8 +207,8 @@ export class Connection implements Guest, WireListener, SendObserver {
   #report(complete: boolean): void {
     const delivery = { status: this.#status, bytes: this.#sender?.bytes ?? 0, complete }
     this.#exchange?.finish(delivery)
-    if (this.#exchange && !this.#reception.settings.onRequest) return
-    this.#reception.report({
+    if (this.#exchange && !this.#acceptor.settings.onRequest) return
+    this.#acceptor.report({
       exchange: this.#exchange,
       refused: this.#refused,
       address: this.#wire.remoteAddress,

@@ -12,10 +12,10 @@ import { asFullStore } from '../store/own-store.ts'
 import { sqliteStore } from '../store/sqlite/sqlite-store.ts'
 import { CARRIER, CHECK } from '../store/store.ts'
 import { surviveLostOutput } from '../warnings/standard-streams.ts'
+import { Acceptor } from './acceptor.ts'
 import { type CertificateInfo, describeCertificate } from './host-certificates.ts'
 import { listenOnAll } from './listen.ts'
 import { addressesOf, portOf, type ServeOptions } from './options.ts'
-import { Reception } from './reception.ts'
 import { setUp } from './setup.ts'
 import { closeOnSigterm } from './termination.ts'
 import { nodeTransport } from './transports/node-transport.ts'
@@ -36,7 +36,7 @@ export interface Server {
   /** Connections that began a handshake and did not finish it, since the start. */
   readonly handshakeFailures: number
   /** For the web mirror, which shares its caps and its log. @internal */
-  readonly reception: Reception
+  readonly acceptor: Acceptor
   /**
    * Reads the certificates again, and takes another app and options if given. No request is dropped,
    * and if it throws, nothing has changed. The ports, addresses, data folder and stores stay.
@@ -67,9 +67,9 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   keepPrivate(dataDir)
   for (const each of new Set([store, options.limitStore])) await each?.[CHECK]?.()
 
-  const reception = new Reception(setup)
+  const acceptor = new Acceptor(setup)
   const transport = await transportFor({
-    accept: (wire) => reception.accept(wire),
+    accept: (wire) => acceptor.accept(wire),
     credentials: () => setup.certificateSet.credentials,
     proxyTest: () => setup.isProxy,
     tls: options.tls ?? {},
@@ -102,14 +102,14 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   async function shutDown(): Promise<void> {
     clearInterval(watcher)
     for (const listener of listeners) listener.close()
-    await end(reception.lobby.drain()).finally(forgetSigterm)
+    await end(acceptor.tracker.drain()).finally(forgetSigterm)
   }
 
   async function reload(nextApp: AnyApp, nextOptions: ServeOptions): Promise<void> {
     const next = await setUp(nextApp, nextOptions, fixtures, setup)
     if (!closed) await life.start(nextApp, next.environment, RESTART_TIMEOUT_MS)
     setup = next
-    reception.settings = setup
+    acceptor.settings = setup
     if (closed) return life.stop()
     life.serve(nextApp)
   }
@@ -123,7 +123,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
 
   return {
     port,
-    reception,
+    acceptor,
     addresses: [...new Set(listeners.map((listener) => listener.address))],
     get url() {
       const host = setup.certificateSet.certificates
@@ -135,10 +135,10 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
       return setup.certificateSet.certificates.map(describeCertificate)
     },
     get openConnections() {
-      return reception.lobby.size
+      return acceptor.tracker.size
     },
     get handshakeFailures() {
-      return reception.handshakeFailures
+      return acceptor.handshakeFailures
     },
     reload: (nextApp, nextOptions) =>
       reloads.take('', () =>

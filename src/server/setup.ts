@@ -5,16 +5,16 @@ import { isApp } from '../app/routing/route-table.ts'
 import { refuseExpired } from '../certificates/load.ts'
 import { unfailing } from '../warnings/standard-streams.ts'
 import { takeWarnings, warn } from '../warnings/warnings.ts'
+import type { AcceptorSettings } from './acceptor.ts'
 import { addressCheck } from './addresses.ts'
 import { CertificateSet } from './certificate-set.ts'
 import { resolveCertificates } from './host-certificates.ts'
 import { resolveLimits } from './limits.ts'
 import { checkOptions, checkPort, groupsOf, type ServeOptions } from './options.ts'
 import { peerTest } from './proxy-peers.ts'
-import type { ReceptionSettings } from './reception.ts'
 
 /** All that a reload replaces. It is made whole before any of it is used. */
-export interface Setup extends ReceptionSettings {
+export interface Setup extends AcceptorSettings {
   options: ServeOptions
   certificateSet: CertificateSet
   isProxy: ((address: string) => boolean) | undefined

@@ -2,8 +2,8 @@ import { App } from '../app/app.ts'
 import { environmentOf } from '../app/environment.ts'
 import type { AnyContext } from '../app/types.ts'
 import type { Identity } from '../certificates/identity.ts'
+import { Acceptor } from '../server/acceptor.ts'
 import { DEFAULT_LIMITS } from '../server/limits.ts'
-import { Reception } from '../server/reception.ts'
 import { compile, type Script } from './faults.ts'
 import { listenOnLoopback } from './loopback.ts'
 
@@ -48,7 +48,7 @@ export async function double(routes: Record<string, Script> = {}): Promise<Doubl
     app.get(route, handler).titan(route, { maxSize: MAX_UPLOAD_BYTES }, handler)
   }
 
-  const reception = new Reception({
+  const acceptor = new Acceptor({
     app,
     environment: environmentOf(app),
     limits: { ...DEFAULT_LIMITS, handlerTimeout: Number.POSITIVE_INFINITY, shutdownTimeout: 0 },
@@ -56,12 +56,12 @@ export async function double(routes: Record<string, Script> = {}): Promise<Doubl
   })
   const listener = await listenOnLoopback((wire) => {
     connections.set(wire, ++connectionCount)
-    return reception.accept(wire)
+    return acceptor.accept(wire)
   })
   let closed: Promise<void> | undefined
   const close = () => {
     if (!closed) listener.close()
-    closed ??= reception.lobby.drain()
+    closed ??= acceptor.tracker.drain()
     return closed
   }
   return { url: `gemini://localhost:${listener.port}`, port: listener.port, requests, close }

@@ -1,13 +1,13 @@
 import type { X509Certificate } from 'node:crypto'
 import type { KeyPair } from '../certificates/create.ts'
 import { Channel } from '../client/channel.ts'
-import type { Reception } from '../server/reception.ts'
+import type { Acceptor } from '../server/acceptor.ts'
 import type { Wire } from '../server/transports/transport.ts'
 import { listenOnLoopback } from './loopback.ts'
 
 /** One connection's worth of bytes, to be carried in memory or over TLS. */
 export interface Trip {
-  reception: Reception
+  acceptor: Acceptor
   sent: Buffer
   remoteAddress: string
   identity: { certificate: X509Certificate; pair: () => KeyPair } | undefined
@@ -18,14 +18,7 @@ export interface Trip {
 }
 
 /** Resolves with whether the reply ended with close_notify. */
-export function travelInMemory({
-  reception,
-  sent,
-  remoteAddress,
-  identity,
-  receive,
-  signal,
-}: Trip) {
+export function travelInMemory({ acceptor, sent, remoteAddress, identity, receive, signal }: Trip) {
   return new Promise<boolean>((resolve) => {
     let isClean = false
     const deliver = (bytes: Uint8Array | undefined, done: () => void) => {
@@ -47,14 +40,14 @@ export function travelInMemory({
       pause() {},
       resume() {},
     }
-    const connection = reception.accept(wire)
+    const connection = acceptor.accept(wire)
     signal.addEventListener('abort', () => connection?.close())
     connection?.onData(sent)
   })
 }
 
 export async function travelOverTls({
-  reception,
+  acceptor,
   sent,
   remoteAddress,
   identity,
@@ -62,13 +55,13 @@ export async function travelOverTls({
   signal,
 }: Trip) {
   const { port, close } = await listenOnLoopback((wire) =>
-    reception.accept(Object.assign(wire, { remoteAddress })),
+    acceptor.accept(Object.assign(wire, { remoteAddress })),
   )
   const to = { host: '127.0.0.1', port, serverName: 'localhost', timeout: Number.POSITIVE_INFINITY }
   let channel: Channel | undefined
   try {
     channel = new Channel({ ...to, identity: identity?.pair() })
-    signal.addEventListener('abort', () => reception.lobby.dismissAll())
+    signal.addEventListener('abort', () => acceptor.tracker.closeAll())
     await channel.secure()
     channel.write(sent)
     let bytes = await channel.read()
@@ -80,6 +73,6 @@ export async function travelOverTls({
   } finally {
     channel?.close()
     close()
-    await reception.lobby.drain()
+    await acceptor.tracker.drain()
   }
 }

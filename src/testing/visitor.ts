@@ -14,8 +14,8 @@ import { followRedirects } from '../client/request.ts'
 import { requestLine, resolveUrl } from '../protocol/request-line.ts'
 import { statusClass } from '../protocol/status.ts'
 import { within } from '../protocol/timers.ts'
+import { Acceptor } from '../server/acceptor.ts'
 import { DEFAULT_LIMITS } from '../server/limits.ts'
-import { Reception } from '../server/reception.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { fail, matches, type TextMatch } from './assertions.ts'
 import { credentialsFor } from './credentials.ts'
@@ -195,7 +195,7 @@ export class Visitor {
     const reader = new Reader(leaveAfter)
     const leaving = new AbortController()
     const trip: Trip = {
-      reception: this.#receptionFor(environment, locals),
+      acceptor: this.#acceptorFor(environment, locals),
       sent: Buffer.concat([Buffer.from(`${line}\r\n`), body ?? Buffer.alloc(0)]),
       remoteAddress: this.#options.remoteAddress ?? '127.0.0.1',
       identity: await this.#loadCredentials(),
@@ -220,12 +220,12 @@ export class Visitor {
     return { reader, ended, leave: () => leaving.abort() }
   }
 
-  #receptionFor(environment: Environment, locals: object | undefined): Reception {
+  #acceptorFor(environment: Environment, locals: object | undefined): Acceptor {
     const prepare = (exchange: Exchange) =>
       Object.assign(exchange.locals, this.#options.locals, locals)
     const limits = { ...DEFAULT_LIMITS, shutdownTimeout: 1000 }
     const checkAddress = () => undefined
-    return new Reception({ app: this.#app, environment, limits, checkAddress, prepare })
+    return new Acceptor({ app: this.#app, environment, limits, checkAddress, prepare })
   }
 
   #loadCredentials(): Promise<Trip['identity']> {

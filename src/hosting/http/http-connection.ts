@@ -7,8 +7,8 @@ import type { RequestRecord } from '../../app/logging/request-record.ts'
 import { normalizeHost } from '../../protocol/host.ts'
 import { MAX_URL_BYTES } from '../../protocol/request.ts'
 import { bulkTurn } from '../../runtime/bulk-work.ts'
-import type { Seat } from '../../server/admission.ts'
-import type { Guest, Lobby } from '../../server/lobby.ts'
+import type { Permit } from '../../server/admission.ts'
+import type { ConnectionTracker, TrackedConnection } from '../../server/connection-tracker.ts'
 import { ReplySender } from '../../server/reply-sender.ts'
 import { queuedBytes } from '../../server/transports/send-queue.ts'
 import { logToStderr } from '../../warnings/standard-streams.ts'
@@ -21,15 +21,15 @@ export type FetchHandler = (request: Request, info: unknown) => Response | Promi
 
 export interface HttpService {
   handler: FetchHandler
-  lobby: Lobby
+  tracker: ConnectionTracker
   /** Whether a peer may say whose request it brings. */
   isProxy?: ((address: string) => boolean) | undefined
   onRequest?: ((record: RequestRecord) => void) | undefined
 }
 
 /** One connection of a browser or a proxy, whose requests are answered in turn. */
-export class HttpConnection implements Guest {
-  seat: Seat
+export class HttpConnection implements TrackedConnection {
+  permit: Permit
   deadline = 0
   readonly #socket: Socket
   readonly #peer: string
@@ -41,12 +41,12 @@ export class HttpConnection implements Guest {
   #isResting = false
   #isClosed = false
 
-  constructor(socket: Socket, peer: string, service: HttpService, seat: Seat) {
+  constructor(socket: Socket, peer: string, service: HttpService, permit: Permit) {
     this.#socket = socket
     this.#peer = peer
     this.#service = service
-    this.seat = seat
-    this.#allow(service.lobby.limits.requestTimeout)
+    this.permit = permit
+    this.#allow(service.tracker.limits.requestTimeout)
     socket.on('close', () => this.close())
     socket.on('end', () => this.#isResting && this.#waitOn('source'))
   }
@@ -75,7 +75,7 @@ export class HttpConnection implements Guest {
     this.#socket.destroy()
     this.#sender?.stop()
     this.#leaving.abort()
-    this.#service.lobby.release(this)
+    this.#service.tracker.release(this)
   }
 
   async #answerAll(): Promise<void> {
@@ -84,18 +84,18 @@ export class HttpConnection implements Guest {
       this.#requests.shift()
       this.#sender = undefined
       // A proxy's idle connection is no longer its last reader's.
-      if (this.#service.isProxy?.(this.#peer) && !this.#isClosed && !this.seat.refusal)
-        this.#service.lobby.reseat(this, undefined)
-      this.#allow(this.#service.lobby.limits.requestTimeout)
+      if (this.#service.isProxy?.(this.#peer) && !this.#isClosed && !this.permit.refusal)
+        this.#service.tracker.changeAddress(this, undefined)
+      this.#allow(this.#service.tracker.limits.requestTimeout)
     }
   }
 
   async #answer(incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> {
     const startedAt = performance.now()
-    const { isProxy, lobby, onRequest } = this.#service
+    const { isProxy, tracker, onRequest } = this.#service
     const isForwarded = isProxy?.(this.#peer) ?? false
     const address = isProxy ? readerOf(incoming, this.#peer, isProxy) : this.#peer
-    if (isForwarded) lobby.reseat(this, address === this.#peer ? undefined : address)
+    if (isForwarded) tracker.changeAddress(this, address === this.#peer ? undefined : address)
     this.#leaving = new AbortController()
 
     // With no handshake to pay for, a crowd can bring hundreds of requests in one turn.
@@ -124,7 +124,7 @@ export class HttpConnection implements Guest {
   #responseTo(incoming: IncomingMessage, url: URL | undefined, address: string) {
     const refuse = (status: number, reason: string) =>
       new Response(`${reason}\n`, { status, headers: { connection: 'close' } })
-    if (this.seat.refusal) return refuse(503, this.seat.refusal.reason)
+    if (this.permit.refusal) return refuse(503, this.permit.refusal.reason)
     const request = url && fetchRequestOf(incoming, url, this.#leaving.signal)
     if (!request) return refuse(400, 'The request has no valid URL or method')
     return this.#service.handler(request, { remoteAddr: { hostname: address } })
@@ -165,7 +165,7 @@ export class HttpConnection implements Guest {
     this.#isResting = party === 'source'
     // A stream may rest for as long as it likes while somebody is surely listening.
     const mayRest = this.#isResting && !this.#socket.readableEnded
-    this.#allow(mayRest ? Number.POSITIVE_INFINITY : this.#service.lobby.limits.stallTimeout / 2)
+    this.#allow(mayRest ? Number.POSITIVE_INFINITY : this.#service.tracker.limits.stallTimeout / 2)
   }
 
   #allow(milliseconds: number): void {

@@ -11,7 +11,7 @@ import { HttpConnection, type HttpService } from './http-connection.ts'
 export interface HttpServer {
   port: number
   url: string
-  /** Stops accepting, and resolves when the lobby is empty. */
+  /** Stops accepting, and resolves when every tracked connection has closed. */
   close(): Promise<void>
 }
 
@@ -33,9 +33,9 @@ export async function serveHttp(
   function accept(socket: Socket): void {
     const address = plainAddress(socket.on('error', () => {}).remoteAddress ?? '')
     const reader = service.isProxy?.(address) ? undefined : address
-    const connection = service.lobby.admit(
+    const connection = service.tracker.admit(
       reader,
-      (seat) => new HttpConnection(socket, address, service, seat),
+      (permit) => new HttpConnection(socket, address, service, permit),
     )
     if (!connection) return void socket.destroy()
     connections.set(socket, connection)
@@ -58,7 +58,7 @@ export async function serveHttp(
     url: `http://${authority(isLocal ? 'localhost' : address)}:${bound}/`,
     close() {
       for (const listener of listeners) listener.close()
-      return service.lobby.drain()
+      return service.tracker.drain()
     },
   }
 }

@@ -7,11 +7,11 @@ import type { Refusal } from '../protocol/refusal.ts'
 import type { Request } from '../protocol/request.ts'
 import { callSafely } from '../warnings/standard-streams.ts'
 import { Connection } from './connection.ts'
+import { ConnectionTracker } from './connection-tracker.ts'
 import type { Limits } from './limits.ts'
-import { Lobby } from './lobby.ts'
 import type { Wire } from './transports/transport.ts'
 
-export interface ReceptionSettings {
+export interface AcceptorSettings {
   app: Mounted
   environment: Environment
   limits: Limits
@@ -30,14 +30,14 @@ export interface Outcome {
   delivery: Delivery
 }
 
-/** Takes in the Gemini connections of a server, whatever carries them. */
-export class Reception {
+/** Accepts a server's Gemini connections from any transport. */
+export class Acceptor {
   /** Replaced whole on a reload. */
-  settings: ReceptionSettings
+  settings: AcceptorSettings
   handshakeFailures = 0
-  readonly lobby = new Lobby(() => this.limits)
+  readonly tracker = new ConnectionTracker(() => this.limits)
 
-  constructor(settings: ReceptionSettings) {
+  constructor(settings: AcceptorSettings) {
     this.settings = settings
   }
 
@@ -46,7 +46,7 @@ export class Reception {
   }
 
   accept(wire: Wire): Connection | undefined {
-    return this.lobby.admit(wire.remoteAddress, (seat) => new Connection(wire, this, seat))
+    return this.tracker.admit(wire.remoteAddress, (permit) => new Connection(wire, this, permit))
   }
 
   report({ exchange, refused, address, startedAt, delivery }: Outcome): void {
