@@ -33,7 +33,7 @@ test('imports run down the table', () => {
 test('what tells of pages has no way to the disk but pages/', () => {
   const tellsOfPages = /^(files|gateways|web|cli\/checks)\//
   // These work on the server's own files, and on no served folder.
-  const exempt = ['files/uploads/history.ts', 'cli/checks/config.ts']
+  const exempt = ['files/uploads/history.ts', 'gateways/pinned-script.ts', 'cli/checks/config.ts']
   const opensFiles = /^node:fs|^disk\/(read-file|file-body)|^pages\/(folder|children|destination)/
   const ways = imports.filter(({ from, to }) => tellsOfPages.test(from) && opensFiles.test(to))
   expect([...new Set(ways.map(({ from }) => from))].sort()).toEqual(exempt.sort())

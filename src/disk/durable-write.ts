@@ -1,8 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import type { Stats } from 'node:fs'
 import {
-  chmod,
-  chown,
   type FileHandle,
   link,
   lstat,
@@ -47,26 +45,16 @@ async function sync(file: FileHandle): Promise<void> {
 
 /** Gives a draft the owner, group and mode of the file that it is to replace, as far as the process may. */
 export async function inheritAccess(
-  draft: string,
+  draft: FileHandle,
   { uid, gid, mode }: Stats,
   modeMask = 0o777,
 ): Promise<void> {
   // Only root may give a file away, but anyone may give it to a group of their own.
-  await chown(draft, uid, gid)
-    .catch(() => chown(draft, -1, gid))
+  await draft
+    .chown(uid, gid)
+    .catch(() => draft.chown(-1, gid))
     .catch(ignoreUnsupported)
-  await chmod(draft, mode & modeMask).catch(ignoreUnsupported)
-}
-
-/** Writes a new file and waits until it is on the disk. */
-async function writeSynced(path: string, contents: Contents, mode: number): Promise<void> {
-  const file = await open(path, 'wx', mode)
-  try {
-    await writeFile(file, contents)
-    await sync(file)
-  } finally {
-    await file.close()
-  }
+  await draft.chmod(mode & modeMask).catch(ignoreUnsupported)
 }
 
 /** Makes a rename or a new name in `folder` survive a power cut. */
@@ -79,13 +67,16 @@ export async function syncFolder(folder: string): Promise<void> {
 /** Runs `use` on a synced draft in `folder`, and leaves no draft behind. */
 export async function withDraft<T>(
   { folder, contents, mode }: { folder: string; contents: Contents; mode: number },
-  use: (draft: string) => Promise<T>,
+  use: (draft: string, file: FileHandle) => Promise<T>,
 ): Promise<T> {
   const draft = draftPath(folder)
+  const file = await open(draft, 'wx', mode)
   try {
-    await writeSynced(draft, contents, mode)
-    return await use(draft)
+    await writeFile(file, contents)
+    await sync(file)
+    return await use(draft, file)
   } finally {
+    await file.close()
     await rm(draft, { force: true })
   }
 }
@@ -107,8 +98,8 @@ export async function replaceFile(path: string, contents: Contents, model = path
   const access = await stat(model).catch(ignoreAbsent)
   await withDraft(
     { folder: dirname(path), contents, mode: access ? 0o600 : 0o644 },
-    async (draft) => {
-      if (access) await inheritAccess(draft, access)
+    async (draft, file) => {
+      if (access) await inheritAccess(file, access)
       await rename(draft, path)
     },
   )

@@ -1,5 +1,5 @@
-import { open, stat } from 'node:fs/promises'
 import { borrowIfHot } from './hot-files.ts'
+import { type Opener, openByName } from './open-file.ts'
 
 /** A few readers at a time get a large buffer, which is quicker. A crowd gets small ones. */
 const LARGE = { bytes: 256 * 1024, count: 64 }
@@ -11,20 +11,23 @@ let largeInUse = 0
 /** A large file as a body. It is open only while it is being read, so a dropped one leaks nothing. */
 export class FileBody implements AsyncIterable<Uint8Array> {
   readonly #path: string
-
+  readonly #open: Opener
   readonly #range: { start: number; end: number } | undefined
 
-  constructor(path: string, range?: { start: number; end: number }) {
+  constructor(path: string, open: Opener = openByName, range?: { start: number; end: number }) {
     this.#path = path
+    this.#open = open
     this.#range = range
   }
 
   async size(): Promise<number> {
-    return (await stat(this.#path)).size
+    const file = this.#open(this.#path)
+    file.close()
+    return file.stats.size
   }
 
   slice(start: number, end: number): AsyncIterable<Uint8Array> {
-    return new FileBody(this.#path, { start, end })
+    return new FileBody(this.#path, this.#open, { start, end })
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
@@ -36,7 +39,7 @@ export class FileBody implements AsyncIterable<Uint8Array> {
 
   /** Each chunk must be left as it is, and is valid only until the next is asked for. */
   async *borrowChunks(): AsyncGenerator<Buffer> {
-    const loan = this.#range ? undefined : await borrowIfHot(this.#path)
+    const loan = this.#range ? undefined : await borrowIfHot(this.#path, this.#open)
     try {
       yield* loan ? [loan.bytes] : this.#read()
     } finally {
@@ -46,26 +49,26 @@ export class FileBody implements AsyncIterable<Uint8Array> {
 
   /** Reads through one buffer. */
   async *#read(): AsyncGenerator<Buffer> {
-    const file = await open(this.#path)
+    const file = this.#open(this.#path)
     const isLarge = largeInUse < LARGE.count
     if (isLarge) largeInUse++
     const buffer = isLarge
       ? (spareBuffers.pop() ?? Buffer.allocUnsafeSlow(LARGE.bytes))
       : Buffer.allocUnsafeSlow(SMALL_BYTES)
     try {
-      const { start, end } = this.#range ?? { start: 0, end: (await file.stat()).size }
+      const { start, end } = this.#range ?? { start: 0, end: file.stats.size }
       for (let position = start; position < end; ) {
         const wanted = Math.min(buffer.length, end - position)
-        const { bytesRead } = await file.read(buffer, 0, wanted, position)
-        if (bytesRead === 0) throw new Error(`${this.#path} shrank while it was being sent`)
-        position += bytesRead
-        yield buffer.subarray(0, bytesRead)
+        const chunk = await file.readInto(buffer.subarray(0, wanted), position)
+        if (chunk.length === 0) throw new Error(`${this.#path} shrank while it was being sent`)
+        position += chunk.length
+        yield chunk
       }
       // Only here is it certain that no write still points into the buffer.
       if (isLarge) spareBuffers.push(buffer)
     } finally {
       if (isLarge) largeInUse--
-      await file.close()
+      file.close()
     }
   }
 }

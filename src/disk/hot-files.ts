@@ -1,6 +1,5 @@
-import { statSync } from 'node:fs'
-import { readFile } from 'node:fs/promises'
 import { LRUCache } from 'lru-cache'
+import { type Opener, openByName } from './open-file.ts'
 import { versionOf } from './version.ts'
 
 const MAX_FILE_BYTES = 8 * 1024 * 1024
@@ -21,10 +20,16 @@ const held = new Map<string, Held>()
 /** Lends the whole of a middling file that is in demand, which spares a read of it for each request. */
 export async function borrowIfHot(
   path: string,
+  open: Opener = openByName,
 ): Promise<{ bytes: Buffer; release(): void } | undefined> {
-  const stats = statSync(path)
-  const version = versionOf(path, stats)
-  const file = held.get(version) ?? admit(path, version, stats.size)
+  const source = open(path)
+  const { size } = source.stats
+  const version = versionOf(path, source.stats)
+  let file = held.get(version)
+  if (!file && admits(version, size)) {
+    const bytes = source.readInto(Buffer.allocUnsafeSlow(size)).finally(() => source.close())
+    file = { size, bytes, readers: 0 }
+  } else source.close()
   if (!file) return undefined
   held.delete(version)
   held.set(version, file)
@@ -35,13 +40,13 @@ export async function borrowIfHot(
   return undefined
 }
 
-function admit(path: string, version: string, size: number): Held | undefined {
-  if (size > MAX_FILE_BYTES) return undefined
+function admits(version: string, size: number): boolean {
+  if (size > MAX_FILE_BYTES) return false
   const requests = (demand.get(version) ?? 0) + 1
   demand.set(version, requests)
-  if (requests < HOT.requests || !makeRoom(size)) return undefined
+  if (requests < HOT.requests || !makeRoom(size)) return false
   demand.delete(version)
-  return { size, bytes: readFile(path), readers: 0 }
+  return true
 }
 
 function makeRoom(size: number): boolean {

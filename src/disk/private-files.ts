@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { ancestorsOf, isWithin, realPathSoFar } from './paths.ts'
 
@@ -80,10 +79,10 @@ function covers(folders: Set<string>, path: string, root: string): boolean {
 }
 
 /** The server's own key under any name, or anyone's under a name that keys have. */
-export function isPrivateKey(path: string, size: number): boolean {
+export function isPrivateKey(path: string, size: number, read: () => Buffer): boolean {
   const isLikely = size < MAX_KEY_FILE_BYTES && KEY_FILE.test(path)
-  if (isLikely && readFileSync(path).includes('PRIVATE KEY-----')) return true
   const alike = registry.keys.filter((key) => key.length === size)
-  const bytes = alike.length > 0 ? readFileSync(path) : undefined
-  return alike.some((key) => bytes?.equals(key))
+  if (!isLikely && alike.length === 0) return false
+  const bytes = read()
+  return (isLikely && bytes.includes('PRIVATE KEY-----')) || alike.some((key) => bytes.equals(key))
 }

@@ -1,9 +1,9 @@
 import { isAscii } from 'node:buffer'
-import { constants, type Stats } from 'node:fs'
-import { type FileHandle, open } from 'node:fs/promises'
+import type { Stats } from 'node:fs'
 import { GEMTEXT } from '../protocol/header.ts'
 import { FileBody } from './file-body.ts'
 import { PROSE } from './media-types.ts'
+import { type Opener, type OpenFile, openByName } from './open-file.ts'
 import { decodeText, detectEncoding, type Encoding, transcode } from './text-encoding.ts'
 
 /** Up to this size a file is read whole. Larger ones stream. */
@@ -25,14 +25,14 @@ export async function readForSending(
   path: string,
   type: string,
   charset?: string,
+  open: Opener = openByName,
 ): Promise<FileContent | undefined> {
-  // Without O_NONBLOCK, opening a named pipe would hold a thread until someone wrote to it.
-  const file = await open(path, constants.O_RDONLY | constants.O_NONBLOCK)
+  const file = open(path)
   try {
-    const stats = await file.stat()
+    const { stats } = file
     if (!stats.isFile()) return undefined
-    const bytes = stats.size <= SMALL_FILE_BYTES ? await file.readFile() : undefined
-    const body = bytes ?? new FileBody(path)
+    const bytes = stats.size <= SMALL_FILE_BYTES ? file.readStart(SMALL_FILE_BYTES) : undefined
+    const body = bytes ?? new FileBody(path, open)
     if (!PROSE.has(type)) {
       return { body, stats, charset: type.startsWith('text/') ? charset : undefined }
     }
@@ -51,21 +51,21 @@ export async function readForSending(
     }
     if (encoding === 'utf-8') return { body, stats, charset: utf8Label }
     return {
-      body: bytes ? Buffer.from(decodeText(bytes)) : transcode(new FileBody(path), encoding),
+      body: bytes ? Buffer.from(decodeText(bytes)) : transcode(new FileBody(path, open), encoding),
       stats,
       charset: utf8Label,
       isGuessed: encoding === 'legacy',
     }
   } finally {
-    await file.close()
+    file.close()
   }
 }
 
-async function sniff(file: FileHandle): Promise<Encoding> {
+async function sniff(file: OpenFile): Promise<Encoding> {
   const buffer = Buffer.allocUnsafeSlow(SMALL_FILE_BYTES)
   let hasUtf8 = false
   for (let position = 0; position < SNIFF_BYTES; ) {
-    const { bytesRead } = await file.read(buffer, 0, buffer.length, position)
+    const bytesRead = (await file.readInto(buffer, position)).length
     const isPartial = bytesRead === buffer.length
     const encoding = detectEncoding(buffer.subarray(0, bytesRead), isPartial)
     // A stray byte far into a text that has been UTF-8 so far is damage.

@@ -1,11 +1,14 @@
-import { type ChildProcess, spawn } from 'node:child_process'
+import { type ChildProcess, type StdioOptions, spawn } from 'node:child_process'
 import { dirname } from 'node:path'
 import type { Handler } from '../app/types.ts'
-import { causeOf, errorCode, statToServe } from '../disk/errors.ts'
+import { causeOf, errorCode, ignoreAbsent, statToServe } from '../disk/errors.ts'
+import { hasDescriptorPaths } from '../disk/real-path.ts'
 import type { Source } from '../pages/site.ts'
+import { GeminiError } from '../protocol/gemini-error.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { errorOutput } from './error-output.ts'
 import { GATEWAY_KEYS, type GatewayOptions, gateway, type Start } from './gateway.ts'
+import { PinnedScript } from './pinned-script.ts'
 import { scriptsAmong, scriptsAt } from './scripts.ts'
 
 const FALLBACK_PATH = '/usr/local/bin:/usr/bin:/bin'
@@ -47,10 +50,18 @@ export function cgiAmong(
   return gateway(`cgi(${globs})`, scriptsAmong(where, source, globs), startScript, options)
 }
 
-const startScript: Start = (variables, log, { file = '' }) => {
+const startScript: Start = (variables, log, { file = '', realPath }) => {
+  const pinned = realPath !== undefined && hasDescriptorPaths ? pin(realPath) : undefined
   const env = { PATH: process.env.PATH ?? FALLBACK_PATH, ...variables }
   // Detached, it leads a process group, and so can be killed with all that it has started.
-  const child = spawn(file, [], { cwd: dirname(file), env, detached: true })
+  const stdio: StdioOptions = ['pipe', 'pipe', 'pipe', ...(pinned?.descriptors ?? [])]
+  let child: ChildProcess
+  try {
+    child = spawn(pinned?.command ?? file, [], { cwd: dirname(file), env, stdio, detached: true })
+  } catch (error) {
+    pinned?.close()
+    throw error
+  }
   children.add(child)
   const fault = new Promise<string | undefined>((resolve) => {
     child.on('error', (error) =>
@@ -70,6 +81,7 @@ const startScript: Start = (variables, log, { file = '' }) => {
 
   function release(): void {
     children.delete(child)
+    pinned?.close()
     child.stdin?.destroy()
     // What it said last may still be on its way.
     setTimeout(() => child.stderr?.destroy(), 100).unref()
@@ -78,6 +90,7 @@ const startScript: Start = (variables, log, { file = '' }) => {
   async function* output(): AsyncGenerator<Buffer> {
     let size = 0
     for await (const chunk of child.stdout ?? []) {
+      if (size === 0 && pinned && !pinned.isInPlace) throw replaced()
       size += chunk.length
       yield chunk
     }
@@ -96,6 +109,19 @@ const startScript: Start = (variables, log, { file = '' }) => {
       release()
     },
   }
+}
+
+function pin(realPath: string): PinnedScript {
+  try {
+    return new PinnedScript(realPath)
+  } catch (error) {
+    ignoreAbsent(error)
+    throw replaced()
+  }
+}
+
+function replaced(): GeminiError {
+  return new GeminiError(51, 'The script was replaced while it was being started')
 }
 
 function killGroup({ pid }: ChildProcess): void {

@@ -62,9 +62,10 @@ function scriptsOf(
       const end = names.reduce((length, name) => length + 1 + name.length, c.offset)
       // By the path that was given, which a FastCGI server may know and the real one not.
       const file = [site.root, site.options.onlyFile ?? names].flat().join('/')
-      return found.page.open(c, next, () =>
-        run({ ...scriptEndingAt(c, end), file, root: site.root }),
-      )
+      return found.page.open(c, next, ({ contents }) => {
+        const realPath = site.options.allowsOutside ? undefined : contents.realPath
+        return run({ ...scriptEndingAt(c, end), file, realPath, root: site.root })
+      })
     },
   }
 }

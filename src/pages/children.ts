@@ -1,6 +1,7 @@
 import { type Dirent, statSync } from 'node:fs'
 import { opendir } from 'node:fs/promises'
 import { join } from 'node:path'
+import { withPinnedFolder } from '../disk/real-path.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { Pace } from '../protocol/timers.ts'
 import { isPage } from './extensions.ts'
@@ -19,16 +20,18 @@ export type Child = Spot & { name: string }
 export async function childrenOf(folder: Folder, parent: Spot): Promise<Child[]> {
   const byKey = new Map<string, Child>()
   const pace = new Pace()
-  for await (const item of await opendir(parent.realPath, { bufferSize: BATCH })) {
-    if (pace.isDue) await pace.giveWay()
-    const child = isServableName(item.name) ? childOf(folder, parent, item) : undefined
-    if (child && byKey.set(sortKey(child), child).size > MAX_CHILDREN) {
-      throw new GeminiError(
-        50,
-        `The folder has more than ${MAX_CHILDREN} entries, too many to list`,
-      )
+  await withPinnedFolder(parent.realPath, async (pinnedPath) => {
+    for await (const item of await opendir(pinnedPath, { bufferSize: BATCH })) {
+      if (pace.isDue) await pace.giveWay()
+      const child = isServableName(item.name) ? childOf(folder, parent, item) : undefined
+      if (child && byKey.set(sortKey(child), child).size > MAX_CHILDREN) {
+        throw new GeminiError(
+          50,
+          `The folder has more than ${MAX_CHILDREN} entries, too many to list`,
+        )
+      }
     }
-  }
+  })
   return (await sortedInTurns([...byKey.keys()], pace)).flatMap((key) => byKey.get(key) ?? [])
 }
 

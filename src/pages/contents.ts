@@ -1,8 +1,8 @@
-import { constants, type Stats, statSync } from 'node:fs'
-import { open } from 'node:fs/promises'
+import { type Stats, statSync } from 'node:fs'
 import { LRUCache } from 'lru-cache'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { FileBody } from '../disk/file-body.ts'
+import { openServedFile, readStartOf } from '../disk/open-file.ts'
 import { type FileContent, readForSending } from '../disk/read-file.ts'
 import { decodeText, detectEncoding } from '../disk/text-encoding.ts'
 import { versionOf } from '../disk/version.ts'
@@ -73,11 +73,11 @@ export class Contents {
   }
 
   forSending(type: string, charset: string | undefined): Promise<FileContent | undefined> {
-    return readForSending(this.realPath, type, charset)
+    return readForSending(this.realPath, type, charset, openServedFile)
   }
 
   stream(): AsyncIterable<Uint8Array> {
-    return new FileBody(this.realPath)
+    return new FileBody(this.realPath, openServedFile)
   }
 
   /** Whether it is text in any encoding, rather than a picture or the like. */
@@ -175,15 +175,7 @@ export class Contents {
   }
 
   async #read(maxBytes: number): Promise<{ bytes: Buffer; stats: Stats }> {
-    const file = await open(this.realPath, constants.O_RDONLY | constants.O_NONBLOCK)
-    try {
-      const stats = await file.stat()
-      const size = Math.min(stats.size, maxBytes)
-      const { buffer, bytesRead } = await file.read(Buffer.alloc(size), 0, size, 0)
-      return { bytes: buffer.subarray(0, bytesRead), stats }
-    } finally {
-      await file.close()
-    }
+    return readStartOf(openServedFile(this.realPath), maxBytes)
   }
 }
 

@@ -1,4 +1,4 @@
-import { lstat, realpath } from 'node:fs/promises'
+import { lstat } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { errorCode } from '../disk/errors.ts'
 import { isUnwritable } from '../disk/private-files.ts'
@@ -95,9 +95,9 @@ async function placeForNew(folder: Folder, path: string) {
   if (await exists(path)) return undefined
   let parent = dirname(path)
   while (!(await exists(parent))) parent = dirname(parent)
-  const isFolder = folder.inspect(parent)?.stats.isDirectory()
-  if (!isFolder || !(await folder.isSpelledAsSaved(parent))) return undefined
-  const nearestFolder = await realpath(parent)
+  const entry = folder.inspect(parent)
+  if (!entry?.stats.isDirectory() || !(await folder.isSpelledAsSaved(parent))) return undefined
+  const nearestFolder = entry.realPath
   return { nearestFolder, realPath: join(nearestFolder, path.slice(parent.length)) }
 }
 

@@ -1,8 +1,10 @@
 import { constants, realpathSync, type Stats, statSync } from 'node:fs'
 import { basename, dirname, join, sep } from 'node:path'
 import { ignoreAbsent } from '../disk/errors.ts'
+import { openServedFile, readStartOf } from '../disk/open-file.ts'
 import { isWithin } from '../disk/paths.ts'
 import { isPrivateKey, isPrivatePath, isScriptSource } from '../disk/private-files.ts'
+import { resolvePath } from '../disk/real-path.ts'
 import { hasOtherSpellings, isSavedName, savedSpelling } from './spellings.ts'
 
 /** Kubernetes keeps a volume's files in such a folder, and links to each. No URL can name it. */
@@ -20,6 +22,8 @@ export interface Reach {
   needsWorldReadable?: boolean | undefined
   /** Whether symlinks may lead out of it. */
   allowsOutside?: boolean | undefined
+  /** Whether its root is a real path that has been judged, and so is not resolved again. */
+  isResolved?: boolean | undefined
   /** Whether its files are to be run, rather than sent. */
   holdsScripts?: boolean | undefined
 }
@@ -63,7 +67,7 @@ export class Folder {
   /** The root is resolved anew each time, since a deploy may swap a symlink to it. */
   static open(root: string, reach: Reach): Folder | undefined {
     try {
-      return new Folder(realpathSync.native(root), reach)
+      return new Folder(reach.isResolved ? root : realpathSync.native(root), reach)
     } catch (error) {
       return ignoreAbsent(error)
     }
@@ -110,9 +114,8 @@ export class Folder {
 
   inspect(path: string): Entry | undefined {
     try {
-      const stats = statSync(path, { throwIfNoEntry: false })
-      if (!stats) return undefined
-      const realPath = realpathSync.native(path)
+      if (!statSync(path, { throwIfNoEntry: false })) return undefined
+      const { realPath, stats } = resolvePath(path)
       if (this.needsWorldReadable && !this.#isWorldReadable(realPath, stats)) return undefined
       // A script is run and never sent, so it may be anything.
       if (this.#holdsScripts)
@@ -123,7 +126,10 @@ export class Folder {
       const isExecutable = stats.isFile() && (stats.mode & 0o111) !== 0
       if (isScriptSource(realPath, this.root, isExecutable)) return undefined
       if (isExecutable && isScriptSource(path, this.root, true)) return undefined
-      const isServable = stats.isFile() ? !isPrivateKey(realPath, stats.size) : stats.isDirectory()
+      const read = () => readStartOf(openServedFile(realPath), stats.size).bytes
+      const isServable = stats.isFile()
+        ? !isPrivateKey(realPath, stats.size, read)
+        : stats.isDirectory()
       return isServable ? { path, realPath, stats } : undefined
     } catch (error) {
       return ignoreAbsent(error)

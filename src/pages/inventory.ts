@@ -1,5 +1,5 @@
-import { readFile } from 'node:fs/promises'
 import { causeOf } from '../disk/errors.ts'
+import { openServedFile, readStartOf } from '../disk/open-file.ts'
 import { childrenOf } from './children.ts'
 import { Contents } from './contents.ts'
 import type { Folder } from './folder.ts'
@@ -33,7 +33,7 @@ export async function inventoryOf(site: Site): Promise<{ items: Item[]; faults: 
       if (child.isFolder && child.path === child.realPath) await walk(folder, child, path)
       items.push({
         path: child.isFolder ? `${path}/` : path,
-        read: () => readFile(child.realPath),
+        read: async () => readStartOf(openServedFile(child.realPath), 2 ** 24).bytes,
         contents: new Contents(child, { codePage: site.options.codePage, root: folder.root }),
       })
     }

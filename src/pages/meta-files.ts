@@ -1,9 +1,9 @@
-import { constants, lstatSync, realpathSync } from 'node:fs'
-import { open } from 'node:fs/promises'
+import { lstatSync, realpathSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { LRUCache } from 'lru-cache'
 import { Reply } from '../app/replies/reply.ts'
 import { causeOf, ignoreAbsent } from '../disk/errors.ts'
+import { openServedFile, readStartOf } from '../disk/open-file.ts'
 import { isWithin } from '../disk/paths.ts'
 import { decodeText } from '../disk/text-encoding.ts'
 import { versionOf } from '../disk/version.ts'
@@ -106,7 +106,7 @@ export async function readMetaFile(folder: Folder, parent: string): Promise<Meta
     throw new Error(`it is over the limit of ${MAX_FILE_BYTES} bytes`)
 
   const version = versionOf(path, stats)
-  const rules = parsed.get(version) ?? parse(path, stats.size)
+  const rules = parsed.get(version) ?? parse(path)
   parsed.set(version, rules, { size: stats.size + 256 })
   return rules.catch((error) => {
     // A failure of the disk may pass, but a file that is over a limit stays so.
@@ -123,8 +123,6 @@ function lstatIfPresent(path: string) {
   }
 }
 
-async function parse(path: string, size: number): Promise<MetaRules> {
-  const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK)
-  const read = await file.read(Buffer.alloc(size), 0, size, 0).finally(() => file.close())
-  return new MetaRules(decodeText(read.buffer.subarray(0, read.bytesRead)))
+async function parse(path: string): Promise<MetaRules> {
+  return new MetaRules(decodeText(readStartOf(openServedFile(path), MAX_FILE_BYTES).bytes))
 }

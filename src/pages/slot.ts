@@ -1,5 +1,5 @@
-import { chmod, mkdir, realpath, rename, rm } from 'node:fs/promises'
-import { basename, dirname, join } from 'node:path'
+import { chmod, mkdir, rename, rm } from 'node:fs/promises'
+import { basename, dirname, join, relative, sep } from 'node:path'
 import type { Rest } from '../app/chain.ts'
 import type { Exchange } from '../app/exchange.ts'
 import type { AnyContext, Result, Settled } from '../app/types.ts'
@@ -9,8 +9,9 @@ import {
   syncFolder,
   withDraft,
 } from '../disk/durable-write.ts'
+import { errorCode } from '../disk/errors.ts'
 import type { IsHeld } from '../disk/lock.ts'
-import { isWithin } from '../disk/paths.ts'
+import { withPinnedFolder } from '../disk/real-path.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { forgetPages } from './cache.ts'
 import { Contents } from './contents.ts'
@@ -84,26 +85,27 @@ export class OpenSlot {
   ): Promise<void> {
     const { destination, needsWorldReadable } = this.#place
     const { nearestFolder, path, realPath } = destination
-    await removeAbandonedDrafts(nearestFolder)
     // Drafted in a folder that exists, so that a failed upload leaves no new folders either.
-    await withDraft({ folder: nearestFolder, contents, mode: 0o644 }, async (draft) => {
-      await this.#inTurn(keeper, async (latest, isHeld) => {
-        const place = { ...this.#place, destination: latest }
-        const slot = new OpenSlot(place, this.#contents, this.#exchange)
-        await vet(new Contents({ path, realPath: draft }), slot)
-        const { existing } = latest
-        if (existing) await inheritAccess(draft, existing.stats, 0o666)
-        else if (needsWorldReadable) await chmod(draft, 0o644)
-        await this.#commit(keeper, latest, isHeld, async () => {
-          if (!existing) await mkdir(dirname(realPath), { recursive: true })
-          await rename(draft, realPath)
-        })
-        for (let folder = dirname(realPath); ; folder = dirname(folder)) {
-          await syncFolder(folder)
-          if (folder === nearestFolder) break
-          if (needsWorldReadable) await chmod(folder, 0o755)
-        }
-      })
+    await withPinnedFolder(nearestFolder, async (folder) => {
+      await removeAbandonedDrafts(folder)
+      await withDraft({ folder, contents, mode: 0o644 }, (draft, file) =>
+        this.#inTurn(keeper, async (latest, isHeld) => {
+          const place = { ...this.#place, destination: latest }
+          const slot = new OpenSlot(place, this.#contents, this.#exchange)
+          await vet(new Contents({ path, realPath: join(nearestFolder, basename(draft)) }), slot)
+          const { existing } = latest
+          if (existing) await inheritAccess(file, existing.stats, 0o666)
+          else if (needsWorldReadable) await file.chmod(0o644)
+          const folders = foldersDown(nearestFolder, dirname(realPath))
+          await this.#commit(keeper, latest, isHeld, async () => {
+            for (const missing of folders.slice(1)) await makeFolder(missing, needsWorldReadable)
+            await withPinnedFolder(dirname(realPath), (parent) =>
+              rename(draft, join(parent, basename(realPath))),
+            )
+          })
+          for (const each of folders.reverse()) await withPinnedFolder(each, syncFolder)
+        }),
+      )
     })
   }
 
@@ -111,14 +113,16 @@ export class OpenSlot {
     return this.#inTurn(keeper, async (latest, isHeld) => {
       const { path } = latest
       // Of a symlink, it is the link that goes.
-      const folder = await realpath(dirname(path))
-      if (!isWithin(folder, this.#place.folder.root)) {
+      const folder = this.#place.folder.inspect(dirname(path))?.realPath
+      if (folder === undefined) {
         throw new GeminiError(50, 'Nothing can be deleted at this address')
       }
-      await this.#commit(keeper, latest, isHeld, () =>
-        rm(join(folder, basename(path)), { force: true }),
-      )
-      await syncFolder(folder)
+      await withPinnedFolder(folder, async (parent) => {
+        await this.#commit(keeper, latest, isHeld, () =>
+          rm(join(parent, basename(path)), { force: true }),
+        )
+        await syncFolder(parent)
+      })
     })
   }
 
@@ -159,4 +163,20 @@ export class OpenSlot {
     const names = this.#place.folder.namesOf(latest.realPath) ?? []
     return keeper.keep(new Contents(latest), names, changeInTime)
   }
+}
+
+/** The folders from `top` down to `bottom`, with both. */
+function foldersDown(top: string, bottom: string): string[] {
+  const names = relative(top, bottom).split(sep).filter(Boolean)
+  return [top, ...names.map((_, at) => join(top, ...names.slice(0, at + 1)))]
+}
+
+async function makeFolder(realPath: string, isWorldReadable: boolean): Promise<void> {
+  try {
+    await withPinnedFolder(dirname(realPath), (parent) => mkdir(join(parent, basename(realPath))))
+  } catch (error) {
+    if (errorCode(error) === 'EEXIST') return
+    throw error
+  }
+  if (isWorldReadable) await withPinnedFolder(realPath, (folder) => chmod(folder, 0o755))
 }

@@ -24,7 +24,7 @@ export class UserSites implements Source {
     }
     this.#before = before
     this.#after = after
-    this.#options = options
+    this.#options = { ...options, isResolved: true }
   }
 
   siteAt({ user = '' }: Params): Site | undefined {

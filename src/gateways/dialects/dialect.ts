@@ -7,6 +7,8 @@ export interface Script {
   name: string
   pathInfo: string
   file?: string
+  /** Where it was found to lie, if it must not lie anywhere else. */
+  realPath?: string | undefined
   /** The folder of scripts that it was found in. */
   root?: string
 }
