@@ -3,7 +3,7 @@ import { loadCertificates, type Source } from '../certificates/load.ts'
 import { resolveUrl } from '../protocol/request-line.ts'
 import { dispatch } from './dispatch.ts'
 import { environmentOf } from './environment.ts'
-import type { Screen } from './exchange.ts'
+import type { PageFilter } from './exchange.ts'
 import type { Mounted } from './routing/route-table.ts'
 import { type CallOptions, call, checkDepth } from './self-call.ts'
 
@@ -18,16 +18,16 @@ export interface AppRequestOptions extends CallOptions {
   /** Stands for the reader leaving. */
   signal?: AbortSignal | undefined
   /** @internal */
-  screen?: Screen | undefined
+  pageFilter?: PageFilter | undefined
 }
 
 export async function callApp(app: Mounted, url: string | URL, options: AppRequestOptions = {}) {
-  const { identity, remoteAddress = '127.0.0.1', signal, screen } = options
+  const { identity, remoteAddress = '127.0.0.1', signal, pageFilter } = options
   const certificate = identity && loadCertificates(identity.cert)[0]
   const peer = { remoteAddress, certificate: () => certificate }
   const environment = app.table.lent.at(-1) ?? environmentOf(app)
   app.table.wasCalled = true
-  const caller = { app, dispatch, peer, environment, signal, screen }
+  const caller = { app, dispatch, peer, environment, signal, pageFilter }
   const outer = enclosing.getStore()
   const mine = { depth: outer?.isWaiting ? outer.depth + 1 : 0, isWaiting: true }
   checkDepth(mine.depth)

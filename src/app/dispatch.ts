@@ -6,10 +6,10 @@ import type { Exchange } from './exchange.ts'
 import { encoded, needsEncoding } from './replies/charset.ts'
 import { returnerOf, withFirstPiece } from './replies/first-piece.ts'
 import { NOT_FOUND, Reply } from './replies/reply.ts'
+import { enter, matchRoutes } from './routing/match-routes.ts'
 import { matchPrefix } from './routing/prefix.ts'
 import type { Mounted } from './routing/route-table.ts'
 import { roleOf } from './routing/traits.ts'
-import { enter, stopsOn } from './routing/way.ts'
 import type { Scope } from './scope.ts'
 import type { Awaitable } from './types.ts'
 
@@ -77,7 +77,7 @@ function runRoutes(scope: Scope, skip: number, rest: Rest): Awaitable<Reply> {
 
 function unansweredTitan(scope: Scope): Reply {
   const { host, path, upload } = scope.exchange.request
-  const takesUploads = [...stopsOn(scope, { host, path, router: 'uploads' })].some(
+  const takesUploads = [...matchRoutes(scope, { host, path, router: 'uploads' })].some(
     ({ origin }) => origin.kind !== 'use' && !origin.app && !origin.handlers.every(roleOf),
   )
   return takesUploads && !upload ? NOTHING_TO_EDIT : NO_UPLOADS

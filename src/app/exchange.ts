@@ -32,7 +32,7 @@ export interface Delivery {
 }
 
 /** A rule that the caller brings along, as the web mirror does robots.txt. */
-export interface Screen {
+export interface PageFilter {
   /** Gives the refusal of a page, from the spellings of each of its addresses. */
   refusalOf(addresses: readonly (readonly string[])[]): Reply | undefined
 }
@@ -46,7 +46,7 @@ export class Exchange {
   readonly locals: Untyped = {}
   /** How many calls of `c.request` led here. */
   depth = 0
-  screen: Screen | undefined
+  pageFilter: PageFilter | undefined
   action: string | undefined
   /** Whether a guard has found the identity to be signed by an authority that it trusts. */
   isSignedByAuthority = false

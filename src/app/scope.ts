@@ -5,18 +5,18 @@ import type { Mounted, RouteTable } from './routing/route-table.ts'
 import type { Awaitable, Params } from './types.ts'
 
 /** A path's place in one app. Entering a mounted app or a host makes another. */
-export interface Frame {
+export interface AppFrame {
   table: RouteTable
   state: unknown
   /** Where this app's own part of the path begins. */
   offset: number
   /** Those of the mounts above. */
   params: Params
-  parent: Frame | undefined
+  parent: AppFrame | undefined
 }
 
 /** The frame of a request that is under way. */
-export interface Scope extends Frame {
+export interface Scope extends AppFrame {
   exchange: Exchange
   parent: Scope | undefined
   /** For a handler that calls the app again. */

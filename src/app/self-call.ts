@@ -6,7 +6,7 @@ import { type LineOptions, placeOf, requestLine, resolveUrl } from '../protocol/
 import { editUrlOf } from '../protocol/titan.ts'
 import type { Query } from '../protocol/url-encoding.ts'
 import type { Environment } from './environment.ts'
-import { Exchange, type Peer, type Screen } from './exchange.ts'
+import { Exchange, type PageFilter, type Peer } from './exchange.ts'
 import { isStream, piecesOf, readStream, toBytes } from './replies/body.ts'
 import { APPLICATION_ERROR, type Reply } from './replies/reply.ts'
 import { GeminiResponse } from './replies/response.ts'
@@ -33,7 +33,7 @@ export interface Changes extends CallOptions {
 interface Caller {
   app: Mounted
   dispatch: Scope['dispatch']
-  screen?: Screen | undefined
+  pageFilter?: PageFilter | undefined
   peer: Peer
   environment: Environment
   signal: AbortSignal | undefined
@@ -91,7 +91,7 @@ export async function call(
   const openBody = () => Readable.from([body], { objectMode: false })
   const exchange = new Exchange(request, peer, environment, openBody)
   Object.assign(exchange.locals, options.locals)
-  exchange.screen = caller.screen
+  exchange.pageFilter = caller.pageFilter
   if (outer) {
     exchange.depth = outer.depth + 1
     exchange.beingAsked = outer.beingAsked

@@ -6,19 +6,19 @@ import { commonNameOf, expiryOf } from './inspect.ts'
 /** Clients make identities on the spot, by a clock or in a time zone that may be off. */
 const CLOCK_SKEW_MS = 24 * 60 * 60 * 1000
 
-interface Facts {
+interface Metadata {
   fingerprint: string
   start: number
   end: number
 }
 
 /** By a certificate's bytes. Working these out takes a twentieth of a request, and a visitor makes many. */
-const known = new LRUCache<string, Facts>({
+const known = new LRUCache<string, Metadata>({
   maxSize: 1024 * 1024,
   sizeCalculation: (_, bytes) => bytes.length,
 })
 
-function factsOf(x509: X509Certificate): Facts {
+function factsOf(x509: X509Certificate): Metadata {
   const bytes = x509.raw.toString('latin1')
   let facts = known.get(bytes)
   if (!facts) {
@@ -37,7 +37,7 @@ export class Identity {
   readonly x509: X509Certificate
   /** SHA-256 of the certificate, in bare lower-case hex. This is what tells visitors apart. */
   readonly fingerprint: string
-  readonly #facts: Facts
+  readonly #facts: Metadata
 
   constructor(x509: X509Certificate) {
     this.x509 = x509

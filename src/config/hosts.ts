@@ -5,7 +5,7 @@ import { rateLimit, requireIdentity } from '../middleware/index.ts'
 import { redirectAdder } from '../middleware/redirects.ts'
 import { hostPattern } from '../protocol/host.ts'
 import { messageOf } from '../protocol/printable.ts'
-import { Pace } from '../protocol/timers.ts'
+import { TimeSlice } from '../protocol/timers.ts'
 import type { Capsule } from './capsule.ts'
 import { type HostConfig, type PlaceConfig, TARGETS } from './schema.ts'
 import { checkKeys, inheritedFrom, mountTarget } from './targets.ts'
@@ -25,9 +25,9 @@ export async function hostsCapsule(
   dataDir: string,
 ): Promise<Capsule> {
   const capsule: Capsule = { app: new App(), facts: [['Config', file]] }
-  const pace = new Pace()
+  const slice = new TimeSlice()
   const within = async <T>(label: string, work: () => T) => {
-    if (pace.isDue) await pace.giveWay()
+    if (slice.isDue) await slice.yield()
     try {
       return await work()
     } catch (error) {

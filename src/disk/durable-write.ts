@@ -14,24 +14,24 @@ import {
 import { dirname, join } from 'node:path'
 import { errorCode, ignoreAbsent } from './errors.ts'
 import { withLock } from './lock.ts'
-import { Lanes } from './turns.ts'
+import { PrioritySemaphore } from './mutex.ts'
 
 /** How a disk says that it cannot do a thing at all, as FAT does of links and owners. */
 const UNSUPPORTED = new Set(['EPERM', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 'EINVAL'])
 
 /** A sync holds one of the four threads that pages are read by, for as long as the disk likes. */
-const syncs = new Lanes(1)
+const syncs = new PrioritySemaphore(1)
 
 export type Contents = string | Uint8Array | AsyncIterable<Uint8Array>
 
-/** Starts with a dot, so that a draft is never served or listed, even one that a crash left. */
-const DRAFT_PREFIX = '.propus-draft-'
+/** Starts with a dot, so that a temporary file is never served or listed, even one that a crash left. */
+const TEMPORARY_PREFIX = '.propus-draft-'
 
-/** A draft untouched for this long was left by a crash. */
-const ABANDONED_DRAFT_MS = 60 * 60 * 1000
+/** A temporary file untouched for this long was left by a crash. */
+const ABANDONED_MS = 60 * 60 * 1000
 
-function draftPath(folder: string): string {
-  return join(folder, DRAFT_PREFIX + randomBytes(8).toString('hex'))
+function temporaryPath(folder: string): string {
+  return join(folder, TEMPORARY_PREFIX + randomBytes(8).toString('hex'))
 }
 
 function ignoreUnsupported(error: unknown): false {
@@ -40,21 +40,21 @@ function ignoreUnsupported(error: unknown): false {
 }
 
 async function sync(file: FileHandle): Promise<void> {
-  await syncs.take(() => file.sync()).catch(ignoreUnsupported)
+  await syncs.withPermit(() => file.sync()).catch(ignoreUnsupported)
 }
 
-/** Gives a draft the owner, group and mode of the file that it is to replace, as far as the process may. */
+/** Gives a temporary file the owner, group and mode of the file that it is to replace, as far as the process may. */
 export async function inheritAccess(
-  draft: FileHandle,
+  temporary: FileHandle,
   { uid, gid, mode }: Stats,
   modeMask = 0o777,
 ): Promise<void> {
   // Only root may give a file away, but anyone may give it to a group of their own.
-  await draft
+  await temporary
     .chown(uid, gid)
-    .catch(() => draft.chown(-1, gid))
+    .catch(() => temporary.chown(-1, gid))
     .catch(ignoreUnsupported)
-  await draft.chmod(mode & modeMask).catch(ignoreUnsupported)
+  await temporary.chmod(mode & modeMask).catch(ignoreUnsupported)
 }
 
 /** Makes a rename or a new name in `folder` survive a power cut. */
@@ -64,28 +64,28 @@ export async function syncFolder(folder: string): Promise<void> {
   await sync(handle).finally(() => handle.close())
 }
 
-/** Runs `use` on a synced draft in `folder`, and leaves no draft behind. */
-export async function withDraft<T>(
+/** Runs `use` on a synced temporary file in `folder`, and leaves no temporary file behind. */
+export async function withTemporaryFile<T>(
   { folder, contents, mode }: { folder: string; contents: Contents; mode: number },
-  use: (draft: string, file: FileHandle) => Promise<T>,
+  use: (temporary: string, file: FileHandle) => Promise<T>,
 ): Promise<T> {
-  const draft = draftPath(folder)
-  const file = await open(draft, 'wx', mode)
+  const temporary = temporaryPath(folder)
+  const file = await open(temporary, 'wx', mode)
   try {
     await writeFile(file, contents)
     await sync(file)
-    return await use(draft, file)
+    return await use(temporary, file)
   } finally {
     await file.close()
-    await rm(draft, { force: true })
+    await rm(temporary, { force: true })
   }
 }
 
-export async function removeAbandonedDrafts(folder: string): Promise<void> {
+export async function removeAbandonedFiles(folder: string): Promise<void> {
   for (const name of await readdir(folder)) {
-    if (!name.startsWith(DRAFT_PREFIX)) continue
+    if (!name.startsWith(TEMPORARY_PREFIX)) continue
     const stats = await lstat(join(folder, name)).catch(ignoreAbsent)
-    if (stats && Date.now() - stats.mtimeMs > ABANDONED_DRAFT_MS)
+    if (stats && Date.now() - stats.mtimeMs > ABANDONED_MS)
       await rm(join(folder, name), { force: true })
   }
 }
@@ -96,11 +96,11 @@ export async function removeAbandonedDrafts(folder: string): Promise<void> {
  */
 export async function replaceFile(path: string, contents: Contents, model = path): Promise<void> {
   const access = await stat(model).catch(ignoreAbsent)
-  await withDraft(
+  await withTemporaryFile(
     { folder: dirname(path), contents, mode: access ? 0o600 : 0o644 },
-    async (draft, file) => {
+    async (temporary, file) => {
       if (access) await inheritAccess(file, access)
-      await rename(draft, path)
+      await rename(temporary, path)
     },
   )
   await syncFolder(dirname(path))
@@ -108,25 +108,25 @@ export async function replaceFile(path: string, contents: Contents, model = path
 
 /** Makes a whole file unless it exists, and tells whether it did. Of racing processes one wins. */
 export async function createFile(path: string, contents: Contents, mode = 0o644): Promise<boolean> {
-  const isMade = await withDraft({ folder: dirname(path), contents, mode }, (draft) =>
-    nameUnlessTaken(draft, path),
+  const isMade = await withTemporaryFile({ folder: dirname(path), contents, mode }, (temporary) =>
+    nameUnlessTaken(temporary, path),
   )
   if (isMade) await syncFolder(dirname(path))
   return isMade
 }
 
-async function nameUnlessTaken(draft: string, path: string): Promise<boolean> {
+async function nameUnlessTaken(temporary: string, path: string): Promise<boolean> {
   try {
-    await link(draft, path)
+    await link(temporary, path)
     return true
   } catch (error) {
     if (errorCode(error) === 'EEXIST') return false
     ignoreUnsupported(error)
   }
   // A disk without hard links has only renaming, which would replace another's file.
-  return withLock(join(dirname(path), `${DRAFT_PREFIX}lock`), async () => {
+  return withLock(join(dirname(path), `${TEMPORARY_PREFIX}lock`), async () => {
     if (await lstat(path).catch(ignoreAbsent)) return false
-    await rename(draft, path)
+    await rename(temporary, path)
     return true
   })
 }

@@ -1,7 +1,7 @@
 import { readFile, rm, stat, utimes, writeFile } from 'node:fs/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { errorCode, ignoreAbsent } from './errors.ts'
-import { Turns } from './turns.ts'
+import { KeyedMutex } from './mutex.ts'
 
 /** A lock not renewed for this long is taken to be forgotten, even if some process has its holder's id. */
 const STALE_MS = 30_000
@@ -9,14 +9,14 @@ const RENEW_MS = 5000
 /** A lock is empty from when it is made until it is signed, and for good if its maker dies then. */
 const UNSIGNED_MS = 1000
 
-const turns = new Turns()
+const mutex = new KeyedMutex()
 
 /** Tells whether the lock is still held. A process that was paused for long may have lost it. */
 export type IsHeld = () => Promise<boolean>
 
 /** Runs `work` while no other task or process on this machine holds the lock file at `path`. */
 export function withLock<T>(path: string, work: (isHeld: IsHeld) => Promise<T>): Promise<T> {
-  return turns.take(path, async () => {
+  return mutex.withLock(path, async () => {
     while (!(await claim(path))) {
       if (await isAbandoned(path).catch(ignoreAbsent)) await clear(path)
       else await sleep(10)

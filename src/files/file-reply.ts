@@ -66,7 +66,7 @@ export class FileReplies {
 
   /** A page that is put together from its file. A `.meta` file's language goes before its own. */
   async ofDocument(document: Gemtext, { contents, label }: OpenPage): Promise<Reply> {
-    const own = (await contents.facts()).lang
+    const own = (await contents.metadata()).lang
     const lang =
       label === undefined ? (own ?? this.#lang) : (parseMediaType(label).parameters.lang ?? own)
     return new Reply(

@@ -6,7 +6,7 @@ import type { OpenPage, Page } from '../pages/page.ts'
 import type { Pages } from '../pages/pages.ts'
 import { HOME, titleOfFolder } from '../pages/titles.ts'
 import { pathToUrl, showPath } from '../protocol/path.ts'
-import { Pace } from '../protocol/timers.ts'
+import { TimeSlice } from '../protocol/timers.ts'
 import { FEED } from './gemlog/atom-feed.ts'
 import { type Entry, entryOf, linksTo, postsAmong } from './gemlog/gemlog.ts'
 import { tagUrlOf } from './gemlog/tags.ts'
@@ -14,7 +14,7 @@ import { listing, listingHead } from './listing.ts'
 import { SEARCH } from './made-names.ts'
 import type { FileOptions } from './options.ts'
 import { bodyOf } from './shown/body.ts'
-import { frameOf, partOn } from './shown/frame.ts'
+import { partOn, partsOf } from './shown/page-parts.ts'
 import { parted } from './shown/parted.ts'
 
 const TRANSLATED_INDEX = /^_index\.[\w-]+\./
@@ -55,10 +55,10 @@ export async function folderPage(
   const contents = list ? [] : await contentsAmong(others, names, pages)
   if (!list && !words && posts.length + contents.length === 0) return undefined
 
-  const frame = await frameOf(page, pages)
+  const parts = await partsOf(page, pages)
   const path = `${showPath([pages.base, ...names].join('/'))}/`
   const top = parted(
-    await partOn(page, frame?.header, pages),
+    await partOn(page, parts?.header, pages),
     words ??
       (list && (header || posts.length === 0)
         ? listingHead(path, header)
@@ -67,7 +67,7 @@ export async function folderPage(
     await linksTo(posts, names),
     await waysOn(posts, names, pages, options),
   )
-  const footer = await partOn(page, frame?.footer, pages)
+  const footer = await partOn(page, parts?.footer, pages)
   return list ? listing(top, others, list === 'headings', footer) : parted(top, footer)
 }
 
@@ -98,9 +98,9 @@ async function contentsAmong(children: Page[], folder: string[], pages: Pages): 
     ? await pages.sectionsIn(folder)
     : undefined
   const entries: Entry[] = []
-  const pace = new Pace()
+  const slice = new TimeSlice()
   for (const child of children) {
-    if (pace.isDue) await pace.giveWay()
+    if (slice.isDue) await slice.yield()
     const entry = (child.isFolder ? sections?.has(child.name) : isPage(child.name))
       ? await entryOf(child)
       : undefined
@@ -128,7 +128,7 @@ async function waysOn(
   const links = new Gemtext()
   if (posts.length > 0) links.link(FEED, 'Atom feed')
   for (const { open } of posts.slice(0, 100)) {
-    if (!(await open?.contents.facts())?.tags.length) continue
+    if (!(await open?.contents.metadata())?.tags.length) continue
     links.link(tagUrlOf('', pages), 'Tags')
     break
   }

@@ -16,8 +16,8 @@ import { tagList, tagPage } from './gemlog/tags.ts'
 import { SEARCH, TAGS } from './made-names.ts'
 import type { FileOptions } from './options.ts'
 import { Search } from './search/search.ts'
-import { frameOf } from './shown/frame.ts'
 import { showPage } from './shown/page.ts'
+import { partsOf } from './shown/page-parts.ts'
 
 const UNREADABLE_ROBOTS = new Reply(40, 'The rules for robots cannot be read')
 
@@ -103,13 +103,13 @@ export class Reader {
   ): Promise<Settled> {
     const { page, stats } = found
     const { contents, isDraft } = open
-    const frame = await frameOf(page, pages)
-    const isPlain = !frame && !isDraft && !(await contents.facts()).hasFrontMatter
+    const parts = await partsOf(page, pages)
+    const isPlain = !parts && !isDraft && !(await contents.metadata()).hasFrontMatter
     if (!contents.isMarkdown && (isPlain || !(await this.#replies.isGemtext(open))))
       return this.#sendFile(site, found, open, c)
 
     const load = async (): Promise<Loaded | undefined> => {
-      const shown = await showPage(page, open, frame, pages, this.#options).catch(ignoreAbsent)
+      const shown = await showPage(page, open, parts, pages, this.#options).catch(ignoreAbsent)
       return (
         shown && {
           reply: await this.#replies.ofDocument(shown.document, open),
@@ -118,7 +118,7 @@ export class Reader {
         }
       )
     }
-    return frame ? (await load())?.reply : loadPage(site, c, open, stats, load)
+    return parts ? (await load())?.reply : loadPage(site, c, open, stats, load)
   }
 
   async #readAbsent(pages: Pages, target: Target, c: AnyContext, next: Next): Promise<Settled> {

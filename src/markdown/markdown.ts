@@ -1,5 +1,5 @@
 import { errorCode } from '../disk/errors.ts'
-import { Lanes } from '../disk/turns.ts'
+import { PrioritySemaphore } from '../disk/mutex.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { Thread } from '../runtime/thread.ts'
@@ -19,8 +19,8 @@ export async function convertMarkdown(source: string, fields: Fields): Promise<C
   }
   // A short page that has proved costly waits behind the long ones, and those go by their length.
   const rank = source.length <= AT_ONCE.characters ? Number.POSITIVE_INFINITY : source.length
-  return lane
-    .take(() => convertInThread(source, fields), rank)
+  return threadPermits
+    .withPermit(() => convertInThread(source, fields), rank)
     .catch((error) => {
       const isHeapFull = errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
       if (!isHeapFull && errorCode(error) !== OVER_LIMIT) throw error
@@ -31,7 +31,7 @@ export async function convertMarkdown(source: string, fields: Fields): Promise<C
     })
 }
 
-const lane = new Lanes(1)
+const threadPermits = new PrioritySemaphore(1)
 let thread: Thread<MarkdownApi> | undefined
 let idleTimer: NodeJS.Timeout | undefined
 

@@ -1,8 +1,8 @@
 import { createHmac, randomBytes } from 'node:crypto'
 import { pathSecret } from '../app/logging/path-secret.ts'
 import { Reply } from '../app/replies/reply.ts'
+import { matchRoutes } from '../app/routing/match-routes.ts'
 import { traitsOf, withTraits } from '../app/routing/traits.ts'
-import { stopsOn } from '../app/routing/way.ts'
 import type { AnyContext, Middleware } from '../app/types.ts'
 import type { Identity } from '../certificates/identity.ts'
 import type { Store } from '../store/store.ts'
@@ -67,7 +67,7 @@ export function csrf(options: CsrfOptions = {}): CsrfGuard {
 function routeBehind(c: AnyContext): Pick<AnyContext, 'origin' | 'params'> | undefined {
   if (c.origin?.kind === 'get' || c.origin?.kind === 'titan') return c
   const { host, path, upload } = c.exchange.request
-  for (const { origin, params, frame } of stopsOn(c.scope, {
+  for (const { origin, params, frame } of matchRoutes(c.scope, {
     host,
     path,
     router: upload ? 'uploads' : 'reads',

@@ -2,14 +2,14 @@
 
 import { ignoreAbsent } from '../disk/errors.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
-import { bulkTurn } from '../runtime/bulk-work.ts'
+import { sharedSlice } from '../runtime/shared-slice.ts'
 import { type Child, childrenOf } from './children.ts'
 import { Contents } from './contents.ts'
 import { dateInPath, instantOf, splitDate, type When } from './dates.ts'
 import { isMarkdown, isPage, roleOfName, stemOf } from './extensions.ts'
-import type { Facts } from './facts.ts'
+import type { Metadata } from './metadata.ts'
 import type { Mount } from './mounts.ts'
-import type { Spot } from './names.ts'
+import type { DiskLocation } from './names.ts'
 import { Recent } from './recent.ts'
 import { isMachinery } from './toolset.ts'
 
@@ -19,13 +19,13 @@ const READ_AT_ONCE = 8
 const DATE_FOLDER = /^(\d\d|(19|20)\d\d(-\d\d)?)$/
 
 export interface Listed {
-  spot: Spot
+  location: DiskLocation
   /** Its path within the site. */
   names: string[]
   contents: Contents
   /** Only a page has these. */
   version?: string | undefined
-  facts?: Facts | undefined
+  metadata?: Metadata | undefined
   date?: When | undefined
 }
 
@@ -51,12 +51,12 @@ export function filesOf(mount: Mount): Promise<Catalogue> {
 }
 
 /** A folder's dated pages, newest first. They may each have a folder, or lie in folders for years and months. */
-export function postsOf(mount: Mount, folder: Spot): Promise<Catalogue> {
+export function postsOf(mount: Mount, folder: DiskLocation): Promise<Catalogue> {
   return catalogues.get(`${mount.site.id} posts ${folder.path}`, async () => {
-    const reach: Reach = ({ name, path }) =>
+    const reach: WalkDepth = ({ name, path }) =>
       isDateFolder(name) || /\/_(posts|drafts)(\/|$)/.test(path) ? 'all' : 'index'
     const { files, size } = await new Walk(mount, reach).from(folder)
-    const isOwn = ({ spot }: Listed) => roleOfName(spot.path.slice(folder.path.length + 1))
+    const isOwn = ({ location }: Listed) => roleOfName(location.path.slice(folder.path.length + 1))
     return { files: newestFirst(files.filter((file) => file.date && !isOwn(file))), size }
   })
 }
@@ -78,20 +78,20 @@ export function newestFirst(files: Listed[]): Listed[] {
 }
 
 /** How much of an inner folder is wanted. */
-type Reach = (folder: Child) => 'all' | 'index'
+type WalkDepth = (folder: Child) => 'all' | 'index'
 
 class Walk {
   readonly #mount: Mount
-  readonly #reach: Reach
+  readonly #reach: WalkDepth
   readonly #catalogue: Catalogue = { files: [], size: 0 }
   readonly #entered = new Set<string>()
 
-  constructor(mount: Mount, reach: Reach) {
+  constructor(mount: Mount, reach: WalkDepth) {
     this.#mount = mount
     this.#reach = reach
   }
 
-  async from(folder: Spot, depth = 0): Promise<Catalogue> {
+  async from(folder: DiskLocation, depth = 0): Promise<Catalogue> {
     this.#entered.add(folder.realPath)
     const children = await this.#childrenOf(folder)
     const gemtextStems = new Set(
@@ -103,7 +103,7 @@ class Walk {
     )
     for (const child of children.filter(({ isFolder }) => isFolder)) {
       if (++this.#catalogue.size > MAX_FILES || depth >= MAX_DEPTH) break
-      await bulkTurn()
+      await sharedSlice()
       if (this.#mayEnter(child))
         await (this.#reach(child) === 'all' ? this.from(child, depth + 1) : this.#addIndexOf(child))
     }
@@ -135,7 +135,7 @@ class Walk {
   }
 
   /** One that cannot be listed is passed over. */
-  async #childrenOf(folder: Spot): Promise<Child[]> {
+  async #childrenOf(folder: DiskLocation): Promise<Child[]> {
     const children = childrenOf(this.#mount.folder, folder)
     return (
       (await children.catch((error) =>
@@ -145,38 +145,42 @@ class Walk {
   }
 
   /** A read takes several turns of the event loop, so a few are made together. */
-  async #add(spots: Spot[]): Promise<void> {
-    for (let at = 0; at < spots.length && this.#catalogue.size <= MAX_FILES; at += READ_AT_ONCE) {
-      await bulkTurn()
+  async #add(locations: DiskLocation[]): Promise<void> {
+    for (
+      let at = 0;
+      at < locations.length && this.#catalogue.size <= MAX_FILES;
+      at += READ_AT_ONCE
+    ) {
+      await sharedSlice()
       const files = await Promise.all(
-        spots.slice(at, at + READ_AT_ONCE).map((spot) => this.#listed(spot)),
+        locations.slice(at, at + READ_AT_ONCE).map((location) => this.#listed(location)),
       )
       this.#catalogue.files.push(...files)
       this.#catalogue.size += files.length
     }
   }
 
-  async #listed(spot: Spot): Promise<Listed> {
+  async #listed(location: DiskLocation): Promise<Listed> {
     const { folder, site } = this.#mount
-    const names = folder.namesOf(spot.path) ?? []
-    const contents = new Contents(spot, { codePage: site.options.codePage, root: folder.root })
-    const facts = isPage(spot.path) ? await contents.facts() : undefined
+    const names = folder.namesOf(location.path) ?? []
+    const contents = new Contents(location, { codePage: site.options.codePage, root: folder.root })
+    const metadata = isPage(location.path) ? await contents.metadata() : undefined
     return {
-      spot,
+      location,
       names,
       contents,
-      facts,
-      date: facts && dateOf(names, facts),
-      version: facts && contents.version(),
+      metadata,
+      date: metadata && dateOf(names, metadata),
+      version: metadata && contents.version(),
     }
   }
 }
 
 /** A part of other pages has none, and nor has the index of a year or a month. */
-export function dateOf(names: string[], facts: Facts): When | undefined {
+export function dateOf(names: string[], metadata: Metadata): When | undefined {
   const role = roleOfName(names.at(-1) ?? '')
   if (role?.startsWith('_')) return undefined
   const own =
     role && DATE_FOLDER.test(names.at(-2) ?? '') ? [] : names.slice(0, role ? -1 : undefined)
-  return facts.date ?? dateInPath(own) ?? dateInPath(`${facts.permalinks[0]}/`.split('/'))
+  return metadata.date ?? dateInPath(own) ?? dateInPath(`${metadata.permalinks[0]}/`.split('/'))
 }

@@ -3,10 +3,10 @@ import { opendir } from 'node:fs/promises'
 import { join } from 'node:path'
 import { withPinnedFolder } from '../disk/real-path.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
-import { Pace } from '../protocol/timers.ts'
+import { TimeSlice } from '../protocol/timers.ts'
 import { isPage } from './extensions.ts'
 import { type Folder, isServableName } from './folder.ts'
-import type { Spot } from './names.ts'
+import type { DiskLocation } from './names.ts'
 
 const BATCH = 200
 const SORTED_AT_ONCE = 5000
@@ -14,15 +14,15 @@ const MAX_CHILDREN = 100_000
 /** Pages and pictures cannot be the server's key, so they are listed without a closer look. */
 const PLAINLY_PUBLIC = /\.(png|jpe?g|gif|webp|mp3|ogg|pdf|epub)$/i
 
-export type Child = Spot & { name: string }
+export type Child = DiskLocation & { name: string }
 
 /** What may be served in a folder: folders first, then files, each by name with numbers in order. */
-export async function childrenOf(folder: Folder, parent: Spot): Promise<Child[]> {
+export async function childrenOf(folder: Folder, parent: DiskLocation): Promise<Child[]> {
   const byKey = new Map<string, Child>()
-  const pace = new Pace()
+  const slice = new TimeSlice()
   await withPinnedFolder(parent.realPath, async (pinnedPath) => {
     for await (const item of await opendir(pinnedPath, { bufferSize: BATCH })) {
-      if (pace.isDue) await pace.giveWay()
+      if (slice.isDue) await slice.yield()
       const child = isServableName(item.name) ? childOf(folder, parent, item) : undefined
       if (child && byKey.set(sortKey(child), child).size > MAX_CHILDREN) {
         throw new GeminiError(
@@ -32,33 +32,33 @@ export async function childrenOf(folder: Folder, parent: Spot): Promise<Child[]>
       }
     }
   })
-  return (await sortedInTurns([...byKey.keys()], pace)).flatMap((key) => byKey.get(key) ?? [])
+  return (await sortedInSlices([...byKey.keys()], slice)).flatMap((key) => byKey.get(key) ?? [])
 }
 
 /** The latest changed first. */
 export async function byTime(children: Child[]): Promise<Child[]> {
-  const pace = new Pace()
+  const slice = new TimeSlice()
   const timed: { child: Child; time: number }[] = []
   for (const child of children) {
-    if (pace.isDue) await pace.giveWay()
+    if (slice.isDue) await slice.yield()
     timed.push({ child, time: statSync(child.realPath, { throwIfNoEntry: false })?.mtimeMs ?? 0 })
   }
   return timed.sort((a, b) => b.time - a.time).map(({ child }) => child)
 }
 
 /** The engine's sort cannot give way, but it merges runs that are sorted already in little time. */
-async function sortedInTurns(keys: string[], pace: Pace): Promise<string[]> {
+async function sortedInSlices(keys: string[], slice: TimeSlice): Promise<string[]> {
   if (keys.length <= SORTED_AT_ONCE) return keys.sort()
   const middle = keys.length >> 1
   const halves = [
-    await sortedInTurns(keys.slice(0, middle), pace),
-    await sortedInTurns(keys.slice(middle), pace),
+    await sortedInSlices(keys.slice(0, middle), slice),
+    await sortedInSlices(keys.slice(middle), slice),
   ]
-  await pace.giveWay()
+  await slice.yield()
   return halves.flat().sort()
 }
 
-function childOf(folder: Folder, parent: Spot, item: Dirent): Child | undefined {
+function childOf(folder: Folder, parent: DiskLocation, item: Dirent): Child | undefined {
   const { name } = item
   const [path, realPath] = [join(parent.path, name), join(parent.realPath, name)]
   if (

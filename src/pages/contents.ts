@@ -11,8 +11,8 @@ import type { Converted } from '../markdown/converted.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { convertPage } from './conversion.ts'
 import { isMarkdown, isPage } from './extensions.ts'
-import { type Facts, factsFrom } from './facts.ts'
 import { parseFrontMatter, splitFrontMatter, unclosedFrontMatter } from './front-matter.ts'
+import { type Metadata, metadataFrom } from './metadata.ts'
 import { titleAmong } from './titles.ts'
 import { configPathOf } from './toolset.ts'
 
@@ -22,7 +22,7 @@ const HEAD = { bytes: 64 * 1024, titleCharacters: 8192 }
 const MAX_BYTES = { gemtext: 4 * 1024 * 1024, markdown: 512 * 1024 }
 
 interface Head {
-  facts: Facts
+  metadata: Metadata
   /** It has nothing but front matter. */
   isBlank: boolean
   title?: Promise<string | undefined> | undefined
@@ -31,11 +31,11 @@ interface Head {
 /** By each file's version. */
 const heads = new LRUCache<string, Head>({
   maxSize: 32 * 1024 * 1024,
-  sizeCalculation: ({ facts }, key) =>
-    400 + key.length + (facts.hasFrontMatter ? JSON.stringify(facts).length : 0),
+  sizeCalculation: ({ metadata }, key) =>
+    400 + key.length + (metadata.hasFrontMatter ? JSON.stringify(metadata).length : 0),
 })
 
-const NO_HEAD: Head = { facts: factsFrom({ fields: {} }, false), isBlank: false }
+const NO_HEAD: Head = { metadata: metadataFrom({ fields: {} }, false), isBlank: false }
 
 export interface Setting {
   /** For text that is not Unicode. */
@@ -104,8 +104,8 @@ export class Contents {
     throw new GeminiError(50, `The page is over ${limit} bytes, too large to convert`)
   }
 
-  async facts(): Promise<Facts> {
-    return (await this.#head()).facts
+  async metadata(): Promise<Metadata> {
+    return (await this.#head()).metadata
   }
 
   /** Whether it is a page that has front matter and nothing else. */
@@ -116,7 +116,7 @@ export class Contents {
   /** The one in its front matter, or else its main heading. */
   async title(): Promise<string | undefined> {
     const head = await this.#head()
-    if (head.facts.title !== undefined) return head.facts.title
+    if (head.metadata.title !== undefined) return head.metadata.title
     if (head === NO_HEAD) return undefined
     head.title ??= this.#findTitle()
     return head.title
@@ -127,7 +127,7 @@ export class Contents {
     const source = await this.source()
     const { matter, body } = splitFrontMatter(source, { isGemtext: true })
     if (matter === undefined) return Gemtext.parse(source)
-    const { title } = await this.facts()
+    const { title } = await this.metadata()
     const rest = Gemtext.parse(body.replace(/^\n+/, ''))
     const hasTitle = !title || /^#+\s*(.*)/.exec(`${rest}`)?.[1]?.trim() === title
     return hasTitle ? rest : new Gemtext().heading(title).text().append(rest)
@@ -165,9 +165,9 @@ export class Contents {
     const { matter, body } = splitFrontMatter(text, { isGemtext: !this.isMarkdown, isCut })
     const head =
       matter === undefined
-        ? { facts: factsWithout(text), isBlank: false, title: plainTitleOf(text) }
+        ? { metadata: metadataWithout(text), isBlank: false, title: plainTitleOf(text) }
         : {
-            facts: factsFrom(await parseFrontMatter(matter), true),
+            metadata: metadataFrom(await parseFrontMatter(matter), true),
             isBlank: !isCut && body.trim() === '',
           }
     heads.set(version, head)
@@ -185,9 +185,9 @@ export function configOf(root: string): Contents | undefined {
   return path === undefined ? undefined : new Contents({ path, realPath: path })
 }
 
-function factsWithout(text: string): Facts {
+function metadataWithout(text: string): Metadata {
   const unclosed = unclosedFrontMatter(text)
-  return unclosed ? factsFrom(unclosed, false) : NO_HEAD.facts
+  return unclosed ? metadataFrom(unclosed, false) : NO_HEAD.metadata
 }
 
 /** Most pages open with a heading that has no markup in it, and need not be read again for their title. */

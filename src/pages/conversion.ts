@@ -5,8 +5,8 @@ import type { Converted, Fields } from '../markdown/converted.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import type { Contents } from './contents.ts'
 import { roleOfName } from './extensions.ts'
-import { plainFields } from './facts.ts'
 import { parseFrontMatter, splitFrontMatter } from './front-matter.ts'
+import { plainFields } from './metadata.ts'
 import { HOME, titleFromPath } from './titles.ts'
 
 const MAX_CONFIG_BYTES = 16 * 1024

@@ -2,32 +2,35 @@ import { join } from 'node:path'
 import { Contents } from './contents.ts'
 import { isPage, PAGE_EXTENSIONS, USUAL_EXTENSION } from './extensions.ts'
 import type { Mount } from './mounts.ts'
-import type { Spot } from './names.ts'
+import type { DiskLocation } from './names.ts'
 import { toolOf } from './toolset.ts'
 
 const BACKUP = /(~|#|\.(bak|orig|old|save))$/i
 const SECTION_INDEXES = PAGE_EXTENSIONS.map((extension) => `_index${extension}`)
 
 /** How much of a folder its index keeps back. */
-type Reach = 'all' | 'attachments' | 'none'
+type DraftScope = 'all' | 'attachments' | 'none'
 
 /** A mount lasts for one request, in which a list asks about the same folder for each of its pages. */
-const reaches = new WeakMap<Mount, Map<string, Promise<Reach>>>()
+const reaches = new WeakMap<Mount, Map<string, Promise<DraftScope>>>()
 
 /** Its front matter says so, or it lies in Jekyll's `_drafts`, or it belongs to a page or a section that is one. */
-export async function isDraft(spot: Spot, mount: Mount): Promise<boolean> {
-  if (spot.pathInfo !== undefined) return false
+export async function isDraft(location: DiskLocation, mount: Mount): Promise<boolean> {
+  if (location.pathInfo !== undefined) return false
   const { folder } = mount
   // A symlink of any name may lead to a page.
-  const paths = [spot.path, spot.realPath]
+  const paths = [location.path, location.realPath]
   if (paths.some((path) => folder.namesOf(path)?.includes('_drafts'))) return true
-  const path = spot.isFolder ? undefined : paths.map(readAsPage).find(Boolean)
-  if (path && (await saysSo({ path, realPath: spot.realPath }, mount))) return true
+  const path = location.isFolder ? undefined : paths.map(readAsPage).find(Boolean)
+  if (path && (await saysSo({ path, realPath: location.realPath }, mount))) return true
 
-  const around = (folder.namesOf(spot.realPath) ?? []).slice(0, spot.isFolder ? undefined : -1)
+  const around = (folder.namesOf(location.realPath) ?? []).slice(
+    0,
+    location.isFolder ? undefined : -1,
+  )
   for (let depth = 1; depth <= around.length; depth++) {
     const reach = await reachIn(join(folder.root, ...around.slice(0, depth)), mount)
-    const isAttached = spot.isFolder ? depth === around.length : !paths.some(isPage)
+    const isAttached = location.isFolder ? depth === around.length : !paths.some(isPage)
     if (reach === 'all' || (reach === 'attachments' && isAttached)) return true
   }
   return false
@@ -39,19 +42,22 @@ function readAsPage(path: string): string | undefined {
   return isPage(page) ? page : undefined
 }
 
-async function saysSo(page: Pick<Spot, 'path' | 'realPath'>, { site }: Mount): Promise<boolean> {
-  const { isDraft, expires } = await new Contents(page, site.options).facts()
+async function saysSo(
+  page: Pick<DiskLocation, 'path' | 'realPath'>,
+  { site }: Mount,
+): Promise<boolean> {
+  const { isDraft, expires } = await new Contents(page, site.options).metadata()
   return isDraft || (expires !== undefined && Date.parse(expires.time ?? expires.day) <= Date.now())
 }
 
-function reachIn(path: string, mount: Mount): Promise<Reach> {
-  const known = reaches.get(mount) ?? new Map<string, Promise<Reach>>()
+function reachIn(path: string, mount: Mount): Promise<DraftScope> {
+  const known = reaches.get(mount) ?? new Map<string, Promise<DraftScope>>()
   const reach = known.get(path) ?? readReach(path, mount)
   reaches.set(mount, known.set(path, reach))
   return reach
 }
 
-async function readReach(path: string, mount: Mount): Promise<Reach> {
+async function readReach(path: string, mount: Mount): Promise<DraftScope> {
   const { folder, site } = mount
   async function hasDraft(names: readonly string[]): Promise<boolean> {
     for (const name of names) {

@@ -18,7 +18,7 @@ export interface Entry {
   stats: Stats
 }
 
-export interface Reach {
+export interface FolderOptions {
   needsWorldReadable?: boolean | undefined
   /** Whether symlinks may lead out of it. */
   allowsOutside?: boolean | undefined
@@ -46,8 +46,8 @@ export class Folder {
   readonly needsWorldReadable: boolean
   readonly #holdsScripts: boolean
 
-  constructor(root: string, reach: Reach) {
-    const { allowsOutside = false, holdsScripts = false, needsWorldReadable = false } = reach
+  constructor(root: string, options: FolderOptions) {
+    const { allowsOutside = false, holdsScripts = false, needsWorldReadable = false } = options
     this.needsWorldReadable = needsWorldReadable
     this.root = root
     this.allowsOutside = allowsOutside
@@ -65,9 +65,9 @@ export class Folder {
   }
 
   /** The root is resolved anew each time, since a deploy may swap a symlink to it. */
-  static open(root: string, reach: Reach): Folder | undefined {
+  static open(root: string, options: FolderOptions): Folder | undefined {
     try {
-      return new Folder(reach.isResolved ? root : realpathSync.native(root), reach)
+      return new Folder(options.isResolved ? root : realpathSync.native(root), options)
     } catch (error) {
       return ignoreAbsent(error)
     }

@@ -9,7 +9,7 @@ import type { Rule } from './rules.ts'
 import { runRules } from './run-rules.ts'
 
 /** `guarded` is for some visitors only; `withheld` is moved, gone, a draft, or kept from this kind of visitor. */
-export type Standing = 'open' | 'guarded' | 'withheld'
+export type Decision = 'open' | 'guarded' | 'withheld'
 
 export interface Barriers {
   guards: Rule[]
@@ -43,7 +43,7 @@ export class Gate {
   /** Runs `handler` if no rule answers first. Guards go first, so that a redirect tells strangers nothing. */
   pass(c: AnyContext, handler: Handler, next: Rest): Result {
     const { guards, moves, status, addresses } = this.#barriers
-    const refusal = c.exchange.screen?.refusalOf(addresses)
+    const refusal = c.exchange.pageFilter?.refusalOf(addresses)
     if (refusal || this.#isOpen) return refusal ?? handler(c, next as never)
     // Its author may still upload it.
     const shown =
@@ -53,9 +53,9 @@ export class Gate {
   }
 
   /** What `pass` would come to, as far as that can be known without any effect. */
-  async standingFor(c: AnyContext | undefined): Promise<Standing> {
+  async decisionFor(c: AnyContext | undefined): Promise<Decision> {
     const { guards, moves, status, addresses } = this.#barriers
-    if (status || this.#barriers.isHidden || c?.exchange.screen?.refusalOf(addresses))
+    if (status || this.#barriers.isHidden || c?.exchange.pageFilter?.refusalOf(addresses))
       return 'withheld'
     if (this.#isOpen || !c) return 'open'
 

@@ -4,7 +4,7 @@ import { childrenOf } from './children.ts'
 import { Contents } from './contents.ts'
 import type { Folder } from './folder.ts'
 import { META_FILE, readMetaFile } from './meta-files.ts'
-import type { Spot } from './names.ts'
+import type { DiskLocation } from './names.ts'
 import type { Site } from './site.ts'
 
 export interface Item {
@@ -25,7 +25,7 @@ export async function inventoryOf(site: Site): Promise<{ items: Item[]; faults: 
   const items: Item[] = []
   const faults: RuleFault[] = []
 
-  async function walk(folder: Folder, parent: Spot, base: string): Promise<void> {
+  async function walk(folder: Folder, parent: DiskLocation, base: string): Promise<void> {
     faults.push(...(await faultsIn(folder, parent, `${base}/${META_FILE}`)))
     for (const child of await childrenOf(folder, parent)) {
       const path = `${base}/${child.name}`
@@ -44,7 +44,7 @@ export async function inventoryOf(site: Site): Promise<{ items: Item[]; faults: 
   return { items, faults }
 }
 
-async function faultsIn(folder: Folder, parent: Spot, path: string): Promise<RuleFault[]> {
+async function faultsIn(folder: Folder, parent: DiskLocation, path: string): Promise<RuleFault[]> {
   try {
     const rules = await readMetaFile(folder, parent.realPath)
     return (rules?.all ?? []).flatMap(({ line, fault, withholds }) =>

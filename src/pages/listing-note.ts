@@ -2,13 +2,13 @@ import { lstatSync } from 'node:fs'
 import { join } from 'node:path'
 import { Contents } from './contents.ts'
 import type { Mount } from './mounts.ts'
-import type { Spot } from './names.ts'
+import type { DiskLocation } from './names.ts'
 
 const MAX_BYTES = 16 * 1024
 
 /** The text of a folder's `.directory-listing-ok`, by which Agate lets that one folder be listed. */
 export async function listingNoteOf(
-  { realPath, isFolder }: Spot,
+  { realPath, isFolder }: DiskLocation,
   { site }: Mount,
 ): Promise<string | undefined> {
   const path = join(realPath, '.directory-listing-ok')

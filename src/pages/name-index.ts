@@ -1,4 +1,4 @@
-import { Pace } from '../protocol/timers.ts'
+import { TimeSlice } from '../protocol/timers.ts'
 import type { Catalogue, Listed } from './catalogue.ts'
 import { splitDate } from './dates.ts'
 import { roleOfName, stemOf } from './extensions.ts'
@@ -30,12 +30,15 @@ export async function filesNamed(
 
 async function indexOf({ files }: Catalogue): Promise<Index> {
   const index: Index = new Map()
-  const pace = new Pace()
+  const slice = new TimeSlice()
   for (const file of files) {
-    if (pace.isDue) await pace.giveWay()
+    if (slice.isDue) await slice.yield()
     const own = partsOf(file.names)
     const dated = splitDate(own.at(-1) ?? '')
-    const paths = [own, ...(file.facts?.permalinks ?? []).map((path) => partsOf(path.split('/')))]
+    const paths = [
+      own,
+      ...(file.metadata?.permalinks ?? []).map((path) => partsOf(path.split('/'))),
+    ]
     if (dated?.rest)
       paths.push([...dated.day.split('-'), dated.rest], [...own.slice(0, -1), dated.rest])
     for (const parts of paths) {

@@ -12,7 +12,7 @@ import { SEARCH_LIMITS, type Symlinks, symlinksIn } from './symlinks.ts'
 const MAX_PATHS_BY_SYMLINK = 16
 
 /** A file or folder, which need not exist. */
-export interface Spot {
+export interface DiskLocation {
   /** How it was reached. Symlinks on the way are not resolved. */
   path: string
   realPath: string
@@ -50,30 +50,32 @@ export class Names {
   }
 
   /** Every address of a page, beginning with the one by which it was reached. */
-  async addressesOf(spot: Spot): Promise<Address[]> {
-    const isScript = spot.pathInfo !== undefined
-    const mounts = this.mountsAround(spot.realPath).filter(
+  async addressesOf(location: DiskLocation): Promise<Address[]> {
+    const isScript = location.pathInfo !== undefined
+    const mounts = this.mountsAround(location.realPath).filter(
       ({ site }) => isScript || !site.options.holdsScripts,
     )
     const indexes = []
     for (const mount of mounts) {
       const { onlyFile, allowsOutside } = mount.site.options
-      const mayLeadThere = allowsOutside || isWithin(spot.realPath, mount.root)
+      const mayLeadThere = allowsOutside || isWithin(location.realPath, mount.root)
       if (onlyFile === undefined && mayLeadThere) indexes.push(await this.#symlinksOf(mount))
     }
-    const paths = diskPathsOf(spot, indexes)
-    return mounts.flatMap((mount) => paths.flatMap((path) => addressOf(spot, path, mount) ?? []))
+    const paths = diskPathsOf(location, indexes)
+    return mounts.flatMap((mount) =>
+      paths.flatMap((path) => addressOf(location, path, mount) ?? []),
+    )
   }
 
   /** Whether a normal path is one that a reader would get this page at, with no rule in the way. */
-  async leadsTo(spot: Spot, path: string, addresses: Address[]): Promise<boolean> {
+  async leadsTo(location: DiskLocation, path: string, addresses: Address[]): Promise<boolean> {
     let isTaken = false
-    for (const { path: base, site, folder } of this.mountsAround(spot.realPath)) {
+    for (const { path: base, site, folder } of this.mountsAround(location.realPath)) {
       if (site.options.onlyFile !== undefined || !`${path}/`.startsWith(`${base}/`)) continue
       const target = { names: segmentsOf(path.slice(base.length)), endsInSlash: path.endsWith('/') }
-      const location = await locateSource(folder, target, site.index)
-      if (location?.entry.realPath === spot.realPath) return true
-      isTaken ||= location !== undefined && !(location.kind === 'folder' && !spot.isFolder)
+      const found = await locateSource(folder, target, site.index)
+      if (found?.entry.realPath === location.realPath) return true
+      isTaken ||= found !== undefined && !(found.kind === 'folder' && !location.isFolder)
     }
     return !isTaken && addresses.some(({ spellings }) => spellings.includes(path))
   }
@@ -113,8 +115,8 @@ function tellOfLimits(root: string): void {
   )
 }
 
-/** The paths on the disk that lead to a spot: the one taken, the real one, and those by symlinks. */
-function diskPathsOf({ path, realPath }: Spot, indexes: Symlinks['byTarget'][]): string[] {
+/** The paths on the disk that lead to a location: the one taken, the real one, and those by symlinks. */
+function diskPathsOf({ path, realPath }: DiskLocation, indexes: Symlinks['byTarget'][]): string[] {
   const paths = new Set([path])
   if (path !== realPath) {
     for (const above of ancestorsOf(path))
@@ -136,7 +138,7 @@ function diskPathsOf({ path, realPath }: Spot, indexes: Symlinks['byTarget'][]):
 }
 
 function addressOf(
-  { isFolder, pathInfo }: Spot,
+  { isFolder, pathInfo }: DiskLocation,
   diskPath: string,
   mount: Mount,
 ): Address | undefined {

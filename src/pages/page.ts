@@ -10,10 +10,10 @@ import { Contents } from './contents.ts'
 import { isInFuture, type When } from './dates.ts'
 import { isDraft } from './drafts.ts'
 import { isMarkdown, isPage, roleOfName, stemOf } from './extensions.ts'
-import type { Gate, Standing } from './gate.ts'
+import type { Decision, Gate } from './gate.ts'
 import { listingNoteOf } from './listing-note.ts'
 import type { Mount } from './mounts.ts'
-import type { Spot } from './names.ts'
+import type { DiskLocation } from './names.ts'
 import type { Survey } from './survey.ts'
 
 /** Where pages are being looked at, and for whom. */
@@ -41,26 +41,26 @@ export interface OpenPage {
 
 /** A file or a folder, under all its names. What it holds can be had only by way of its rules. */
 export class Page {
-  readonly #spot: Spot
+  readonly #location: DiskLocation
   readonly #from: Viewpoint
   readonly #isRemembered: boolean
 
   /** One that `isRemembered` is from a catalogue, which may be a moment behind the disk. */
-  constructor(spot: Spot, from: Viewpoint, isRemembered = false) {
+  constructor(location: DiskLocation, from: Viewpoint, isRemembered = false) {
     this.#isRemembered = isRemembered
-    this.#spot = spot
+    this.#location = location
     this.#from = from
   }
 
   /** Its own name on the disk, with composed accents. A mount's root has none. */
   get name(): string {
-    const { path } = this.#spot
+    const { path } = this.#location
     return path === this.#from.mount.folder.root ? '' : basename(path).normalize()
   }
 
   /** Its path within its site. */
   get names(): string[] {
-    return this.#from.mount.folder.namesOf(this.#spot.path) ?? []
+    return this.#from.mount.folder.namesOf(this.#location.path) ?? []
   }
 
   /** Its usual URL, from the folder with this path in its site, or else from the host's root. */
@@ -81,79 +81,79 @@ export class Page {
   }
 
   isAt(other: Page): boolean {
-    return this.#spot.path === other.#spot.path
+    return this.#location.path === other.#location.path
   }
 
   get isFolder(): boolean {
-    return this.#spot.isFolder
+    return this.#location.isFolder
   }
 
   /** Answers with `use`, unless a rule on any of the page's names answers first. */
   async open(c: AnyContext, next: Rest, use: (page: OpenPage) => Result): Promise<Settled> {
-    const page = await this.#judge()
+    const page = await this.#decide()
     return page.gate.pass(c, () => use(page), next)
   }
 
   /** For a page that is only being mentioned. It is opened if the visitor surely could open it. */
-  async peek(): Promise<OpenPage | Exclude<Standing, 'open'>> {
-    const page = await this.#judge()
-    const standing = await page.gate.standingFor(this.#from.c)
-    return standing === 'open' ? page : standing
+  async peek(): Promise<OpenPage | Exclude<Decision, 'open'>> {
+    const page = await this.#decide()
+    const decision = await page.gate.decisionFor(this.#from.c)
+    return decision === 'open' ? page : decision
   }
 
   /** As `peek`, for a list. A post is withheld from those until its day has begun somewhere. */
-  async peekForList(): Promise<OpenPage | Exclude<Standing, 'open'>> {
+  async peekForList(): Promise<OpenPage | Exclude<Decision, 'open'>> {
     if (
       this.#isRemembered &&
-      this.#from.mount.folder.inspect(this.#spot.path)?.realPath !== this.#spot.realPath
+      this.#from.mount.folder.inspect(this.#location.path)?.realPath !== this.#location.realPath
     )
       return 'withheld'
-    const page = await this.#judge()
+    const page = await this.#decide()
     const date = await page.date()
     if (date && isInFuture(date)) return 'withheld'
-    const standing = await page.gate.standingFor(this.#from.c)
-    return standing === 'open' ? page : standing
+    const decision = await page.gate.decisionFor(this.#from.c)
+    return decision === 'open' ? page : decision
   }
 
   /** A folder's posts, newest first. Each has rules of its own. */
   async posts(): Promise<Page[]> {
-    return (await postsOf(this.#from.mount, this.#spot)).files.map(
-      ({ spot }) => new Page(spot, this.#from, true),
+    return (await postsOf(this.#from.mount, this.#location)).files.map(
+      ({ location }) => new Page(location, this.#from, true),
     )
   }
 
   /** Whether a `.meta` file answers for it, which it may do for a file that does not exist. */
   async hasStatus(): Promise<boolean> {
-    return (await this.#judge()).gate.hasStatus
+    return (await this.#decide()).gate.hasStatus
   }
 
-  async #judge(): Promise<OpenPage> {
+  async #decide(): Promise<OpenPage> {
     const { mount, survey } = this.#from
-    const draft = await isDraft(this.#spot, mount)
-    const { gate, label } = await (await survey()).judge(
-      this.#spot,
+    const draft = await isDraft(this.#location, mount)
+    const { gate, label } = await (await survey()).decide(
+      this.#location,
       draft && !mount.site.options.showsDrafts,
     )
-    const contents = new Contents(this.#spot, {
+    const contents = new Contents(this.#location, {
       codePage: mount.site.options.codePage,
       root: mount.folder.root,
     })
     const children = async (order = 'name') => {
-      const spots = (await childrenOf(mount.folder, this.#spot).catch(ignoreAbsent)) ?? []
-      return (order === 'time' ? await byTime(spots) : spots).map(
-        (spot) => new Page(spot, this.#from),
+      const locations = (await childrenOf(mount.folder, this.#location).catch(ignoreAbsent)) ?? []
+      return (order === 'time' ? await byTime(locations) : locations).map(
+        (location) => new Page(location, this.#from),
       )
     }
     return {
       gate,
       label,
       children,
-      listingNote: () => listingNoteOf(this.#spot, mount),
+      listingNote: () => listingNoteOf(this.#location, mount),
       contents,
       isDraft: draft,
       date: async () =>
         isPage(this.name) && !this.isFolder
-          ? dateOf(this.names, await contents.facts())
+          ? dateOf(this.names, await contents.metadata())
           : undefined,
     }
   }

@@ -116,15 +116,15 @@ export class Pages {
   /** The pages that have a tag that `isWanted`, newest first. */
   async tagged(isWanted: (tag: string) => boolean): Promise<Page[]> {
     const { files } = await this.#catalogue()
-    return newestFirst(files.filter(({ facts }) => facts?.tags.some(isWanted))).map((file) =>
+    return newestFirst(files.filter(({ metadata }) => metadata?.tags.some(isWanted))).map((file) =>
       this.pageOf(file),
     )
   }
 
   /** The names of the folders within this one that have a page somewhere below them. */
   async sectionsIn(folder: string[]): Promise<Set<string | undefined>> {
-    const isBelow = ({ names, facts }: Listed) =>
-      facts && !facts.isDraft && folder.every((name, at) => name === names[at])
+    const isBelow = ({ names, metadata }: Listed) =>
+      metadata && !metadata.isDraft && folder.every((name, at) => name === names[at])
     return new Set(
       (await this.#catalogue()).files
         .filter(isBelow)
@@ -133,12 +133,12 @@ export class Pages {
   }
 
   /** Every file, whatever its rules. Only to be indexed: what is shown of one must come from `pageOf`. */
-  unjudged(): Promise<Catalogue> {
+  withoutAccessCheck(): Promise<Catalogue> {
     return this.#catalogue()
   }
 
-  pageOf({ spot }: Listed): Page {
-    return new Page(spot, this.#from, true)
+  pageOf({ location }: Listed): Page {
+    return new Page(location, this.#from, true)
   }
 
   /** Where a link on the page at `from` leads, if that is within this site. */
@@ -159,9 +159,9 @@ export class Pages {
     const { entry, depth } = found
     const rest = target.names.slice(depth).map((name) => `/${name.replaceAll('/', '\0')}`)
     const pathInfo = rest.join('') + (target.endsInSlash ? '/' : '')
-    const spot = { path: entry.path, realPath: entry.realPath, isFolder: false, pathInfo }
+    const location = { path: entry.path, realPath: entry.realPath, isFolder: false, pathInfo }
     const isExecutable = !('stats' in entry) || (entry.stats.mode & 0o111) !== 0
-    return { page: new Page(spot, this.#from), depth, isExecutable }
+    return { page: new Page(location, this.#from), depth, isExecutable }
   }
 
   /** A page that has no file. Rules may name it all the same, as they do a feed or one that has gone. */

@@ -1,13 +1,13 @@
+import { frameOf, matchRoutes, type RouteMatch } from '../app/routing/match-routes.ts'
 import { isGuard, roleOf, traitsOf, unwrap } from '../app/routing/traits.ts'
-import { frameOf, type Stop, stopsOn } from '../app/routing/way.ts'
-import { type Frame, outermost } from '../app/scope.ts'
+import { type AppFrame, outermost } from '../app/scope.ts'
 import type { AnyContext, Handler } from '../app/types.ts'
 import type { Address } from './names.ts'
 import { sourceOf } from './site.ts'
 
 /** Handlers that stand on one of a page's names. */
 export interface Rule {
-  stop: Stop
+  match: RouteMatch
   handlers: Handler[]
   /** It stands on another mount than the one that the request came by. */
   isElsewhere?: boolean
@@ -15,7 +15,7 @@ export interface Rule {
 
 /** Finds the rules of an app that stand on a page's names, for one request. */
 export class AppRules {
-  readonly #app: Frame
+  readonly #app: AppFrame
   readonly #host: string
   readonly #path: string
   readonly #isUpload: boolean
@@ -28,9 +28,9 @@ export class AppRules {
     this.#host = host
     this.#path = path
     this.#isUpload = upload !== undefined
-    for (const stop of this.#stops(path, upload ? 'uploads' : 'reads')) {
-      const isLast = stop.origin === c.origin
-      this.#passed.push({ stop, handlers: middlewareAt(stop, isLast) })
+    for (const match of this.#matches(path, upload ? 'uploads' : 'reads')) {
+      const isLast = match.origin === c.origin
+      this.#passed.push({ match, handlers: middlewareAt(match, isLast) })
       if (isLast) break
     }
   }
@@ -41,15 +41,15 @@ export class AppRules {
     const moves: Rule[] = []
     for (const [path, origins] of originsByPath(addresses)) {
       const added: Rule[] = []
-      for (const { stop, isLast, isInForce } of this.#way(path, origins)) {
+      for (const { match, isLast, isInForce } of this.#way(path, origins)) {
         const isElsewhere = !origins.has(undefined)
-        const guard = { stop, isElsewhere, handlers: isInForce ? middlewareAt(stop, isLast) : [] }
+        const guard = { match, isElsewhere, handlers: isInForce ? middlewareAt(match, isLast) : [] }
         const isKnown = [...this.#passed, ...guards, ...added].some((other) =>
           isSameRule(guard, other),
         )
         if (guard.handlers.length > 0 && !isKnown) added.push(guard)
-        const handlers = movesAt(stop)
-        if (handlers.length > 0) moves.push({ stop, handlers })
+        const handlers = movesAt(match)
+        if (handlers.length > 0) moves.push({ match, handlers })
       }
       // A log or a layout from elsewhere matters only to a guard that comes with it.
       const mayRefuse = added.some(({ handlers }) =>
@@ -58,25 +58,28 @@ export class AppRules {
       if (mayRefuse) guards.push(...added)
     }
     // A redirect may carry the path over, and should keep the spelling that was asked for.
-    const differs = ({ stop }: Rule) =>
-      Number(lastSegmentOf(stop.path) !== lastSegmentOf(this.#path))
+    const differs = ({ match }: Rule) =>
+      Number(lastSegmentOf(match.path) !== lastSegmentOf(this.#path))
     return { guards, moves: moves.sort((a, b) => differs(a) - differs(b)) }
   }
 
   /** The first redirect or 52 that a reader of this path would come to. */
   moveOf(path: string): Rule | undefined {
-    const rules = [...this.#stops(path, 'reads')].map((stop) => ({ stop, handlers: movesAt(stop) }))
+    const rules = [...this.#matches(path, 'reads')].map((match) => ({
+      match,
+      handlers: movesAt(match),
+    }))
     return rules.find(({ handlers }) => handlers.length > 0)
   }
 
   /** What a request for `path` comes to, up to the first of the `origins` that serve the page there. */
   #way(path: string, origins: Set<unknown>) {
     const upToPage = (router: 'reads' | 'uploads') => {
-      const way: { stop: Stop; isLast: boolean; isInForce: boolean }[] = []
-      for (const stop of this.#stops(path, router)) {
-        const isLast = origins.has(stop.origin)
+      const way: { match: RouteMatch; isLast: boolean; isInForce: boolean }[] = []
+      for (const match of this.#matches(path, router)) {
+        const isLast = origins.has(match.origin)
         // A guard on a `get` route is for reading alone.
-        way.push({ stop, isLast, isInForce: !(this.#isUpload && stop.origin.kind === 'get') })
+        way.push({ match, isLast, isInForce: !(this.#isUpload && match.origin.kind === 'get') })
         if (isLast) break
       }
       return way
@@ -87,8 +90,8 @@ export class AppRules {
     return this.#isUpload ? [...reads, ...upToPage('uploads')] : reads
   }
 
-  #stops(path: string, router: 'reads' | 'uploads'): Generator<Stop> {
-    return stopsOn(this.#app, { host: this.#host, path, router })
+  #matches(path: string, router: 'reads' | 'uploads'): Generator<RouteMatch> {
+    return matchRoutes(this.#app, { host: this.#host, path, router })
   }
 }
 
@@ -107,8 +110,8 @@ function originsByPath(addresses: Address[]): Map<string, Set<unknown>> {
   return byPath
 }
 
-/** The handlers at a stop that are about its path, and are not what answers there. */
-function middlewareAt({ origin }: Stop, servesPage: boolean): Handler[] {
+/** The handlers at a match that are about its path, and are not what answers there. */
+function middlewareAt({ origin }: RouteMatch, servesPage: boolean): Handler[] {
   const isBuiltIn = origin.handlers.every(roleOf)
   const handlers = origin.handlers.filter(
     (handler) => roleOf(handler) !== 'moves' && !unwrap([handler]).some(sourceOf),
@@ -119,7 +122,7 @@ function middlewareAt({ origin }: Stop, servesPage: boolean): Handler[] {
   return servesPage ? handlers.filter(isGuard) : []
 }
 
-function movesAt({ origin, path, offset }: Stop): Handler[] {
+function movesAt({ origin, path, offset }: RouteMatch): Handler[] {
   return origin.handlers.filter((handler) =>
     unwrap([handler]).some((inner) => traitsOf(inner).moveOf?.(path, offset)),
   )
@@ -127,11 +130,11 @@ function movesAt({ origin, path, offset }: Stop): Handler[] {
 
 /** The same handlers with the same parameters have the same to say, wherever they stand. */
 function isSameRule(one: Rule, other: Rule): boolean {
-  const paramsOf = ({ stop }: Rule) => JSON.stringify([stop.frame.params, stop.params])
+  const paramsOf = ({ match }: Rule) => JSON.stringify([match.frame.params, match.params])
   return (
     one.handlers.length === other.handlers.length &&
     one.handlers.every((handler, at) => handler === other.handlers[at]) &&
-    one.stop.frame.state === other.stop.frame.state &&
+    one.match.frame.state === other.match.frame.state &&
     paramsOf(one) === paramsOf(other)
   )
 }

@@ -3,10 +3,10 @@ import { type Traits, withTraits } from '../app/routing/traits.ts'
 import type { Handler, Params } from '../app/types.ts'
 import { answeringDiskErrors } from './disk-errors.ts'
 import { DEFAULT_INDEX } from './extensions.ts'
-import { Folder, type Reach } from './folder.ts'
+import { Folder, type FolderOptions } from './folder.ts'
 import { locateSource } from './locate.ts'
 
-export interface SiteOptions extends Reach {
+export interface SiteOptions extends FolderOptions {
   index?: readonly string[] | undefined
   readsMetaFiles?: boolean | undefined
   /** For text that is not Unicode. */

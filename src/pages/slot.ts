@@ -5,9 +5,9 @@ import type { Exchange } from '../app/exchange.ts'
 import type { AnyContext, Result, Settled } from '../app/types.ts'
 import {
   inheritAccess,
-  removeAbandonedDrafts,
+  removeAbandonedFiles,
   syncFolder,
-  withDraft,
+  withTemporaryFile,
 } from '../disk/durable-write.ts'
 import { errorCode } from '../disk/errors.ts'
 import type { IsHeld } from '../disk/lock.ts'
@@ -20,8 +20,8 @@ import type { Folder } from './folder.ts'
 import type { Page } from './page.ts'
 
 /** Keeps what a change replaces. */
-export interface Keeper {
-  inTurn<T>(change: (isHeld: IsHeld) => Promise<T>): Promise<T>
+export interface VersionStore {
+  withLock<T>(change: (isHeld: IsHeld) => Promise<T>): Promise<T>
   /** Keeps `previous`, and then makes the `change`. If that throws, all is as it was. */
   keep(previous: Contents, names: string[], change: () => Promise<void>): Promise<void>
 }
@@ -80,27 +80,30 @@ export class OpenSlot {
    */
   async replace(
     contents: AsyncIterable<Uint8Array>,
-    keeper: Keeper,
-    vet: (draft: Contents, latest: OpenSlot) => Promise<void>,
+    versions: VersionStore,
+    vet: (temporary: Contents, latest: OpenSlot) => Promise<void>,
   ): Promise<void> {
     const { destination, needsWorldReadable } = this.#place
     const { nearestFolder, path, realPath } = destination
-    // Drafted in a folder that exists, so that a failed upload leaves no new folders either.
+    // It is written in a folder that exists, so that a failed upload leaves no new folders either.
     await withPinnedFolder(nearestFolder, async (folder) => {
-      await removeAbandonedDrafts(folder)
-      await withDraft({ folder, contents, mode: 0o644 }, (draft, file) =>
-        this.#inTurn(keeper, async (latest, isHeld) => {
+      await removeAbandonedFiles(folder)
+      await withTemporaryFile({ folder, contents, mode: 0o644 }, (temporary, file) =>
+        this.#withLock(versions, async (latest, isHeld) => {
           const place = { ...this.#place, destination: latest }
           const slot = new OpenSlot(place, this.#contents, this.#exchange)
-          await vet(new Contents({ path, realPath: join(nearestFolder, basename(draft)) }), slot)
+          await vet(
+            new Contents({ path, realPath: join(nearestFolder, basename(temporary)) }),
+            slot,
+          )
           const { existing } = latest
           if (existing) await inheritAccess(file, existing.stats, 0o666)
           else if (needsWorldReadable) await file.chmod(0o644)
           const folders = foldersDown(nearestFolder, dirname(realPath))
-          await this.#commit(keeper, latest, isHeld, async () => {
+          await this.#commit(versions, latest, isHeld, async () => {
             for (const missing of folders.slice(1)) await makeFolder(missing, needsWorldReadable)
             await withPinnedFolder(dirname(realPath), (parent) =>
-              rename(draft, join(parent, basename(realPath))),
+              rename(temporary, join(parent, basename(realPath))),
             )
           })
           for (const each of folders.reverse()) await withPinnedFolder(each, syncFolder)
@@ -109,8 +112,8 @@ export class OpenSlot {
     })
   }
 
-  remove(keeper: Keeper): Promise<void> {
-    return this.#inTurn(keeper, async (latest, isHeld) => {
+  remove(versions: VersionStore): Promise<void> {
+    return this.#withLock(versions, async (latest, isHeld) => {
       const { path } = latest
       // Of a symlink, it is the link that goes.
       const folder = this.#place.folder.inspect(dirname(path))?.realPath
@@ -118,7 +121,7 @@ export class OpenSlot {
         throw new GeminiError(50, 'Nothing can be deleted at this address')
       }
       await withPinnedFolder(folder, async (parent) => {
-        await this.#commit(keeper, latest, isHeld, () =>
+        await this.#commit(versions, latest, isHeld, () =>
           rm(join(parent, basename(path)), { force: true }),
         )
         await syncFolder(parent)
@@ -127,12 +130,12 @@ export class OpenSlot {
   }
 
   /** Looks again before the change, since a slow upload gives the folder time to change. */
-  #inTurn(
-    keeper: Keeper,
+  #withLock(
+    versions: VersionStore,
     change: (latest: Destination, isHeld: IsHeld) => Promise<void>,
   ): Promise<void> {
     const { destination, find } = this.#place
-    return keeper.inTurn(async (isHeld) => {
+    return versions.withLock(async (isHeld) => {
       const latest = await find()
       if (latest.realPath !== destination.realPath) {
         throw new GeminiError(
@@ -147,7 +150,7 @@ export class OpenSlot {
 
   /** Keeps what is there, and then changes it unless it is too late. */
   #commit(
-    keeper: Keeper,
+    versions: VersionStore,
     latest: Destination,
     isHeld: IsHeld,
     change: () => Promise<void>,
@@ -161,7 +164,7 @@ export class OpenSlot {
     }
     if (!latest.existing) return changeInTime()
     const names = this.#place.folder.namesOf(latest.realPath) ?? []
-    return keeper.keep(new Contents(latest), names, changeInTime)
+    return versions.keep(new Contents(latest), names, changeInTime)
   }
 }
 

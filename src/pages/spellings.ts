@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { LRUCache } from 'lru-cache'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { isSettled } from '../disk/version.ts'
-import { Pace } from '../protocol/timers.ts'
+import { TimeSlice } from '../protocol/timers.ts'
 
 /** In a larger folder, a name beyond these is found only if it is plain ASCII. */
 const MAX_NAMES = 200_000
@@ -63,9 +63,9 @@ async function spellingsIn(folder: string): Promise<Map<string, string> | undefi
   const names = await opendir(folder, { bufferSize: 1024 }).catch(ignoreAbsent)
   if (!names) return undefined
   const byComposed = new Map<string, string>()
-  const pace = new Pace()
+  const slice = new TimeSlice()
   for await (const { name: saved } of names) {
-    if (pace.isDue) await pace.giveWay()
+    if (slice.isDue) await slice.yield()
     if (byComposed.size >= MAX_NAMES) break
     const composed = saved.normalize()
     if (saved === composed || !byComposed.has(composed)) byComposed.set(composed, saved)

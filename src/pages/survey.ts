@@ -7,7 +7,7 @@ import { Gate } from './gate.ts'
 import { localPathOf } from './links.ts'
 import { MetaFiles, type MetaStatus, type MetaVerdict } from './meta-files.ts'
 import { HostMap, type Mount } from './mounts.ts'
-import { type Address, Names, type Spot } from './names.ts'
+import { type Address, type DiskLocation, Names } from './names.ts'
 import { AppRules, type Rule } from './rules.ts'
 
 /** As many as a client follows. */
@@ -35,24 +35,27 @@ export class Survey {
   }
 
   /** The page's gate, and the media type that a `.meta` file gives it. */
-  async judge(spot: Spot, isHidden: boolean): Promise<{ gate: Gate; label: string | undefined }> {
-    const addresses = await this.names.addressesOf(spot)
+  async decide(
+    location: DiskLocation,
+    isHidden: boolean,
+  ): Promise<{ gate: Gate; label: string | undefined }> {
+    const addresses = await this.names.addressesOf(location)
     const { guards = [], moves: named = [] } = this.#rules?.on(addresses) ?? {}
-    const leadsHere = (path: string) => this.names.leadsTo(spot, path, addresses)
+    const leadsHere = (path: string) => this.names.leadsTo(location, path, addresses)
 
     const moves: Rule[] = []
     for (const rule of named) {
-      if (await this.#takesAway(replyOf(rule), rule.stop.path, leadsHere)) moves.push(rule)
+      if (await this.#takesAway(replyOf(rule), rule.match.path, leadsHere)) moves.push(rule)
     }
-    const { status, label } = await this.#askMetaFiles(spot, addresses, leadsHere)
+    const { status, label } = await this.#askMetaFiles(location, addresses, leadsHere)
     const spellings = addresses.map((address) => address.spellings)
     return { gate: new Gate({ guards, moves, status, isHidden, addresses: spellings }), label }
   }
 
-  async #askMetaFiles(spot: Spot, addresses: Address[], leadsHere: LeadsHere) {
+  async #askMetaFiles(location: DiskLocation, addresses: Address[], leadsHere: LeadsHere) {
     const verdicts: MetaVerdict[] = []
     for (const address of addresses) {
-      verdicts.push(await this.#metaFiles.about(address, spot.isFolder))
+      verdicts.push(await this.#metaFiles.about(address, location.isFolder))
     }
     const { label, slip } = verdicts[0] ?? {}
     if (slip) this.#c?.exchange.log(slip)
@@ -61,7 +64,8 @@ export class Survey {
     for (const { status: said } of verdicts) {
       if (!said || status) continue
       // A script has no other spelling that a redirect could lead to.
-      const isAsked = spot.pathInfo !== undefined || said.path === this.#c?.exchange.request.path
+      const isAsked =
+        location.pathInfo !== undefined || said.path === this.#c?.exchange.request.path
       if (said.fault || isAsked || (await this.#takesAway(said.reply, said.path, leadsHere)))
         status = said
     }
@@ -90,7 +94,7 @@ export class Survey {
 
 type LeadsHere = (path: string) => Promise<boolean>
 
-function replyOf({ stop: { path, offset }, handlers }: Rule): Reply | undefined {
+function replyOf({ match: { path, offset }, handlers }: Rule): Reply | undefined {
   return unwrap(handlers)
     .map((handler) => traitsOf(handler).moveOf?.(path, offset))
     .find(Boolean)

@@ -6,7 +6,7 @@ import { LRUCache } from 'lru-cache'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { isWithin } from '../disk/paths.ts'
 import { isSettled, versionOf } from '../disk/version.ts'
-import { Pace } from '../protocol/timers.ts'
+import { TimeSlice } from '../protocol/timers.ts'
 import { type Folder, isServableName } from './folder.ts'
 
 export const SEARCH_LIMITS = { folders: 20_000, entries: 1_000_000, symlinks: 10_000 }
@@ -78,7 +78,7 @@ class Search {
   }
 
   async #run(): Promise<void> {
-    const pace = new Pace()
+    const slice = new TimeSlice()
     const listings = new Map<string, Listing>()
     const byTarget = new Map<string, string[]>()
     const left = { ...SEARCH_LIMITS }
@@ -86,7 +86,7 @@ class Search {
 
     const queue = new Set([this.#folder.root])
     for (const path of queue) {
-      const listing = await this.#list(path, left.entries, pace).catch(ignoreAbsent)
+      const listing = await this.#list(path, left.entries, slice).catch(ignoreAbsent)
       if (!listing) continue
       listings.set(path, listing)
       left.folders--
@@ -94,7 +94,7 @@ class Search {
       for (const inner of listing.folders) if (this.#folder.allows(inner)) queue.add(inner)
       for (const symlink of listing.symlinks) {
         if (--left.symlinks < 0) break
-        if (pace.isDue) await pace.giveWay()
+        if (slice.isDue) await slice.yield()
         const entry = this.#folder.inspect(symlink)
         // One that leads back up would put the whole capsule under any rule that covers it.
         if (!entry || isWithin(symlink, entry.realPath)) continue
@@ -102,18 +102,18 @@ class Search {
         if (entry.stats.isDirectory()) queue.add(entry.realPath)
       }
       if (isOver()) break
-      if (pace.isDue) await pace.giveWay()
+      if (slice.isDue) await slice.yield()
     }
 
     this.#listings = listings
     this.#found = { byTarget, extent: isOver() ? 'cut' : 'whole' }
-    this.#staleAt = performance.now() + Math.min(pace.busyMs * REST.times, REST.maxMs)
+    this.#staleAt = performance.now() + Math.min(slice.busyMs * REST.times, REST.maxMs)
     // Set anew, so that its size is counted anew.
     searches.delete(this.#folder.key)
     searches.set(this.#folder.key, this)
   }
 
-  async #list(path: string, maxEntries: number, pace: Pace): Promise<Listing> {
+  async #list(path: string, maxEntries: number, slice: TimeSlice): Promise<Listing> {
     const stats = statSync(path)
     const version = versionOf(path, stats)
     const known = this.#listings.get(path)
@@ -131,7 +131,7 @@ class Search {
         : await opendir(path, { bufferSize: 1024 })
     for await (const entry of entries) {
       if (++listing.entries > maxEntries) break
-      if (pace.isDue) await pace.giveWay()
+      if (slice.isDue) await slice.yield()
       if (entry.isFile() || !isServableName(entry.name)) continue
       if (entry.isDirectory()) listing.folders.push(join(path, entry.name))
       else if (entry.isSymbolicLink()) listing.symlinks.push(join(path, entry.name))

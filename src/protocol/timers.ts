@@ -19,7 +19,7 @@ export function within<T>(milliseconds: number, work: Promise<T>): Promise<T | u
 }
 
 /** Lets long work give other requests their turn. */
-export class Pace {
+export class TimeSlice {
   #sliceStart = performance.now()
   #earlierMs = 0
 
@@ -32,7 +32,7 @@ export class Pace {
     return this.#earlierMs + performance.now() - this.#sliceStart
   }
 
-  async giveWay(): Promise<void> {
+  async yield(): Promise<void> {
     this.#earlierMs = this.busyMs
     await nextTurn()
     this.#sliceStart = performance.now()

@@ -7,7 +7,7 @@ import { type LoadedPair, loadPair, type Source } from '../certificates/load.ts'
 import { keepKeyPrivate, keepPrivate, keepUnwritable } from '../disk/private-files.ts'
 import { hostPattern } from '../protocol/host.ts'
 import { messageOf } from '../protocol/printable.ts'
-import { Pace } from '../protocol/timers.ts'
+import { TimeSlice } from '../protocol/timers.ts'
 import { orAsRoot } from '../runtime/privileges.ts'
 import { sparePairs } from './spare-pairs.ts'
 import { secureContextOf } from './transports/node-transport.ts'
@@ -53,9 +53,9 @@ export async function resolveCertificates(
   const named = groups.flatMap(({ hostname = [] }) => [hostname].flat().map(hostPattern))
   const appHosts = surroundings.appHosts.filter((host) => !named.includes(host))
   const certificates: HostCertificate[] = []
-  const pace = new Pace()
+  const slice = new TimeSlice()
   for (const [index, group] of groups.entries()) {
-    if (pace.isDue) await pace.giveWay()
+    if (slice.isDue) await slice.yield()
     const resolved = await resolveGroup(group, {
       ...surroundings,
       appHosts: index === 0 ? appHosts : [],

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { type Body, isStream, piecesOf, readStream } from '../app/replies/body.ts'
 import { type Reply, wireFormOf } from '../app/replies/reply.ts'
 import { FileBody } from '../disk/file-body.ts'
-import { bulkTurn } from '../runtime/bulk-work.ts'
+import { sharedSlice } from '../runtime/shared-slice.ts'
 import type { Wire } from './transports/transport.ts'
 
 /** Up to this size a reply is one write. */
@@ -80,7 +80,7 @@ export class ReplySender {
       this.#wake?.()
     }
     // A crowd may all leave at once, and each source takes a while to unwind.
-    const turn = largeReplies.has(this) && largeReplies.size > CROWD.size && bulkTurn()
+    const turn = largeReplies.has(this) && largeReplies.size > CROWD.size && sharedSlice()
     if (turn) turn.then(letGo)
     else letGo()
   }
@@ -96,7 +96,7 @@ export class ReplySender {
           at += piece.length
           this.bytes += piece.length
           if (this.bytes % CROWD.stepBytes < piece.length) await this.#keepInStep(signal)
-          await bulkTurn(this.bytes)
+          await sharedSlice(this.bytes)
         }
         signal.throwIfAborted()
       }

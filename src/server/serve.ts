@@ -3,8 +3,8 @@ import { Life } from '../app/life/life.ts'
 import { Messages } from '../app/life/messages.ts'
 import type { AnyApp } from '../app/routing/group.ts'
 import { dataDirectory } from '../disk/data-dir.ts'
+import { KeyedMutex } from '../disk/mutex.ts'
 import { keepPrivate } from '../disk/private-files.ts'
-import { Turns } from '../disk/turns.ts'
 import { authority } from '../protocol/host.ts'
 import { within } from '../protocol/timers.ts'
 import { bun } from '../runtime/bun.ts'
@@ -113,7 +113,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
     if (closed) return life.stop()
     life.serve(nextApp)
   }
-  const reloads = new Turns()
+  const reloads = new KeyedMutex()
   let closed: Promise<void> | undefined
   const close = () => {
     closed ??= shutDown()
@@ -141,7 +141,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
       return acceptor.handshakeFailures
     },
     reload: (nextApp, nextOptions) =>
-      reloads.take('', () =>
+      reloads.withLock('', () =>
         reload(nextApp ?? (setup.app as AnyApp), nextOptions ?? setup.options),
       ),
     close,

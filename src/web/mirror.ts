@@ -1,5 +1,5 @@
 import { environmentOf } from '../app/environment.ts'
-import type { Screen } from '../app/exchange.ts'
+import type { PageFilter } from '../app/exchange.ts'
 import { startUnserved } from '../app/life/unserved.ts'
 import { Reply } from '../app/replies/reply.ts'
 import type { AnyApp } from '../app/routing/group.ts'
@@ -10,9 +10,9 @@ import { MAX_URL_BYTES, parseRequest, requestUrl } from '../protocol/request.ts'
 import { timerDelay } from '../protocol/timers.ts'
 import { encodeComponent, encodeUrl } from '../protocol/url-encoding.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
-import { Frame, type OwnPage } from './frame.ts'
 import { Links } from './links.ts'
 import { offersOf } from './offers.ts'
+import { type OwnPage, PageShell } from './page-shell.ts'
 import { RobotsRules } from './robots-rules.ts'
 import type { RobotsTxt } from './robots-txt.ts'
 import { notice, onlyInGemini, prompt, statusPage } from './status-pages.ts'
@@ -64,7 +64,7 @@ export function mirror(app: AnyApp, options: MirrorOptions = {}) {
   } = options
   const basePath = options.basePath?.replace(/\/$/, '') ?? ''
   const hostFor = hostChooser([options.hostname ?? '*'].flat().map(hostPattern))
-  const frame = new Frame(stylesheet, devScript)
+  const shell = new PageShell(stylesheet, devScript)
   const robots = new RobotsRules(app)
   const offersAt = offersOf(app.table)
 
@@ -72,7 +72,7 @@ export function mirror(app: AnyApp, options: MirrorOptions = {}) {
     const url = new URL(request.url)
     const root = new URL(`gemini://${authority(hostFor(url.hostname), port)}/`)
     let links = new Links(root, basePath)
-    const respond = (page: OwnPage) => frame.respond(links, page)
+    const respond = (page: OwnPage) => shell.respond(links, page)
 
     if (!['GET', 'HEAD', 'POST'].includes(request.method)) {
       return respond({
@@ -116,7 +116,7 @@ export function mirror(app: AnyApp, options: MirrorOptions = {}) {
         input: tooLong ? undefined : input,
         remoteAddress,
         signal,
-        screen: screenOf(rules),
+        pageFilter: pageFilterOf(rules),
       })
       .catch(() => undefined)
     clearTimeout(timer)
@@ -139,7 +139,7 @@ export function mirror(app: AnyApp, options: MirrorOptions = {}) {
     return successOf(
       response,
       request,
-      { links, frame, offers: offersAt(links.page), origin: url.origin },
+      { links, shell, offers: offersAt(links.page), origin: url.origin },
       isDevError ? 500 : 200,
     )
   }
@@ -153,7 +153,7 @@ export function mirror(app: AnyApp, options: MirrorOptions = {}) {
 }
 
 /** Holds a page that is read from the disk to the rules under all its names. */
-function screenOf(rules: RobotsTxt): Screen {
+function pageFilterOf(rules: RobotsTxt): PageFilter {
   return {
     refusalOf: (addresses) =>
       addresses.some((spellings) => rules.forbidsAddress(spellings)) ? KEPT_OFF : undefined,

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { GemtextToHtml } from '../gemtext/html.ts'
-import { bulkTurn } from '../runtime/bulk-work.ts'
-import type { Frame } from './frame.ts'
+import { sharedSlice } from '../runtime/shared-slice.ts'
 import type { Links } from './links.ts'
 import type { Offers } from './offers.ts'
+import type { PageShell } from './page-shell.ts'
 
 /** The document's head waits this long, or for this much of the page, to learn its title and its feed. */
 const HEAD_WAIT = { ms: 100, characters: 32 * 1024 }
@@ -12,7 +12,7 @@ const FEED_LINK = /(^|\/)(atom|feed)(\.xml)?$|\.atom$/
 /** What the mirror knows of the page that it is showing. */
 export interface Setting {
   links: Links
-  frame: Frame
+  shell: PageShell
   offers: Offers
   /** The scheme and host by which the reader came. */
   origin: string
@@ -20,7 +20,7 @@ export interface Setting {
 
 export async function* pageHtml(
   text: AsyncIterable<string>,
-  { links, frame, offers }: Setting,
+  { links, shell, offers }: Setting,
   lang: string | undefined,
 ): AsyncGenerator<string, void, void> {
   const feed: { linked?: string; made?: string } = {}
@@ -45,7 +45,7 @@ export async function* pageHtml(
     pending.catch(() => {})
   }
   const search = offers.search && links.resolve(offers.search)?.href
-  yield frame.start(converter.title ?? links.page.hostname, {
+  yield shell.start(converter.title ?? links.page.hostname, {
     lang: lang?.split(',')[0],
     feed: feed.linked ?? feed.made,
     search,
@@ -53,7 +53,7 @@ export async function* pageHtml(
   head = ''
   yield (await pending).value ?? ''
   yield* pieces
-  yield frame.end(links)
+  yield shell.end(links)
 }
 
 async function* convert(
@@ -63,11 +63,11 @@ async function* convert(
   let size = 0
   for await (const piece of text) {
     size += piece.length
-    await bulkTurn(size)
+    await sharedSlice(size)
     for (const html of converter.write(piece)) {
       yield html
       size += html.length
-      await bulkTurn(size)
+      await sharedSlice(size)
     }
   }
   yield converter.end()

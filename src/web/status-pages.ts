@@ -1,8 +1,8 @@
 import { escapeMarkup } from '../protocol/markup.ts'
 import { MAX_URL_BYTES } from '../protocol/request.ts'
 import { STATUS_NAMES, type Status } from '../protocol/status.ts'
-import { anchor, type OwnPage } from './frame.ts'
 import type { Links } from './links.ts'
+import { anchor, type OwnPage } from './page-shell.ts'
 
 const HTTP_KIN: Record<number, number> = {
   40: 503,

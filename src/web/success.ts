@@ -3,8 +3,8 @@ import { decodeStream } from '../disk/text-encoding.ts'
 import { GEMTEXT } from '../protocol/header.ts'
 import { escapeMarkup } from '../protocol/markup.ts'
 import { formatMediaType, parseMediaType } from '../protocol/media-type.ts'
-import { COMMON_HEADERS } from './frame.ts'
 import { pageHtml, type Setting } from './page-html.ts'
+import { COMMON_HEADERS } from './page-shell.ts'
 import { partOf } from './ranges.ts'
 
 const ACTIVE_TYPES = /^(text\/html|application\/xhtml\+xml|.*(java|ecma)script|text\/markdown)$/
@@ -20,7 +20,7 @@ export async function successOf(
   const { type, parameters } = parseMediaType(response.meta)
   if (type === GEMTEXT) {
     const html = pageHtml(decodeStream(response.body, parameters.charset), setting, parameters.lang)
-    return new Response(streamOf(html, response), { status, headers: setting.frame.headers })
+    return new Response(streamOf(html, response), { status, headers: setting.shell.headers })
   }
 
   // A capsule's files may be anyone's uploads: HTML shows as its source, and nothing can run script.

@@ -210,9 +210,9 @@ export const TARGETS = {
       '++\ntitle = "a"\ndate = 2026-01-02\n[b]\nc = [1]\n+++\n',
     ],
     async load() {
-      const { splitFrontMatter, parseFrontMatter, factsFrom } = await modules(
+      const { splitFrontMatter, parseFrontMatter, metadataFrom } = await modules(
         'pages/front-matter',
-        'pages/facts',
+        'pages/metadata',
       )
       return async (bytes) => {
         const text = stretched(bytes, 16_000)
@@ -220,7 +220,7 @@ export const TARGETS = {
         const { matter, body } = splitFrontMatter(source)
         const countLines = (page) => page.split(/\r\n?|\n/).length
         assert.ok(countLines(body) >= countLines(source))
-        const { title = '', date } = factsFrom(await parseFrontMatter(matter), true)
+        const { title = '', date } = metadataFrom(await parseFrontMatter(matter), true)
         assert.ok(!title.includes('\n') && (!date || Date.parse(date.time ?? date.day) > -Infinity))
       }
     },

@@ -1,12 +1,12 @@
 import type { Segment } from '../../protocol/pattern.ts'
 import { fillSegments, literalHead, matchSegments, mayOverlap } from '../../protocol/segments.ts'
-import { Pace } from '../../protocol/timers.ts'
+import { TimeSlice } from '../../protocol/timers.ts'
 import { isServed } from '../environment.ts'
 import type { Handler } from '../types.ts'
 import { appsWithin, type Declaration, declarationsOf } from './declarations.ts'
+import { frameOf, matchRoutes } from './match-routes.ts'
 import type { Layer, Mounted, Route } from './route-table.ts'
 import { isGuard, nameOf, roleOf, traitsOf, unwrap } from './traits.ts'
-import { frameOf, stopsOn } from './way.ts'
 
 /** Names each guard that can never run, each zone that covers nothing, and each write that came too early. */
 export async function audit(app: Mounted): Promise<string[]> {
@@ -18,9 +18,9 @@ export async function audit(app: Mounted): Promise<string[]> {
     ({ origin }) =>
       origin.kind !== 'get' && origin.kind !== 'titan' && origin.handlers.some(stopsReaders),
   )
-  const pace = new Pace()
+  const slice = new TimeSlice()
   for (const declaration of all) {
-    if (pace.isDue) await pace.giveWay()
+    if (slice.isDue) await slice.yield()
     const { origin, host = '', pattern } = declaration
     const fault =
       (hasFallback(declaration, answering) ? undefined : idleGuard(origin)) ??
@@ -157,7 +157,7 @@ function answeredFirst(zone: Declaration, near: Declaration[], app: Mounted) {
     const path =
       fillSegments(segments.length > zone.segments.length ? segments : zone.segments) || '/'
     const request = { host: host?.replace('*', 'any') ?? '', path, router } as const
-    const order = [...stopsOn(frameOf(app), request)].map((stop) => stop.origin)
+    const order = [...matchRoutes(frameOf(app), request)].map((match) => match.origin)
     return order.includes(origin) && order.indexOf(origin) < order.indexOf(zone.origin)
   })
 }

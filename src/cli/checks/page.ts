@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer'
 import { decodeText, detectEncoding } from '../../disk/text-encoding.ts'
 import type { FileOptions } from '../../files/index.ts'
-import { NEIGHBOUR } from '../../files/shown/frame.ts'
 import { resolveLinks } from '../../files/shown/links.ts'
+import { NEIGHBOUR } from '../../files/shown/page-parts.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import type { NumberedLine } from '../../gemtext/index.ts'
 import { isMarkdown, isPage, stemOf } from '../../pages/extensions.ts'
@@ -51,7 +51,7 @@ export class PageChecker {
     const problems = this.#checkEncoding(bytes)
     if (path === '/robots.txt') problems.push(...robotsProblems(bytes))
     if (!isPage(path)) return problems
-    const { faults, isDraft } = await contents.facts()
+    const { faults, isDraft } = await contents.metadata()
     if ((isDraft || path.includes('/_drafts/')) && !this.#checksDrafts) return []
     for (const message of faults) problems.push({ line: 1, message })
     for (const line of await this.#linesOf(item, bytes, problems)) {

@@ -13,7 +13,7 @@ import { GeminiError } from '../../protocol/gemini-error.ts'
 import { escapeMarkup } from '../../protocol/markup.ts'
 import { requestUrl } from '../../protocol/request.ts'
 import { hasSafeScheme } from '../../protocol/safe-schemes.ts'
-import { Pace } from '../../protocol/timers.ts'
+import { TimeSlice } from '../../protocol/timers.ts'
 import { wordsOfFolder } from '../folder-page.ts'
 import type { FileOptions } from '../options.ts'
 import { bodyOf } from '../shown/body.ts'
@@ -56,12 +56,12 @@ export async function madeFeed(
 /** The title and the newest dated links of an index, which may be far too long to hold as lines. */
 async function newestLinksOf(index: Gemtext): Promise<Gemtext> {
   const kept = new Gemtext()
-  const pace = new Pace()
+  const slice = new TimeSlice()
   let links: { type: 'link'; url: string; label: string; day: string }[] = []
   // Twice as many, since some may prove to have gone.
   const newest = () => links.sort((a, b) => b.day.localeCompare(a.day)).slice(0, 2 * MAX.entries)
   for (const line of linesOutsideBlocks(`${index}`)) {
-    if (pace.isDue) await pace.giveWay()
+    if (slice.isDue) await slice.yield()
     if (line.type === 'heading' && line.level === 1 && `${kept}` === '')
       kept.heading(line.text.slice(0, MAX.titleCharacters))
     const label = line.type === 'link' ? (line.label ?? '').slice(0, MAX.titleCharacters) : ''
@@ -75,10 +75,10 @@ async function newestLinksOf(index: Gemtext): Promise<Gemtext> {
 async function feedOf(index: Gemtext, pages: Pages, c: AnyContext): Promise<Reply | undefined> {
   const base = new URL('./', requestUrl(c.exchange.request, 'gemini'))
   const entries: FeedEntry[] = []
-  const pace = new Pace()
+  const slice = new TimeSlice()
   for (const { day, ...link } of entriesOf(index, base.href)) {
     if (entries.length >= MAX.entries) break
-    if (pace.isDue) await pace.giveWay()
+    if (slice.isDue) await slice.yield()
     const target = pages.targetOfLink(link.href, c.place)
     const page = target && ((await pages.findSource(target))?.page ?? pages.absent(target))
     // A written index may still link to a post that has since gone.
@@ -99,7 +99,7 @@ async function withContent(
   pages: Pages,
 ): Promise<FeedEntry> {
   if (page.isFolder || !isPage(page.name) || open.contents.version() === undefined) return entry
-  const { date, updated, author, tags } = await open.contents.facts()
+  const { date, updated, author, tags } = await open.contents.metadata()
   const published = date && entry.updated.startsWith(date.day) ? instantOf(date) : entry.updated
   const changed =
     updated && instantOf(updated) > published && !isInFuture(updated)
@@ -125,10 +125,10 @@ async function htmlOf(document: Gemtext, url: string): Promise<string> {
   })
   // The reader shows the title itself.
   const text = `${document}`.replace(/^# .*\n+/, '')
-  const pace = new Pace()
+  const slice = new TimeSlice()
   let html = ''
   for (const piece of converter.write(text)) {
-    if (pace.isDue) await pace.giveWay()
+    if (slice.isDue) await slice.yield()
     html += escapeMarkup(piece)
     if (html.length <= MAX.contentCharacters) continue
     return (

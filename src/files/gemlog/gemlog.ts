@@ -1,11 +1,11 @@
 import type { Gemtext } from '../../gemtext/document.ts'
 import type { Line } from '../../gemtext/line.ts'
-import { printInTurns } from '../../gemtext/print-in-turns.ts'
+import { printInSlices } from '../../gemtext/print-in-slices.ts'
 import { dateInPath, splitDate, type When } from '../../pages/dates.ts'
 import { roleOfName } from '../../pages/extensions.ts'
 import type { OpenPage, Page } from '../../pages/page.ts'
 import { wordsOfName } from '../../pages/titles.ts'
-import { Pace } from '../../protocol/timers.ts'
+import { TimeSlice } from '../../protocol/timers.ts'
 
 /** A page as a list may show it to this visitor. */
 export interface Entry {
@@ -37,10 +37,10 @@ export async function entryOf(page: Page): Promise<Entry | undefined> {
 /** The entries of those that this visitor may know to be posts, up to `max`. */
 export async function postsAmong(pages: Page[], max = Number.POSITIVE_INFINITY): Promise<Entry[]> {
   const posts: Entry[] = []
-  const pace = new Pace()
+  const slice = new TimeSlice()
   for (const page of pages) {
     if (posts.length >= max) break
-    if (pace.isDue) await pace.giveWay()
+    if (slice.isDue) await slice.yield()
     const entry = await entryOf(page)
     if (entry?.date) posts.push(entry)
   }
@@ -58,5 +58,5 @@ export function linksTo(entries: Entry[], from?: string[]): Promise<Gemtext> {
     for (const entry of entries)
       yield { type: 'link', url: entry.page.url(from), label: labelOf(entry) }
   }
-  return printInTurns(lines())
+  return printInSlices(lines())
 }

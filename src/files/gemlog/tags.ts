@@ -1,7 +1,7 @@
 import { Gemtext } from '../../gemtext/document.ts'
 import type { Pages } from '../../pages/pages.ts'
 import { pathToUrl } from '../../protocol/path.ts'
-import { Pace } from '../../protocol/timers.ts'
+import { TimeSlice } from '../../protocol/timers.ts'
 import { encodeComponent } from '../../protocol/url-encoding.ts'
 import { TAGS } from '../made-names.ts'
 import { type Entry, entryOf, linksTo } from './gemlog.ts'
@@ -25,12 +25,12 @@ async function* openAmong(
   pages: Pages,
   isWanted: (tag: string) => boolean,
 ): AsyncGenerator<Entry & { tags: string[] }> {
-  const pace = new Pace()
+  const slice = new TimeSlice()
   for (const page of await pages.tagged(isWanted)) {
-    if (pace.isDue) await pace.giveWay()
+    if (slice.isDue) await slice.yield()
     const entry = await entryOf(page)
     if (entry?.open)
-      yield { ...entry, tags: (await entry.open.contents.facts()).tags.filter(isWanted) }
+      yield { ...entry, tags: (await entry.open.contents.metadata()).tags.filter(isWanted) }
   }
 }
 

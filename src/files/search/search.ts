@@ -4,7 +4,7 @@ import { Gemtext } from '../../gemtext/document.ts'
 import type { Contents } from '../../pages/contents.ts'
 import type { Pages } from '../../pages/pages.ts'
 import { pathToUrl } from '../../protocol/path.ts'
-import { Pace, within } from '../../protocol/timers.ts'
+import { TimeSlice, within } from '../../protocol/timers.ts'
 import { type Entry, entryOf } from '../gemlog/gemlog.ts'
 import { SEARCH } from '../made-names.ts'
 import { SiteIndex } from './site-index.ts'
@@ -20,7 +20,7 @@ export class Search {
   readonly #index = new SiteIndex()
 
   async answer(input: string | undefined, pages: Pages): Promise<Gemtext | Reply> {
-    const caughtUp = pages.unjudged().then((catalogue) => this.#index.catchUp(catalogue))
+    const caughtUp = pages.withoutAccessCheck().then((catalogue) => this.#index.catchUp(catalogue))
     // It is begun with the prompt, so that it is mostly done when the words have been typed.
     caughtUp.catch(() => {})
     const query = input?.trim()
@@ -58,14 +58,14 @@ export class Search {
   async #openPagesWith(terms: string[], pages: Pages): Promise<Entry[]> {
     const found: Entry[] = []
     const seen = new Set<string>()
-    const pace = new Pace()
+    const slice = new TimeSlice()
     for (const file of this.#index.find(terms)) {
       if (found.length === MAX.results) break
-      if (pace.isDue) await pace.giveWay()
-      const entry = seen.has(file.spot.realPath) ? undefined : await entryOf(pages.pageOf(file))
+      if (slice.isDue) await slice.yield()
+      const entry = seen.has(file.location.realPath) ? undefined : await entryOf(pages.pageOf(file))
       if (!entry?.open) continue
       found.push(entry)
-      seen.add(file.spot.realPath)
+      seen.add(file.location.realPath)
     }
     return found
   }

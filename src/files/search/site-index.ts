@@ -3,7 +3,7 @@ import { ignoreAbsent } from '../../disk/errors.ts'
 import { type Catalogue, type Listed, MAX_FILES } from '../../pages/catalogue.ts'
 import type { Contents } from '../../pages/contents.ts'
 import { wordsOfName } from '../../pages/titles.ts'
-import { Pace } from '../../protocol/timers.ts'
+import { TimeSlice } from '../../protocol/timers.ts'
 import { collectIfDue } from '../../runtime/garbage.ts'
 import { warn } from '../../warnings/warnings.ts'
 import { wordsOf } from './text.ts'
@@ -54,20 +54,20 @@ export class SiteIndex {
     if (this.#words.isWorn)
       [this.#words, this.#indexed, this.#packedSize] = [new WordIndex(), new Map(), 0]
     const pages = catalogue.files.filter(
-      ({ facts, names }) => facts && !/^_(header|footer)\./.test(names.at(-1) ?? ''),
+      ({ metadata, names }) => metadata && !/^_(header|footer)\./.test(names.at(-1) ?? ''),
     )
-    const present = new Set(pages.map(({ spot }) => spot.path))
+    const present = new Set(pages.map(({ location }) => location.path))
     for (const path of this.#indexed.keys()) if (!present.has(path)) this.#remove(path)
 
     const changed = pages.filter(
-      ({ spot, version }) => this.#indexed.get(spot.path)?.file.version !== version,
+      ({ location, version }) => this.#indexed.get(location.path)?.file.version !== version,
     )
-    const pace = new Pace()
+    const slice = new TimeSlice()
     for (let at = 0; at < changed.length && !this.#words.isFull; at += READ_AT_ONCE) {
       for (const { file, title, words } of await Promise.all(
         changed.slice(at, at + READ_AT_ONCE).map(read),
       )) {
-        if (pace.isDue) await pace.giveWay()
+        if (slice.isDue) await slice.yield()
         this.#add(file, title, words)
       }
       collectIfDue()
@@ -83,14 +83,14 @@ export class SiteIndex {
   }
 
   #add(file: Listed, title: string, words: string): void {
-    this.#remove(file.spot.path)
-    this.#words.add(file.spot.path, title, words)
+    this.#remove(file.location.path)
+    this.#words.add(file.location.path, title, words)
     const packed =
       this.#packedSize < MAX_PACKED_BYTES
         ? deflateRawSync(words, { level: 1 }).toString('latin1')
         : undefined
     this.#packedSize += packed?.length ?? 0
-    this.#indexed.set(file.spot.path, { file, packed })
+    this.#indexed.set(file.location.path, { file, packed })
   }
 
   #remove(path: string): void {
@@ -101,8 +101,8 @@ export class SiteIndex {
 }
 
 async function read(file: Listed) {
-  const { contents, names, facts } = file
+  const { contents, names, metadata } = file
   const words = (await wordsOf(contents).catch(ignoreAbsent)) ?? ''
   const title = (await contents.title()) ?? wordsOfName(names.at(-1) ?? '')
-  return { file, words, title: [title, ...(facts?.tags ?? [])].join(' ') }
+  return { file, words, title: [title, ...(metadata?.tags ?? [])].join(' ') }
 }

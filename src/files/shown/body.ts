@@ -1,5 +1,5 @@
 import type { Gemtext } from '../../gemtext/document.ts'
-import { printInTurns } from '../../gemtext/print-in-turns.ts'
+import { printInSlices } from '../../gemtext/print-in-slices.ts'
 import type { OpenPage, Page } from '../../pages/page.ts'
 import type { Pages } from '../../pages/pages.ts'
 import { resolveLinks } from './links.ts'
@@ -14,5 +14,5 @@ export interface Shown {
 export async function bodyOf(page: Page, { contents }: OpenPage, pages: Pages): Promise<Shown> {
   if (!contents.isMarkdown) return { document: await contents.gemtext(), isPersonal: false }
   const { lines, isPersonal } = await resolveLinks((await contents.converted()).lines, page, pages)
-  return { document: await printInTurns(lines), isPersonal }
+  return { document: await printInSlices(lines), isPersonal }
 }

@@ -5,7 +5,7 @@ import { isMarkdown, isPage, roleOfName, stemOf } from '../../pages/extensions.t
 import type { Page } from '../../pages/page.ts'
 import type { Pages } from '../../pages/pages.ts'
 import { pathToUrl } from '../../protocol/path.ts'
-import { Pace } from '../../protocol/timers.ts'
+import { TimeSlice } from '../../protocol/timers.ts'
 import { decodeComponent, encodePath } from '../../protocol/url-encoding.ts'
 import { FEED } from '../gemlog/atom-feed.ts'
 import { SEARCH, TAGS } from '../made-names.ts'
@@ -26,10 +26,10 @@ export async function resolveLinks(
   pages: Pages,
 ): Promise<Resolved> {
   const resolver = new Resolver(page, pages)
-  const pace = new Pace()
+  const slice = new TimeSlice()
   const lines: NumberedLine[] = []
   for (const line of typed) {
-    if (pace.isDue) await pace.giveWay()
+    if (slice.isDue) await slice.yield()
     lines.push(line.type === 'link' ? { ...line, url: await resolver.resolve(line.url) } : line)
   }
   return { lines, isPersonal: resolver.hasSearched }

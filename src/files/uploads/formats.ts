@@ -53,16 +53,16 @@ async function mayBeOfType(name: string, mime: string): Promise<boolean> {
 export interface Edit {
   upload: Upload
   slot: OpenSlot
-  draft: Contents
+  received: Contents
   /** The URL at which the page's source is edited, unless that is the one that was used. */
   sourceUrl: string | undefined
 }
 
 /** Throws a 50 if what has come under a vague type is not of the file's format. */
 export async function checkContents(edit: Edit): Promise<void> {
-  const { upload, slot, draft } = edit
+  const { upload, slot, received } = edit
   const { name, existing } = slot
-  const isText = await draft.isText()
+  const isText = await received.isText()
   if (isPage(name) && !isText)
     throw new GeminiError(50, 'This address is a page, and the upload is not text')
   if (isMarkdown(name)) return checkMarkdown(edit)
@@ -83,11 +83,11 @@ export async function checkContents(edit: Edit): Promise<void> {
 async function checkMarkdown({
   upload: { mime },
   slot: { existing },
-  draft,
+  received,
   sourceUrl,
 }: Edit): Promise<void> {
   const mayBeShownPage = mime === GEMTEXT || (mime === 'text/plain' && sourceUrl !== undefined)
-  if (!existing || !mayBeShownPage || (await looksLikeSource(draft, existing))) return
+  if (!existing || !mayBeShownPage || (await looksLikeSource(received, existing))) return
   const advice = sourceUrl ? `Edit its source at ${sourceUrl}` : 'Send it as text/markdown'
   throw new GeminiError(50, `This page is written in Markdown, and the upload is not. ${advice}`)
 }

@@ -2,12 +2,12 @@ import { isMarkdown, isPage } from '../../pages/extensions.ts'
 import type { Target } from '../../pages/locate.ts'
 import type { Pages } from '../../pages/pages.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
-import { frameOf, partOn } from '../shown/frame.ts'
+import { partOn, partsOf } from '../shown/page-parts.ts'
 import type { Edit } from './formats.ts'
 
-/** Lagrange's "Edit Page with Titan" uploads a page as it is shown: without its front matter, and with its frame. */
+/** Lagrange's "Edit Page with Titan" uploads a page as it is shown: without its front matter, and with its parts. */
 export async function refuseShownGemtext(
-  { upload, slot, draft }: Edit,
+  { upload, slot, received }: Edit,
   pages: Pages,
   target: Target,
   sourceUrl: string,
@@ -16,16 +16,16 @@ export async function refuseShownGemtext(
   if (upload.mime !== 'text/plain' || !existing || !isPage(name) || isMarkdown(name)) return
   const refusal = (why: string) =>
     new GeminiError(50, `The upload ${why}. Edit the page's source at ${sourceUrl}`)
-  if ((await existing.facts()).hasFrontMatter && !(await draft.facts()).hasFrontMatter) {
+  if ((await existing.metadata()).hasFrontMatter && !(await received.metadata()).hasFrontMatter) {
     throw refusal('lacks the front matter that the page has')
   }
   const page = (await pages.findSource(target))?.page
-  const frame = page && (await frameOf(page, pages))
-  for (const [role, part] of Object.entries(frame ?? {})) {
+  const parts = page && (await partsOf(page, pages))
+  for (const [role, part] of Object.entries(parts ?? {})) {
     const text = page && `${await partOn(page, part, pages)}`.trim()
     if (
       text &&
-      (await draft.source()).includes(text) &&
+      (await received.source()).includes(text) &&
       !(await existing.source()).includes(text)
     ) {
       throw refusal(`holds the folder's ${role}, which would then show twice`)

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto'
 import { mkdir, readdir, rm } from 'node:fs/promises'
 import { basename, extname, join } from 'node:path'
-import { createFile, removeAbandonedDrafts } from '../../disk/durable-write.ts'
+import { createFile, removeAbandonedFiles } from '../../disk/durable-write.ts'
 import { type IsHeld, withLock } from '../../disk/lock.ts'
 import type { Contents } from '../../pages/contents.ts'
-import type { Keeper } from '../../pages/slot.ts'
+import type { VersionStore } from '../../pages/slot.ts'
 
 const VERSION_NAME = /^(\d{4}-\d\d-\d\dT)(\d\d)(\d\d)(\d\d\.\d{3}Z)/
 
@@ -15,7 +15,7 @@ export function historyFolder(dataDir: string, root: string): string {
 }
 
 /** Earlier versions of pages: `a/b.gmi` is kept as `a/b.gmi/2026-01-31T120000.000Z.gmi`. */
-export class History implements Keeper {
+export class History implements VersionStore {
   readonly #folder: string
   readonly #versions: number
 
@@ -25,7 +25,7 @@ export class History implements Keeper {
   }
 
   /** Changes take turns, or one of two at once could be overwritten without being kept. */
-  async inTurn<T>(change: (isHeld: IsHeld) => Promise<T>): Promise<T> {
+  async withLock<T>(change: (isHeld: IsHeld) => Promise<T>): Promise<T> {
     await mkdir(this.#folder, { recursive: true, mode: 0o700 })
     return withLock(join(this.#folder, '.lock'), change)
   }
@@ -34,7 +34,7 @@ export class History implements Keeper {
     if (this.#versions === 0) return change()
     const folder = join(this.#folder, ...names)
     await mkdir(folder, { recursive: true })
-    await removeAbandonedDrafts(folder)
+    await removeAbandonedFiles(folder)
     const kept = (await readdir(folder, { withFileTypes: true }))
       .filter((entry) => entry.isFile() && VERSION_NAME.test(entry.name))
       .map((entry) => entry.name)

@@ -1,5 +1,5 @@
 import { FENCE } from '../../gemtext/line.ts'
-import { printInTurns } from '../../gemtext/print-in-turns.ts'
+import { printInSlices } from '../../gemtext/print-in-slices.ts'
 import type { Contents } from '../../pages/contents.ts'
 
 /** Front matter, a link, strong text or a list: none of which a page has once it is shown. */
@@ -10,7 +10,7 @@ export async function looksLikeSource(edit: Contents, page: Contents): Promise<b
   const text = await edit.source()
   const typed = linesOf(text)
   const source = linesOf(await page.source())
-  const shown = linesOf(`${await printInTurns((await page.converted()).lines)}`)
+  const shown = linesOf(`${await printInSlices((await page.converted()).lines)}`)
   const hasAnyOf = (lines: Set<string>, butNot: Set<string>) =>
     [...lines].some((line) => typed.has(line) && !butNot.has(line))
 

@@ -164,7 +164,7 @@ describe('history', () => {
     expect(tree()).toEqual(['d', 'd/a.gmi'])
   })
 
-  test('a draft that a crash left long ago is cleared', async () => {
+  test('a temporary file that a crash left long ago is cleared', async () => {
     const { author, root, tree } = capsule({ '.propus-draft-old': '', '.propus-draft-new': '' })
     utimesSync(`${root}/.propus-draft-old`, 0, 0)
     await author.upload('/a', 'a')

@@ -95,10 +95,10 @@ async function save(
 
   const isByFullName = !slot.isIndex && c.segments.at(-1) === slot.name
   const sourceUrl = isByFullName ? undefined : editUrlOf(fileUrlOf(c, slot))
-  await slot.replace(contents, history, async (draft, latest) => {
+  await slot.replace(contents, history, async (received, latest) => {
     // Again, since another upload may have made the page meanwhile.
     await checkDeclaredType(upload, latest)
-    const edit = { upload, slot: latest, draft, sourceUrl }
+    const edit = { upload, slot: latest, received, sourceUrl }
     await checkContents(edit)
     await refuseShownGemtext(edit, pages, targetOf(c), editUrlOf(fileUrlOf(c, slot)))
   })

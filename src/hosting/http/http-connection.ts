@@ -6,7 +6,7 @@ import { describeError } from '../../app/logging/redact.ts'
 import type { RequestRecord } from '../../app/logging/request-record.ts'
 import { normalizeHost } from '../../protocol/host.ts'
 import { MAX_URL_BYTES } from '../../protocol/request.ts'
-import { bulkTurn } from '../../runtime/bulk-work.ts'
+import { sharedSlice } from '../../runtime/shared-slice.ts'
 import type { Permit } from '../../server/admission.ts'
 import type { ConnectionTracker, TrackedConnection } from '../../server/connection-tracker.ts'
 import { ReplySender } from '../../server/reply-sender.ts'
@@ -99,7 +99,7 @@ export class HttpConnection implements TrackedConnection {
     this.#leaving = new AbortController()
 
     // With no handshake to pay for, a crowd can bring hundreds of requests in one turn.
-    await bulkTurn()
+    await sharedSlice()
     if (this.#isClosed) return
     const url = urlOf(incoming, isForwarded)
     const response = await this.#responseTo(incoming, url, address)

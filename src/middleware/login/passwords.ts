@@ -1,5 +1,5 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto'
-import { Lanes } from '../../disk/turns.ts'
+import { PrioritySemaphore } from '../../disk/mutex.ts'
 
 /** 32 MiB and three passes, so that several logins at once fit a small machine. */
 const COST = { ln: 15, r: 8, p: 3 }
@@ -8,7 +8,7 @@ const KEY_BYTES = 32
 const HASH = /^\$scrypt\$ln=(\d+),r=(\d+),p=(\d+)\$([\w+/]+)\$([\w+/]{43})$/
 
 /** A hash holds one of the four threads that pages are read by. */
-const hashing = new Lanes(2)
+const hashing = new PrioritySemaphore(2)
 
 /** Hashes a password with scrypt and a new salt, as `$scrypt$ln=15,r=8,p=3$salt$key`. */
 export async function hashPassword(password: string): Promise<string> {
@@ -40,5 +40,5 @@ function derive(password: string, salt: Buffer, { ln, r, p }: typeof COST): Prom
         error ? reject(error) : resolve(key),
       ),
     )
-  return hashing.take(run)
+  return hashing.withPermit(run)
 }

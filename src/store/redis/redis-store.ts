@@ -1,4 +1,4 @@
-import { Turns } from '../../disk/turns.ts'
+import { KeyedMutex } from '../../disk/mutex.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
 import { warnOfUnknownOptions } from '../../warnings/options.ts'
 import { type Log, unfailing } from '../../warnings/standard-streams.ts'
@@ -29,7 +29,7 @@ class RedisBackend implements Backend {
   readonly #link: RedisLink
   readonly #order: Order
   /** Within a process writes to a key take turns, so that only other processes can make one retry. */
-  readonly #turns = new Turns()
+  readonly #mutex = new KeyedMutex()
 
   constructor(where: Whereabouts, log: Log) {
     this.#link = new RedisLink(where, log)
@@ -43,7 +43,7 @@ class RedisBackend implements Backend {
 
   swap(keys: string[], change: Change, ttl: number | undefined): Promise<void> {
     const names = [ORDER, EXPIRY, ...keys.map((key) => PREFIX + key)]
-    return this.#turns.takeAll(keys, async () => {
+    return this.#mutex.withLocks(keys, async () => {
       let current = (await Promise.all(keys.map((key) => this.read(key)))).map((text) => text ?? '')
       for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
         const changed = change(current.map((text) => text || undefined))

@@ -1,4 +1,4 @@
-import { Turns } from '../../disk/turns.ts'
+import { KeyedMutex } from '../../disk/mutex.ts'
 import { Thread } from '../../runtime/thread.ts'
 import type { SqliteApi } from './thread.ts'
 
@@ -10,7 +10,7 @@ export class Connections {
   readonly #path: string
   readonly #isDurable: boolean
   readonly #open = new Map<Role, Connection>()
-  readonly #turns = new Turns()
+  readonly #mutex = new KeyedMutex()
 
   constructor(path: string, isDurable: boolean) {
     this.#path = path
@@ -20,12 +20,12 @@ export class Connections {
   async get(role: Role): Promise<Connection> {
     return (
       this.#living(role) ??
-      this.#turns.take('', async () => this.#living(role) ?? this.#start(role))
+      this.#mutex.withLock('', async () => this.#living(role) ?? this.#start(role))
     )
   }
 
   close(): Promise<void> {
-    return this.#turns.take('', async () => {
+    return this.#mutex.withLock('', async () => {
       const living = [...this.#open.values()].filter(({ hasEnded }) => !hasEnded)
       this.#open.clear()
       try {

@@ -1,13 +1,13 @@
-import { Pace } from '../protocol/timers.ts'
+import { TimeSlice } from '../protocol/timers.ts'
 import { Gemtext } from './document.ts'
 import type { Line } from './line.ts'
 
 /** As `new Gemtext(lines)`, for so many that other requests must get their turn meanwhile. */
-export async function printInTurns(lines: Iterable<Line>): Promise<Gemtext> {
+export async function printInSlices(lines: Iterable<Line>): Promise<Gemtext> {
   const document = new Gemtext()
-  const pace = new Pace()
+  const slice = new TimeSlice()
   for (const line of lines) {
-    if (pace.isDue) await pace.giveWay()
+    if (slice.isDue) await slice.yield()
     document.append(line)
   }
   return document

@@ -1,12 +1,12 @@
 /** Lets tasks with the same key run one after another. */
-export class Turns {
+export class KeyedMutex {
   readonly #last = new Map<string, Promise<unknown>>()
 
-  take<T>(key: string, task: () => Promise<T>): Promise<T> {
-    return this.takeAll([key], task)
+  withLock<T>(key: string, task: () => Promise<T>): Promise<T> {
+    return this.withLocks([key], task)
   }
 
-  takeAll<T>(keys: string[], task: () => Promise<T>): Promise<T> {
+  withLocks<T>(keys: string[], task: () => Promise<T>): Promise<T> {
     const result = Promise.all(keys.map((key) => this.#last.get(key))).then(task)
     const forget = () => {
       for (const key of keys) if (this.#last.get(key) === settled) this.#last.delete(key)
@@ -18,7 +18,7 @@ export class Turns {
 }
 
 /** Lets only so many tasks run at once. The others wait: those of the lowest rank first, and else in order. */
-export class Lanes {
+export class PrioritySemaphore {
   #free: number
   readonly #waiting: { rank: number; start(): void }[] = []
 
@@ -26,7 +26,7 @@ export class Lanes {
     this.#free = count
   }
 
-  async take<T>(task: () => Promise<T>, rank = 0): Promise<T> {
+  async withPermit<T>(task: () => Promise<T>, rank = 0): Promise<T> {
     const place = this.#waiting.findLastIndex((other) => other.rank <= rank) + 1
     if (this.#free > 0) this.#free--
     else await new Promise<void>((start) => this.#waiting.splice(place, 0, { rank, start }))

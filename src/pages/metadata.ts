@@ -5,7 +5,7 @@ import type { FrontMatter } from './front-matter.ts'
 const MAX = { characters: 500, items: 64 }
 
 /** What a page's front matter says of it, whichever tool's words it uses. */
-export interface Facts {
+export interface Metadata {
   hasFrontMatter: boolean
   title: string | undefined
   date: When | undefined
@@ -22,7 +22,7 @@ export interface Facts {
   faults: string[]
 }
 
-export function factsFrom({ fields, fault }: FrontMatter, hasFrontMatter: boolean): Facts {
+export function metadataFrom({ fields, fault }: FrontMatter, hasFrontMatter: boolean): Metadata {
   const faults = fault ? [`the front matter cannot be read: ${fault}`] : []
   const first = (...names: string[]) => names.map((name) => textOf(fields[name])).find(Boolean)
   const when = (...names: string[]) => {

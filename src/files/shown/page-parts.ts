@@ -14,25 +14,25 @@ import { bodyOf } from './body.ts'
 const MAX_CHARACTERS = 16 * 1024
 export const NEIGHBOUR = /^(?:\{|%7B)(previous|next)(?:\}|%7D)$/
 
-export interface Frame {
+export interface PageParts {
   header: Page | undefined
   footer: Page | undefined
 }
 
 /** Each part is the one in the page's own folder, or else the nearest above it. */
-export async function frameOf(page: Page, pages: Pages): Promise<Frame | undefined> {
+export async function partsOf(page: Page, pages: Pages): Promise<PageParts | undefined> {
   if (
     !page.isFolder &&
     (!isPage(page.name) || /^_(header|footer)$/.test(roleOfName(page.name) ?? ''))
   )
     return undefined
   const folder = page.isFolder ? page.names : page.names.slice(0, -1)
-  const frame: Frame = { header: undefined, footer: undefined }
+  const parts: PageParts = { header: undefined, footer: undefined }
   for (let depth = folder.length; depth >= 0; depth--) {
-    frame.header ??= await pages.part(folder.slice(0, depth), '_header')
-    frame.footer ??= await pages.part(folder.slice(0, depth), '_footer')
+    parts.header ??= await pages.part(folder.slice(0, depth), '_header')
+    parts.footer ??= await pages.part(folder.slice(0, depth), '_footer')
   }
-  return frame.header || frame.footer ? frame : undefined
+  return parts.header || parts.footer ? parts : undefined
 }
 
 /** A header or footer as it stands on `page`. It is empty for a visitor who could not open it. */

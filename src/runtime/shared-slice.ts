@@ -12,7 +12,7 @@ let sliceStart: number | undefined
 const waiting = { short: [] as (() => void)[], long: [] as (() => void)[] }
 
 /** To be awaited before each piece of work on a reply, with its size so far if it has begun. It mostly gives nothing. */
-export function bulkTurn(size = SIZES.free): Promise<void> | undefined {
+export function sharedSlice(size = SIZES.free): Promise<void> | undefined {
   if (size < SIZES.free || hasTimeLeft()) return undefined
   return new Promise((resume) => waiting[size < SIZES.short ? 'short' : 'long'].push(resume))
 }

@@ -1,23 +1,23 @@
 import { findByHost } from '../../protocol/host.ts'
-import type { Frame } from '../scope.ts'
+import type { AppFrame } from '../scope.ts'
 import type { Params } from '../types.ts'
 import { matchPrefix } from './prefix.ts'
 import type { Layer, Mounted, Route } from './route-table.ts'
 
 /** A middleware or route that a request for `path` would come to. */
-export interface Stop {
+export interface RouteMatch {
   path: string
   origin: Layer | Route
-  frame: Frame
+  frame: AppFrame
   params: Params
   offset: number
 }
 
 /** All that a request would come to if each passed it on, in the order of `dispatch`. Nothing is run. */
-export function* stopsOn(
-  frame: Frame,
+export function* matchRoutes(
+  frame: AppFrame,
   request: { host: string; path: string; router: 'reads' | 'uploads' },
-): Generator<Stop> {
+): Generator<RouteMatch> {
   const { table, offset } = frame
   const { host, path, router } = request
   for (const layer of table.layers) {
@@ -26,7 +26,7 @@ export function* stopsOn(
   }
 
   const hostApp = findByHost(table.hosts, host)
-  if (hostApp) return yield* stopsOn(enter(frame, hostApp, offset, frame.params), request)
+  if (hostApp) return yield* matchRoutes(enter(frame, hostApp, offset, frame.params), request)
 
   for (let skip = 0; ; skip++) {
     const match = table[router].find(path, offset, skip)
@@ -40,11 +40,11 @@ export function* stopsOn(
       offset: route.kind === 'mount' ? restOffset : offset,
     }
     if (!route.app) continue
-    yield* stopsOn(enter(frame, route.app, restOffset, { ...frame.params, ...params }), request)
+    yield* matchRoutes(enter(frame, route.app, restOffset, { ...frame.params, ...params }), request)
   }
 }
 
-export function enter<F extends Frame>(
+export function enter<F extends AppFrame>(
   parent: F,
   { table, state }: Mounted,
   offset: number,
@@ -54,6 +54,6 @@ export function enter<F extends Frame>(
 }
 
 /** The frame of a request that has just come to an app. */
-export function frameOf({ table, state }: Mounted): Frame {
+export function frameOf({ table, state }: Mounted): AppFrame {
   return { table, state, offset: 0, params: {}, parent: undefined }
 }

@@ -19,7 +19,7 @@ export interface Head {
 const hashOf = (text: string) => `'sha256-${createHash('sha256').update(text).digest('base64')}'`
 
 /** The document around every page, and the policy that lets nothing else in it act. */
-export class Frame {
+export class PageShell {
   readonly headers: Record<string, string>
   readonly #extras: string
 
