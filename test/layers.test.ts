@@ -8,10 +8,13 @@ const rows = [...table].map(([, cell]) => cell.match(/\w+(?=\/)/g))
 const sources = readdirSync('src', { recursive: true }).filter((path) =>
   /(?<!\.test(-d)?)\.ts$/.test(path),
 )
+const IMPORT = /(?:(import type [^']+)from |from |import\()'([^']+)'/g
 const imports = sources.flatMap((from) =>
-  [...readFileSync(join('src', from), 'utf8').matchAll(/(?:from |import\()'([^']+)'/g)].map(
-    ([, to]) => ({ from, to: to.startsWith('.') ? join(dirname(from), to) : to }),
-  ),
+  [...readFileSync(join('src', from), 'utf8').matchAll(IMPORT)].map(([, type, to]) => ({
+    from,
+    to: to.startsWith('.') ? join(dirname(from), to) : to,
+    isType: Boolean(type),
+  })),
 )
 
 // The main entry point gathers the server and what lies below it.
@@ -30,11 +33,23 @@ test('imports run down the table', () => {
   expect(across.filter(({ from, to }) => rowOf(to) <= rowOf(from))).toEqual([])
 })
 
-test('what tells of pages has no way to the disk but pages/', () => {
+test('what tells of pages reaches their content by way of access/ alone', () => {
   const tellsOfPages = /^(files|gateways|web|cli\/checks)\//
-  // These work on the server's own files, and on no served folder.
-  const exempt = ['files/uploads/history.ts', 'gateways/pinned-script.ts', 'cli/checks/config.ts']
-  const opensFiles = /^node:fs|^disk\/(read-file|file-body)|^pages\/(folder|children|destination)/
-  const ways = imports.filter(({ from, to }) => tellsOfPages.test(from) && opensFiles.test(to))
+  const exempt = [
+    // These write or run a file whose rules have been passed.
+    'files/uploads/destination.ts',
+    'files/uploads/slot.ts',
+    'gateways/pinned-script.ts',
+    // These work on the server's own files, and on no served folder.
+    'files/uploads/history.ts',
+    'cli/checks/config.ts',
+    // It holds every page, and each result is judged before it is shown.
+    'files/search/search-index.ts',
+  ]
+  const opensFiles =
+    /^node:fs|^disk\/(read-file|file-body|open-file)|^content\/content|^site\/(children|catalogue)/
+  const ways = imports.filter(
+    ({ from, to, isType }) => tellsOfPages.test(from) && opensFiles.test(to) && !isType,
+  )
   expect([...new Set(ways.map(({ from }) => from))].sort()).toEqual(exempt.sort())
 })

@@ -8,9 +8,13 @@ const [runtime, arch, packed, outfile] = process.argv.slice(2)
 const entrypoints = [
   'dist/cli/executable.js',
   ...Object.values(manifest.exports).filter((path) => path.endsWith('.js')),
-  ...['markdown/thread', 'store/sqlite/thread', 'hosting/worker', 'hosting/dev-server'].map(
-    (name) => `dist/${name}.js`,
-  ),
+  ...[
+    'markdown/thread',
+    'store/sqlite/thread',
+    'files/search/thread',
+    'hosting/worker',
+    'hosting/dev-server',
+  ].map((name) => `dist/${name}.js`),
 ]
 
 /** The bundler follows only a plain `require`. */
@@ -35,7 +39,7 @@ const { metafile } = await Bun.build({
   // So that each part is loaded on first use, as it is under Node.
   splitting: true,
   bytecode: true,
-  external: ['jiti', 'libsql'],
+  external: ['jiti', 'libsql', 'node-sqlite3-wasm'],
   plugins: [followRequires],
   metafile: true,
   compile: {

@@ -33,6 +33,8 @@ export interface Delivery {
 
 /** A rule that the caller brings along, as the web mirror does robots.txt. */
 export interface PageFilter {
+  /** Two filters with the same id refuse the same pages. */
+  id: number
   /** Gives the refusal of a page, from the spellings of each of its addresses. */
   refusalOf(addresses: readonly (readonly string[])[]): Reply | undefined
 }

@@ -1,3 +1,4 @@
+import { collectMarks, noMarks } from '../disk/private-files.ts'
 import type { TitanOptions } from '../files/index.ts'
 import { historyFolder } from '../files/uploads/history.ts'
 import { App, type Handler } from '../index.ts'
@@ -25,11 +26,13 @@ export async function hostsCapsule(
   dataDir: string,
 ): Promise<Capsule> {
   const capsule: Capsule = { app: new App(), facts: [['Config', file]] }
+  const marks = noMarks()
+  capsule.app.table.marks = marks
   const slice = new TimeSlice()
   const within = async <T>(label: string, work: () => T) => {
     if (slice.isDue) await slice.yield()
     try {
-      return await work()
+      return await collectMarks(marks, work)
     } catch (error) {
       throw new Error(`${file}: ${label}: ${messageOf(error)}`, { cause: error })
     }
@@ -55,12 +58,13 @@ export async function hostsCapsule(
     await within(label, () => checkKeys({ ...host, at: '/' }, true))
     const addRedirect = redirectAdder(app)
     for (const place of places) {
+      const uploads = await within(place.label, () => uploadsOf(place, dataDir, capsule))
       await within(place.label, async () => {
         const guards = guardsOf(place, `${names[0]}${place.at}`)
         if (guards.length > 0) app.use(place.at, ...guards)
         const { at, redirect: to, permanent } = place
         if (to) addRedirect(at, { to, permanent, keepQuery: true })
-        else await mountTarget(app, place, await uploadsOf(place, dataDir, capsule))
+        else await mountTarget(app, place, uploads)
       })
     }
     if (!places.some((place) => TARGETS.some((key) => place[key] !== undefined))) {

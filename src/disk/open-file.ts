@@ -3,6 +3,9 @@ import { promisify } from 'node:util'
 import { isPrivateKey } from './private-files.ts'
 import { openRealPath, READ_FLAGS, replacedError } from './real-path.ts'
 
+/** This much is read of a file that tells no size, as one that the kernel makes in /proc does. */
+const UNSIZED_BYTES = 64 * 1024
+
 /** A file that is open for reading. Whoever is given one closes it. */
 export class OpenFile {
   readonly stats: Stats
@@ -32,8 +35,7 @@ export class OpenFile {
 
   /** The file's first bytes. A short read takes far less time than handing it to a thread would. */
   readStart(maxBytes: number): Buffer {
-    // A file that the kernel makes, as in /proc, tells no size.
-    const buffer = Buffer.allocUnsafeSlow(Math.min(this.stats.size || maxBytes, maxBytes))
+    const buffer = Buffer.allocUnsafeSlow(Math.min(this.stats.size || UNSIZED_BYTES, maxBytes))
     let size = 0
     for (let count = -1; count !== 0 && size < buffer.length; size += count)
       count = readSync(this.#descriptor, buffer, size, buffer.length - size, size)

@@ -1,5 +1,6 @@
-import { realpathSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import { basename, dirname, join, resolve, sep } from 'node:path'
+import { resolvePath } from './real-path.ts'
 
 /** Whether `path` is `folder` or lies below it. Both must be absolute and normalised. */
 export function isWithin(path: string, folder: string): boolean {
@@ -10,14 +11,24 @@ export function isWithin(path: string, folder: string): boolean {
 export function realPathSoFar(path: string): string {
   const absolute = resolve(path)
   try {
-    return realpathSync.native(absolute)
+    if (existsSync(absolute)) return resolvePath(absolute).realPath
   } catch {
-    const parent = dirname(absolute)
-    return parent === absolute ? absolute : join(realPathSoFar(parent), basename(absolute))
+    // It has gone since, or cannot be reached.
   }
+  const parent = dirname(absolute)
+  return parent === absolute ? absolute : join(realPathSoFar(parent), basename(absolute))
+}
+
+/** As `join`, for a folder that is normalised and a name that the disk gave. It is many times quicker. */
+export function childPath(folder: string, name: string): string {
+  return folder.endsWith(sep) ? folder + name : folder + sep + name
 }
 
 /** The path itself, and each folder above it bar the disk's root. */
-export function* ancestorsOf(path: string): Generator<string> {
-  for (let above = path; above !== dirname(above); above = dirname(above)) yield above
+export function ancestorsOf(path: string): string[] {
+  const paths: string[] = []
+  const rootEnd = path.indexOf(sep) + 1
+  for (let end = path.length; end > rootEnd; end = path.lastIndexOf(sep, end - 1))
+    paths.push(path.slice(0, end))
+  return paths
 }

@@ -1,5 +1,4 @@
 import { isAscii } from 'node:buffer'
-import type { Stats } from 'node:fs'
 import { GEMTEXT } from '../protocol/header.ts'
 import { FileBody } from './file-body.ts'
 import { PROSE } from './media-types.ts'
@@ -11,9 +10,8 @@ const SMALL_FILE_BYTES = 256 * 1024
 /** How much of a large text is checked for bytes that are not UTF-8. */
 const SNIFF_BYTES = 16 * 1024 * 1024
 
-export interface FileContent {
+export interface FileToSend {
   body: Buffer | AsyncIterable<Uint8Array>
-  stats: Stats
   /** The label that the body needs. */
   charset?: string | undefined
   /** The file is in some code page, and Windows-1252 was assumed. */
@@ -26,7 +24,7 @@ export async function readForSending(
   type: string,
   charset?: string,
   open: Opener = openByName,
-): Promise<FileContent | undefined> {
+): Promise<FileToSend | undefined> {
   const file = open(path)
   try {
     const { stats } = file
@@ -34,25 +32,23 @@ export async function readForSending(
     const bytes = stats.size <= SMALL_FILE_BYTES ? file.readStart(SMALL_FILE_BYTES) : undefined
     const body = bytes ?? new FileBody(path, open)
     if (!PROSE.has(type)) {
-      return { body, stats, charset: type.startsWith('text/') ? charset : undefined }
+      return { body, charset: type.startsWith('text/') ? charset : undefined }
     }
 
     const encoding = bytes ? detectEncoding(bytes) : await sniff(file)
     const utf8Label = /^utf-?8$/i.test(charset ?? '') ? charset : undefined
     const fitsCharset = encoding === 'legacy' || (encoding === 'utf-8' && bytes && isAscii(bytes))
-    if (charset && !utf8Label && fitsCharset) return { body, stats, charset }
+    if (charset && !utf8Label && fitsCharset) return { body, charset }
     // Old Macs end lines with a bare CR, which no client takes for a line's end.
     if (bytes && type === GEMTEXT && !bytes.includes('\n') && bytes.includes('\r')) {
       return {
         body: Buffer.from(decodeText(bytes).replaceAll('\r', '\n')),
-        stats,
         charset: utf8Label,
       }
     }
-    if (encoding === 'utf-8') return { body, stats, charset: utf8Label }
+    if (encoding === 'utf-8') return { body, charset: utf8Label }
     return {
       body: bytes ? Buffer.from(decodeText(bytes)) : transcode(new FileBody(path, open), encoding),
-      stats,
       charset: utf8Label,
       isGuessed: encoding === 'legacy',
     }

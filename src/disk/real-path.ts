@@ -43,7 +43,7 @@ function locationOf(descriptor: number): string {
 }
 
 /** Runs `use`, and then closes the descriptor. */
-export function withDescriptor<T>(descriptor: number, use: (descriptor: number) => T): T {
+function withDescriptor<T>(descriptor: number, use: (descriptor: number) => T): T {
   try {
     return use(descriptor)
   } finally {

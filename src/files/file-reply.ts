@@ -1,19 +1,20 @@
 import { basename } from 'node:path'
+import type { OpenPage } from '../access/page.ts'
 import { Reply } from '../app/replies/reply.ts'
+import type { FileContent } from '../content/content.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { extensionOf, mediaTypeOf } from '../disk/media-types.ts'
 import { isKnownCharset } from '../disk/text-encoding.ts'
 import type { Gemtext } from '../gemtext/document.ts'
-import type { Loaded } from '../pages/cache.ts'
-import type { Contents } from '../pages/contents.ts'
-import { globMatcher } from '../pages/glob.ts'
-import type { OpenPage } from '../pages/page.ts'
+import { GeminiError } from '../protocol/gemini-error.ts'
 import { checkMeta, GEMTEXT } from '../protocol/header.ts'
 import { formatMediaType, type MediaType, parseMediaType } from '../protocol/media-type.ts'
+import { globMatcher } from '../site/glob.ts'
 import { warn } from '../warnings/warnings.ts'
 import { ATOM } from './gemlog/atom-feed.ts'
 
 const MAX_REMEMBERED_WARNINGS = 10_000
+const MAX_MADE_CHARACTERS = 16 * 1024 * 1024
 const ATOM_ROOT = /<feed\s[^>]*\/2005\/Atom/
 
 export interface LabelOptions {
@@ -59,14 +60,18 @@ export class FileReplies {
     }
   }
 
-  /** The meta of a page that is made rather than read. */
-  get gemtextMeta(): string {
-    return formatMediaType({ type: GEMTEXT, parameters: { lang: this.#lang } })
+  /** A page that has no file, such as a list. */
+  ofMadePage(document: Gemtext): Reply {
+    const text = `${document}`
+    if (text.length > MAX_MADE_CHARACTERS)
+      throw new GeminiError(50, `The list comes to more than ${MAX_MADE_CHARACTERS} characters`)
+    const meta = formatMediaType({ type: GEMTEXT, parameters: { lang: this.#lang } })
+    return new Reply(20, meta, Buffer.from(text))
   }
 
   /** A page that is put together from its file. A `.meta` file's language goes before its own. */
-  async ofDocument(document: Gemtext, { contents, label }: OpenPage): Promise<Reply> {
-    const own = (await contents.metadata()).lang
+  async ofDocument(document: Gemtext, { content, label }: OpenPage): Promise<Reply> {
+    const own = (await content.metadata()).lang
     const lang =
       label === undefined ? (own ?? this.#lang) : (parseMediaType(label).parameters.lang ?? own)
     return new Reply(
@@ -77,44 +82,42 @@ export class FileReplies {
   }
 
   /** Whether a page that is not Markdown is sent as gemtext, which a setting may have changed. */
-  async isGemtext({ contents, label }: OpenPage): Promise<boolean> {
-    return (parseMediaType(label ?? '').type || (await this.#typeOf(contents)).type) === GEMTEXT
+  async isGemtext({ content, label }: OpenPage): Promise<boolean> {
+    return (parseMediaType(label ?? '').type || (await this.#typeOf(content)).type) === GEMTEXT
   }
 
-  async #typeOf(contents: Contents): Promise<MediaType> {
-    const extension = extensionOf(contents.path)
-    const name = [basename(contents.path).normalize()]
+  async #typeOf(content: FileContent): Promise<MediaType> {
+    const extension = extensionOf(content.path)
+    const name = [basename(content.path).normalize()]
     const given =
       this.#typesByName.findLast(({ matches }) => matches(name))?.type ?? this.#types.get(extension)
-    const isAtom =
-      !given && extension === 'xml' && ATOM_ROOT.test((await contents.start(1024)).text)
-    return parseMediaType(isAtom ? ATOM : (given ?? (await mediaTypeOf(contents.path))))
+    const isAtom = !given && extension === 'xml' && ATOM_ROOT.test(content.start(1024).text)
+    return parseMediaType(isAtom ? ATOM : (given ?? (await mediaTypeOf(content.path))))
   }
 
   async read(
-    { contents, label }: OpenPage,
+    { content, label }: OpenPage,
     log: (message: string) => void,
-  ): Promise<Loaded | undefined> {
+  ): Promise<Reply | undefined> {
     const own = parseMediaType(label ?? '')
-    const usual = own.type ? own : await this.#typeOf(contents)
+    const usual = own.type ? own : await this.#typeOf(content)
     const { type } = usual
     const parameters = { ...usual.parameters, ...own.parameters }
     const charset = parameters.charset ?? this.#charset
-    const content = await contents.forSending(type, charset).catch(ignoreAbsent)
-    if (!content) return undefined
+    const file = await content.forSending(type, charset).catch(ignoreAbsent)
+    if (!file) return undefined
 
-    if (content.isGuessed && !this.#warnedOf.has(contents.realPath)) {
+    if (file.isGuessed && !this.#warnedOf.has(content.realPath)) {
       if (this.#warnedOf.size >= MAX_REMEMBERED_WARNINGS) this.#warnedOf.clear()
-      this.#warnedOf.add(contents.realPath)
+      this.#warnedOf.add(content.realPath)
       log(
-        `${contents.realPath} is not UTF-8, so it is read as Windows-1252. ` +
+        `${content.realPath} is not UTF-8, so it is read as Windows-1252. ` +
           'If that is wrong, name its code page with the charset setting (--charset)',
       )
     }
-    if (type.startsWith('text/')) parameters.charset = content.charset
+    if (type.startsWith('text/')) parameters.charset = file.charset
     if (type === GEMTEXT && label === undefined) parameters.lang ??= this.#lang
-    const reply = new Reply(20, formatMediaType({ type, parameters }), content.body)
-    return { reply, stats: content.stats }
+    return new Reply(20, formatMediaType({ type, parameters }), file.body)
   }
 }
 

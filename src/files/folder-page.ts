@@ -1,23 +1,36 @@
 // The page of a folder that has no index of its own: its words, its posts, and what else it holds.
-import type { Content } from '../app/replies/body.ts'
+import type { OpenPage, Page } from '../access/page.ts'
+import type { Pages } from '../access/pages.ts'
+import { isPage, roleOfName } from '../content/extensions.ts'
+import { HOME, titleOfFolder } from '../content/titles.ts'
 import { Gemtext } from '../gemtext/document.ts'
-import { isPage, roleOfName } from '../pages/extensions.ts'
-import type { OpenPage, Page } from '../pages/page.ts'
-import type { Pages } from '../pages/pages.ts'
-import { HOME, titleOfFolder } from '../pages/titles.ts'
-import { pathToUrl, showPath } from '../protocol/path.ts'
-import { TimeSlice } from '../protocol/timers.ts'
+import { pathToUrl } from '../protocol/path.ts'
 import { FEED } from './gemlog/atom-feed.ts'
 import { type Entry, entryOf, linksTo, postsAmong } from './gemlog/gemlog.ts'
 import { tagUrlOf } from './gemlog/tags.ts'
-import { listing, listingHead } from './listing.ts'
+import { listingHead, listingLinks } from './listing.ts'
 import { SEARCH } from './made-names.ts'
 import type { FileOptions } from './options.ts'
 import { bodyOf } from './shown/body.ts'
 import { partOn, partsOf } from './shown/page-parts.ts'
 import { parted } from './shown/parted.ts'
+import { Subfolders } from './subfolders.ts'
 
 const TRANSLATED_INDEX = /^_index\.[\w-]+\./
+
+/** What both kinds of page are made from. */
+interface FolderView {
+  names: string[]
+  /** Absent if the visitor may open the folder's index, but not the folder. */
+  folder: Page | undefined
+  /** Its dated pages, and the entries of those that this visitor may know of. */
+  dated: Page[]
+  posts: Entry[]
+  title: string
+  words: Gemtext | undefined
+  /** A section's own tool would show what it holds, so that is no secret. */
+  isSection: boolean
+}
 
 /** `page` is the folder, or its index if that has only front matter. */
 export async function folderPage(
@@ -25,50 +38,91 @@ export async function folderPage(
   open: OpenPage,
   pages: Pages,
   options: FileOptions,
-): Promise<Content | undefined> {
-  const { listOrder, listHeader, gemlog = true } = options
-  const names = page.isFolder ? page.names : page.names.slice(0, -1)
-  const folder = page.isFolder ? page : await pages.folder(names)
-  const inside = page.isFolder ? open : await folder?.peek()
-  const note = typeof inside === 'object' ? await inside.listingNote() : undefined
-  const list = options.list || note !== undefined
-  const header = note || listHeader
-  const dated = gemlog && typeof inside === 'object' ? ((await folder?.posts()) ?? []) : []
-  const posts = await postsAmong(dated)
-  const { title, words } = await wordsOfFolder(page, open, pages)
-  // Its own tool would show what it holds, so that is no secret.
-  const isSection = gemlog && (words !== undefined || pages.tool !== undefined)
-  if (posts.length === 0 && !isSection && !list) return undefined
-
-  const taken = new Set(
-    (list
-      ? posts.map((post) => post.page).filter((post) => post.names.length === names.length + 1)
-      : dated
-    ).map((post) => post.names[names.length]?.normalize()),
-  )
-  const children =
-    (isSection || list) && typeof inside === 'object' ? await inside.children(listOrder) : []
-  const others = children.filter(
-    ({ name }) =>
-      !taken.has(name) && !(isSection && (roleOfName(name) || TRANSLATED_INDEX.test(name))),
-  )
-  const contents = list ? [] : await contentsAmong(others, names, pages)
-  if (!list && !words && posts.length + contents.length === 0) return undefined
-
+): Promise<Gemtext | undefined> {
+  const view = await viewOf(page, open, pages, options)
+  const note = view.folder?.listingNote()
+  const body =
+    options.list || note !== undefined
+      ? await listingOf(view, note || options.listHeader, pages, options)
+      : await contentsOf(view, pages, options)
+  if (!body) return undefined
   const parts = await partsOf(page, pages)
-  const path = `${showPath([pages.base, ...names].join('/'))}/`
-  const top = parted(
-    await partOn(page, parts?.header, pages),
-    words ??
-      (list && (header || posts.length === 0)
-        ? listingHead(path, header)
-        : new Gemtext().heading(title)),
-    await linksTo(contents, names),
-    await linksTo(posts, names),
-    await waysOn(posts, names, pages, options),
+  const header = await partOn(page, parts?.header, pages)
+  return parted(header, body, await partOn(page, parts?.footer, pages))
+}
+
+async function viewOf(
+  page: Page,
+  open: OpenPage,
+  pages: Pages,
+  { gemlog = true }: FileOptions,
+): Promise<FolderView> {
+  const names = page.isFolder ? page.names : page.names.slice(0, -1)
+  const own = page.isFolder ? page : await pages.folder(names)
+  const folder = own === page || (await own?.peek())?.open ? own : undefined
+  const dated = (gemlog && (await folder?.posts())) || []
+  const { title, words } = await wordsOfFolder(page, open, pages)
+  const isSection = gemlog && (words !== undefined || pages.generator !== undefined)
+  return { names, folder, dated, posts: await postsAmong(dated), title, words, isSection }
+}
+
+/** The page of a folder that is listed: its posts, and then every other file and folder. */
+async function listingOf(
+  view: FolderView,
+  header: string | undefined,
+  pages: Pages,
+  options: FileOptions,
+): Promise<Gemtext> {
+  const { names, posts, title, words } = view
+  const hasOwnHead = Boolean(header) || posts.length === 0
+  const head = hasOwnHead ? listingHead(names, header, pages) : new Gemtext().heading(title)
+  const listed = posts.map(({ page }) => page)
+  const others = await childrenBesides(listed, 1, view, pages, options)
+  return parted(
+    words ?? head,
+    await linksTo(posts, pages, names),
+    furtherLinks(view, pages, options),
+  ).append(await listingLinks(others, options.list === 'headings', pages))
+}
+
+/** The page of any other folder: its posts, and if it is a section, its other pages and the sections within it. */
+async function contentsOf(view: FolderView, pages: Pages, options: FileOptions) {
+  const { names, dated, posts, title, words, isSection } = view
+  const others = isSection
+    ? await childrenBesides(dated, Number.POSITIVE_INFINITY, view, pages, options)
+    : []
+  const contents = await entriesAmong(others, pages)
+  if (!words && posts.length + contents.length === 0) return undefined
+  return parted(
+    words ?? new Gemtext().heading(title),
+    await linksTo(contents, pages, names),
+    await linksTo(posts, pages, names),
+    furtherLinks(view, pages, options),
   )
-  const footer = await partOn(page, parts?.footer, pages)
-  return list ? listing(top, others, list === 'headings', footer) : parted(top, footer)
+}
+
+/** A folder's children, less those that are or hold one of `posts` at most `depth` levels down. */
+async function childrenBesides(
+  posts: Page[],
+  depth: number,
+  { names, folder, isSection }: FolderView,
+  pages: Pages,
+  { listOrder }: FileOptions,
+): Promise<Page[]> {
+  const taken = new Set<string | undefined>()
+  for (const post of posts) {
+    await pages.pause()
+    const below = post.names.slice(names.length)
+    if (below.length <= depth) taken.add(below[0])
+  }
+  const others: Page[] = []
+  for (const child of (await folder?.children(listOrder)) ?? []) {
+    await pages.pause()
+    const { name } = child
+    const isPart = isSection && (roleOfName(name) || TRANSLATED_INDEX.test(name))
+    if (!taken.has(name) && !isPart) others.push(child)
+  }
+  return others
 }
 
 /** A folder's title, and what its `_index` has to say if the visitor may read that. */
@@ -78,61 +132,46 @@ export async function wordsOfFolder(
   pages: Pages,
 ): Promise<{ title: string; words?: Gemtext }> {
   const source = page.isFolder ? await pages.part(page.names, '_index') : page
-  const seen = source === page ? open : await source?.peek()
+  const seen = source === page ? open : (await source?.peek())?.open
   const name = page.isFolder ? page.name : (page.names.at(-2) ?? '')
   const byName =
-    name === '' && pages.tool ? ((await pages.about()).title ?? HOME) : titleOfFolder(name)
-  if (!source || typeof seen !== 'object') return { title: byName }
-  const { document } = await bodyOf(source, seen, pages)
-  const title = await seen.contents.title()
-  const hasHeading = title !== undefined || seen.contents.isMarkdown
+    name === '' && pages.generator ? ((await pages.about()).title ?? HOME) : titleOfFolder(name)
+  if (!source || !seen) return { title: byName }
+  const document = await bodyOf(source, seen, pages)
+  const title = await seen.content.title()
+  const hasHeading = title !== undefined || seen.content.isMarkdown
   return {
     title: title ?? byName,
     words: hasHeading ? document : parted(new Gemtext().heading(byName), document),
   }
 }
 
-/** The pages among a folder's children, and the folders that hold any. */
-async function contentsAmong(children: Page[], folder: string[], pages: Pages): Promise<Entry[]> {
-  const sections = children.some(({ isFolder }) => isFolder)
-    ? await pages.sectionsIn(folder)
-    : undefined
+/** The pages among a folder's children, and the folders that hold any which this visitor may know of. */
+async function entriesAmong(children: Page[], pages: Pages): Promise<Entry[]> {
+  const subfolders = new Subfolders(pages, 'pages')
   const entries: Entry[] = []
-  const slice = new TimeSlice()
   for (const child of children) {
-    if (slice.isDue) await slice.yield()
-    const entry = (child.isFolder ? sections?.has(child.name) : isPage(child.name))
-      ? await entryOf(child)
-      : undefined
-    if (entry)
-      entries.push(child.isFolder ? { ...entry, title: await titleOfSection(child, pages) } : entry)
+    await pages.pause()
+    const entry = child.isFolder || isPage(child.name) ? await entryOf(child) : undefined
+    if (entry && !child.isFolder) entries.push(entry)
+    else if (entry && (await subfolders.contentsOf(child)) === 'shown')
+      entries.push({ ...entry, title: await titleOfSection(child, pages) })
   }
   return entries
 }
 
 async function titleOfSection(folder: Page, pages: Pages): Promise<string> {
   const found = await pages.find({ names: folder.names, endsInSlash: true })
-  const seen = await (found?.kind === 'file'
-    ? found.page
-    : await pages.part(folder.names, '_index')
-  )?.peekForList()
-  return (typeof seen === 'object' && (await seen.contents.title())) || titleOfFolder(folder.name)
+  const own = found?.kind === 'file' ? found.page : await pages.part(folder.names, '_index')
+  return (await (await own?.peekForList())?.open?.content.title()) || titleOfFolder(folder.name)
 }
 
-async function waysOn(
-  posts: Entry[],
-  folder: string[],
-  pages: Pages,
-  { search }: FileOptions,
-): Promise<Gemtext> {
+function furtherLinks({ names, posts }: FolderView, pages: Pages, { search }: FileOptions) {
   const links = new Gemtext()
   if (posts.length > 0) links.link(FEED, 'Atom feed')
-  for (const { open } of posts.slice(0, 100)) {
-    if (!(await open?.contents.metadata())?.tags.length) continue
+  if (posts.slice(0, 100).some(({ metadata }) => metadata?.tags.length))
     links.link(tagUrlOf('', pages), 'Tags')
-    break
-  }
-  return search && (folder.length === 0 || posts.length > 0)
-    ? links.link(`${pathToUrl(pages.base)}/${SEARCH}`, 'Search')
-    : links
+  if (search && (names.length === 0 || posts.length > 0))
+    links.link(`${pathToUrl(pages.base)}/${SEARCH}`, 'Search')
+  return links
 }

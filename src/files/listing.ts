@@ -1,38 +1,29 @@
-import { setImmediate as nextTurn } from 'node:timers/promises'
+import type { Page } from '../access/page.ts'
+import type { Pages } from '../access/pages.ts'
+import { isPage } from '../content/extensions.ts'
 import { Gemtext } from '../gemtext/document.ts'
-import { isPage } from '../pages/extensions.ts'
-import type { Page } from '../pages/page.ts'
+import { showPath } from '../protocol/path.ts'
 import { encodeComponent } from '../protocol/url-encoding.ts'
+import { Subfolders } from './subfolders.ts'
 
-/** Between batches of this many entries, other requests get their turn. */
-const BATCH = 100
-
-export function listingHead(path: string, header: string | undefined): Gemtext {
+export function listingHead(names: string[], header: string | undefined, pages: Pages): Gemtext {
+  const path = `${showPath([pages.base, ...names].join('/'))}/`
   const head = (header ? Gemtext.parse(header) : new Gemtext().heading(`Index of ${path}`)).text()
   return path === '/' ? head : head.link('../', '..')
 }
 
 /** A guarded page is listed by its name alone, since its title is part of it. */
-export async function* listing(
-  head: Gemtext,
-  children: Page[],
-  withTitles: boolean,
-  footer: Gemtext,
-): AsyncGenerator<Gemtext> {
-  yield head
-  for (let start = 0; start < children.length; start += BATCH) {
-    const links = new Gemtext()
-    for (const child of children.slice(start, start + BATCH)) {
-      const seen = await child.peekForList()
-      if (seen === 'withheld') continue
-      const { name, isFolder } = child
-      const hasTitle = withTitles && seen !== 'guarded' && !isFolder && isPage(name)
-      const title = hasTitle ? await seen.contents.title() : undefined
-      const slash = isFolder ? '/' : ''
-      links.link(encodeComponent(name) + slash, title ?? name + slash)
-    }
-    yield links
-    await nextTurn()
+export async function listingLinks(children: Page[], withTitles: boolean, pages: Pages) {
+  const subfolders = new Subfolders(pages, 'files')
+  const links = new Gemtext()
+  for (const child of children) {
+    const { name, isFolder } = child
+    const { decision, open } = await child.peekForList()
+    if (decision === 'withheld') continue
+    if (isFolder && open && (await subfolders.contentsOf(child)) === 'withheld') continue
+    const title = withTitles && !isFolder && isPage(name) ? await open?.content.title() : undefined
+    const slash = isFolder ? '/' : ''
+    links.link(encodeComponent(name) + slash, title ?? name + slash)
   }
-  if (`${footer}` !== '') yield new Gemtext().text().append(footer)
+  return links
 }

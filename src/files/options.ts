@@ -1,5 +1,5 @@
 import { UPLOAD_ACCESS_KEYS, type UploadAccess } from '../middleware/upload-access.ts'
-import type { SiteOptions } from '../pages/site.ts'
+import type { SiteOptions } from '../site/site.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { codePageOf, type LabelOptions } from './file-reply.ts'
 import { FEED } from './gemlog/atom-feed.ts'
@@ -70,7 +70,7 @@ export function checkOptions(owner: string, given: FileOptions): void {
 export function siteOptionsOf(options: FileOptions): SiteOptions {
   const { index, allowOutsideSymlinks, metaFiles = true, charset, titan, ownsUploads } = options
   return {
-    index,
+    indexNames: index,
     allowsOutside: allowOutsideSymlinks,
     readsMetaFiles: metaFiles,
     codePage: codePageOf(charset),

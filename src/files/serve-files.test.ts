@@ -7,7 +7,7 @@ import { get } from '../../test/support/raw-client.ts'
 import { serving } from '../../test/support/serving.ts'
 import { createCertificate } from '../certificates/create.ts'
 import { App, Gemtext, reply } from '../index.ts'
-import { Folder } from '../pages/folder.ts'
+import { Folder } from '../site/folder.ts'
 import { serveFiles } from './index.ts'
 
 async function capsule(files, options, serveOptions) {

@@ -1,7 +1,8 @@
 import { basename, dirname } from 'node:path'
+import { servingFrom } from '../access/serving.ts'
 import type { Handler } from '../app/types.ts'
 import { statToServe } from '../disk/errors.ts'
-import { Site, servingFrom } from '../pages/site.ts'
+import { Site } from '../site/site.ts'
 import { checkOptions, type FileOptions, siteOptionsOf } from './options.ts'
 import { Reader } from './reader.ts'
 import { writerFor } from './uploads/writer.ts'
@@ -33,7 +34,9 @@ export function serveFiles(path: string, options: FileOptions = {}): Handler {
   const { search: hasSearch, gemlog: hasFeeds = true } = options
   const offers = isFolder ? { folder: site.root, hasSearch, hasFeeds } : {}
   return servingFrom(site, { description, ...offers, takesUploads: Boolean(write) }, (c, next) => {
-    if (!isFolder) return reader.readOnlyFile(site, c, next)
+    // A file that is mounted has nothing below it.
+    if (!isFolder)
+      return c.offset > c.scope.offset && c.subPath !== '/' ? undefined : reader.read(site, c, next)
     if (c.scheme === 'titan' && !write) return undefined
     return c.upload && write ? write(c, next) : reader.read(site, c, next)
   })

@@ -1,6 +1,6 @@
+import { servingFrom } from '../access/serving.ts'
 import type { Handler } from '../app/types.ts'
-import { servingFrom } from '../pages/site.ts'
-import { UserSites } from '../pages/user-sites.ts'
+import { UserSites } from '../site/user-sites.ts'
 import { type FileOptions, siteOptionsOf } from './options.ts'
 import { Reader } from './reader.ts'
 

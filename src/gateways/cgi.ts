@@ -3,8 +3,8 @@ import { dirname } from 'node:path'
 import type { Handler } from '../app/types.ts'
 import { causeOf, errorCode, ignoreAbsent, statToServe } from '../disk/errors.ts'
 import { hasDescriptorPaths } from '../disk/real-path.ts'
-import type { Source } from '../pages/site.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
+import type { SiteSource } from '../site/site.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { errorOutput } from './error-output.ts'
 import { GATEWAY_KEYS, type GatewayOptions, gateway, type Start } from './gateway.ts'
@@ -43,7 +43,7 @@ export function cgiAt(path: string, options: GatewayOptions, needsWorldReadable 
 /** Runs those executable files among a site's pages whose paths match a glob. It goes in front of the site's own handler. */
 export function cgiAmong(
   where: string,
-  source: Source,
+  source: SiteSource,
   globs: readonly string[],
   options: GatewayOptions,
 ): Handler {

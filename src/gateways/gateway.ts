@@ -1,6 +1,6 @@
+import { servingFrom } from '../access/serving.ts'
 import { APPLICATION_ERROR, Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Handler } from '../app/types.ts'
-import { servingFrom } from '../pages/site.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { knownStatus } from '../protocol/header.ts'
 import { messageOf } from '../protocol/printable.ts'

@@ -1,17 +1,17 @@
 import { basename, dirname } from 'node:path'
+import { Pages, targetOf } from '../access/pages.ts'
 import type { AnyContext, Next, Result } from '../app/types.ts'
 import { statToServe } from '../disk/errors.ts'
 import { markScripts, markScriptsBy } from '../disk/private-files.ts'
-import { anyGlobMatcher } from '../pages/glob.ts'
-import { Pages, targetOf } from '../pages/pages.ts'
-import { Site, type Source } from '../pages/site.ts'
 import { showPath } from '../protocol/path.ts'
+import { anyGlobMatcher } from '../site/glob.ts'
+import { Site, type SiteSource } from '../site/site.ts'
 import type { Script } from './dialects/dialect.ts'
 
 /** Finds the script that a request is for, and runs it if no rule answers first. */
 export interface Scripts {
   /** Absent where the scripts are another server's business. */
-  source?: Source
+  source?: SiteSource
   open(c: AnyContext, next: Next, run: (script: Script) => Result): Result
 }
 
@@ -35,7 +35,7 @@ export function scriptsAt(
   return scriptsOf(site, (_, isExecutable) => isExecutable || !mustBeExecutable)
 }
 
-export function scriptsAmong(where: string, source: Source, globs: readonly string[]): Scripts {
+export function scriptsAmong(where: string, source: SiteSource, globs: readonly string[]): Scripts {
   const isNamed = anyGlobMatcher(globs)
   markScriptsBy(`${where} ${globs}`, (path) => {
     const names = source
@@ -48,7 +48,7 @@ export function scriptsAmong(where: string, source: Source, globs: readonly stri
 }
 
 function scriptsOf(
-  source: Source,
+  source: SiteSource,
   isScript: (names: string[], isExecutable: boolean) => boolean,
 ): Scripts {
   return {
@@ -62,8 +62,8 @@ function scriptsOf(
       const end = names.reduce((length, name) => length + 1 + name.length, c.offset)
       // By the path that was given, which a FastCGI server may know and the real one not.
       const file = [site.root, site.options.onlyFile ?? names].flat().join('/')
-      return found.page.open(c, next, ({ contents }) => {
-        const realPath = site.options.allowsOutside ? undefined : contents.realPath
+      return found.page.open(c, next, ({ content }) => {
+        const realPath = site.options.allowsOutside ? undefined : content.realPath
         return run({ ...scriptEndingAt(c, end), file, realPath, root: site.root })
       })
     },

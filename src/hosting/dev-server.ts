@@ -10,10 +10,10 @@ import type { ServeFlags } from '../config/settings.ts'
 import { dataDirectory } from '../disk/data-dir.ts'
 import { App, Gemtext, reply, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
-import { forgetPages } from '../pages/cache.ts'
 import { normalizeHost } from '../protocol/host.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { LOOPBACK } from '../server/listen.ts'
+import { doubtIndexes } from '../site/indexes.ts'
 import { mirror } from '../web/index.ts'
 import { banner } from './banner.ts'
 import { serveHttp } from './http/http-server.ts'
@@ -128,7 +128,7 @@ function events(): Response {
 }
 
 process.on('message', () => {
-  forgetPages()
+  doubtIndexes()
   for (const browser of browsers) browser.enqueue(Buffer.from('data: changed\n\n'))
 })
 for (const event of ['disconnect', 'SIGTERM', 'SIGINT']) process.on(event, () => stop())

@@ -2,7 +2,6 @@ import { join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import type { Capsule } from '../config/capsule.ts'
 import type { Settings } from '../config/settings.ts'
-import { undoingMarksOnFailure } from '../disk/private-files.ts'
 import { type RequestRecord, type ServeOptions, type Server, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
 import { within } from '../protocol/timers.ts'
@@ -74,7 +73,7 @@ export class Instance {
   /** Gives a warning if something changed that takes a restart. If it throws, the old settings hold. */
   async reload(next: () => Promise<Settings>): Promise<string | undefined> {
     this.#log?.writer.reopen()
-    return undoingMarksOnFailure(async () => this.#reload(await next()))
+    return this.#reload(await next())
   }
 
   async stop(): Promise<void> {

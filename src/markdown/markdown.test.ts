@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
 import { makeFolder } from '../../test/support/folders.ts'
+import { splitFrontMatter } from '../content/front-matter.ts'
 import { serveFiles } from '../files/index.ts'
 import { App, Gemtext } from '../index.ts'
-import { splitFrontMatter } from '../pages/front-matter.ts'
 import { assertPage, assertStatus, visitor } from '../testing/index.ts'
 import { convert } from './converter.ts'
 import { AT_ONCE, Budget } from './limits.ts'
@@ -67,7 +67,7 @@ test.each([
     'a b $x_1 * y_2$ costs $5 or $6\n\n```math\n\\{a\\}\n```',
   ],
   ['> [!TIP]- Warm the pot\n> First.', '> Tip: Warm the pot\n> First.'],
-  ['## Tea {#tea}\n\n* Contents\n{:toc}\n\nText\n{: .note}', '## Tea\n\nText'],
+  ['## Tea {#tea}\n\n* FileContent\n{:toc}\n\nText\n{: .note}', '## Tea\n\nText'],
   [
     '{{< figure src="f.png" >}}\n\n{{<img src="a b.png" alt="A" caption="By [me](/me)">}}',
     '=> f.png\n\n=> a%20b.png A\nBy me\n=> /me me',

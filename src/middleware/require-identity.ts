@@ -35,7 +35,8 @@ export function requireIdentity(options: IdentityOptions = {}): Middleware<{ ide
   if (typeof ca === 'string' && !ca.includes('-----')) keepUnwritable(ca)
   const authorities = ca && loadCertificates(ca)
 
-  return withTraits<Handler>({ role: 'check' }, function requireIdentity(c) {
+  const traits = { role: 'check', ignoresPath: !allow } as const
+  return withTraits<Handler>(traits, function requireIdentity(c) {
     const identity = demandIdentity(c, message)
     if (listed && !listed.has(identity.fingerprint)) return NOT_ALLOWED
     if (authorities && !authorities.some((issuer) => hasSigned(issuer, identity)))

@@ -15,7 +15,7 @@ export function requireToken(token: string | readonly string[]): Handler {
     throw new TypeError('requireToken needs a token that is not empty')
   }
   return withTraits<Handler>(
-    { role: 'check', isForUploads: true },
+    { role: 'check', isForUploads: true, ignoresPath: true },
     function requireToken({ upload }) {
       if (!upload) return
       const given = upload.token

@@ -1,13 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Body, isStream, piecesOf, readStream } from '../app/replies/body.ts'
-import { type Reply, wireFormOf } from '../app/replies/reply.ts'
+import { type Reply, WHOLE_BYTES, wireFormOf } from '../app/replies/reply.ts'
 import { FileBody } from '../disk/file-body.ts'
 import { sharedSlice } from '../runtime/shared-slice.ts'
 import type { Wire } from './transports/transport.ts'
 
-/** Up to this size a reply is one write. */
-const WHOLE_BYTES = 256 * 1024
-/** Larger ones go out in pieces. Wide ones take less time, but each of a crowd may hold one in memory. */
+/** Large replies go out in pieces. Wide ones take less time, but each of a crowd may hold one in memory. */
 const PIECE_BYTES = { usual: 64 * 1024, wide: 128 * 1024 }
 
 /** With more large replies than this under way, each is kept only a step ahead of its reader. */

@@ -155,6 +155,7 @@ export function mirror(app: AnyApp, options: MirrorOptions = {}) {
 /** Holds a page that is read from the disk to the rules under all its names. */
 function pageFilterOf(rules: RobotsTxt): PageFilter {
   return {
+    id: rules.id,
     refusalOf: (addresses) =>
       addresses.some((spellings) => rules.forbidsAddress(spellings)) ? KEPT_OFF : undefined,
   }

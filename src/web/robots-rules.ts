@@ -12,6 +12,7 @@ const MAX_HOSTS = 1000
 const TIMEOUT_MS = 5000
 /** The rules are asked for by nobody in particular. */
 const NOBODY = '0.0.0.0'
+const NO_RULES = new RobotsTxt('')
 
 /** Each capsule's robots.txt, as it was a moment ago. */
 export class RobotsRules {
@@ -41,7 +42,7 @@ export class RobotsRules {
   }
 
   async of(page: URL): Promise<RobotsTxt | 'unreadable'> {
-    if (page.pathname === '/robots.txt') return new RobotsTxt('')
+    if (page.pathname === '/robots.txt') return NO_RULES
     return (await this.#byOrigin.fetch(new URL('/robots.txt', page).href)) ?? 'unreadable'
   }
 }

@@ -16,8 +16,11 @@ interface Rule {
   length: number
 }
 
+let filesRead = 0
+
 /** What one robots.txt says to a web proxy. It throws if there are more rules than can be tried. */
 export class RobotsTxt {
+  readonly id = ++filesRead
   readonly text: string
   readonly #byAgent = new Map(AGENTS.map((agent) => [agent, [] as Rule[]]))
 

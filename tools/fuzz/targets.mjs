@@ -211,8 +211,8 @@ export const TARGETS = {
     ],
     async load() {
       const { splitFrontMatter, parseFrontMatter, metadataFrom } = await modules(
-        'pages/front-matter',
-        'pages/metadata',
+        'content/front-matter',
+        'content/metadata',
       )
       return async (bytes) => {
         const text = stretched(bytes, 16_000)
@@ -229,7 +229,7 @@ export const TARGETS = {
   meta: {
     seeds: ['a.gmi: 52 Gone\n*.de.gmi: ;lang=de # c\n**/[a-c]?: text/plain\nold 31 /new\n'],
     async load() {
-      const { MetaRules } = await modules('pages/meta-rules')
+      const { MetaRules } = await modules('access/meta-rules')
       const names = ['a'.repeat(255), 'a'.repeat(255), 'a.gmi']
       return (bytes) => {
         let rules

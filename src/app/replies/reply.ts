@@ -31,9 +31,13 @@ export function wireFormOf(reply: Reply): Buffer {
   return wireForms.get(reply) ?? Buffer.concat([Buffer.from(header), body as Uint8Array])
 }
 
+/** Up to this size a reply is sent in one write. */
+export const WHOLE_BYTES = 256 * 1024
+
 /** For a reply that will be sent many times, and whose bytes will not change. */
 export function keepWireForm(reply: Reply): void {
-  if (reply.body instanceof Uint8Array) wireForms.set(reply, wireFormOf(reply))
+  if (reply.body instanceof Uint8Array && reply.body.length <= WHOLE_BYTES)
+    wireForms.set(reply, wireFormOf(reply))
 }
 
 export const NOT_FOUND = new Reply(51)

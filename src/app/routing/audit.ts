@@ -18,6 +18,7 @@ export async function audit(app: Mounted): Promise<string[]> {
     ({ origin }) =>
       origin.kind !== 'get' && origin.kind !== 'titan' && origin.handlers.some(stopsReaders),
   )
+  const wrappers = answering.filter(({ origin }) => mayWrapFolder(origin))
   const slice = new TimeSlice()
   for (const declaration of all) {
     if (slice.isDue) await slice.yield()
@@ -26,6 +27,7 @@ export async function audit(app: Mounted): Promise<string[]> {
       (hasFallback(declaration, answering) ? undefined : idleGuard(origin)) ??
       plainMarks(origin) ??
       closedTwin(declaration, mounts, guarding) ??
+      (await openTwin(declaration, wrappers, mounts, all)) ??
       (isZone(origin) ? await idleZone(declaration, answering, app) : undefined)
     if (fault) faults.push(`${origin.kind} ${host}${pattern}: ${fault}`)
   }
@@ -98,6 +100,45 @@ function closedTwin(
     )
     if (twin) {
       return `its guard also closes ${twin.pattern}, which serves the same folder. Guard that too, or use titanOnly if this is for uploads`
+    }
+  }
+  return undefined
+}
+
+/** Whether it gives all below a path to a function of the program's own, which may call a `serveFiles`. */
+function mayWrapFolder({ kind, pattern, handlers }: Layer | Route): boolean {
+  const takesAll = kind === 'mount' || (kind === 'get' && pattern.wildcard !== undefined)
+  return takesAll && unwrap(handlers).every((each) => traitsOf(each).description === undefined)
+}
+
+/** A guard in front of a wrapped `serveFiles` cannot be carried over to another mount of that folder. */
+async function openTwin(
+  zone: Declaration,
+  wrappers: Declaration[],
+  mounts: Declaration[],
+  all: Declaration[],
+): Promise<string | undefined> {
+  const mayRefuse = ({ origin }: Declaration) =>
+    origin.kind === 'use' && origin.handlers.some((each) => !roleOf(each) || stopsReaders(each))
+  if (wrappers.length === 0 || !mayRefuse(zone)) return undefined
+  const names = literalHead(zone.segments)
+  const isOnHost = ({ host }: Declaration) => (host ?? zone.host) === (zone.host ?? host)
+  for (const wrapper of wrappers.filter(isOnHost)) {
+    const below = names.slice(wrapper.segments.length)
+    if (below.length === 0 || !matchSegments(wrapper.segments, names)) continue
+    for (const mount of mounts.filter(isOnHost)) {
+      const twin = [...literalHead(mount.segments), ...below]
+      const isGuarded = all.some(
+        (other) =>
+          mayRefuse(other) && other.segments.length > 0 && matchSegments(other.segments, twin),
+      )
+      const has = mount.origin.handlers.map(traitsOf).find((traits) => traits.has)?.has
+      if (isGuarded || mount.origin.handlers.some(stopsReaders) || !(await has?.(below, {})))
+        continue
+      return (
+        `it does not cover /${twin.join('/')}. If your function at ${wrapper.pattern} serves the same folder as ` +
+        `${mount.pattern}, those pages are open there. Mount serveFiles itself, or guard that path too`
+      )
     }
   }
   return undefined

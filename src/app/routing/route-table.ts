@@ -1,3 +1,4 @@
+import type { FileMarks } from '../../disk/private-files.ts'
 import { hostPattern } from '../../protocol/host.ts'
 import { type Pattern, parsePattern } from '../../protocol/pattern.ts'
 import type { Environment } from '../environment.ts'
@@ -45,6 +46,8 @@ export class RouteTable {
   readonly hooks = new Hooks()
   /** For each host that is one of several names of a capsule, all those names. */
   readonly aliases = new Map<string, string[]>()
+  /** The files that the config of this app keeps from being served or written. */
+  marks: FileMarks | undefined
   onError: ErrorHandler | undefined
   notFound: Handler | undefined
 

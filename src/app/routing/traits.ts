@@ -28,6 +28,8 @@ export interface Traits {
   /** It lets by no request whose path a link elsewhere could have known. */
   hasSecretPath?: boolean
   role?: Role | undefined
+  /** What it says of a visitor is the same for every page. */
+  ignoresPath?: boolean
   /** The handlers that it runs on some condition. */
   wraps?: readonly Handler[]
   /** The redirect or 52 that it has for a path, which begins at `offset`. */

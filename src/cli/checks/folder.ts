@@ -1,13 +1,13 @@
 import { join } from 'node:path'
+import { inventoryOf } from '../../access/inventory.ts'
+import { Pages } from '../../access/pages.ts'
+import { isPage } from '../../content/extensions.ts'
 import { causeOf } from '../../disk/errors.ts'
 import type { FileOptions } from '../../files/index.ts'
 import { siteOptionsOf } from '../../files/options.ts'
-import { isPage } from '../../pages/extensions.ts'
-import { inventoryOf } from '../../pages/inventory.ts'
-import { Pages } from '../../pages/pages.ts'
-import { Site } from '../../pages/site.ts'
-import { isMachinery } from '../../pages/toolset.ts'
+import { isToolFolder } from '../../generators/conventions.ts'
 import { printable } from '../../protocol/printable.ts'
+import { Site } from '../../site/site.ts'
 import { gemlogProblems } from './gemlog.ts'
 import { LinkChecker } from './links.ts'
 import { PageChecker } from './page.ts'
@@ -25,7 +25,7 @@ export async function checkFolder(dir: string, settings: FolderSettings): Promis
   const site = new Site(dir, siteOptionsOf(settings.options))
   const pages = Pages.seen(site, undefined, '')
   if (!pages) throw new Error(`Cannot check ${dir}: it cannot be opened`)
-  const { items, faults } = await inventoryOf(site)
+  const { items, faults } = await inventoryOf(pages)
   const paths = items.map(({ path }) => path)
   const checker = new PageChecker(pages, new LinkChecker(dir, settings), paths, settings.options)
   let count = 0
@@ -35,10 +35,11 @@ export async function checkFolder(dir: string, settings: FolderSettings): Promis
   }
   for (const fault of faults) report(fault.path, fault)
   const texts = items.filter(
-    ({ path }) => (isPage(path) || /\.txt$/i.test(path)) && !path.split('/').some(isMachinery),
+    ({ path }) => (isPage(path) || /\.txt$/i.test(path)) && !path.split('/').some(isToolFolder),
   )
   for (const item of texts) {
-    const { path, read } = item
+    const { path, content } = item
+    const read = async () => content.bytes(Number.POSITIVE_INFINITY)
     const problems = await read().then(
       (bytes) => checker.check(item, bytes),
       (error) => [{ line: 1, message: `cannot be read: ${causeOf(error)}` }],

@@ -1,9 +1,10 @@
 // The slips that keep a page from its readers though nothing is wrong with its text.
+
+import type { Pages } from '../../access/pages.ts'
+import { splitDate } from '../../content/dates.ts'
+import { isMarkdown, isPage, stemOf } from '../../content/extensions.ts'
 import { postsAmong } from '../../files/gemlog/gemlog.ts'
 import { bodyOf } from '../../files/shown/body.ts'
-import { splitDate } from '../../pages/dates.ts'
-import { isMarkdown, isPage, stemOf } from '../../pages/extensions.ts'
-import type { Pages } from '../../pages/pages.ts'
 import type { Problem } from './page.ts'
 
 type Finding = Problem & { path: string }
@@ -40,10 +41,10 @@ async function missingFromIndex(path: string, pages: Pages): Promise<Finding[]> 
   const names = path.split('/').filter(Boolean)
   const index = await pages.find({ names, endsInSlash: true })
   const open =
-    index?.kind === 'file' && isPage(index.page.name) ? await index.page.peek() : undefined
-  if (!index || typeof open !== 'object') return []
+    index?.kind === 'file' && isPage(index.page.name) ? (await index.page.peek()).open : undefined
+  if (!index || !open) return []
   const body = await bodyOf(index.page, open, pages).catch(() => undefined)
-  const links = body?.document.links ?? []
+  const links = body?.links ?? []
   if (!links.some(({ label = '' }) => splitDate(label))) return []
 
   const linked = new Set<string>()

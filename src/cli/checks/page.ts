@@ -1,14 +1,15 @@
 import { isUtf8 } from 'node:buffer'
+import type { Item } from '../../access/inventory.ts'
+import type { Pages } from '../../access/pages.ts'
+import { isMarkdown, isPage, stemOf } from '../../content/extensions.ts'
+import { splitFrontMatter } from '../../content/front-matter.ts'
 import { decodeText, detectEncoding } from '../../disk/text-encoding.ts'
 import type { FileOptions } from '../../files/index.ts'
 import { resolveLinks } from '../../files/shown/links.ts'
 import { NEIGHBOUR } from '../../files/shown/page-parts.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import type { NumberedLine } from '../../gemtext/index.ts'
-import { isMarkdown, isPage, stemOf } from '../../pages/extensions.ts'
-import { splitFrontMatter } from '../../pages/front-matter.ts'
-import type { Item } from '../../pages/inventory.ts'
-import type { Pages } from '../../pages/pages.ts'
+import { DRAFTS_FOLDER } from '../../generators/conventions.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
 import { messageOf } from '../../protocol/printable.ts'
 import { decodeComponent, encodePath } from '../../protocol/url-encoding.ts'
@@ -47,12 +48,12 @@ export class PageChecker {
   }
 
   async check(item: Item, bytes: Buffer): Promise<Problem[]> {
-    const { path, contents } = item
+    const { path, content } = item
     const problems = this.#checkEncoding(bytes)
     if (path === '/robots.txt') problems.push(...robotsProblems(bytes))
     if (!isPage(path)) return problems
-    const { faults, isDraft } = await contents.metadata()
-    if ((isDraft || path.includes('/_drafts/')) && !this.#checksDrafts) return []
+    const { faults, isDraft } = await content.metadata()
+    if ((isDraft || path.includes(`/${DRAFTS_FOLDER}/`)) && !this.#checksDrafts) return []
     for (const message of faults) problems.push({ line: 1, message })
     for (const line of await this.#linesOf(item, bytes, problems)) {
       const message = await this.#checkLine(line, path)
@@ -63,20 +64,20 @@ export class PageChecker {
 
   /** Adds to `problems` what converting the page has to say. */
   async #linesOf(
-    { path, contents }: Item,
+    { path, content }: Item,
     bytes: Buffer,
     problems: Problem[],
   ): Promise<readonly NumberedLine[]> {
-    if (!contents.isMarkdown) {
+    if (!content.isMarkdown) {
       return Gemtext.parse(
         splitFrontMatter(decodeText(bytes, this.#charset), { isGemtext: true }).body,
       ).lines
     }
     try {
-      const { lines, notes } = await contents.converted()
+      const { lines, notes } = await content.converted()
       for (const note of notes) problems.push(note)
       const page = this.#pages.absent({ names: path.split('/').slice(1), endsInSlash: false })
-      return page ? (await resolveLinks(lines, page, this.#pages)).lines : lines
+      return page ? await resolveLinks(lines, page, this.#pages) : lines
     } catch (error) {
       if (!(error instanceof GeminiError)) throw error
       problems.push({ line: 1, message: error.message })

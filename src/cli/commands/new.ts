@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs'
 import { mkdir, writeFile } from 'node:fs/promises'
 import { basename, dirname, join, resolve } from 'node:path'
+import { Pages } from '../../access/pages.ts'
+import { isMarkdown, USUAL_EXTENSION } from '../../content/extensions.ts'
 import { causeOf, errorCode } from '../../disk/errors.ts'
 import { Gemtext } from '../../gemtext/document.ts'
-import { isMarkdown, USUAL_EXTENSION } from '../../pages/extensions.ts'
-import { Pages } from '../../pages/pages.ts'
-import { Site } from '../../pages/site.ts'
-import { toolOf } from '../../pages/toolset.ts'
+import { generatorOf } from '../../generators/detect.ts'
+import { obsidian } from '../../generators/obsidian.ts'
+import { Site } from '../../site/site.ts'
 
 const USUAL_FOLDERS = [
   '.',
@@ -32,7 +33,7 @@ export async function newCommand(
   const newest = await newestPostIn(folder)
   const usesMarkdown = newest
     ? isMarkdown(newest.name)
-    : [folder, dirname(resolve(folder))].some(toolOf)
+    : [folder, dirname(resolve(folder))].some(generatorOf)
   const day = today()
   const file = join(
     folder,
@@ -63,7 +64,8 @@ async function folderOfPosts(): Promise<string> {
     if (newest && !USUAL_FOLDERS.includes(join(folder, newest.names[0] ?? ''))) return folder
   }
   return (
-    USUAL_FOLDERS.slice(1).find(existsSync) ?? (toolOf(resolve()) === 'obsidian' ? '.' : 'gemlog')
+    USUAL_FOLDERS.slice(1).find(existsSync) ??
+    (generatorOf(resolve()) === obsidian ? '.' : 'gemlog')
   )
 }
 

@@ -1,6 +1,6 @@
 import { Reply } from '../../app/replies/reply.ts'
+import { instantOf, splitDate } from '../../content/dates.ts'
 import { Gemtext } from '../../gemtext/document.ts'
-import { instantOf, splitDate } from '../../pages/dates.ts'
 import { escapeMarkup } from '../../protocol/markup.ts'
 import { resolveUrl } from '../../protocol/request-line.ts'
 import { hasSafeScheme } from '../../protocol/safe-schemes.ts'

@@ -1,11 +1,11 @@
 import { basename } from 'node:path'
+import { Pages } from '../../access/pages.ts'
 import { Reply } from '../../app/replies/reply.ts'
 import type { AnyContext } from '../../app/types.ts'
+import { titleOfFolder } from '../../content/titles.ts'
 import { statToServe } from '../../disk/errors.ts'
 import { Gemtext } from '../../gemtext/document.ts'
-import { Pages } from '../../pages/pages.ts'
-import { Site } from '../../pages/site.ts'
-import { titleOfFolder } from '../../pages/titles.ts'
+import { Site } from '../../site/site.ts'
 import { warnOfUnknownOptions } from '../../warnings/options.ts'
 import { linksTo, postsAmong } from './gemlog.ts'
 
@@ -33,10 +33,8 @@ export async function gemlogIndex(dir: string, options: GemlogOptions = {}): Pro
     // Its links are relative, so the posts are taken to be beside the page that shows it.
     const pages = Pages.seen(site, c, c?.place.replace(/\/[^/]*$/, '') ?? '')
     const posts = await postsAmong((await (await pages?.folder([]))?.posts()) ?? [])
-    return new Gemtext()
-      .heading(title)
-      .text()
-      .append(await linksTo(posts, []))
+    const index = new Gemtext().heading(title).text()
+    return pages ? index.append(await linksTo(posts, pages, [])) : index
   }
 
   const index = await make(context)

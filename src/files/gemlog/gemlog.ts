@@ -1,11 +1,10 @@
-import type { Gemtext } from '../../gemtext/document.ts'
-import type { Line } from '../../gemtext/line.ts'
-import { printInSlices } from '../../gemtext/print-in-slices.ts'
-import { dateInPath, splitDate, type When } from '../../pages/dates.ts'
-import { roleOfName } from '../../pages/extensions.ts'
-import type { OpenPage, Page } from '../../pages/page.ts'
-import { wordsOfName } from '../../pages/titles.ts'
-import { TimeSlice } from '../../protocol/timers.ts'
+import type { Page } from '../../access/page.ts'
+import type { Pages } from '../../access/pages.ts'
+import { dateInPath, splitDate, type When } from '../../content/dates.ts'
+import { roleOfName } from '../../content/extensions.ts'
+import type { Metadata } from '../../content/metadata.ts'
+import { wordsOfName } from '../../content/titles.ts'
+import { Gemtext } from '../../gemtext/document.ts'
 
 /** A page as a list may show it to this visitor. */
 export interface Entry {
@@ -13,36 +12,32 @@ export interface Entry {
   title: string
   date: When | undefined
   /** Absent for a guarded page, which is listed by its name alone. */
-  open: OpenPage | undefined
+  metadata: Metadata | undefined
 }
 
 /** Gives nothing for a page that is to be left out. */
 export async function entryOf(page: Page): Promise<Entry | undefined> {
-  const seen = await page.peekForList()
-  if (seen === 'withheld') return undefined
-  const { names } = page
-  const byName = wordsOfName(
-    (/index$/.test(roleOfName(page.name) ?? '') ? names.at(-2) : page.name) ?? 'Home',
-  )
-  if (seen === 'guarded') return { page, title: byName, date: dateInPath(names), open: undefined }
-  const title = (await seen.contents.title()) ?? byName
-  return {
-    page,
-    title: seen.isDraft ? `[Draft] ${title}` : title,
-    date: await seen.date(),
-    open: seen,
-  }
+  const { decision, open, date } = await page.peekForList()
+  if (decision === 'withheld') return undefined
+  if (!open) return { page, title: titleByName(page), date: dateInPath(page.names), metadata: open }
+  const title = (await open.content.title()) ?? titleByName(page)
+  const metadata = await open.content.metadata()
+  return { page, title: open.isDraft ? `[Draft] ${title}` : title, date, metadata }
 }
 
-/** The entries of those that this visitor may know to be posts, up to `max`. */
-export async function postsAmong(pages: Page[], max = Number.POSITIVE_INFINITY): Promise<Entry[]> {
+function titleByName({ name, names }: Page): string {
+  return wordsOfName((/index$/.test(roleOfName(name) ?? '') ? names.at(-2) : name) ?? 'Home')
+}
+
+/** The entries of the pages that this visitor may know to be posts, up to `max`. */
+export async function postsAmong(
+  pages: Iterable<Page> | AsyncIterable<Page>,
+  max = Number.POSITIVE_INFINITY,
+): Promise<Entry[]> {
   const posts: Entry[] = []
-  const slice = new TimeSlice()
-  for (const page of pages) {
-    if (posts.length >= max) break
-    if (slice.isDue) await slice.yield()
+  for await (const page of pages) {
     const entry = await entryOf(page)
-    if (entry?.date) posts.push(entry)
+    if (entry?.date && posts.push(entry) >= max) break
   }
   return posts
 }
@@ -53,10 +48,11 @@ function labelOf({ title, date }: Entry): string {
 }
 
 /** Links to the entries, from the folder with this path or else from the host's root. */
-export function linksTo(entries: Entry[], from?: string[]): Promise<Gemtext> {
-  function* lines(): Generator<Line> {
-    for (const entry of entries)
-      yield { type: 'link', url: entry.page.url(from), label: labelOf(entry) }
+export async function linksTo(entries: Entry[], pages: Pages, from?: string[]): Promise<Gemtext> {
+  const links = new Gemtext()
+  for (const entry of entries) {
+    await pages.pause()
+    links.link(entry.page.url(from), labelOf(entry))
   }
-  return printInSlices(lines())
+  return links
 }

@@ -1,7 +1,7 @@
-import { isDateFolder } from '../../pages/catalogue.ts'
-import { roleOfName } from '../../pages/extensions.ts'
-import type { Page } from '../../pages/page.ts'
-import type { Pages } from '../../pages/pages.ts'
+import type { Page } from '../../access/page.ts'
+import type { Pages } from '../../access/pages.ts'
+import { isDateFolder } from '../../content/dates.ts'
+import { roleOfName } from '../../content/extensions.ts'
 import { type Entry, postsAmong } from './gemlog.ts'
 
 /** The post before or after this one in its gemlog, among those that the visitor's list of it shows. */
@@ -10,14 +10,9 @@ export async function neighbourOf(
   side: string,
   pages: Pages,
 ): Promise<Entry | undefined> {
-  const folder = page.names.slice(0, roleOfName(page.name) === 'index' ? -2 : -1)
-  while (isDateFolder(folder.at(-1) ?? '')) folder.pop()
-  const posts = (await (await pages.folder(folder))?.posts()) ?? []
-  const at = posts.findIndex((post) => post.isAt(page))
-  if (at === -1) return undefined
-  const [post] = await postsAmong(
-    side === 'next' ? posts.slice(0, at).reverse() : posts.slice(at + 1),
-    1,
-  )
-  return post
+  const names = page.names.slice(0, roleOfName(page.name) === 'index' ? -2 : -1)
+  while (isDateFolder(names.at(-1) ?? '')) names.pop()
+  const folder = await pages.folder(names)
+  const beside = folder?.postsBeside(page, side === 'next' ? 'newer' : 'older') ?? []
+  return (await postsAmong(beside, 1))[0]
 }

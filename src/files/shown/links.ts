@@ -1,11 +1,11 @@
 // A link in Markdown was written for some other tool, and is made to lead where it would there.
+
+import type { Page } from '../../access/page.ts'
+import type { Pages } from '../../access/pages.ts'
+import { isMarkdown, isPage, roleOfName, stemOf } from '../../content/extensions.ts'
 import type { NumberedLine } from '../../gemtext/line.ts'
 import { BY_NAME } from '../../markdown/converted.ts'
-import { isMarkdown, isPage, roleOfName, stemOf } from '../../pages/extensions.ts'
-import type { Page } from '../../pages/page.ts'
-import type { Pages } from '../../pages/pages.ts'
 import { pathToUrl } from '../../protocol/path.ts'
-import { TimeSlice } from '../../protocol/timers.ts'
 import { decodeComponent, encodePath } from '../../protocol/url-encoding.ts'
 import { FEED } from '../gemlog/atom-feed.ts'
 import { SEARCH, TAGS } from '../made-names.ts'
@@ -14,29 +14,21 @@ import { SEARCH, TAGS } from '../made-names.ts'
 const MAX_LOOKED_UP = 5000
 const MAX_CANDIDATES = 8
 
-export interface Resolved {
-  lines: NumberedLine[]
-  /** It depends on other pages. */
-  isPersonal: boolean
-}
-
 export async function resolveLinks(
   typed: NumberedLine[],
   page: Page,
   pages: Pages,
-): Promise<Resolved> {
+): Promise<NumberedLine[]> {
   const resolver = new Resolver(page, pages)
-  const slice = new TimeSlice()
   const lines: NumberedLine[] = []
   for (const line of typed) {
-    if (slice.isDue) await slice.yield()
+    await pages.pause()
     lines.push(line.type === 'link' ? { ...line, url: await resolver.resolve(line.url) } : line)
   }
-  return { lines, isPersonal: resolver.hasSearched }
+  return lines
 }
 
 class Resolver {
-  hasSearched = false
   readonly #pages: Pages
   readonly #folder: string[]
   /** The page's own normal path. */
@@ -74,24 +66,22 @@ class Resolver {
 
     // On the web a page is a folder, or ends in .html, and its relative links start from there.
     const bare = link.replace(/(?<=\w)(\/|\.html?)$/, '')
-    this.hasSearched = true
     for (const from of [this.#path, `${stemOf(this.#path)}/`, `${this.#pages.base}/`]) {
       const other = this.#pages.targetOfLink(bare, from)
       const found = other && (await this.#pages.find(other))
-      if (found && (await found.page.peek()) !== 'withheld') return found.page
+      if (found && (await found.page.peek()).decision !== 'withheld') return found.page
     }
     // Any other file may well be in a folder that is laid over this one.
     const mayBePage = isPage(last) || !/\.(?!html?$)[a-z][a-z\d]{1,4}$/i.test(last)
-    const { tool } = this.#pages
-    return tool === 'obsidian' || (tool && mayBePage)
+    const { generator } = this.#pages
+    return generator && (generator.linksFilesByName || mayBePage)
       ? this.#byName(target.names.join('/'))
       : undefined
   }
 
   async #byName(name: string): Promise<Page | undefined> {
-    this.hasSearched = true
     for (const page of (await this.#pages.named(name, this.#folder)).slice(0, MAX_CANDIDATES)) {
-      if ((await page.peek()) !== 'withheld') return page
+      if ((await page.peek()).decision !== 'withheld') return page
     }
     return undefined
   }

@@ -1,10 +1,11 @@
 // The header and footer of a folder's pages.
+
+import type { Page } from '../../access/page.ts'
+import type { Pages } from '../../access/pages.ts'
+import { isPage, roleOfName } from '../../content/extensions.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import type { Line } from '../../gemtext/line.ts'
 import { parseLines } from '../../gemtext/parse.ts'
-import { isPage, roleOfName } from '../../pages/extensions.ts'
-import type { Page } from '../../pages/page.ts'
-import type { Pages } from '../../pages/pages.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
 import { pathToUrl } from '../../protocol/path.ts'
 import { encodePath } from '../../protocol/url-encoding.ts'
@@ -37,10 +38,10 @@ export async function partsOf(page: Page, pages: Pages): Promise<PageParts | und
 
 /** A header or footer as it stands on `page`. It is empty for a visitor who could not open it. */
 export async function partOn(page: Page, part: Page | undefined, pages: Pages): Promise<Gemtext> {
-  const open = await part?.peek()
+  const open = (await part?.peek())?.open
   const shown = new Gemtext()
-  if (!part || typeof open !== 'object') return shown
-  const text = `${(await bodyOf(part, open, pages)).document}`
+  if (!part || !open) return shown
+  const text = `${await bodyOf(part, open, pages)}`
   if (text.length > MAX_CHARACTERS)
     throw new GeminiError(50, `A header or footer may have ${MAX_CHARACTERS} characters`)
 

@@ -1,14 +1,15 @@
+import { Pages } from '../../access/pages.ts'
 import { NOT_FOUND, Reply } from '../../app/replies/reply.ts'
 import type { Handler } from '../../app/types.ts'
+import { USUAL_EXTENSION } from '../../content/extensions.ts'
 import { statToServe } from '../../disk/errors.ts'
 import { ask } from '../../middleware/validate.ts'
-import { USUAL_EXTENSION } from '../../pages/extensions.ts'
-import { Pages } from '../../pages/pages.ts'
-import { Site } from '../../pages/site.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
 import { authority } from '../../protocol/host.ts'
 import { encodePath } from '../../protocol/url-encoding.ts'
+import { Site } from '../../site/site.ts'
 import { warnOfUnknownOptions } from '../../warnings/options.ts'
+import { openSlot } from './slot.ts'
 
 const PROMPT = 'Path of the new page'
 /** Leaves room in a 1024-byte URL for the upload's parameters. */
@@ -39,9 +40,9 @@ export function createPage(dir: string, options: { mountedAt?: string } = {}): H
     if (url.length > MAX_URL_LENGTH) return askAgain('That is too long')
     const target = { names: path.split('/').filter(Boolean), endsInSlash: path.endsWith('/') }
     try {
-      const slot = await pages.slotFor(target, USUAL_EXTENSION.gemtext)
+      const wanted = { pages, target, extension: USUAL_EXTENSION.gemtext }
       // Whether a page exists is told only to those who may read it.
-      return await slot.open(c, next, ({ existing }) =>
+      return await openSlot(wanted, c, next, ({ existing }) =>
         existing ? askAgain('That page exists') : new Reply(30, url),
       )
     } catch (error) {

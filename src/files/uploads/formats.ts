@@ -1,12 +1,12 @@
 // An edit must not damage a page, so an upload has to be of its file's own format.
 import type { Upload } from '../../app/upload.ts'
+import type { FileContent } from '../../content/content.ts'
+import { isMarkdown, isPage, USUAL_EXTENSION } from '../../content/extensions.ts'
 import { extensionOf, mediaTypeOf } from '../../disk/media-types.ts'
-import type { Contents } from '../../pages/contents.ts'
-import { isMarkdown, isPage, USUAL_EXTENSION } from '../../pages/extensions.ts'
-import type { OpenSlot } from '../../pages/slot.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
 import { GEMTEXT } from '../../protocol/header.ts'
 import { looksLikeSource } from './markdown-edits.ts'
+import type { OpenSlot } from './slot.ts'
 
 const MARKDOWN = /^text\/(x-)?markdown$/
 const UNKNOWN = 'application/octet-stream'
@@ -53,7 +53,7 @@ async function mayBeOfType(name: string, mime: string): Promise<boolean> {
 export interface Edit {
   upload: Upload
   slot: OpenSlot
-  received: Contents
+  received: FileContent
   /** The URL at which the page's source is edited, unless that is the one that was used. */
   sourceUrl: string | undefined
 }
@@ -62,7 +62,7 @@ export interface Edit {
 export async function checkContents(edit: Edit): Promise<void> {
   const { upload, slot, received } = edit
   const { name, existing } = slot
-  const isText = await received.isText()
+  const isText = received.isText()
   if (isPage(name) && !isText)
     throw new GeminiError(50, 'This address is a page, and the upload is not text')
   if (isMarkdown(name)) return checkMarkdown(edit)
@@ -70,7 +70,7 @@ export async function checkContents(edit: Edit): Promise<void> {
 
   const type = await mediaTypeOf(name)
   const isMedia = !TEXTUAL.test(type) && /^(image|audio|video|font)\/|[/+](pdf|g?zip)$/.test(type)
-  const wasText = await existing?.isText()
+  const wasText = existing?.isText()
   if (isText && upload.mime !== UNKNOWN && (isMedia || wasText === false)) {
     throw new GeminiError(50, `This file is ${type}, and the upload is text`)
   }

@@ -1,7 +1,7 @@
-import { isMarkdown, isPage } from '../../pages/extensions.ts'
-import type { Target } from '../../pages/locate.ts'
-import type { Pages } from '../../pages/pages.ts'
+import type { Pages } from '../../access/pages.ts'
+import { isMarkdown, isPage } from '../../content/extensions.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
+import type { Target } from '../../site/locate.ts'
 import { partOn, partsOf } from '../shown/page-parts.ts'
 import type { Edit } from './formats.ts'
 
@@ -23,11 +23,7 @@ export async function refuseShownGemtext(
   const parts = page && (await partsOf(page, pages))
   for (const [role, part] of Object.entries(parts ?? {})) {
     const text = page && `${await partOn(page, part, pages)}`.trim()
-    if (
-      text &&
-      (await received.source()).includes(text) &&
-      !(await existing.source()).includes(text)
-    ) {
+    if (text && received.source().includes(text) && !existing.source().includes(text)) {
       throw refusal(`holds the folder's ${role}, which would then show twice`)
     }
   }

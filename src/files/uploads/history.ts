@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto'
 import { mkdir, readdir, rm } from 'node:fs/promises'
 import { basename, extname, join } from 'node:path'
+import type { FileContent } from '../../content/content.ts'
 import { createFile, removeAbandonedFiles } from '../../disk/durable-write.ts'
 import { type IsHeld, withLock } from '../../disk/lock.ts'
-import type { Contents } from '../../pages/contents.ts'
-import type { VersionStore } from '../../pages/slot.ts'
+import type { VersionStore } from './slot.ts'
 
 const VERSION_NAME = /^(\d{4}-\d\d-\d\dT)(\d\d)(\d\d)(\d\d\.\d{3}Z)/
 
@@ -30,7 +30,7 @@ export class History implements VersionStore {
     return withLock(join(this.#folder, '.lock'), change)
   }
 
-  async keep(previous: Contents, names: string[], change: () => Promise<void>): Promise<void> {
+  async keep(previous: FileContent, names: string[], change: () => Promise<void>): Promise<void> {
     if (this.#versions === 0) return change()
     const folder = join(this.#folder, ...names)
     await mkdir(folder, { recursive: true })

@@ -1,15 +1,15 @@
+import type { FileContent } from '../../content/content.ts'
 import { FENCE } from '../../gemtext/line.ts'
 import { printInSlices } from '../../gemtext/print-in-slices.ts'
-import type { Contents } from '../../pages/contents.ts'
 
 /** Front matter, a link, strong text or a list: none of which a page has once it is shown. */
 const MARKDOWN_MARKS = /^(---|\+\+\+)\r?\n\w|\]\([^()\s]{1,2048}\)|\*\*\S|^- \S/m
 
 /** Whether an edit of a Markdown page began from its source, rather than from the page as it is shown. */
-export async function looksLikeSource(edit: Contents, page: Contents): Promise<boolean> {
-  const text = await edit.source()
+export async function looksLikeSource(edit: FileContent, page: FileContent): Promise<boolean> {
+  const text = edit.source()
   const typed = linesOf(text)
-  const source = linesOf(await page.source())
+  const source = linesOf(page.source())
   const shown = linesOf(`${await printInSlices((await page.converted()).lines)}`)
   const hasAnyOf = (lines: Set<string>, butNot: Set<string>) =>
     [...lines].some((line) => typed.has(line) && !butNot.has(line))

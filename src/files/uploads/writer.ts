@@ -1,3 +1,4 @@
+import { Pages, targetOf } from '../../access/pages.ts'
 import { NOT_FOUND, Reply } from '../../app/replies/reply.ts'
 import type { AnyContext, Handler, Next } from '../../app/types.ts'
 import type { Upload } from '../../app/upload.ts'
@@ -5,21 +6,20 @@ import { PROSE } from '../../disk/media-types.ts'
 import { keepPrivate } from '../../disk/private-files.ts'
 import { isKnownCharset, transcode } from '../../disk/text-encoding.ts'
 import { uploadChecks } from '../../middleware/upload-access.ts'
-import { Pages, targetOf } from '../../pages/pages.ts'
-import type { Site } from '../../pages/site.ts'
-import type { OpenSlot } from '../../pages/slot.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
 import { authority } from '../../protocol/host.ts'
 import { pathToUrl } from '../../protocol/path.ts'
 import { MAX_URL_BYTES } from '../../protocol/request.ts'
 import { editUrlOf } from '../../protocol/titan.ts'
 import { encodeComponent } from '../../protocol/url-encoding.ts'
+import type { Site } from '../../site/site.ts'
 import { folderPage } from '../folder-page.ts'
-import { isFeed, madeFeed } from '../gemlog/feed.ts'
+import { feedOf, isFeed, openFeedsIndex } from '../gemlog/feed.ts'
 import type { FileOptions } from '../options.ts'
 import { checkContents, checkDeclaredType, extensionFor } from './formats.ts'
 import { refuseShownGemtext } from './gemtext-edits.ts'
 import { History, historyFolder } from './history.ts'
+import { type OpenSlot, openSlot } from './slot.ts'
 
 const DELETING_IS_OFF = new Reply(50, 'The upload is empty, and deleting is turned off')
 
@@ -45,8 +45,8 @@ export function writerFor(owner: string, site: Site, options: FileOptions): Hand
       ownHistory ?? historyFolder(exchange.environment.dataDir, site.root),
       versions,
     )
-    const place = await pages.slotFor(targetOf(c), extensionFor(upload))
-    return place.open(c, next, async (slot) => {
+    const wanted = { pages, target: targetOf(c), extension: extensionFor(upload) }
+    return openSlot(wanted, c, next, async (slot) => {
       if (upload.size === 0) return remove(c, slot, history)
       if (!slot.existing) await refuseMadePage(c, pages, slot, options)
       return save(c, upload, slot, history, pages)
@@ -59,10 +59,10 @@ async function refuseMadePage(c: AnyContext, pages: Pages, slot: OpenSlot, optio
   const target = targetOf(c)
   if (slot.isIndex) {
     const folder = (await pages.findSource(target))?.page
-    const open = await folder?.peek()
-    if (!folder || typeof open !== 'object') return
+    const open = (await folder?.peek())?.open
+    if (!folder || !open) return
     // Another upload may have made the index since the slot was found empty.
-    if ((await open.children()).every(({ name }) => name === slot.name)) return
+    if ((await folder.children()).every(({ name }) => name === slot.name)) return
     if (!(await folderPage(folder, open, pages, options))) return
     const url = fileUrlOf(c, slot).replace(/^gemini/, 'titan')
     throw new GeminiError(
@@ -72,7 +72,7 @@ async function refuseMadePage(c: AnyContext, pages: Pages, slot: OpenSlot, optio
   }
   if (!isFeed(target, options) || c.upload?.mime.endsWith('xml')) return
   const passOn: Next = async () => NOT_FOUND
-  const feed = await madeFeed(pages, target, c, passOn)
+  const feed = await openFeedsIndex(pages, target, c, passOn, (index) => feedOf(index, pages, c))
   if (!(feed instanceof Reply) || feed.status !== 20) return
   throw new GeminiError(
     50,

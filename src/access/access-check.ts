@@ -1,0 +1,118 @@
+import type { Reply } from '../app/replies/reply.ts'
+import { traitsOf, unwrap } from '../app/routing/traits.ts'
+import { statusClass } from '../protocol/status.ts'
+import type { DiskLocation } from '../site/folder.ts'
+import { localPathOf } from '../site/local-path.ts'
+import { type Address, Addresses } from './addresses.ts'
+import { AppRules, type Rule } from './app-rules.ts'
+import { Drafts } from './drafts.ts'
+import { Gate } from './gate.ts'
+import { MetaFiles, type MetaStatus, type MetaVerdict } from './meta-files.ts'
+import type { PageRequest } from './page-request.ts'
+
+/** As many as a client follows. */
+const MAX_REDIRECTS = 5
+/** A page with more paths than this is judged once for a list, under whichever of them it is met again. */
+const MANY_PATHS = 16
+
+export interface Verdict {
+  gate: Gate
+  /** The media type, or its parameters, that a `.meta` file gives the page. */
+  label: string | undefined
+}
+
+type LeadsHere = (path: string) => Promise<boolean>
+
+/** Works out what stands between one request and any page. With no request, only drafts and `.meta` files do. */
+export class AccessCheck {
+  readonly request: PageRequest
+  readonly addresses: Addresses
+  readonly drafts: Drafts
+  readonly #rules: AppRules | undefined
+  readonly #metaFiles: MetaFiles
+  readonly #withManyPaths = new Map<string, Verdict & { paths: Set<string>; isHidden: boolean }>()
+
+  constructor(request: PageRequest) {
+    this.request = request
+    this.addresses = new Addresses(request)
+    this.drafts = new Drafts(request)
+    this.#rules = request.c && request.host?.hasRules ? new AppRules(request.c) : undefined
+    this.#metaFiles = new MetaFiles(request)
+  }
+
+  /** A page `isIndexed` if it was met in the index, which then also knows what lies beside it. */
+  async decide(location: DiskLocation, isHidden: boolean, isIndexed: boolean): Promise<Verdict> {
+    const known = isIndexed ? this.#withManyPaths.get(location.realPath) : undefined
+    if (known?.paths.has(location.path) && known.isHidden === isHidden) return known
+
+    const paths = await this.addresses.diskPathsOf(location)
+    const addresses = await this.addresses.of(location, paths)
+    const leadsHere = (path: string) => this.addresses.leadsTo(location, path, addresses)
+    const rules = await this.#rules?.on(addresses, this.request.pause)
+    const moves: Rule[] = []
+    for (const rule of rules?.moves ?? []) {
+      if (await this.#takesAway(replyOf(rule), rule.match.path, leadsHere)) moves.push(rule)
+    }
+    const verdicts = await this.#askMetaFiles(location, addresses, isIndexed)
+    const gate = new Gate({
+      guards: rules?.guards ?? [],
+      moves,
+      status: await this.#statusAmong(verdicts, location, leadsHere),
+      isHidden,
+      addresses: addresses.map(({ spellings }) => spellings),
+    })
+    const verdict = { gate, label: verdicts.find(({ label }) => label !== undefined)?.label }
+    if (paths.size > MANY_PATHS)
+      this.#withManyPaths.set(location.realPath, { ...verdict, paths, isHidden })
+    return verdict
+  }
+
+  async #askMetaFiles({ isFolder }: DiskLocation, addresses: Address[], isIndexed: boolean) {
+    const verdicts: MetaVerdict[] = []
+    for (const address of addresses) {
+      if (addresses.length > 1) await this.request.pause()
+      verdicts.push(await this.#metaFiles.about(address, isFolder, isIndexed))
+    }
+    if (verdicts[0]?.slip) this.request.c?.exchange.log(verdicts[0].slip)
+    return verdicts
+  }
+
+  async #statusAmong(
+    verdicts: MetaVerdict[],
+    { pathInfo }: DiskLocation,
+    leadsHere: LeadsHere,
+  ): Promise<MetaStatus | undefined> {
+    for (const { status } of verdicts) {
+      if (!status) continue
+      // A script has no other spelling that a redirect could lead to.
+      const isAsked =
+        pathInfo !== undefined || status.path === this.request.c?.exchange.request.path
+      if (status.fault || isAsked || (await this.#takesAway(status.reply, status.path, leadsHere)))
+        return status
+    }
+    return undefined
+  }
+
+  /** A reply for one name holds for all, unless that name is another page's, or it only leads to this page again. */
+  async #takesAway(reply: Reply | undefined, from: string, leadsHere: LeadsHere): Promise<boolean> {
+    await this.request.pause()
+    if (!(await leadsHere(from))) return false
+    let next = reply
+    let path = from
+    for (let count = 0; count < MAX_REDIRECTS && next && statusClass(next.status) === 3; count++) {
+      const target = localPathOf(next.meta, path, this.request.c)
+      if (target === undefined) break
+      if (await leadsHere(target)) return false
+      const onward = this.#rules?.moveOf(target)
+      next = onward && replyOf(onward)
+      path = target
+    }
+    return true
+  }
+}
+
+function replyOf({ match: { path, offset }, handlers }: Rule): Reply | undefined {
+  return unwrap(handlers)
+    .map((handler) => traitsOf(handler).moveOf?.(path, offset))
+    .find(Boolean)
+}

@@ -1,0 +1,142 @@
+import { frameOf, matchRoutes, type RouteMatch } from '../app/routing/match-routes.ts'
+import { isGuard, roleOf, traitsOf, unwrap } from '../app/routing/traits.ts'
+import { type AppFrame, outermost } from '../app/scope.ts'
+import type { AnyContext, Handler } from '../app/types.ts'
+import type { Pause } from '../site/views.ts'
+import type { Address } from './addresses.ts'
+import { sourceOf } from './serving.ts'
+
+/** Handlers that stand on one of a page's names. */
+export interface Rule {
+  match: RouteMatch
+  handlers: Handler[]
+  /** It stands on another mount than the one that the request came by. */
+  isElsewhere?: boolean
+}
+
+/** Finds the rules of an app that stand on a page's names, for one request. */
+export class AppRules {
+  readonly #app: AppFrame
+  readonly #host: string
+  readonly #path: string
+  readonly #isUpload: boolean
+  /** The middleware that the request has been through on its own way. */
+  readonly #passed: Rule[] = []
+
+  constructor(c: AnyContext) {
+    const { host, path, upload } = c.exchange.request
+    this.#app = frameOf(outermost(c.scope))
+    this.#host = host
+    this.#path = path
+    this.#isUpload = upload !== undefined
+    for (const match of this.#matches(path, upload ? 'uploads' : 'reads')) {
+      const isLast = match.origin === c.origin
+      this.#passed.push({ match, handlers: middlewareAt(match, isLast) })
+      if (isLast) break
+    }
+  }
+
+  /** The middleware that the request has yet to pass, and the redirects that name the page. */
+  async on(addresses: Address[], pause: Pause): Promise<{ guards: Rule[]; moves: Rule[] }> {
+    const guards: Rule[] = []
+    const moves: Rule[] = []
+    for (const [path, origins] of originsByPath(addresses)) {
+      if (addresses.length > 1) await pause()
+      const added: Rule[] = []
+      for (const { match, isLast, isInForce } of this.#way(path, origins)) {
+        const isElsewhere = !origins.has(undefined)
+        const guard = { match, isElsewhere, handlers: isInForce ? middlewareAt(match, isLast) : [] }
+        const isKnown = [...this.#passed, ...guards, ...added].some((other) =>
+          isSameRule(guard, other),
+        )
+        if (guard.handlers.length > 0 && !isKnown) added.push(guard)
+        const handlers = movesAt(match)
+        if (handlers.length > 0) moves.push({ match, handlers })
+      }
+      // A log or a layout from elsewhere matters only to a guard that comes with it.
+      const mayRefuse = added.some(({ handlers }) =>
+        handlers.some((each) => roleOf(each) !== 'helper'),
+      )
+      if (mayRefuse) guards.push(...added)
+    }
+    // A redirect may carry the path over, and should keep the spelling that was asked for.
+    const differs = ({ match }: Rule) =>
+      Number(lastSegmentOf(match.path) !== lastSegmentOf(this.#path))
+    return { guards, moves: moves.sort((a, b) => differs(a) - differs(b)) }
+  }
+
+  /** The first redirect or 52 that a reader of this path would come to. */
+  moveOf(path: string): Rule | undefined {
+    const rules = [...this.#matches(path, 'reads')].map((match) => ({
+      match,
+      handlers: movesAt(match),
+    }))
+    return rules.find(({ handlers }) => handlers.length > 0)
+  }
+
+  /** What a request for `path` comes to, up to the first of the `origins` that serve the page there. */
+  #way(path: string, origins: Set<unknown>) {
+    const upToPage = (router: 'reads' | 'uploads') => {
+      const way: { match: RouteMatch; isLast: boolean; isInForce: boolean }[] = []
+      for (const match of this.#matches(path, router)) {
+        const isLast = origins.has(match.origin)
+        // A guard on a `get` route is for reading alone.
+        way.push({ match, isLast, isInForce: !(this.#isUpload && match.origin.kind === 'get') })
+        if (isLast) break
+      }
+      return way
+    }
+    const reads = upToPage('reads')
+    // A folder on a route is not served at the paths that the route does not match.
+    if (!reads.at(-1)?.isLast && !origins.has(undefined)) return []
+    return this.#isUpload ? [...reads, ...upToPage('uploads')] : reads
+  }
+
+  #matches(path: string, router: 'reads' | 'uploads'): Generator<RouteMatch> {
+    return matchRoutes(this.#app, { host: this.#host, path, router })
+  }
+}
+
+function lastSegmentOf(path: string): string {
+  return path.slice(path.lastIndexOf('/'))
+}
+
+function originsByPath(addresses: Address[]): Map<string, Set<unknown>> {
+  const byPath = new Map<string, Set<unknown>>()
+  for (const { mount, spellings } of addresses) {
+    // The mount that the request came by surely serves the page, however it was added.
+    const origins = mount === addresses[0]?.mount ? [mount.origin, undefined] : [mount.origin]
+    for (const path of spellings)
+      byPath.set(path, new Set([...(byPath.get(path) ?? []), ...origins]))
+  }
+  return byPath
+}
+
+/** The handlers of a match that are about its path, and are not what answers there. */
+function middlewareAt({ origin }: RouteMatch, servesPage: boolean): Handler[] {
+  const isBuiltIn = origin.handlers.every(roleOf)
+  const handlers = origin.handlers.filter(
+    (handler) => roleOf(handler) !== 'moves' && !unwrap([handler]).some(sourceOf),
+  )
+  if (origin.kind === 'use' || origin.app || isBuiltIn) return handlers
+  if (origin.kind === 'mount')
+    return handlers.filter((handler) => handler !== origin.handlers.at(-1))
+  return servesPage ? handlers.filter(isGuard) : []
+}
+
+function movesAt({ origin, path, offset }: RouteMatch): Handler[] {
+  return origin.handlers.filter((handler) =>
+    unwrap([handler]).some((inner) => traitsOf(inner).moveOf?.(path, offset)),
+  )
+}
+
+/** The same handlers with the same parameters have the same to say, wherever they stand. */
+function isSameRule(one: Rule, other: Rule): boolean {
+  const paramsOf = ({ match }: Rule) => JSON.stringify([match.frame.params, match.params])
+  return (
+    one.handlers.length === other.handlers.length &&
+    one.handlers.every((handler, at) => handler === other.handlers[at]) &&
+    one.match.frame.state === other.match.frame.state &&
+    paramsOf(one) === paramsOf(other)
+  )
+}

@@ -1,0 +1,70 @@
+import { dirname } from 'node:path'
+import { FileContent } from '../content/content.ts'
+import { asPageName, isPage, PAGE_EXTENSIONS } from '../content/extensions.ts'
+import type { FileRecord } from '../content/file-record.ts'
+import { ancestorsOf, childPath, isWithin } from '../disk/paths.ts'
+import { DRAFTS_FOLDER } from '../generators/conventions.ts'
+import type { DiskLocation } from '../site/folder.ts'
+import type { PageRequest } from './page-request.ts'
+
+const SECTION_INDEXES = PAGE_EXTENSIONS.map((extension) => `_index${extension}`)
+
+/** How much of a folder its index keeps back. */
+type DraftScope = 'all' | 'attachments' | 'none'
+
+/** Tells which files are drafts, for one request. */
+export class Drafts {
+  readonly #request: PageRequest
+  /** A list asks about the same folder for each of its pages. */
+  readonly #scopes = new Map<string, DraftScope>()
+
+  constructor(request: PageRequest) {
+    this.#request = request
+  }
+
+  /** A file is a draft by its front matter, by lying in `_drafts`, or by belonging to a page or a section that is one. */
+  async has(location: DiskLocation, record: FileRecord | undefined, isIndexed: boolean) {
+    const { path, realPath, isFolder, pathInfo } = location
+    if (pathInfo !== undefined) return false
+    const { folder } = this.#request.mount
+    const isInDrafts = (each: string) =>
+      each.includes(DRAFTS_FOLDER) && folder.namesOf(each)?.includes(DRAFTS_FOLDER)
+    if (isInDrafts(path) || isInDrafts(realPath)) return true
+    // A symlink of any name may lead to a page.
+    const asPage = isFolder ? undefined : (asPageName(path) ?? asPageName(realPath))
+    if (asPage && record && (await this.#saysSo({ path: asPage, realPath }, record))) return true
+
+    const innermost = isFolder ? realPath : dirname(realPath)
+    for (const around of isWithin(innermost, folder.root) ? ancestorsOf(innermost) : []) {
+      if (around === folder.root) break
+      const scope = this.#scopes.get(around) ?? (await this.#readScope(around, isIndexed))
+      this.#scopes.set(around, scope)
+      if (scope === 'none') continue
+      const isAttached = isFolder ? around === realPath : !isPage(path) && !isPage(realPath)
+      if (scope === 'all' || isAttached) return true
+    }
+    return false
+  }
+
+  async #saysSo(page: { path: string; realPath: string }, record: FileRecord | undefined) {
+    const { index: site, dependencies } = this.#request
+    const { isDraft, expires } = await new FileContent(page, { site, record }).metadata()
+    if (isDraft || !expires) return isDraft
+    return !dependencies.isAhead(Date.parse(expires.time ?? expires.day))
+  }
+
+  async #readScope(folder: string, isIndexed: boolean): Promise<DraftScope> {
+    const { mount, index } = this.#request
+    const hasDraft = (names: readonly string[]) => {
+      for (const name of names) {
+        if (isIndexed && index.lacks(folder, name)) continue
+        const found = mount.folder.inspect(childPath(folder, name))
+        if (found) return this.#saysSo(found, index.recordOf(found.realPath, found.stats))
+      }
+      return false
+    }
+    if (await hasDraft(SECTION_INDEXES)) return 'all'
+    if (!(await hasDraft(mount.site.indexNames))) return 'none'
+    return index.generator?.hasPageBundles ? 'all' : 'attachments'
+  }
+}

@@ -1,0 +1,126 @@
+import type { AnyContext } from '../app/types.ts'
+import { isWithin } from '../disk/paths.ts'
+import { within } from '../protocol/timers.ts'
+import { sharedSlice } from '../runtime/shared-slice.ts'
+import { indexOf } from '../site/indexes.ts'
+import type { SiteIndex } from '../site/site-index.ts'
+import type { Pause } from '../site/views.ts'
+import { Dependencies, type Question, type Versioned } from './dependencies.ts'
+import type { HostMounts, Mount } from './mounts.ts'
+import { Policy } from './policy.ts'
+
+/**
+ * How long one page waits for an index, before it makes do with what that knew last. It waits longer
+ * for the first scan if there are rules, since a symlink that has not been found yet may carry one.
+ */
+const WAIT_MS = { usual: 100, forRules: 1900 }
+/** An ordinary page is made within this time, and so never queues behind long work. */
+const UNPAUSED_MS = 8
+
+/** Whether a request is a call from a program or a test, rather than a visitor's over the network. */
+export function isDirect(c: AnyContext | undefined): boolean {
+  return !c || (!c.exchange.peer.cipher && !c.exchange.pageFilter)
+}
+
+/** One request's view of the indexes. It brings each up to date once, and notes what the answer depends on. */
+export class PageRequest {
+  readonly c: AnyContext | undefined
+  /** The mount that the request came by, and its index. */
+  readonly mount: Mount
+  readonly index: SiteIndex
+  readonly host: HostMounts | undefined
+  readonly dependencies = new Dependencies()
+  /** The version that each source had when it had caught up with this request's arrival. */
+  readonly versionsMet = new Map<Versioned, number>()
+  #hasWholeIndex = false
+  readonly #startedAt = performance.now()
+  readonly #updates = new Map<
+    SiteIndex,
+    { whole: Promise<void> | undefined; brief: Promise<void> }
+  >()
+  #hostUpdate: Promise<void> | undefined
+
+  constructor(mount: Mount, c: AnyContext | undefined) {
+    this.c = c
+    this.mount = mount
+    this.index = indexFor(mount)
+    this.host = c && Policy.of(c).mountsOf(c.host)
+    this.#meet(mount.site)
+  }
+
+  /** An upload that has arrived is saved even if its author has left. */
+  readonly pause: Pause = () => {
+    const exchange = this.c?.exchange
+    if (exchange?.isAborted && !exchange.upload) exchange.signal.throwIfAborted()
+    return performance.now() - this.#startedAt < UNPAUSED_MS ? undefined : sharedSlice()
+  }
+
+  /** To be awaited before any page is looked for. */
+  async ready(): Promise<void> {
+    this.#hostUpdate ??= this.#updateHost()
+    await this.#hostUpdate
+    if (this.mount.site.options.onlyFile === undefined) await this.catchUp(this.index)
+  }
+
+  /** The index of any mount, fit for judging one page. */
+  async indexOf(mount: Mount): Promise<SiteIndex> {
+    const index = mount === this.mount ? this.index : indexFor(mount)
+    await this.catchUp(index)
+    return index
+  }
+
+  /** The index of the request's own mount, fit for a list. */
+  async wholeIndex(): Promise<SiteIndex> {
+    this.dependencies.usesCatalogue = true
+    await this.catchUp(this.index)
+    await this.#updates.get(this.index)?.whole
+    if (!this.#hasWholeIndex) this.#meet(this.index)
+    this.#hasWholeIndex = true
+    return this.index
+  }
+
+  catchUp(index: SiteIndex): Promise<void> {
+    const known = this.#updates.get(index)
+    if (known) return known.brief
+    const whole = index.isCurrent(isDirect(this.c)) ? undefined : index.update()
+    const brief = this.#waitBriefly(index, whole).then(() => this.#meet(index))
+    this.#updates.set(index, { whole, brief })
+    return brief
+  }
+
+  /** Each question is asked once, however many pages its rule covers. */
+  async ask(key: string, ask: Question): Promise<boolean> {
+    const { questions } = this.dependencies
+    const answer = questions.get(key)?.answer ?? (this.c ? await ask(this.c) : true)
+    questions.set(key, { ask, answer })
+    return answer
+  }
+
+  #meet(source: Versioned): void {
+    this.dependencies.use(source)
+    this.versionsMet.set(source, source.version)
+  }
+
+  async #updateHost(): Promise<void> {
+    await this.host?.update(this.mount)
+    if (this.host) this.#meet(this.host)
+  }
+
+  async #waitBriefly({ tree }: SiteIndex, update: Promise<void> | undefined): Promise<void> {
+    if (!update) return
+    const isDone = update.then(() => true)
+    if (await within(WAIT_MS.usual, isDone)) return
+    const hasRules = tree.hasRules || this.host?.hasRules || this.c?.exchange.pageFilter
+    if (hasRules && tree.extent === 'partial') await within(WAIT_MS.forRules, isDone)
+  }
+}
+
+function indexFor({ site, folder }: Mount): SiteIndex {
+  const index = indexOf(site, folder)
+  const { root, restrictions } = folder
+  index.isUsers = (path) => {
+    const home = restrictions.homeOf(path)
+    return home !== undefined && !isWithin(root, home)
+  }
+  return index
+}

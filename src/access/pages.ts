@@ -1,0 +1,189 @@
+import type { Stats } from 'node:fs'
+import { join } from 'node:path'
+import type { AnyContext } from '../app/types.ts'
+import { siteFieldsIn } from '../content/conversion.ts'
+import { startOfDay, type When } from '../content/dates.ts'
+import { isPage } from '../content/extensions.ts'
+import { realPathSoFar } from '../disk/paths.ts'
+import type { Generator } from '../generators/generator.ts'
+import { segmentsOf } from '../protocol/path.ts'
+import { taggedIn } from '../site/catalogue.ts'
+import { type DiskLocation, isServablePath } from '../site/folder.ts'
+import { localPathOf } from '../site/local-path.ts'
+import { type Located, locate, locateSource, type Target } from '../site/locate.ts'
+import { filesNamed } from '../site/name-index.ts'
+import type { Site } from '../site/site.ts'
+import type { SiteIndex } from '../site/site-index.ts'
+import type { Pause } from '../site/views.ts'
+import { AccessCheck } from './access-check.ts'
+import { type Mount, mountOf } from './mounts.ts'
+import { Page } from './page.ts'
+import { PageRequest } from './page-request.ts'
+import { Policy } from './policy.ts'
+
+export interface FoundPage {
+  kind: Located['kind']
+  page: Page
+  stats: Stats
+}
+
+/** The path of a request below its mount. */
+export function targetOf({ place, offset }: AnyContext): Target {
+  const path = place.slice(offset)
+  return { names: segmentsOf(path), endsInSlash: path.endsWith('/') }
+}
+
+/** A site's pages as one request finds them. It is the only way from a URL to the disk. */
+export class Pages {
+  readonly request: PageRequest
+  /** To be awaited between the steps of long work. It throws once the reader has left. */
+  readonly pause: Pause
+  readonly #check: AccessCheck
+
+  private constructor(mount: Mount, c: AnyContext | undefined) {
+    this.request = new PageRequest(mount, c)
+    this.pause = this.request.pause
+    this.#check = new AccessCheck(this.request)
+  }
+
+  /** For the handler that serves the site. Gives nothing while its folder is missing. */
+  static served(site: Site, c: AnyContext): Pages | undefined {
+    const { onlyFile, holdsScripts } = site.options
+    const isWholePath = onlyFile !== undefined && !holdsScripts
+    const path = isWholePath ? c.place : c.place.slice(0, c.offset)
+    const mount = mountOf({ site, path, origin: c.origin }, Policy.of(c).restrictions)
+    return mount && new Pages(mount, c)
+  }
+
+  /** For anything else that tells of a site's pages, which are taken to be served at `path`. */
+  static seen(site: Site, c: AnyContext | undefined, path: string): Pages | undefined {
+    const mount = mountOf({ site, path, origin: undefined }, Policy.of(c).restrictions)
+    return mount && new Pages(mount, c)
+  }
+
+  /** Where the site is served, as a normal path. */
+  get base(): string {
+    return this.request.mount.path
+  }
+
+  /** The tool that the site was written for, if any. */
+  get generator(): Generator | undefined {
+    return this.request.index.generator
+  }
+
+  /** What the config of that tool says of the whole site. */
+  async about(): Promise<{ title: string | undefined; author: string | undefined }> {
+    const fields = await siteFieldsIn(this.request.index.config)
+    return { title: fields['site.title'] ?? fields['site.name'], author: fields['site.author'] }
+  }
+
+  /** Whether a day has yet to begin anywhere on Earth. */
+  isInFuture(date: When): boolean {
+    return this.request.dependencies.isAhead(startOfDay(date))
+  }
+
+  /** What a URL leads to. */
+  async find(target: Target): Promise<FoundPage | undefined> {
+    await this.request.ready()
+    const { folder, site } = this.request.mount
+    const { onlyFile } = site.options
+    if (onlyFile === undefined) return this.#pageAt(await locate(folder, target, site.indexNames))
+    const found = folder.inspect(join(folder.root, onlyFile))
+    return this.#pageAt(found && { kind: 'file', found })
+  }
+
+  /** As `find`, but a folder is taken to have been asked for with its slash. */
+  async findSource(target: Target): Promise<FoundPage | undefined> {
+    await this.request.ready()
+    const { folder, site } = this.request.mount
+    return this.#pageAt(await locateSource(folder, target, site.indexNames))
+  }
+
+  /** The folder at this path in the site. */
+  async folder(names: string[]): Promise<Page | undefined> {
+    await this.request.ready()
+    const found = await this.request.mount.folder.find(names)
+    return found?.isFolder ? new Page(found, this.#check, found.stats) : undefined
+  }
+
+  /** The `_index`, `_header` or `_footer` of the folder at this path. */
+  async part(names: string[], role: string): Promise<Page | undefined> {
+    const found = await this.find({ names: [...names, role], endsInSlash: false })
+    return found?.kind === 'file' && isPage(found.page.name) ? found.page : undefined
+  }
+
+  /** The pages and files that a link on a page in the folder `from` may mean by a name, the likeliest first. */
+  async named(link: string, from: string[]): Promise<Page[]> {
+    const { root, restrictions } = this.request.mount.folder
+    const files = await filesNamed(await this.request.wholeIndex(), link, from, this.pause)
+    // A user's file must not catch a link on anyone else's page.
+    const homes = [undefined, restrictions.homeOf(join(root, ...from))]
+    return files
+      .filter(({ path }) => homes.includes(restrictions.homeOf(path)))
+      .map((file) => this.pageOf(file))
+  }
+
+  /** The pages that have the tag with this slug, or else any tag, newest first. */
+  async tagged(slug?: string): Promise<Page[]> {
+    const { all, bySlug } = await taggedIn(await this.request.wholeIndex(), this.pause)
+    return (slug === undefined ? all : (bySlug.get(slug) ?? [])).map((file) => this.pageOf(file))
+  }
+
+  /** The index, which holds every file whatever its rules. What is shown of one must come from `pageOf`. */
+  async withoutAccessCheck(): Promise<SiteIndex> {
+    await this.request.ready()
+    return this.request.wholeIndex()
+  }
+
+  /** The page of a file that was met in the index. */
+  pageOf(location: DiskLocation): Page {
+    return new Page(location, this.#check, 'index')
+  }
+
+  /** The page at a place where there may be no file. */
+  pageFor(location: DiskLocation): Page {
+    return new Page(location, this.#check, 'name')
+  }
+
+  /** A page that has no file. Rules may name it all the same, as they do a feed or a page that has gone. */
+  absent({ names }: Target): Page | undefined {
+    if (!isServablePath(names)) return undefined
+    const path = join(this.request.mount.folder.root, ...names)
+    return this.pageFor({ path, realPath: realPathSoFar(path), isFolder: false })
+  }
+
+  /** Where a link on the page at `from` leads, if that is within this site. */
+  targetOfLink(link: string, from: string): Target | undefined {
+    const path = localPathOf(link, from, this.request.c)
+    if (path === undefined || !`${path}/`.startsWith(`${this.base}/`)) return undefined
+    return { names: segmentsOf(path.slice(this.base.length)), endsInSlash: path.endsWith('/') }
+  }
+
+  /** The script on a URL's way, and how many of its segments name it. */
+  async findScript(target: Target) {
+    const { folder, site, root } = this.request.mount
+    const found =
+      site.options.onlyFile === undefined
+        ? await folder.findFileOnTheWay(target.names)
+        : { file: { path: join(folder.root, site.options.onlyFile), realPath: root }, depth: 0 }
+    if (!found) return undefined
+    const { file, depth } = found
+    const rest = target.names.slice(depth).map((name) => `/${name.replaceAll('/', '\0')}`)
+    const pathInfo = rest.join('') + (target.endsInSlash ? '/' : '')
+    const location = { path: file.path, realPath: file.realPath, isFolder: false, pathInfo }
+    const isExecutable = !('stats' in file) || (file.stats.mode & 0o111) !== 0
+    return { page: this.pageFor(location), depth, isExecutable }
+  }
+
+  /** Every mount of the host that may serve a file, beginning with this one. */
+  async mountsFor(realPath: string): Promise<Mount[]> {
+    await this.request.ready()
+    return this.#check.addresses.allMounts(realPath)
+  }
+
+  #pageAt(located: Located | undefined): FoundPage | undefined {
+    if (!located) return undefined
+    const { kind, found } = located
+    return { kind, page: new Page(found, this.#check, found.stats), stats: found.stats }
+  }
+}

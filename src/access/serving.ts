@@ -1,0 +1,19 @@
+import { type Traits, withTraits } from '../app/routing/traits.ts'
+import type { Handler } from '../app/types.ts'
+import type { SiteSource } from '../site/site.ts'
+import { answeringDiskErrors } from './disk-errors.ts'
+
+/** Makes a handler known as one that serves from the disk. Rules on its paths then cover its pages under any others. */
+export function servingFrom(source: SiteSource, traits: Traits, handler: Handler): Handler {
+  const serve = answeringDiskErrors((c, next) =>
+    // If it ran on behalf of a page's other name, it would answer with that same page, and so on for ever.
+    c.place === c.exchange.request.path ? handler(c, next) : undefined,
+  )
+  const has: Traits['has'] = async (names, params) =>
+    (await source.siteAt(params)?.has(names)) ?? false
+  return Object.assign(withTraits({ has, ...traits }, serve), { source })
+}
+
+export function sourceOf(handler: Handler): SiteSource | undefined {
+  return (handler as { source?: SiteSource }).source
+}

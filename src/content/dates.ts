@@ -1,0 +1,76 @@
+import { roleOfName } from './extensions.ts'
+import type { Metadata } from './metadata.ts'
+
+/** The date, any time of day, and a separator, which the minus of "-5 degrees" is not. */
+const DATED = /^(\d{4}-\d\d-\d\d)(?!\d)(?:T[\d:.+Z-]+)?(?:\s*[:|–—-]+\s|[:_-])?\s*(.*)$/s
+
+/** Splits a text that starts with a real date, as `YYYY-MM-DD`, into the date and the rest. */
+export function splitDate(text: string): { day: string; rest: string } | undefined {
+  const [, day, rest = ''] = DATED.exec(text) ?? []
+  const isReal = day !== undefined && new Date(day).toJSON()?.startsWith(day)
+  return isReal ? { day, rest } : undefined
+}
+
+const DATE_FOLDER = /^(\d\d|(19|20)\d\d(-\d\d)?)$/
+const HOUR_MS = 60 * 60 * 1000
+/** A day begins first in the Line Islands. */
+const EARLIEST_ZONE_MS = 14 * HOUR_MS
+const TIME = /^[Tt ] *(\d\d?):(\d\d)(?::(\d\d))?[\d.]* *(?:([+-]\d\d):?(\d\d)?)?/
+const IN_WORDS =
+  /^(?=.*\b\d{4}\b)(?=.*\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec))[\w ,.]{8,40}$/i
+
+export interface When {
+  /** As its author wrote it, in their own time zone. */
+  day: string
+  /** In UTC, if a time of day was given. One with no zone is taken to be in UTC. */
+  time?: string | undefined
+}
+
+/** Reads a date as front matter has it. */
+export function parseWhen(text: string): When | undefined {
+  if (IN_WORDS.test(text)) return parseWhen(new Date(`${text} UTC`).toJSON()?.slice(0, 10) ?? '')
+  const [, year, month = '', date = '', rest = ''] =
+    /^(\d{4})[-/](\d\d?)[-/](\d\d?)(?!\d)(.*)/s.exec(text.trim()) ?? []
+  const day = splitDate(`${year}-${month.padStart(2, '0')}-${date.padStart(2, '0')}`)?.day
+  const [, hour, minute, second = '00', zone = '+00', zoneMinutes = '00'] = TIME.exec(rest) ?? []
+  const time =
+    hour &&
+    new Date(`${day}T${hour.padStart(2, '0')}:${minute}:${second}${zone}:${zoneMinutes}`).toJSON()
+  return day === undefined ? undefined : { day, time: time?.replace('.000', '') ?? undefined }
+}
+
+/** The date in a page's name, its folder's name, or folders for the year, the month and perhaps the day. */
+export function dateInPath(names: readonly string[]): When | undefined {
+  const named = splitDate(names.at(-1) ?? '') ?? splitDate(names.at(-2) ?? '')
+  if (named) return { day: named.day }
+  const path = `/${names.join('/')}`
+  const [, year, month, date = '01'] =
+    /\/((?:19|20)\d\d)(?:\/|-(?=\d\d\/))(\d\d)(?:[/-](\d\d)(?=[/_.-])|(?=\/))/.exec(path) ?? []
+  if (year === undefined) return undefined
+  return parseWhen(`${year}-${month}-${date}`) ?? parseWhen(`${year}-${month}-01`)
+}
+
+export function isDateFolder(name: string): boolean {
+  return DATE_FOLDER.test(name) || splitDate(name) !== undefined
+}
+
+/** A page's date as a post. A header or a footer has none, and nor has the index of a year or a month. */
+export function dateOf(names: string[], metadata: Metadata): When | undefined {
+  const role = roleOfName(names.at(-1) ?? '')
+  if (role?.startsWith('_')) return undefined
+  if (metadata.date) return metadata.date
+  const own =
+    role && DATE_FOLDER.test(names.at(-2) ?? '') ? [] : names.slice(0, role ? -1 : undefined)
+  const [permalink] = metadata.permalinks
+  return dateInPath(own) ?? (permalink ? dateInPath(`${permalink}/`.split('/')) : undefined)
+}
+
+/** The moment, in milliseconds, at which a day has begun somewhere on Earth. */
+export function startOfDay({ day }: When): number {
+  return Date.parse(day) - EARLIEST_ZONE_MS
+}
+
+/** A post with no time of day is dated noon UTC, as Gemini's subscription convention has it. */
+export function instantOf({ day, time }: When): string {
+  return time ?? `${day}T12:00:00Z`
+}

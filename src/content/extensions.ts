@@ -1,0 +1,38 @@
+const GEMTEXT_EXTENSIONS = ['.gmi', '.gemini'] as const
+const MARKDOWN_EXTENSIONS = ['.md', '.markdown'] as const
+const ROLES = ['index', '_index', '_header', '_footer'] as const
+const BACKUP = /(~|#|\.(bak|orig|old|save))$/i
+
+/** A URL without its extension finds the first of these that exists. */
+export const PAGE_EXTENSIONS = [...GEMTEXT_EXTENSIONS, ...MARKDOWN_EXTENSIONS, '.GMI', '.MD']
+export const DEFAULT_INDEX = [...GEMTEXT_EXTENSIONS, ...MARKDOWN_EXTENSIONS].map(
+  (extension) => `index${extension}`,
+)
+/** What a new page is given. */
+export const USUAL_EXTENSION = { gemtext: GEMTEXT_EXTENSIONS[0], markdown: MARKDOWN_EXTENSIONS[0] }
+
+export function isPage(name: string): boolean {
+  return stemOf(name.toLowerCase()) !== undefined
+}
+
+export function isMarkdown(name: string): boolean {
+  return MARKDOWN_EXTENSIONS.some((extension) => name.toLowerCase().endsWith(extension))
+}
+
+/** A page's name without its extension, which a URL may leave out. */
+export function stemOf(name: string): string | undefined {
+  const extension = PAGE_EXTENSIONS.find((ending) => name.endsWith(ending))
+  return extension && name.slice(0, -extension.length)
+}
+
+/** `index` is a folder's own page. The others are shown as parts of other pages. */
+export function roleOfName(name: string): (typeof ROLES)[number] | undefined {
+  const stem = stemOf(name)
+  return ROLES.find((role) => role === stem)
+}
+
+/** The name under which a file's front matter is read. An editor's backup has the page's own, and HTML may have some. */
+export function asPageName(name: string): string | undefined {
+  const page = name.replace(BACKUP, '').replace(/\.html?$/i, USUAL_EXTENSION.markdown)
+  return isPage(page) ? page : undefined
+}

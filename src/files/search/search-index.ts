@@ -1,0 +1,201 @@
+import { basename } from 'node:path'
+import type { Exchange } from '../../app/exchange.ts'
+import { FileContent } from '../../content/content.ts'
+import { roleOfName } from '../../content/extensions.ts'
+import type { FileRecord } from '../../content/file-record.ts'
+import { wordsOfName } from '../../content/titles.ts'
+import { ignoreAbsent } from '../../disk/errors.ts'
+import { sharedSlice } from '../../runtime/shared-slice.ts'
+import { Thread } from '../../runtime/thread.ts'
+import { filesOf, type IndexedFile, MAX_FILES } from '../../site/catalogue.ts'
+import type { SiteIndex } from '../../site/site-index.ts'
+import { warn } from '../../warnings/warnings.ts'
+import { textOf } from './text.ts'
+import type { SearchApi, SearchedPage } from './thread.ts'
+
+const MAX_CHARACTERS = 1024 * 1024 * 1024
+/** Pages go to the thread in batches of about this much text, and removals in batches of this many. */
+const BATCH = { characters: 256 * 1024, removals: 1000 }
+/** This many of the best pages are asked for first, which is enough unless most are kept from the visitor. */
+const FIRST_RESULTS = 100
+const NOBODY_WAITS = new Error('Nobody waits for the search index')
+
+interface Indexed {
+  id: number
+  file: IndexedFile
+  record: FileRecord
+  characters: number
+}
+
+const indexes = new WeakMap<SiteIndex, SearchIndex>()
+let thread: Thread<SearchApi> | undefined
+let sitesMade = 0
+
+/** The words of a site's pages, kept up with its index. It holds all pages, whatever their rules. */
+export class SearchIndex {
+  readonly #site = ++sitesMade
+  readonly #index: SiteIndex
+  readonly #thread: Thread<SearchApi>
+  readonly #created: Promise<void>
+  readonly #byPath = new Map<string, Indexed>()
+  readonly #byId = new Map<number, Indexed>()
+  #lastId = 0
+  #characters = 0
+  /** The version of the site's index that it agrees with. */
+  #version = -1
+  #updating: Promise<void> | undefined
+  /** The requests that have asked for the update that is under way. */
+  readonly #askers = new Set<Exchange>()
+  #hasWarned = false
+
+  static of(index: SiteIndex): SearchIndex {
+    const known = indexes.get(index)
+    return known && !known.#thread.hasEnded ? known : new SearchIndex(index)
+  }
+
+  private constructor(index: SiteIndex) {
+    if (!thread || thread.hasEnded) thread = new Thread('files/search/thread.js')
+    this.#index = index
+    this.#thread = thread
+    this.#created = thread.call('create', this.#site)
+    indexes.set(index, this)
+    index.onClose(() => this.#drop())
+  }
+
+  /**
+   * Resolves when it holds all that the site's index did at the time of the call. The work goes on after
+   * an asker has been answered, since that one will be back. It stops once all its askers have hung up.
+   */
+  async catchUp(asker: Exchange): Promise<void> {
+    const { version } = this.#index
+    while (this.#version < version && !asker.isAborted) {
+      this.#askers.add(asker)
+      this.#updating ??= this.#update().finally(() => {
+        this.#updating = undefined
+        this.#askers.clear()
+      })
+      await this.#updating
+    }
+  }
+
+  /** The pages that have every term, the best first. */
+  async *find(terms: string[]): AsyncGenerator<Pick<Indexed, 'id' | 'file'>> {
+    if (terms.length === 0) return
+    const first = await this.#thread.call('find', this.#site, terms, FIRST_RESULTS)
+    yield* first.flatMap((id) => this.#byId.get(id) ?? [])
+    if (first.length < FIRST_RESULTS) return
+    const given = new Set(first)
+    for (const id of await this.#thread.call('find', this.#site, terms, MAX_FILES)) {
+      const indexed = given.has(id) ? undefined : this.#byId.get(id)
+      if (indexed) yield indexed
+    }
+  }
+
+  contexts(pages: Omit<SearchedPage, 'text'>[], terms: string[]): Promise<(string | undefined)[]> {
+    return this.#thread.call('contexts', this.#site, pages, terms)
+  }
+
+  readonly #pause = () => {
+    for (const asker of this.#askers) {
+      if (!asker.isAborted) return sharedSlice()
+      this.#askers.delete(asker)
+    }
+    throw NOBODY_WAITS
+  }
+
+  async #update(): Promise<void> {
+    try {
+      await this.#created
+      const { version } = this.#index
+      const { files, isCut } = await filesOf(this.#index, this.#pause)
+      const changed = await this.#removeAllBut(files)
+      const isFull = !(await this.#add(changed))
+      this.#version = version
+      if (isCut || isFull) this.#warnOfLimits()
+    } catch (error) {
+      if (error === NOBODY_WAITS) return
+      // What the thread holds is no longer known, so the next search starts anew.
+      this.#drop()
+      throw error
+    }
+  }
+
+  /** Removes the pages that have changed or gone, and gives those that have to be added. */
+  async #removeAllBut(files: IndexedFile[]): Promise<IndexedFile[]> {
+    const missing: IndexedFile[] = []
+    const stale = new Set(this.#byId.values())
+    for (const [at, file] of files.entries()) {
+      if (at % 64 === 0) await this.#pause()
+      if (!file.metadata || /^_(header|footer)$/.test(roleOfName(basename(file.path)) ?? ''))
+        continue
+      const indexed = this.#byPath.get(file.path)
+      if (indexed && indexed.record === this.#index.recordOf(file.realPath)) {
+        indexed.file = file
+        stale.delete(indexed)
+      } else missing.push(file)
+    }
+    for (const { id, file, characters } of stale) {
+      this.#byId.delete(id)
+      this.#byPath.delete(file.path)
+      this.#characters -= characters
+    }
+    const ids = [...stale].map(({ id }) => id)
+    for (let at = 0; at < ids.length; at += BATCH.removals)
+      await this.#thread.call('remove', this.#site, ids.slice(at, at + BATCH.removals))
+    return missing
+  }
+
+  /** Tells whether there was room for them all. The thread stores one batch while the next is being read. */
+  async #add(files: IndexedFile[]): Promise<boolean> {
+    let batch: SearchedPage[] = []
+    let batchStart = this.#characters
+    let storing: Promise<void> | undefined
+    const flush = async () => {
+      await storing
+      storing = this.#thread.call('add', this.#site, batch)
+      storing.catch(() => {})
+      batch = []
+      batchStart = this.#characters
+    }
+    try {
+      for (const file of files) {
+        if (this.#characters > MAX_CHARACTERS) return false
+        await this.#pause()
+        const page = await this.#read(file)
+        if (page) batch.push(page)
+        if (this.#characters - batchStart > BATCH.characters) await flush()
+      }
+      return true
+    } finally {
+      await flush()
+      await storing
+    }
+  }
+
+  async #read(file: IndexedFile): Promise<SearchedPage | undefined> {
+    const record = this.#index.recordOf(file.realPath)
+    if (!record) return undefined
+    const content = new FileContent(file, { site: this.#index, record })
+    const text = (await textOf(content).catch(ignoreAbsent)) ?? ''
+    const name = (await content.title()) ?? wordsOfName(basename(file.path))
+    const title = [name, ...(await content.metadata()).tags].join(' ')
+    const indexed = { id: ++this.#lastId, file, record, characters: title.length + text.length }
+    this.#byId.set(indexed.id, indexed)
+    this.#byPath.set(file.path, indexed)
+    this.#characters += indexed.characters
+    return { id: indexed.id, title, text }
+  }
+
+  #drop(): void {
+    if (indexes.get(this.#index) === this) indexes.delete(this.#index)
+    this.#thread.call('drop', this.#site).catch(() => {})
+  }
+
+  #warnOfLimits(): void {
+    if (this.#hasWarned) return
+    this.#hasWarned = true
+    warn(
+      `Search leaves out pages of ${this.#index.root}: its limits are ${MAX_FILES} files and ${MAX_CHARACTERS} characters in all`,
+    )
+  }
+}

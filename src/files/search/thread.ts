@@ -1,0 +1,93 @@
+// The words of every searched site, in SQLite's FTS5. It runs as a thread, so that no request waits for SQLite.
+import { deflateRawSync, inflateRawSync } from 'node:zlib'
+import { answerCalls } from '../../runtime/answer.ts'
+import { contextIn } from './context.ts'
+import { openSearchDatabase } from './database.ts'
+import { termsOf } from './words.ts'
+
+/** A word in a title or a tag counts as this many in the text. */
+const TITLE_WEIGHT = 10
+
+export interface SearchedPage {
+  id: number
+  title: string
+  text: string
+}
+
+const database = openSearchDatabase()
+
+function inTransaction(work: () => void): void {
+  database.exec('BEGIN')
+  try {
+    work()
+    database.exec('COMMIT')
+  } catch (error) {
+    // SQLite has already rolled back after some errors, such as a full disk.
+    try {
+      database.exec('ROLLBACK')
+    } catch {}
+    throw error
+  }
+}
+
+/** `site` is a number, so it is safe in the name of a table. */
+const methods = {
+  create(site: number) {
+    // The words are parted here, by their language, so SQLite has only to split at spaces.
+    database.exec(`
+      CREATE VIRTUAL TABLE temp.words_${site}
+        USING fts5(title, text, content = '', contentless_delete = 1, tokenize = 'ascii');
+      CREATE TABLE temp.texts_${site} (id INTEGER PRIMARY KEY, packed BLOB)`)
+  },
+
+  drop(site: number) {
+    database.exec(`DROP TABLE IF EXISTS words_${site}; DROP TABLE IF EXISTS texts_${site}`)
+  },
+
+  add(site: number, pages: SearchedPage[]) {
+    inTransaction(() => {
+      for (const { id, title, text } of pages) {
+        const terms = [title, text].map((each) => termsOf(each).join(' '))
+        database.run(`INSERT INTO words_${site} (rowid, title, text) VALUES (?, ?, ?)`, [
+          id,
+          ...terms,
+        ])
+        const packed = deflateRawSync(text, { level: 1 })
+        database.run(`INSERT INTO texts_${site} VALUES (?, ?)`, [id, packed])
+      }
+    })
+  },
+
+  remove(site: number, ids: number[]) {
+    inTransaction(() => {
+      for (const id of ids) {
+        database.run(`DELETE FROM words_${site} WHERE rowid = ?`, [id])
+        database.run(`DELETE FROM texts_${site} WHERE id = ?`, [id])
+      }
+    })
+  },
+
+  /** The ids of the pages that have every term, the best first. */
+  find(site: number, terms: string[], limit: number): number[] {
+    // A term has only letters and digits, so quotes are enough to keep it from being an operator.
+    const query = terms.map((term) => `"${term}"`).join(' ')
+    const rows = database.all(
+      `SELECT rowid AS id FROM words_${site} WHERE words_${site} MATCH ?
+        ORDER BY bm25(words_${site}, ${TITLE_WEIGHT}, 1), rowid LIMIT ?`,
+      [query, limit],
+    )
+    return rows.map(({ id }) => Number(id))
+  },
+
+  /** For each page, the part of a line that shows why it was found. */
+  contexts(site: number, pages: Omit<SearchedPage, 'text'>[], terms: string[]) {
+    return pages.map(({ id, title }) => {
+      const [row] = database.all(`SELECT packed FROM texts_${site} WHERE id = ?`, [id])
+      return row && contextIn(inflateRawSync(row.packed as Uint8Array).toString(), terms, title)
+    })
+  },
+}
+
+export type SearchApi = typeof methods
+
+answerCalls(methods)

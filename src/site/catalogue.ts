@@ -1,0 +1,177 @@
+// The views of an index that are about many pages. Nothing here has been judged by any rule.
+import { basename, sep } from 'node:path'
+import { FileContent } from '../content/content.ts'
+import { dateOf, instantOf, isDateFolder, type When } from '../content/dates.ts'
+import { isMarkdown, isPage, roleOfName, stemOf } from '../content/extensions.ts'
+import { type Metadata, slugOfTag } from '../content/metadata.ts'
+import { DRAFTS_FOLDER, isToolFolder, POSTS_FOLDER } from '../generators/conventions.ts'
+import { GeminiError } from '../protocol/gemini-error.ts'
+import { type Child, childrenOf, sortedBy } from './children.ts'
+import type { DiskLocation } from './folder.ts'
+import type { SiteIndex } from './site-index.ts'
+import type { Pause } from './views.ts'
+
+export const MAX_FILES = 100_000
+const MAX_DEPTH = 32
+/** A site in several languages has an index for each, as `index.en.md`. */
+const TRANSLATED_INDEX = /^index\.[\w-]+\./
+
+export interface IndexedFile extends DiskLocation {
+  /** Only a page has these. */
+  metadata: Metadata | undefined
+  date: When | undefined
+}
+
+export interface Catalogue {
+  files: IndexedFile[]
+  /** Whether there were more than `MAX_FILES` files and folders. */
+  isCut: boolean
+}
+
+/** Every file of a site. */
+export function filesOf(index: SiteIndex, pause: Pause): Promise<Catalogue> {
+  const root = { path: index.root, realPath: index.root, isFolder: true }
+  return index.views.get('files', () => new Walk(index, pause).all(root))
+}
+
+/** A folder's dated pages, newest first. They may each have a folder, or lie in folders for years and months. */
+export function postsOf(
+  index: SiteIndex,
+  folder: DiskLocation,
+  indexNames: readonly string[],
+  pause: Pause,
+): Promise<IndexedFile[]> {
+  async function find(): Promise<IndexedFile[]> {
+    const { files } = await new Walk(index, pause, indexNames).all(folder)
+    const isFoldersOwn = ({ path }: IndexedFile) => roleOfName(path.slice(folder.path.length + 1))
+    const posts = files.filter((file) => file.date && !isFoldersOwn(file))
+    return newestFirst(posts, pause)
+  }
+  // Symlinks can give one folder paths without end, so only its real path is remembered.
+  const isReal = folder.path === folder.realPath
+  return isReal ? index.views.get(`posts ${indexNames} ${folder.path}`, find) : find()
+}
+
+/** The pages that have any tag, and the pages of each tag by its slug. Both are newest first. */
+export function taggedIn(index: SiteIndex, pause: Pause) {
+  return index.views.get('tagged', async () => {
+    const { files } = await filesOf(index, pause)
+    const tagged = files.filter(({ metadata }) => metadata?.tags.length)
+    const all = await newestFirst(tagged, pause)
+    const bySlug = new Map<string, IndexedFile[]>()
+    for (const file of all) {
+      await pause()
+      for (const slug of new Set(file.metadata?.tags.map(slugOfTag)))
+        if (!bySlug.get(slug)?.push(file)) bySlug.set(slug, [file])
+    }
+    return { all, bySlug }
+  })
+}
+
+/** Pages with no date come last. Of two on one day with no time, the later name is the newer. */
+async function newestFirst(files: IndexedFile[], pause: Pause): Promise<IndexedFile[]> {
+  const keyOf = ({ date }: IndexedFile) => (date ? date.day + instantOf(date) : '')
+  return (await sortedBy(files, keyOf, pause)).reverse()
+}
+
+/** The segments of a file's path within its site. */
+export function namesIn({ root }: SiteIndex, { path }: DiskLocation): string[] {
+  return path.slice(root.length).normalize().split(sep).filter(Boolean)
+}
+
+class Walk {
+  readonly #index: SiteIndex
+  readonly #pause: Pause
+  /** Given for a walk that looks for posts. Of most folders, that takes only the page with such a name. */
+  readonly #indexNames: readonly string[] | undefined
+  readonly #files: IndexedFile[] = []
+  readonly #entered = new Set<string>()
+  /** Users' folders are walked last, so that no user can use up the limit for others. */
+  #postponed: { folder: Child; depth: number }[] | undefined = []
+  #count = 0
+
+  constructor(index: SiteIndex, pause: Pause, indexNames?: readonly string[]) {
+    this.#index = index
+    this.#pause = pause
+    this.#indexNames = indexNames
+  }
+
+  async all(top: DiskLocation): Promise<Catalogue> {
+    await this.#addAllOf(top, 0)
+    const postponed = this.#postponed ?? []
+    this.#postponed = undefined
+    for (const { folder, depth } of postponed) await this.#enter(folder, depth)
+    return { files: this.#files, isCut: this.#count > MAX_FILES }
+  }
+
+  async #addAllOf(folder: DiskLocation, depth: number): Promise<void> {
+    this.#entered.add(folder.realPath)
+    const children = await this.#childrenOf(folder)
+    for (const child of depth < MAX_DEPTH ? children : []) {
+      if (!child.isFolder) break
+      if (this.#postponed && this.#index.isUsers(child.path) && !this.#index.isUsers(folder.path))
+        this.#postponed.push({ folder: child, depth: depth + 1 })
+      else await this.#enter(child, depth + 1)
+    }
+    await this.#add(await this.#withoutHiddenMarkdown(children.filter(({ isFolder }) => !isFolder)))
+  }
+
+  async #enter(folder: Child, depth: number): Promise<void> {
+    // A symlink may lead back up, or to a folder that has been walked already.
+    const mayEnter = !isToolFolder(folder.name) && !this.#entered.has(folder.realPath)
+    if (++this.#count > MAX_FILES || !mayEnter) return
+    await this.#pause()
+    if (!this.#indexNames || holdsPosts(folder)) return this.#addAllOf(folder, depth)
+
+    const children = await this.#childrenOf(folder)
+    // Jekyll counts the posts of each category as the site's.
+    const posts = children.find(({ name, isFolder }) => isFolder && name === POSTS_FOLDER)
+    if (posts) await this.#enter(posts, depth + 1)
+    const files = children.filter(({ isFolder }) => !isFolder)
+    const [own] = this.#indexNames.flatMap((wanted) => files.filter(({ name }) => name === wanted))
+    await this.#add(own ? [own] : files.filter(({ name }) => TRANSLATED_INDEX.test(name)))
+  }
+
+  /** A folder that is too large to list is passed over. */
+  #childrenOf(folder: DiskLocation): Promise<Child[]> {
+    return childrenOf(this.#index, folder, this.#pause).catch((error) =>
+      error instanceof GeminiError ? [] : Promise.reject(error),
+    )
+  }
+
+  /** A Markdown page's URL would lead to the gemtext page of the same name. */
+  async #withoutHiddenMarkdown(files: Child[]): Promise<Child[]> {
+    const gemtextStems = new Set<string | undefined>()
+    const markdown: Child[] = []
+    for (const [at, file] of files.entries()) {
+      if (at % 64 === 0) await this.#pause()
+      if (isMarkdown(file.name)) markdown.push(file)
+      else gemtextStems.add(stemOf(file.name))
+    }
+    gemtextStems.delete(undefined)
+    if (gemtextStems.size === 0) return files
+    const hidden = new Set(markdown.filter(({ name }) => gemtextStems.has(stemOf(name))))
+    return files.filter((file) => !hidden.has(file))
+  }
+
+  async #add(files: Child[]): Promise<void> {
+    for (const file of files) {
+      if (++this.#count > MAX_FILES) return
+      await this.#pause()
+      const { path, realPath } = file
+      const record = isPage(path) ? this.#index.recordOf(realPath) : undefined
+      const metadata =
+        record && (await new FileContent(file, { site: this.#index, record }).metadata())
+      const date = metadata && dateOf(namesIn(this.#index, file), metadata)
+      this.#files.push({ path, realPath, isFolder: false, metadata, date })
+    }
+  }
+}
+
+/** Whether every page in a folder may be a post of the list above it. */
+function holdsPosts({ path }: DiskLocation): boolean {
+  return (
+    isDateFolder(basename(path)) ||
+    path.split(sep).some((name) => name === POSTS_FOLDER || name === DRAFTS_FOLDER)
+  )
+}

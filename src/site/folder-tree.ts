@@ -1,0 +1,166 @@
+import { lstatSync, type Stats } from 'node:fs'
+import { dirname } from 'node:path'
+import { ignoreAbsent } from '../disk/errors.ts'
+import { childPath, isWithin } from '../disk/paths.ts'
+import { resolvePath } from '../disk/real-path.ts'
+import { TimeSlice } from '../protocol/timers.ts'
+import type { DiskLocation, Folder } from './folder.ts'
+import { identityOf, isSameListing, type Listing, MAX_CHILDREN, readListing } from './listing.ts'
+import type { Watchers } from './watchers.ts'
+
+export const SCAN_LIMITS = { folders: 100_000, entries: 1_000_000, symlinks: 10_000 }
+
+type SymlinkTarget = Pick<DiskLocation, 'realPath' | 'isFolder'>
+
+export interface ScanOptions {
+  /** Whether a folder that was read before must be looked at again. */
+  isSuspect(realPath: string): boolean
+  /** Whether a folder is a user's. Those come last, so that no user can use up the limits for others. */
+  isUsers(realPath: string): boolean
+}
+
+/** The folders and symlinks below a root, as the last scan found them. Every path in it is a real one. */
+export class FolderTree {
+  /** `partial` until the first scan has ended, and `cut` if that came to a limit. */
+  extent: 'whole' | 'partial' | 'cut' = 'partial'
+  /** Nothing about a file tells which symlinks lead to it, so they are gathered here. */
+  symlinksByTarget: ReadonlyMap<string, readonly string[]> = new Map()
+  /** Whether a symlink leads to a place that no scan looks at. */
+  leadsOutside = false
+  /** Whether any folder has a `.meta` file. */
+  hasRules = false
+  /** How many names it holds. */
+  size = 0
+  readonly #folder: Folder
+  readonly #watchers: Watchers
+  #listings = new Map<string, Listing>()
+  #targets = new Map<string, SymlinkTarget>()
+
+  constructor(folder: Folder, watchers: Watchers) {
+    this.#folder = folder
+    this.#watchers = watchers
+  }
+
+  /** How many folders and symlinks a scan has to look at. */
+  get scanCost(): number {
+    return this.#listings.size + this.#targets.size
+  }
+
+  known(realPath: string): Listing | undefined {
+    return this.#listings.get(realPath)
+  }
+
+  /** As `known`, but a folder that the scan did not come to is read now. */
+  async listingOf(realPath: string): Promise<Listing | undefined> {
+    const known = this.known(realPath)
+    const stats = known ? undefined : folderStats(realPath)
+    return known ?? (stats && readListing(realPath, stats, MAX_CHILDREN + 1, new TimeSlice()))
+  }
+
+  /** Where a symlink leads, if that is a place which the folder may serve. */
+  targetOf(symlink: string): SymlinkTarget | undefined {
+    return this.extent === 'whole' ? this.#targets.get(symlink) : this.#resolve(symlink)
+  }
+
+  /** Walks the tree, reads the folders that have changed, and tells whether anything has. */
+  async scan({ isSuspect, isUsers }: ScanOptions): Promise<boolean> {
+    const slice = new TimeSlice()
+    const listings = new Map<string, Listing>()
+    const targets = new Map<string, SymlinkTarget>()
+    const left = { ...SCAN_LIMITS }
+    const queues = { own: new Set([this.#folder.root]), users: new Set<string>() }
+    const enqueue = (path: string) => queues[isUsers(path) ? 'users' : 'own'].add(path)
+    let hasChanged = this.extent !== 'whole'
+
+    // A set that grows is walked to its new end.
+    for (const path of chain(queues.own, queues.users)) {
+      if (--left.folders < 0 || left.entries < 0) break
+      if (slice.isDue) await slice.yield()
+      const known = this.known(path)
+      const listing =
+        known && !isSuspect(path) ? known : await this.#read(path, left.entries, slice)
+      hasChanged ||= listing !== known
+      if (!listing) continue
+      listings.set(path, listing)
+      left.entries -= listing.size
+      this.hasRules ||= listing.hasRules
+      for (const name of listing.folders) {
+        if (slice.isDue) await slice.yield()
+        if (this.#folder.allows(childPath(path, name))) enqueue(childPath(path, name))
+      }
+      for (const name of listing.symlinks) {
+        if (--left.symlinks < 0) break
+        if (slice.isDue) await slice.yield()
+        const symlink = childPath(path, name)
+        const target = this.#resolve(symlink)
+        hasChanged ||= target?.realPath !== this.#targets.get(symlink)?.realPath
+        if (target) targets.set(symlink, target)
+        if (target?.isFolder && !isWithin(symlink, target.realPath)) enqueue(target.realPath)
+      }
+    }
+
+    this.#replace(listings, targets)
+    this.extent = Math.min(left.folders, left.entries, left.symlinks) < 0 ? 'cut' : 'whole'
+    this.size = SCAN_LIMITS.entries - left.entries
+    return hasChanged
+  }
+
+  #replace(listings: Map<string, Listing>, targets: Map<string, SymlinkTarget>): void {
+    for (const path of this.#listings.keys()) if (!listings.has(path)) this.#watchers.remove(path)
+    this.#listings = listings
+    this.#targets = targets
+    const byTarget = new Map<string, string[]>()
+    this.leadsOutside = false
+    for (const [symlink, { realPath, isFolder }] of targets) {
+      this.leadsOutside ||= !listings.has(isFolder ? realPath : dirname(realPath))
+      // A symlink that leads back up would put the whole capsule under any rule that covers it.
+      if (isWithin(symlink, realPath)) continue
+      if (!byTarget.get(realPath)?.push(symlink)) byTarget.set(realPath, [symlink])
+    }
+    this.symlinksByTarget = byTarget
+  }
+
+  /** Gives the listing that it had, if the folder holds the same. */
+  async #read(path: string, maxEntries: number, slice: TimeSlice): Promise<Listing | undefined> {
+    const known = this.known(path)
+    const stats = folderStats(path)
+    if (!stats) return undefined
+    const isSameFolder = known?.identity === identityOf(stats)
+    if (!isSameFolder) this.#watchers.remove(path)
+    // The watch comes first, so that no change falls between it and the reading.
+    const isNewWatch = this.#watchers.add(path, stats)
+    if (isSameFolder && !isNewWatch && known.ctimeMs === stats.ctimeMs) return known
+    const listing = await readListing(path, stats, maxEntries, slice)
+    if (!known || !isSameListing(known, listing)) return listing
+    known.ctimeMs = listing.ctimeMs
+    return known
+  }
+
+  #resolve(symlink: string): SymlinkTarget | undefined {
+    try {
+      const { realPath, stats } = resolvePath(symlink)
+      const isFolder = stats.isDirectory()
+      return this.#folder.reaches(symlink, realPath) ? { realPath, isFolder } : undefined
+    } catch (error) {
+      return ignoreAbsent(error)
+    }
+  }
+}
+
+/** The stats of what lies at a path, with no symlink followed at its end. */
+export function statsAt(path: string): Stats | undefined {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false })
+  } catch (error) {
+    return ignoreAbsent(error)
+  }
+}
+
+function folderStats(path: string): Stats | undefined {
+  const stats = statsAt(path)
+  return stats?.isDirectory() ? stats : undefined
+}
+
+function* chain<T>(...lists: Iterable<T>[]): Generator<T> {
+  for (const list of lists) yield* list
+}

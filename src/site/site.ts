@@ -1,0 +1,81 @@
+import { resolve } from 'node:path'
+import type { Params } from '../app/types.ts'
+import { DEFAULT_INDEX } from '../content/extensions.ts'
+import { Folder, type FolderOptions, type Restrictions } from './folder.ts'
+import { locateSource } from './locate.ts'
+
+export interface SiteOptions extends FolderOptions {
+  indexNames?: readonly string[] | undefined
+  readsMetaFiles?: boolean | undefined
+  /** For text that is not Unicode. */
+  codePage?: string | undefined
+  /** The names that a folder may answer to with no such file, as its feed does. */
+  madeNames?: readonly string[] | undefined
+  showsDrafts?: boolean | undefined
+  takesUploads?: boolean | undefined
+  /** No folder around this one may take uploads into it. */
+  ownsUploads?: boolean | undefined
+  /** The site is only the file of this name. */
+  onlyFile?: string | undefined
+}
+
+/** What a handler serves from the disk: one site, or one for each user. */
+export interface SiteSource {
+  siteAt(params: Params): Site | undefined
+  /** Where the parameters choose the site: the parameters of the site that a path on the disk lies in. */
+  paramsOf?(diskPath: string): Params | undefined
+  /** Where the sites belong to users: the real path of the home that a path on the disk lies in. */
+  homeOf?(diskPath: string): string | undefined
+}
+
+/** Where a folder was found to lie is believed for this long. */
+export const ROOT_AGE_MS = 400
+
+let sitesMade = 0
+
+/** A folder as it is named in a program or a config, with the settings that decide what its pages are. */
+export class Site implements SiteSource {
+  readonly id = sitesMade++
+  readonly root: string
+  /** The names of a folder's own page. */
+  readonly indexNames: readonly string[]
+  readonly options: SiteOptions
+  /** Goes up when the folder turns out to lie elsewhere, as after a deploy. */
+  version = 0
+  #opened: { root: string | undefined; at: number } = { root: undefined, at: 0 }
+
+  constructor(root: string, options: SiteOptions = {}) {
+    this.root = resolve(root)
+    this.indexNames = [options.indexNames ?? DEFAULT_INDEX].flat()
+    this.options = options
+  }
+
+  siteAt(): Site {
+    return this
+  }
+
+  open(restrictions?: Restrictions): Folder | undefined {
+    const folder = Folder.open(this.root, this.options, restrictions)
+    if (folder?.root !== this.#opened.root) this.version++
+    this.#opened = { root: folder?.root, at: performance.now() }
+    return folder
+  }
+
+  isCurrent(): boolean {
+    if (performance.now() - this.#opened.at > ROOT_AGE_MS) this.open()
+    return true
+  }
+
+  /** Whether anything lies at or below these segments, whatever the rules say of it. */
+  async has(names: string[]): Promise<boolean> {
+    const { onlyFile, holdsScripts, madeNames = [] } = this.options
+    const folder = this.open()
+    if (!folder || onlyFile !== undefined)
+      return Boolean(folder && (holdsScripts || names.length === 0))
+    const made = names.findIndex((name) => madeNames.includes(name))
+    if (made !== -1) return this.has(names.slice(0, made))
+    if (holdsScripts && (await folder.findFileOnTheWay(names))) return true
+    const target = { names, endsInSlash: false }
+    return (await locateSource(folder, target, this.indexNames)) !== undefined
+  }
+}

@@ -1,0 +1,100 @@
+import { existsSync, type FSWatcher, type Stats, statfsSync, watch } from 'node:fs'
+
+/** Each watch costs memory, and the system has only so many for all of a user's programs. */
+export const WATCH_LIMITS = { site: 8000, process: 20_000 }
+
+/**
+ * Linux reports a change before the call that made it returns. Other systems report late, Windows
+ * locks a folder that is watched, and Deno's cost for an event grows with the number of watches.
+ */
+const CAN_WATCH = process.platform === 'linux' && !('Deno' in globalThis)
+
+/** The kinds of disk, by `statfs`, that only this machine writes to. A network disk is silent about others' changes. */
+const LOCAL_DISKS = new Set([
+  0xef53, // ext2, ext3 and ext4
+  0x58465342, // XFS
+  0x9123683e, // Btrfs
+  0x2fc12fc1, // ZFS
+  0xf2f52010, // F2FS
+  0xca451a4e, // bcachefs
+  0x01021994, // tmpfs
+  0x794c7630, // OverlayFS
+])
+
+/** Linux drops events when 16,384 are waiting, and no runtime says so. So many must have come first. */
+const EVENTS_PER_DOUBT = 4096
+
+const open = new Set<Watchers>()
+let watchCount = 0
+let eventCount = 0
+
+export interface WatchListener {
+  /** `isRename` covers all that makes or removes a name. */
+  onEvent(folder: string, name: string, isRename: boolean): void
+  /** Events may have been lost. */
+  onDoubt(): void
+}
+
+/** The watches on one site's folders. It has all of them or none, since some would prove nothing. */
+export class Watchers {
+  readonly #listener: WatchListener
+  readonly #byFolder = new Map<string, FSWatcher>()
+  readonly #localDevices = new Set<number>()
+
+  constructor(listener: WatchListener) {
+    this.#listener = listener
+    if (CAN_WATCH) open.add(this)
+  }
+
+  get isOpen(): boolean {
+    return open.has(this)
+  }
+
+  /** Whether a write to this file is sure to be reported. A hard link or a mount gives it another way in. */
+  covers({ dev, nlink }: Stats): boolean {
+    return nlink === 1 && this.#localDevices.has(dev)
+  }
+
+  /** Tells whether it began to watch the folder only now. */
+  add(folder: string, { dev }: Stats): boolean {
+    if (!this.isOpen || this.#byFolder.has(folder)) return false
+    try {
+      const hasRoom = this.#byFolder.size < WATCH_LIMITS.site && watchCount < WATCH_LIMITS.process
+      if (hasRoom && this.#isLocal(folder, dev)) {
+        this.#byFolder.set(folder, this.#watch(folder))
+        watchCount++
+        return true
+      }
+    } catch {
+      // A folder that cannot be entered has nothing to serve, and its parent's watch tells if that changes.
+      if (!existsSync(`${folder}/.`)) return false
+    }
+    this.close()
+    return false
+  }
+
+  remove(folder: string): void {
+    this.#byFolder.get(folder)?.close()
+    if (this.#byFolder.delete(folder)) watchCount--
+  }
+
+  close(): void {
+    open.delete(this)
+    for (const folder of this.#byFolder.keys()) this.remove(folder)
+  }
+
+  #isLocal(folder: string, device: number): boolean {
+    if (!this.#localDevices.has(device) && !LOCAL_DISKS.has(statfsSync(folder).type >>> 0))
+      return false
+    this.#localDevices.add(device)
+    return true
+  }
+
+  #watch(folder: string): FSWatcher {
+    return watch(folder, { persistent: false }, (type, name) => {
+      if (++eventCount % EVENTS_PER_DOUBT === 0) for (const each of open) each.#listener.onDoubt()
+      if (name) this.#listener.onEvent(folder, name, type === 'rename')
+      else this.#listener.onDoubt()
+    }).on('error', () => this.close())
+  }
+}
