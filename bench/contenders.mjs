@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto'
 import { writeFileSync } from 'node:fs'
 import { createCertificate } from '../dist/certificates/create.js'
 import { createIdentity } from '../dist/client/index.js'
-import { freePort, fromRoot, launch, scratchFolder } from './harness.mjs'
+import { EXECUTABLE, freePort, fromRoot, launch, scratchFolder } from './harness.mjs'
 
 const pair = await createCertificate({ name: 'localhost', hosts: ['localhost'] })
 const identity = await createIdentity('member')
@@ -18,6 +18,8 @@ export const folder = scratchFolder({
   'site/big.bin': randomBytes(4 * 1024 * 1024),
   'site/huge.bin': randomBytes(16 * 1024 * 1024),
 })
+
+const ZONE = `path = [{ at = "/private", identity = { fingerprints = "${identity.fingerprint}" } }]`
 
 const script = (runtime, name) => (port) => [
   runtime,
@@ -51,28 +53,28 @@ const command =
 /** As an operator runs it: from a config, and with a log, as Molly Brown has. */
 const executable =
   (...names) =>
-  (port) => {
+  (port, { site = 'site', data = 'data', paths = ZONE }) => {
     const host = (name) => `[[host]]
     name = "${name}"
-    folder = "site"
+    folder = ${JSON.stringify(site)}
     ${name === 'localhost' ? 'cert = "cert.pem"\nkey = "key.pem"' : ''}
-    path = [{ at = "/private", identity = { fingerprints = "${identity.fingerprint}" } }]`
+    ${paths}`
     const settings = [
       `port = ${port}`,
       'listen = "127.0.0.1"',
-      'data-dir = "data"',
+      `data-dir = "${data}"`,
       'log.file = "/dev/null"',
     ]
     writeFileSync(`${folder}/${port}.toml`, [...settings, ...names.map(host)].join('\n'))
-    return [fromRoot(`release/propus-linux-${process.arch}`), '--config', `${port}.toml`]
+    return [EXECUTABLE, '--config', `${port}.toml`]
   }
 
-function mollyBrown(port) {
+function mollyBrown(port, { site = `${folder}/site` }) {
   const settings = {
     Hostname: 'localhost',
     CertPath: 'cert.pem',
     KeyPath: 'key.pem',
-    DocBase: `${folder}/site`,
+    DocBase: site,
   }
   const lines = Object.entries({ ...settings, AccessLog: '/dev/null', ErrorLog: '/dev/null' }).map(
     ([key, value]) => `${key} = "${value}"`,
@@ -80,7 +82,7 @@ function mollyBrown(port) {
   const zones = `[CertificateZones]\n"^/private/" = ["${identity.fingerprint}"]`
   writeFileSync(`${folder}/molly.conf`, [`Port = ${port}`, ...lines, zones].join('\n'))
   // It serves only what anyone may read.
-  return ['sh', '-c', 'chmod -R a+rX site && exec molly-brown -c molly.conf']
+  return ['sh', '-c', 'chmod -R a+rX "$0" && exec molly-brown -c molly.conf', site]
 }
 
 const COMMANDS = {
@@ -98,10 +100,14 @@ const COMMANDS = {
 
 export const NAMES = Object.keys(COMMANDS)
 
-/** Starts a server on the first core. Its standard output goes to `output`, a descriptor. */
-export async function startContender(name, output = 'ignore') {
-  const port = await freePort()
-  const argv = ['taskset', '-c', '0', ...COMMANDS[name](port)]
+/**
+ * Starts a server on the first core. Its standard output goes to `output`, a descriptor.
+ * The executable and Molly Brown take another folder as `site`.
+ * The executable also takes its `data` folder, and `paths` for its config in place of the zone.
+ */
+export async function startContender(name, { output = 'ignore', port, ...settings } = {}) {
+  port ??= await freePort()
+  const argv = ['taskset', '-c', '0', ...COMMANDS[name](port, settings)]
   const startedAt = performance.now()
   return {
     name,

@@ -1,8 +1,11 @@
 // The benchmark's load generator. It is in C so that one core of it can keep any server busy.
 // It talks only to 127.0.0.1, and compares every reply with a file.
 //
-// usage: load PORT PATH BODY_FILE REQUESTS WIDTH GROUP (fresh | nagle | resume | identity CERT KEY)
+// usage: load PORT LIST REQUESTS WIDTH GROUP (fresh | nagle | resume | identity CERT KEY)
+// Each line of the file LIST is a path, a space, and the name of a file with the body to expect.
+// The paths are asked for in turn, and again from the top until REQUESTS have been made.
 // With nagle it leaves TCP_NODELAY off, as Python's and gmid's clients do.
+#define _GNU_SOURCE
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <openssl/err.h>
@@ -13,13 +16,20 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
-enum { MAX_WIDTH = 256, MAX_BODY = 16 << 20, TIME_LIMIT_MS = 60000 };
+enum { MAX_WIDTH = 256, MAX_PAGES = 200000, TIME_LIMIT_MS = 60000 };
+
+typedef struct {
+  char *request, *body;
+  size_t size;
+} Page;
 
 // One client, which makes its requests one after another.
 typedef struct {
+  const Page *page;
   SSL *tls;
   SSL_SESSION *session;
   bool has_asked, has_header, is_wrong;
@@ -30,9 +40,8 @@ typedef struct {
 static Client clients[MAX_WIDTH];
 static struct pollfd sockets[MAX_WIDTH];
 static SSL_CTX *context;
-static char line[1100], *expected;
-static size_t expected_size;
-static int port;
+static Page pages[MAX_PAGES];
+static int page_count, port;
 static bool resumes, uses_nagle;
 static struct { long begun, done, right, clean, resumed; } count;
 
@@ -45,6 +54,7 @@ static double milliseconds(void) {
 static void begin(int slot) {
   Client *client = &clients[slot];
   *client = (Client){.tls = SSL_new(context), .session = client->session, .began = milliseconds()};
+  client->page = &pages[count.begun % page_count];
   int fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK, 0);
   if (!uses_nagle) setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
   struct sockaddr_in to = {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
@@ -62,7 +72,8 @@ static void check(Client *client, const char *bytes, size_t size) {
     if (client->header_size < 3 && *bytes != "20 "[client->header_size]) client->is_wrong = true;
     client->has_header = *bytes == '\n';
   }
-  if (client->body_size + size > expected_size || memcmp(expected + client->body_size, bytes, size)) {
+  const Page *page = client->page;
+  if (client->body_size + size > page->size || memcmp(page->body + client->body_size, bytes, size)) {
     client->is_wrong = true;
   }
   client->body_size += size;
@@ -71,6 +82,7 @@ static void check(Client *client, const char *bytes, size_t size) {
 // Gives OpenSSL's reason for stopping.
 static int talk(Client *client) {
   static char bytes[1 << 16];
+  const char *line = client->page->request;
   int result = 1;
   // The first write also does the handshake.
   if (!client->has_asked) result = SSL_write(client->tls, line, strlen(line));
@@ -83,7 +95,7 @@ static int talk(Client *client) {
 
 static void end(int slot, bool has_close_notify) {
   Client *client = &clients[slot];
-  count.right += !client->is_wrong && client->has_header && client->body_size == expected_size;
+  count.right += !client->is_wrong && client->has_header && client->body_size == client->page->size;
   count.clean += has_close_notify;
   count.resumed += SSL_session_reused(client->tls);
   if (has_close_notify) SSL_shutdown(client->tls);
@@ -109,26 +121,40 @@ static void require(bool holds, const char *what) {
   exit(2);
 }
 
+static void read_pages(const char *list_name) {
+  FILE *list = fopen(list_name, "r");
+  require(list, "cannot read LIST");
+  for (char path[1025], name[4097]; fscanf(list, "%1024s %4096[^\n]", path, name) == 2;) {
+    require(page_count < MAX_PAGES, "LIST is too long");
+    Page *page = &pages[page_count++];
+    require(asprintf(&page->request, "gemini://localhost:%d%s\r\n", port, path) > 0, "no memory");
+    FILE *file = fopen(name, "rb");
+    struct stat about;
+    require(file && !fstat(fileno(file), &about), "cannot read a file that LIST names");
+    page->size = fread(page->body = malloc(about.st_size), 1, about.st_size, file);
+    fclose(file);
+  }
+  require(page_count > 0, "LIST is empty");
+  fclose(list);
+}
+
 int main(int argc, char **argv) {
-  require(argc == 8 || argc == 10, "see the usage in load.c");
-  long total = atol(argv[4]);
-  int width = atoi(argv[5]);
+  require(argc == 7 || argc == 9, "see the usage in load.c");
+  long total = atol(argv[3]);
+  int width = atoi(argv[4]);
   require(width > 0 && width <= MAX_WIDTH && total >= width, "bad REQUESTS or WIDTH");
   port = atoi(argv[1]);
-  resumes = !strcmp(argv[7], "resume");
-  uses_nagle = !strcmp(argv[7], "nagle");
-  snprintf(line, sizeof line, "gemini://localhost:%d%s\r\n", port, argv[2]);
-  FILE *file = fopen(argv[3], "rb");
-  require(file, "cannot read BODY_FILE");
-  expected_size = fread(expected = malloc(MAX_BODY), 1, MAX_BODY, file);
+  resumes = !strcmp(argv[6], "resume");
+  uses_nagle = !strcmp(argv[6], "nagle");
+  read_pages(argv[2]);
 
   signal(SIGPIPE, SIG_IGN);
   context = SSL_CTX_new(TLS_client_method());
   SSL_CTX_set_read_ahead(context, 1);
   SSL_CTX_set_cert_verify_callback(context, trust_anything, NULL);
-  require(SSL_CTX_set1_groups_list(context, argv[6]), "unknown GROUP");
-  require(argc == 8 || (SSL_CTX_use_certificate_chain_file(context, argv[8]) &&
-                        SSL_CTX_use_PrivateKey_file(context, argv[9], SSL_FILETYPE_PEM)),
+  require(SSL_CTX_set1_groups_list(context, argv[5]), "unknown GROUP");
+  require(argc == 7 || (SSL_CTX_use_certificate_chain_file(context, argv[7]) &&
+                        SSL_CTX_use_PrivateKey_file(context, argv[8], SSL_FILETYPE_PEM)),
           "cannot read CERT or KEY");
 
   double *waits = calloc(total, sizeof *waits), start = milliseconds();

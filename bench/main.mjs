@@ -1,22 +1,25 @@
-// npm run bench -- [part...] [--rounds N] [--group X25519] [--only REGEX]
+// npm run bench -- [part...] [--rounds N] [--warm-up N] [--group X25519] [--only REGEX]
+// The parts blog and scale also take --size N, a number of pages, and blog takes --blog DIR.
 // It needs Linux with two cores, cc, libssl-dev, molly-brown and redis-server. See docs/performance.md.
 
 import { execFileSync } from 'node:child_process'
 import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
+import { benchBlog } from './blog.mjs'
 import { benchLists } from './lists.mjs'
 import { benchMessages } from './messages.mjs'
 import { benchRequests, WORKS } from './requests.mjs'
 import { benchRouter } from './router.mjs'
+import { benchScale } from './scale.mjs'
 import { benchScaling } from './scaling.mjs'
-import { benchSearch } from './search.mjs'
 import { benchStart } from './start.mjs'
 
 const OTHERS = {
+  blog: benchBlog,
   router: benchRouter,
   start: benchStart,
   scaling: benchScaling,
-  search: benchSearch,
+  scale: benchScale,
   lists: benchLists,
   messages: benchMessages,
 }
@@ -25,12 +28,29 @@ const ALL = [...WORKS, ...Object.keys(OTHERS)]
 const text = (fallback) => ({ type: 'string', default: fallback })
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { rounds: text('15'), group: text('X25519'), only: text('') },
+  options: {
+    rounds: text('15'),
+    'warm-up': text('20'),
+    group: text('X25519'),
+    only: text(''),
+    size: text(),
+    blog: text(),
+  },
 })
 const parts = positionals.length > 0 ? positionals : ALL
-const options = { ...values, rounds: Number(values.rounds) }
+const options = {
+  ...values,
+  rounds: Number(values.rounds),
+  warmUp: Number(values['warm-up']),
+  size: values.size && Number(values.size),
+}
 if (!parts.every((part) => ALL.includes(part)) || !(options.rounds >= 1 && options.rounds <= 100)) {
   throw new Error(`The parts are ${ALL.join(', ')}, and the rounds 1 to 100`)
+}
+if (!(options.warmUp >= 0 && options.warmUp <= 100))
+  throw new Error('The warm-up is 0 to 100 rounds')
+if (values.size !== undefined && !(options.size >= 50 && options.size <= 100_000)) {
+  throw new Error('The size is 50 to 100000 pages')
 }
 try {
   execFileSync('sh', [

@@ -1,17 +1,8 @@
-import { execFileSync } from 'node:child_process'
 import { openSync } from 'node:fs'
 import { folder, NAMES, startContender } from './contenders.mjs'
-import {
-  cpuMicroseconds,
-  firstReply,
-  fromRoot,
-  median,
-  printTable,
-  privateMemoryMb,
-} from './harness.mjs'
+import { firstReply, printTable } from './harness.mjs'
+import { measure, medianOf, ratioCells, takeTurns } from './rounds.mjs'
 
-const WIDTH = 32
-const WARM_UP_ROUNDS = 20
 const [NODE, ONE_FILE, BARE, MOLLY, RIVAL, QUIET, LOGGING, TWO_HOSTS, BARE_BUN, BUN] = NAMES
 
 const WORK = {
@@ -58,55 +49,26 @@ const TARGETS = [
   ['page', LOGGING, QUIET, 1.05],
 ]
 
-function measure({ name, port, child }, work, group) {
-  const { path, body = 'page.gmi', requests = 400, width = WIDTH, mode = ['fresh'] } = work
-  const args = [port, path, `${folder}/site/${body}`, requests, width, group, ...mode]
-  const before = cpuMicroseconds(child.pid)
-  const result = JSON.parse(execFileSync('taskset', ['-c', '1', `${folder}/load`, ...args]))
-  const cpu = (cpuMicroseconds(child.pid) - before) / requests
-  const isResumed = mode[0] !== 'resume' || result.resumed >= requests - WIDTH
-  if (result.right !== requests || result.clean !== requests || !isResumed) {
-    throw new Error(
-      `${name} failed some of ${requests} requests for ${path}: ${JSON.stringify(result)}`,
-    )
-  }
-  return {
-    cpu,
-    rate: (requests / result.ms) * 1000,
-    p50: result.p50,
-    p99: result.p99,
-    memory: privateMemoryMb(child.pid),
-  }
-}
-
-export async function benchRequests(works, { rounds, group, only }) {
-  execFileSync('cc', ['-O2', '-o', `${folder}/load`, fromRoot('bench/load.c'), '-lssl', '-lcrypto'])
+export async function benchRequests(works, options) {
   const rows = []
   const ratios = []
   for (const label of works) {
     const work = WORK[label]
     const names = (work.servers ?? [NODE, ONE_FILE, BARE, BARE_BUN, MOLLY, RIVAL]).filter((name) =>
-      new RegExp(only).test(name),
+      new RegExp(options.only).test(name),
     )
     const servers = []
     for (const name of names) {
-      servers.push({
-        ...(await startContender(name, openSync(`${folder}/stdout.log`, 'a'))),
-        samples: [],
-      })
+      servers.push(await startContender(name, { output: openSync(`${folder}/stdout.log`, 'a') }))
       await firstReply(servers.at(-1).port, '/page.gmi')
     }
-    // Absolute times drift, so the servers take turns, and ratios are taken within each round.
-    for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
-      for (const server of round % 2 ? servers : servers.toReversed()) {
-        const sample = measure(server, work, group)
-        if (round >= 0) server.samples.push(sample)
-      }
-    }
-    for (const { name, samples, child } of servers) {
-      const figures = ['cpu', 'rate', 'p99'].map((key) =>
-        median(samples.map((sample) => sample[key])),
-      )
+    const pages = [{ path: work.path, file: `${folder}/site/${work.body ?? 'page.gmi'}` }]
+    const results = takeTurns(servers, options, (server) =>
+      measure(server, pages, { ...work, group: options.group }),
+    )
+    for (const [index, { name, child }] of servers.entries()) {
+      const samples = results[index]
+      const figures = ['cpu', 'rate', 'p99'].map((key) => medianOf(samples, key))
       rows.push([
         label,
         name,
@@ -117,18 +79,12 @@ export async function benchRequests(works, { rounds, group, only }) {
       child.kill('SIGKILL')
     }
     for (const [, name, base, target] of TARGETS.filter(([about]) => about === label)) {
-      const [ours, theirs] = [name, base].map(
-        (wanted) => servers.find((server) => server.name === wanted)?.samples,
-      )
+      const [ours, theirs] = [name, base].map((wanted) => results[names.indexOf(wanted)])
       if (!ours || !theirs) continue
-      const { figure = 'cpu' } = work
-      const each = ours.map((sample, round) => sample[figure] / theirs[round][figure])
-      const spread = `${Math.min(...each).toFixed(2)} to ${Math.max(...each).toFixed(2)}`
       ratios.push([
         label,
         `${name} / ${base}`,
-        median(each).toFixed(2),
-        spread,
+        ...ratioCells(ours, theirs, work.figure),
         target?.toFixed(2) ?? '',
       ])
     }

@@ -15,6 +15,7 @@ import {
   fromRoot,
   launch,
   peakMemoryMb,
+  resetAfter,
   scratchFolder,
 } from '../harness.mjs'
 
@@ -45,16 +46,6 @@ async function inParallel(count, width, job) {
 
 async function expectReply(reply, pattern) {
   assert.match(await reply, pattern)
-}
-
-/** Sends some bytes, and resets the connection when `ready` says so. */
-async function resetAfter(port, bytes, ready) {
-  const tcp = net.connect(port, '127.0.0.1').on('error', () => {})
-  await once(tcp, 'connect')
-  const socket = connect(port, { socket: tcp })
-  await ready(socket, new Promise((written) => socket.write(bytes, written)))
-  tcp.resetAndDestroy()
-  socket.destroy()
 }
 
 async function idleConnections(runtime) {

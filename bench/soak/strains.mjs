@@ -5,11 +5,11 @@ import { once } from 'node:events'
 import { appendFileSync, chmodSync } from 'node:fs'
 import net from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { ask, connect, exchange, fromRoot, replyOn } from '../harness.mjs'
+import { ask, connect, exchange, fromRoot, replyOn, times } from '../harness.mjs'
+import { reloadConfig } from '../propus.mjs'
 import { underStrain } from './promise.mjs'
 
 const KIB = 1024
-const times = (count, make) => Array.from({ length: count }, (_, at) => make(at))
 const fill = (text, size) => text.repeat(Math.floor(size / text.length))
 
 async function expectReply(reply, pattern) {
@@ -77,11 +77,7 @@ function reload(count, tableOf, maxMs = Number.POSITIVE_INFINITY) {
     async ({ child, cwd }) => {
       appendFileSync(`${cwd}/propus.toml`, times(count, tableOf).join(''))
       const start = performance.now()
-      child.kill('SIGHUP')
-      for (let said = ''; !/^Reloaded/m.test(said); ) {
-        said += await once(child.stderr, 'data')
-        assert.doesNotMatch(said, /Not reloaded/)
-      }
+      await reloadConfig(child)
       const ms = performance.now() - start
       assert.ok(ms < maxMs, `it took ${ms.toFixed(0)} ms`)
     },

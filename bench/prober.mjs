@@ -1,7 +1,7 @@
 // Asks for an ordinary page again and again, from a thread that the load does not hold up.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { parentPort, workerData } from 'node:worker_threads'
-import { ask } from '../harness.mjs'
+import { ask } from './harness.mjs'
 
 const outcome = { slowest: 0, count: 0, wrong: 0 }
 let isOver = false
