@@ -1,12 +1,22 @@
-// npm run soak -- [node] [bun] [--only REGEX]. It needs Linux and cc. See docs/performance.md.
+// npm run soak -- [node] [bun] [executable] [--only REGEX]. It needs Linux and cc. See docs/performance.md.
 import assert from 'node:assert/strict'
+import { existsSync } from 'node:fs'
 import { parseArgs } from 'node:util'
-import { fromRoot } from '../harness.mjs'
+import { EXECUTABLE, fromRoot } from '../harness.mjs'
 import { CROWDS } from './crowds.mjs'
+import { LARGE_SITES } from './large-sites.mjs'
+import { LINKS } from './links.mjs'
+import { RELOADS } from './reloads.mjs'
 import { STRAINS } from './strains.mjs'
 
 const TIME_LIMIT_MS = 30 * 60_000
-const RUNTIMES = { node: process.execPath, bun: fromRoot('tools/node_modules/.bin/bun') }
+const PARTS = { ...STRAINS, ...LINKS, ...LARGE_SITES, ...RELOADS, ...CROWDS }
+const RUNTIMES = {
+  node: { program: process.execPath, parts: PARTS },
+  bun: { program: fromRoot('tools/node_modules/.bin/bun'), parts: PARTS },
+  // The executable is Bun too, so it repeats only the part about memory, which it manages differently.
+  executable: { program: EXECUTABLE, parts: RELOADS },
+}
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -14,15 +24,19 @@ const { values, positionals } = parseArgs({
 })
 assert.ok(
   positionals.every((name) => name in RUNTIMES),
-  'The runtimes are node and bun',
+  'The runtimes are node, bun and executable',
 )
 setTimeout(() => assert.fail('The soak test ran out of time'), TIME_LIMIT_MS)
 
+const usual = Object.keys(RUNTIMES).filter(
+  (name) => name !== 'executable' || existsSync(EXECUTABLE),
+)
 let hasFailed = false
-for (const runtime of positionals.length > 0 ? positionals : Object.keys(RUNTIMES)) {
-  for (const [name, part] of Object.entries({ ...STRAINS, ...CROWDS })) {
+for (const runtime of positionals.length > 0 ? positionals : usual) {
+  const { program, parts } = RUNTIMES[runtime]
+  for (const [name, part] of Object.entries(parts)) {
     if (!new RegExp(values.only).test(name)) continue
-    const outcome = await part(RUNTIMES[runtime]).catch((error) => {
+    const outcome = await part(program).catch((error) => {
       hasFailed = true
       return `FAILED: ${error.message}`
     })
