@@ -33,7 +33,7 @@ export class PageRequest {
   /** The version that each source had when it had caught up with this request's arrival. */
   readonly versionsMet = new Map<Versioned, number>()
   #hasWholeIndex = false
-  readonly #startedAt = performance.now()
+  #firstPauseAt: number | undefined
   readonly #updates = new Map<
     SiteIndex,
     { whole: Promise<void> | undefined; brief: Promise<void> }
@@ -52,7 +52,9 @@ export class PageRequest {
   readonly pause: Pause = () => {
     const exchange = this.c?.exchange
     if (exchange?.isAborted && !exchange.upload) exchange.signal.throwIfAborted()
-    return performance.now() - this.#startedAt < UNPAUSED_MS ? undefined : sharedSlice()
+    const now = performance.now()
+    this.#firstPauseAt ??= now
+    return now - this.#firstPauseAt < UNPAUSED_MS ? undefined : sharedSlice()
   }
 
   /** To be awaited before any page is looked for. */

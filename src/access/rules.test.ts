@@ -292,6 +292,24 @@ describe('a list', () => {
   })
 })
 
+test.each([
+  [{ '_index.gmi': '# Home' }, {}],
+  [{}, { list: true }],
+])('a folder whose pages are all withheld gets no link', async (files, options) => {
+  const root = makeTree({
+    ...files,
+    '.meta': 'private/**: 51 Not found\nclosed/index.gmi: 52\nsome/a.gmi: 52',
+    'private/a.gmi': '',
+    'private/deep/b.gmi': '',
+    'closed/index.gmi': '',
+    'closed/a.gmi': '',
+    'some/a.gmi': '',
+    'some/deep/b.gmi': '',
+  })
+  const page = await textOf(new App().mount('/', serveFiles(root, options)), '/')
+  expect(page.match(/(?<=^=> )\S+/gm)).toEqual(['some/'])
+})
+
 test('a Kubernetes volume is served by its links alone', async () => {
   const version = '..2026_01_31_12_00_00.123456789'
   const volume = makeTree({

@@ -67,6 +67,23 @@ describe.each([[[]], [['--workers', '2']]])('with the flags %j', (flags) => {
       .toHaveLength(4)
   })
 
+  test('what a config kept back is served after a reload without it, as after a start', async () => {
+    const host = '[[host]]\nname = "localhost"\nfolder = "s"\n'
+    const cwd = makeFolder({
+      's/old/page.gmi': 'page',
+      'propus.toml': `${host}[[host.path]]\nat = "/run"\ncgi = "s/old"`,
+    })
+    const { child, port, printed } = await startPropus([...flags, '--port', await freePort()], {
+      cwd,
+      detached: true,
+    })
+    expect((await get(port, '/old/page.gmi')).status).toBe(51)
+    writeFileSync(`${cwd}/propus.toml`, host)
+    child.kill('SIGHUP')
+    await printed(/Reloaded/)
+    expect((await get(port, '/old/page.gmi')).text).toBe('page')
+  })
+
   test('metrics count, and SIGTERM turns health off, drains and exits 0', async () => {
     const server = await startHost(flags)
     const [, url] = await server.printed(/Metrics +(\S+)metrics/)

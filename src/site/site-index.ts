@@ -134,7 +134,6 @@ export class SiteIndex implements ContentSite {
   /** For a file that is known to have changed. */
   noteChange(realPath: string): void {
     if (this.#records.delete(realPath)) this.#advance()
-    if (realPath === this.config?.realPath) this.#checkedAt.surroundings = Number.NEGATIVE_INFINITY
   }
 
   /** For a folder that is known to have gained or lost a name. */
@@ -172,6 +171,8 @@ export class SiteIndex implements ContentSite {
       this.#watchers.remove(isAboutRoot ? parent : path)
       this.doubt()
     }
+    // What lies at the top tells which tool the site is for.
+    if (parent === this.root) this.#checkedAt.surroundings = Number.NEGATIVE_INFINITY
     if (!isFollowed(name)) return
     this.noteChange(path)
     if (isRename) this.noteRename(parent)

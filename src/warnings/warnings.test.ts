@@ -37,6 +37,16 @@ test.each([
     (app) => app.mount('/', serveFiles(root)).use('/edit', guard).mount('/edit', serveFiles(root)),
     'use /edit: its guard also closes /,',
   ],
+  [
+    (app) => {
+      const files = serveFiles(root)
+      app
+        .use('/private', guard)
+        .mount('/', (c, next) => files(c, next))
+        .mount('/alt', files)
+    },
+    'use /private: it does not cover /alt/private. If your function at / serves the same folder',
+  ],
   [(app) => app.mount('/a', page, guard), 'mount /a: requireIdentity can never run'],
   [
     (app) => app.use('/a', serveFiles(root), guard),

@@ -71,19 +71,21 @@ test('it installs from npm pack', async () => {
   await expectWorkingInstall(`${repository}/${tarball}`)
 })
 
-test('with no libsql, as on the BSDs, it installs and serves files, and the store says what it needs', async () => {
+test('with no libsql, as on the BSDs, it installs, serves and searches files, and the store says what it needs', async () => {
   const lock = JSON.parse(readFileSync(`${projectRoot}package-lock.json`, 'utf8'))
   expect(Object.values(lock.packages).filter(({ os, optional }) => os && !optional)).toEqual([])
 
   const app =
     "import { App } from 'propus'; export default new App().get('/', (c) => c.store.get('a'))"
-  const cwd = makeFolder({ ...PROJECT, 'app.ts': app })
+  const cwd = makeFolder({ ...PROJECT, 'app.ts': app, 'site/tea.gmi': '# Tea' })
   const tarball = exec(repository, 'npm', 'pack', '--silent').trim().split('\n').at(-1)
   exec(cwd, 'npm', 'install', '--prefer-offline', '--omit=optional', `${repository}/${tarball}`)
   const env = { NODE_OPTIONS: 'sqlite' in process.versions ? '--no-experimental-sqlite' : '' }
-  const serve = (target) =>
-    listening(start('node_modules/.bin/propus', [target, '-p0'], { cwd, env }))
-  expect((await get((await serve('site')).port, '/')).status).toBe(20)
+  const serve = (...args) =>
+    listening(start('node_modules/.bin/propus', [...args, '-p0'], { cwd, env }))
+  const { port } = await serve('site', '--search')
+  expect((await get(port, '/')).status).toBe(20)
+  expect((await get(port, '/search?tea')).text).toContain('=> /tea.gmi Tea')
   const server = await serve('app.ts')
   expect((await get(server.port, '/')).status).toBe(42)
   expect(await server.printed(/no SQLite.*npm install libsql/)).toBeTruthy()

@@ -30,3 +30,6 @@ export function browse(app) {
   const handler = mirror(app, { hostname: 'localhost' })
   return (path) => handler(new Request(`http://localhost${path}`))
 }
+
+/** Makes `app.request` count as a visitor's over the network, for which the disk is not checked each time. */
+export const FROM_AFAR = { pageFilter: { id: 0, refusalOf() {} } }

@@ -31,7 +31,7 @@ function prepared(database: SearchDatabase): SearchDatabase {
     PRAGMA temp_store = FILE;
     PRAGMA temp.cache_size = -${CACHE_KIB};
     PRAGMA temp.journal_mode = MEMORY;
-    CREATE VIRTUAL TABLE temp.trial USING fts5(text, content = '', contentless_delete = 1);
+    CREATE VIRTUAL TABLE temp.trial USING fts5(text, content = '');
     DROP TABLE trial`)
   return database
 }

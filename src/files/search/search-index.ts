@@ -78,16 +78,20 @@ export class SearchIndex {
     }
   }
 
-  /** The pages that have every term, the best first. */
+  /** The pages that have every term, the best first. Those that are as good come in the order of their paths. */
   async *find(terms: string[]): AsyncGenerator<Pick<Indexed, 'id' | 'file'>> {
-    if (terms.length === 0) return
-    const first = await this.#thread.call('find', this.#site, terms, FIRST_RESULTS)
-    yield* first.flatMap((id) => this.#byId.get(id) ?? [])
-    if (first.length < FIRST_RESULTS) return
-    const given = new Set(first)
-    for (const id of await this.#thread.call('find', this.#site, terms, MAX_FILES)) {
-      const indexed = given.has(id) ? undefined : this.#byId.get(id)
-      if (indexed) yield indexed
+    let givenUpTo = Number.NEGATIVE_INFINITY
+    for (const limit of terms.length > 0 ? [FIRST_RESULTS, MAX_FILES + 1] : []) {
+      const rows = await this.#thread.call('find', this.#site, terms, limit)
+      // Beyond the limit there may be more pages with the last score, so those wait for the next round.
+      const end = (rows.length === limit && rows.at(-1)?.score) || Number.POSITIVE_INFINITY
+      const found = rows.flatMap(({ id, score }) => {
+        const indexed = score >= givenUpTo && score < end && this.#byId.get(id)
+        return indexed ? { id, score, file: indexed.file } : []
+      })
+      yield* found.sort((a, b) => a.score - b.score || (a.file.path < b.file.path ? -1 : 1))
+      if (rows.length < limit) return
+      givenUpTo = end
     }
   }
 

@@ -21,8 +21,7 @@ export async function search(c: AnyContext, pages: Pages): Promise<Gemtext | Rep
   const query = c.input?.trim()
   if (!query) return PROMPT
   const index = await within(MAX.waitMs, caughtUp)
-  await pages.pause()
-  if (!index) return NOT_READY
+  if (!index || c.exchange.isAborted) return NOT_READY
 
   const terms = [...new Set(termsOf(query, true))].slice(0, MAX.terms)
   const found = await openPagesWith(terms, index, pages)

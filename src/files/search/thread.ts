@@ -30,14 +30,25 @@ function inTransaction(work: () => void): void {
   }
 }
 
+function spaced(text: string): string {
+  return termsOf(text).join(' ')
+}
+
+/** A page that has been removed meanwhile is empty. */
+function pageOf(site: number, id: number): { titleTerms: string; text: string } {
+  const [row] = database.all(`SELECT title, packed FROM texts_${site} WHERE id = ?`, [id])
+  const text = row ? inflateRawSync(row.packed as Uint8Array).toString() : ''
+  return { titleTerms: `${row?.title ?? ''}`, text }
+}
+
 /** `site` is a number, so it is safe in the name of a table. */
 const methods = {
   create(site: number) {
     // The words are parted here, by their language, so SQLite has only to split at spaces.
     database.exec(`
       CREATE VIRTUAL TABLE temp.words_${site}
-        USING fts5(title, text, content = '', contentless_delete = 1, tokenize = 'ascii');
-      CREATE TABLE temp.texts_${site} (id INTEGER PRIMARY KEY, packed BLOB)`)
+        USING fts5(title, text, content = '', tokenize = 'ascii');
+      CREATE TABLE temp.texts_${site} (id INTEGER PRIMARY KEY, title TEXT, packed BLOB)`)
   },
 
   drop(site: number) {
@@ -47,13 +58,10 @@ const methods = {
   add(site: number, pages: SearchedPage[]) {
     inTransaction(() => {
       for (const { id, title, text } of pages) {
-        const terms = [title, text].map((each) => termsOf(each).join(' '))
-        database.run(`INSERT INTO words_${site} (rowid, title, text) VALUES (?, ?, ?)`, [
-          id,
-          ...terms,
-        ])
+        const sql = `INSERT INTO words_${site} (rowid, title, text) VALUES (?, ?, ?)`
+        database.run(sql, [id, spaced(title), spaced(text)])
         const packed = deflateRawSync(text, { level: 1 })
-        database.run(`INSERT INTO texts_${site} VALUES (?, ?)`, [id, packed])
+        database.run(`INSERT INTO texts_${site} VALUES (?, ?, ?)`, [id, spaced(title), packed])
       }
     })
   },
@@ -61,30 +69,32 @@ const methods = {
   remove(site: number, ids: number[]) {
     inTransaction(() => {
       for (const id of ids) {
-        database.run(`DELETE FROM words_${site} WHERE rowid = ?`, [id])
+        const { titleTerms, text } = pageOf(site, id)
+        // FTS5 is given the words again, so that it ranks as if the page had never been there.
+        database.run(
+          `INSERT INTO words_${site} (words_${site}, rowid, title, text) VALUES ('delete', ?, ?, ?)`,
+          [id, titleTerms, spaced(text)],
+        )
         database.run(`DELETE FROM texts_${site} WHERE id = ?`, [id])
       }
     })
   },
 
-  /** The ids of the pages that have every term, the best first. */
-  find(site: number, terms: string[], limit: number): number[] {
+  /** The pages that have every term, the best first. A lower score is better. */
+  find(site: number, terms: string[], limit: number): { id: number; score: number }[] {
     // A term has only letters and digits, so quotes are enough to keep it from being an operator.
     const query = terms.map((term) => `"${term}"`).join(' ')
     const rows = database.all(
-      `SELECT rowid AS id FROM words_${site} WHERE words_${site} MATCH ?
-        ORDER BY bm25(words_${site}, ${TITLE_WEIGHT}, 1), rowid LIMIT ?`,
+      `SELECT rowid AS id, bm25(words_${site}, ${TITLE_WEIGHT}, 1) AS score FROM words_${site}
+        WHERE words_${site} MATCH ? ORDER BY score LIMIT ?`,
       [query, limit],
     )
-    return rows.map(({ id }) => Number(id))
+    return rows.map(({ id, score }) => ({ id: Number(id), score: Number(score) }))
   },
 
   /** For each page, the part of a line that shows why it was found. */
   contexts(site: number, pages: Omit<SearchedPage, 'text'>[], terms: string[]) {
-    return pages.map(({ id, title }) => {
-      const [row] = database.all(`SELECT packed FROM texts_${site} WHERE id = ?`, [id])
-      return row && contextIn(inflateRawSync(row.packed as Uint8Array).toString(), terms, title)
-    })
+    return pages.map(({ id, title }) => contextIn(pageOf(site, id).text, terms, title))
   },
 }
 
