@@ -1,8 +1,10 @@
+import { LRUCache } from 'lru-cache'
 import type { Fields } from '../markdown/converted.ts'
 import { parseWhen, type When } from './dates.ts'
 import type { FrontMatter } from './front-matter.ts'
 
 const MAX = { characters: 500, items: 64 }
+const PERMALINK_FIELDS = ['permalink', 'url', 'path', 'slug', 'aliases', 'redirect_from']
 
 /** What a page's front matter says of it, whichever tool's words it uses. */
 export interface Metadata {
@@ -11,23 +13,31 @@ export interface Metadata {
   date: When | undefined
   updated: When | undefined
   author: string | undefined
-  tags: string[]
+  tags: readonly string[]
   lang: string | undefined
   isDraft: boolean
   /** From then on the page counts as a draft. */
   expires: When | undefined
   /** The paths that the site's own tool gives the page. */
-  permalinks: string[]
+  permalinks: readonly string[]
   /** What could not be read, in words for the page's author. */
-  faults: string[]
+  faults: readonly string[]
 }
+
+/** The index keeps the metadata of every page, so values that many pages have are held only once. */
+const NONE: readonly string[] = []
+const commonTexts = new LRUCache<string, string>({ max: 10_000, memoMethod: (text) => text })
+const commonDates = new LRUCache<string, { date: When | undefined }>({
+  max: 10_000,
+  memoMethod: (text) => ({ date: parseWhen(text) }),
+})
 
 export function metadataFrom({ fields, fault }: FrontMatter, hasFrontMatter: boolean): Metadata {
   const faults = fault ? [`the front matter cannot be read: ${fault}`] : []
   const first = (...names: string[]) => names.map((name) => textOf(fields[name])).find(Boolean)
   const when = (...names: string[]) => {
     const text = first(...names)
-    const date = text === undefined ? undefined : parseWhen(text)
+    const date = text === undefined ? undefined : commonDates.memo(text).date
     if (text && !date)
       faults.push(`"${text}" in the front matter is no date. Write it as 2026-03-14`)
     return date
@@ -37,33 +47,35 @@ export function metadataFrom({ fields, fault }: FrontMatter, hasFrontMatter: boo
   const isYes = (value: unknown) => /^(true|yes|on|1)\b/i.test(textOf(value) ?? '')
   const [written, published] = [when('date'), when('publishdate', 'pubdate')]
   const extra = Object(fields.extra)
-  const tags = fields.tags ?? fields.tag ?? Object(fields.taxonomies).tags
+  const author = listOf(fields.author ?? fields.authors ?? extra.author ?? extra.authors).join(', ')
+  const permalinks = PERMALINK_FIELDS.flatMap((name) => listOf(fields[name]))
   return {
     hasFrontMatter,
     title: first('title'),
     date: published && published.day > (written?.day ?? '') ? published : written,
     updated: when('updated', 'lastmod', 'last_modified_at', 'modified'),
-    author:
-      listOf(fields.author ?? fields.authors ?? extra.author ?? extra.authors).join(', ') ||
-      undefined,
-    tags: [
-      ...new Set(
-        (typeof tags === 'string' ? splitTags(tags) : listOf(tags)).map((tag) =>
-          tag.replace(/^#/, ''),
-        ),
-      ),
-    ].filter(Boolean),
+    author: author ? commonTexts.memo(author) : undefined,
+    tags: compact(tagsOf(fields.tags ?? fields.tag ?? Object(fields.taxonomies).tags)),
     lang: lang && /^[a-z]{2,3}(-[a-z\d]{1,8})*$/i.test(lang) ? lang : undefined,
     isDraft:
       [fields.draft, fields.headless, Object(fields.cascade).draft].some(isYes) ||
       isNo('published') ||
       isNo('publish'),
     expires: when('expirydate'),
-    permalinks: ['permalink', 'url', 'path', 'slug', 'aliases', 'redirect_from'].flatMap((name) =>
-      listOf(fields[name]),
-    ),
-    faults,
+    permalinks: compact(permalinks),
+    faults: compact(faults),
   }
+}
+
+function tagsOf(value: unknown): string[] {
+  const typed = typeof value === 'string' ? splitTags(value) : listOf(value)
+  const tags = new Set(typed.map((tag) => tag.replace(/^#/, '')).filter(Boolean))
+  return [...tags].map((tag) => commonTexts.memo(tag))
+}
+
+/** An array that has grown has room to spare, and a copy has none. */
+function compact(list: string[]): readonly string[] {
+  return list.length === 0 ? NONE : list.slice()
 }
 
 /** Whether the start of a page has a word that could make it a draft. It errs towards yes. */

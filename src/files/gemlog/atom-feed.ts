@@ -44,7 +44,7 @@ export interface FeedEntry {
   updated: string
   published?: string | undefined
   author?: string | undefined
-  tags?: string[] | undefined
+  tags?: readonly string[] | undefined
   /** HTML, already escaped once more. */
   content?: string | undefined
 }

@@ -180,7 +180,9 @@ export class SearchIndex {
     const record = this.#index.recordOf(file.realPath)
     if (!record) return undefined
     const content = new FileContent(file, { site: this.#index, record })
-    const text = (await textOf(content).catch(ignoreAbsent)) ?? ''
+    // With no record, its conversion is not remembered, and pushes out none that a reader needs.
+    const once = new FileContent(file, { site: this.#index })
+    const text = (await textOf(once).catch(ignoreAbsent)) ?? ''
     const name = (await content.title()) ?? wordsOfName(basename(file.path))
     const title = [name, ...(await content.metadata()).tags].join(' ')
     const indexed = { id: ++this.#lastId, file, record, characters: title.length + text.length }

@@ -1,6 +1,7 @@
 // The words of every searched site, in SQLite's FTS5. It runs as a thread, so that no request waits for SQLite.
 import { deflateRawSync, inflateRawSync } from 'node:zlib'
 import { answerCalls } from '../../runtime/answer.ts'
+import { collectBetweenJobs } from '../../runtime/garbage.ts'
 import { contextIn } from './context.ts'
 import { openSearchDatabase } from './database.ts'
 import { termsOf } from './words.ts'
@@ -56,6 +57,7 @@ const methods = {
   },
 
   add(site: number, pages: SearchedPage[]) {
+    collectBetweenJobs()
     inTransaction(() => {
       for (const { id, title, text } of pages) {
         const sql = `INSERT INTO words_${site} (rowid, title, text) VALUES (?, ?, ?)`
