@@ -5,6 +5,8 @@ import { ask, lazy, scratchFolder } from '../harness.mjs'
 import { underStrain } from './promise.mjs'
 
 const DEEP_PATH = `${'d/'.repeat(1800)}page.gmi`
+/** The deepest that is served. */
+const LIMIT_PATH = `${'d/'.repeat(128)}page.gmi`
 
 const tangledSite = lazy(() => {
   const site = scratchFolder({ 'index.gmi': 'home', 'a/page.gmi': 'in a', 'b/page.gmi': 'in b' })
@@ -19,9 +21,11 @@ const deepSite = lazy(() => {
   const site = scratchFolder({
     'index.gmi': 'home',
     [DEEP_PATH]: 'far down',
+    [LIMIT_PATH]: 'at the limit',
     'near/note.md': `See [the deep page](../${DEEP_PATH}).`,
   })
   symlinkSync(`../${DEEP_PATH}`, `${site}/near/short.gmi`)
+  symlinkSync(`../${LIMIT_PATH}`, `${site}/near/limit.gmi`)
   return site
 })
 
@@ -44,8 +48,9 @@ export const LINKS = {
     '/a/7/none': /^51 /,
   }),
   'Links to a file 1,800 folders deep': replies(deepSite, {
-    '/near/short.gmi': /^20 .*far down$/s,
+    '/near/short.gmi': /^51 /,
+    '/near/limit.gmi': /^20 .*at the limit$/s,
     '/near/note': /^20 .*See the deep page/s,
-    '/near/': /^20 .*^=> short/ms,
+    '/near/': /^20 .*^=> limit/ms,
   }),
 }

@@ -10,7 +10,7 @@ import { sourceOf } from './serving.ts'
 export interface Rule {
   match: RouteMatch
   handlers: Handler[]
-  /** It stands on another mount than the one that the request came by. */
+  /** The rule stands on another mount than the one that the request came by. */
   isElsewhere?: boolean
 }
 
@@ -43,7 +43,7 @@ export class AppRules {
     for (const [path, origins] of originsByPath(addresses)) {
       if (addresses.length > 1) await pause()
       const added: Rule[] = []
-      for (const { match, isLast, isInForce } of this.#way(path, origins)) {
+      for (const { match, isLast, isInForce } of this.#matchesUpToPage(path, origins)) {
         const isElsewhere = !origins.has(undefined)
         const guard = { match, isElsewhere, handlers: isInForce ? middlewareAt(match, isLast) : [] }
         const isKnown = [...this.#passed, ...guards, ...added].some((other) =>
@@ -74,17 +74,17 @@ export class AppRules {
     return rules.find(({ handlers }) => handlers.length > 0)
   }
 
-  /** What a request for `path` comes to, up to the first of the `origins` that serve the page there. */
-  #way(path: string, origins: Set<unknown>) {
+  /** The matches of a request for `path`, up to the first of the `origins` that serve the page there. */
+  #matchesUpToPage(path: string, origins: Set<unknown>) {
     const upToPage = (router: 'reads' | 'uploads') => {
-      const way: { match: RouteMatch; isLast: boolean; isInForce: boolean }[] = []
+      const matches: { match: RouteMatch; isLast: boolean; isInForce: boolean }[] = []
       for (const match of this.#matches(path, router)) {
         const isLast = origins.has(match.origin)
         // A guard on a `get` route is for reading alone.
-        way.push({ match, isLast, isInForce: !(this.#isUpload && match.origin.kind === 'get') })
+        matches.push({ match, isLast, isInForce: !(this.#isUpload && match.origin.kind === 'get') })
         if (isLast) break
       }
-      return way
+      return matches
     }
     const reads = upToPage('reads')
     // A folder on a route is not served at the paths that the route does not match.
@@ -112,7 +112,7 @@ function originsByPath(addresses: Address[]): Map<string, Set<unknown>> {
   return byPath
 }
 
-/** The handlers of a match that are about its path, and are not what answers there. */
+/** The middleware of a match: its handlers, less any redirect and the handler that gives the page. */
 function middlewareAt({ origin }: RouteMatch, servesPage: boolean): Handler[] {
   const isBuiltIn = origin.handlers.every(roleOf)
   const handlers = origin.handlers.filter(
@@ -130,7 +130,7 @@ function movesAt({ origin, path, offset }: RouteMatch): Handler[] {
   )
 }
 
-/** The same handlers with the same parameters have the same to say, wherever they stand. */
+/** Rules with the same handlers, state and parameters give the same answer, so only one of them is run. */
 function isSameRule(one: Rule, other: Rule): boolean {
   const paramsOf = ({ match }: Rule) => JSON.stringify([match.frame.params, match.params])
   return (

@@ -1,8 +1,7 @@
 import { constants } from 'node:fs'
 import { FileContent } from '../content/content.ts'
-import { childPath } from '../disk/paths.ts'
+import { childPath, statsAt } from '../disk/paths.ts'
 import type { DiskLocation } from '../site/folder.ts'
-import { statsAt } from '../site/folder-tree.ts'
 import { LISTING_NOTE } from '../site/listing.ts'
 import type { PageRequest } from './page-request.ts'
 

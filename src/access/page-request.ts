@@ -2,6 +2,7 @@ import type { AnyContext } from '../app/types.ts'
 import { isWithin } from '../disk/paths.ts'
 import { within } from '../protocol/timers.ts'
 import { sharedSlice } from '../runtime/shared-slice.ts'
+import type { Found } from '../site/folder.ts'
 import { indexOf } from '../site/indexes.ts'
 import type { SiteIndex } from '../site/site-index.ts'
 import type { Pause } from '../site/views.ts'
@@ -44,6 +45,7 @@ export class PageRequest {
     this.c = c
     this.mount = mount
     this.index = indexFor(mount)
+    mount.folder.onRefusal = recordingIn(this.index)
     this.host = c && Policy.of(c).mountsOf(c.host)
     this.#meet(mount.site)
   }
@@ -115,6 +117,11 @@ export class PageRequest {
     const hasRules = tree.hasRules || this.host?.hasRules || this.c?.exchange.pageFilter
     if (hasRules && tree.extent === 'partial') await within(WAIT_MS.forRules, isDone)
   }
+}
+
+/** It is made apart from the request, since a large file's body is remembered with its folder. */
+function recordingIn(index: SiteIndex): (found: Found) => void {
+  return ({ realPath, stats }) => void index.recordOf(realPath, stats)
 }
 
 function indexFor({ site, folder }: Mount): SiteIndex {

@@ -9,7 +9,7 @@ import { statusClass } from '../protocol/status.ts'
 import { localPathOf } from '../site/local-path.ts'
 import type { Rule } from './app-rules.ts'
 
-/** What middleware of another mount is shown in the page's place. */
+/** Middleware on another mount is shown this empty reply in place of the page. */
 const STAND_IN = new Reply(20)
 
 /** Runs each rule from its own place in the app, and then `rest`. `addresses` are the page's. */
@@ -36,7 +36,7 @@ export function runRules(
     return contextOf(scopeOf(frame), origin, params, offset, path)
   }
 
-  /** The request's own scope in that app if it has one, with the layouts and views that it has been given. */
+  /** Where the request has entered the rule's app already, its scope there is reused, with its layouts and views. */
   function scopeOf(frame: AppFrame): Scope {
     let scope: Scope | undefined = scopes.get(frame) ?? c.scope
     const isSame = ({ table, offset, params }: AppFrame) =>
@@ -61,7 +61,7 @@ async function refusalOf(
 ): Promise<Reply | undefined> {
   const { exchange } = c
   const { beforeSend, beingAsked = [] } = exchange
-  // It has called the app for this very page.
+  // The middleware has itself called the app for this page, so asking it again would never end.
   if (beingAsked.includes(match.origin)) return undefined
 
   let hasLetBy = false

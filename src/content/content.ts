@@ -154,15 +154,14 @@ export class FileContent {
 
   #head(): Head | Promise<Head> {
     if (!isPage(this.path)) return NO_HEAD
-    const format = this.isMarkdown ? 'markdownHead' : 'gemtextHead'
-    return this.record?.[format] ?? this.#readHead(format)
+    return this.record?.headAs(this.isMarkdown) ?? this.#readHead()
   }
 
-  async #readHead(format: 'markdownHead' | 'gemtextHead'): Promise<Head> {
+  async #readHead(): Promise<Head> {
     try {
       const { text, isCut } = this.#textOf(this.#open(), HEAD.bytes)
-      const head = await headOf(text, !this.isMarkdown, isCut)
-      if (this.record) this.record[format] = head
+      const head = await headOf(text, this.isMarkdown, isCut)
+      this.record?.keepHead(head)
       return head
     } catch (error) {
       ignoreAbsent(error)

@@ -1,6 +1,12 @@
 import type { Stats } from 'node:fs'
+import { LRUCache } from 'lru-cache'
 import { isSettled } from '../disk/version.ts'
 import type { Head } from './head.ts'
+import { charactersIn } from './metadata.ts'
+
+/** A site has a record for every page, so a head that holds more than this shares a bounded cache with others. */
+const USUAL_HEAD_CHARACTERS = 1024
+const otherHeads = new LRUCache<string, Head>({ maxSize: 4 * 1024 * 1024 })
 
 let recordsMade = 0
 
@@ -10,9 +16,7 @@ export class FileRecord {
   readonly mode: number
   readonly size: number
   readonly mtimeMs: number
-  // A symlink's extension may differ from its target's, so one file can be read in both formats.
-  gemtextHead: Head | undefined
-  markdownHead: Head | undefined
+  #head: Head | undefined
   readonly #ino: number
   readonly #ctimeMs: number
   readonly #wasSettled: boolean
@@ -24,6 +28,20 @@ export class FileRecord {
     this.#ino = stats.ino
     this.#ctimeMs = stats.ctimeMs
     this.#wasSettled = isSettled(stats)
+  }
+
+  /** A symlink's extension may differ from its target's, so one file can be read in both formats. */
+  headAs(isMarkdown: boolean): Head | undefined {
+    return this.#head?.isMarkdown === isMarkdown
+      ? this.#head
+      : otherHeads.get(`${this.id} ${isMarkdown}`)
+  }
+
+  keepHead(head: Head): void {
+    const size = charactersIn(head.metadata)
+    if (!this.#head && size <= USUAL_HEAD_CHARACTERS) this.#head = head
+    else
+      otherHeads.set(`${this.id} ${head.isMarkdown}`, head, { size: size + USUAL_HEAD_CHARACTERS })
   }
 
   matches({ ino, size, ctimeMs }: Stats): boolean {

@@ -3,6 +3,8 @@ import { type Metadata, metadataFrom } from './metadata.ts'
 
 /** What the start of a page says. */
 export interface Head {
+  /** The format that the page was read in. */
+  isMarkdown: boolean
   metadata: Metadata
   /** The page has nothing but front matter. */
   isBlank: boolean
@@ -13,21 +15,31 @@ export interface Head {
 const NO_METADATA = metadataFrom({ fields: {} }, false)
 
 /** For a file that is no page, or is not there. */
-export const NO_HEAD: Head = { metadata: NO_METADATA, isBlank: false, heading: null }
+export const NO_HEAD: Head = {
+  isMarkdown: false,
+  metadata: NO_METADATA,
+  isBlank: false,
+  heading: null,
+}
 
 /** For a page that went away while it was being read. It may have been a draft, so it counts as one. */
 export const LOST_HEAD: Head = { ...NO_HEAD, metadata: { ...NO_METADATA, isDraft: true } }
 
 /** `isCut` says that `text` is only the start of the page. */
-export async function headOf(text: string, isGemtext: boolean, isCut: boolean): Promise<Head> {
-  const { matter, body } = splitFrontMatter(text, { isGemtext, isCut })
+export async function headOf(text: string, isMarkdown: boolean, isCut: boolean): Promise<Head> {
+  const { matter, body } = splitFrontMatter(text, { isGemtext: !isMarkdown, isCut })
   if (matter !== undefined) {
     const metadata = metadataFrom(await parseFrontMatter(matter), true)
-    return { metadata, isBlank: !isCut && body.trim() === '', heading: undefined }
+    return { isMarkdown, metadata, isBlank: !isCut && body.trim() === '', heading: undefined }
   }
   const unclosed = unclosedFrontMatter(text)
   const metadata = unclosed ? metadataFrom(unclosed, false) : NO_METADATA
-  return { metadata, isBlank: false, heading: text === '' ? null : plainHeadingOf(text) }
+  return {
+    isMarkdown,
+    metadata,
+    isBlank: false,
+    heading: text === '' ? null : plainHeadingOf(text),
+  }
 }
 
 /** Most pages open with a heading that has no markup in it, and need not be read again for their title. */

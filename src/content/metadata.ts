@@ -78,6 +78,12 @@ function compact(list: string[]): readonly string[] {
   return list.length === 0 ? NONE : list.slice()
 }
 
+/** A measure of the memory that it holds. Each text counts for a few characters more, as it has a cost of its own. */
+export function charactersIn({ title, author, tags, permalinks, faults }: Metadata): number {
+  const texts = [title ?? '', author ?? '', ...tags, ...permalinks, ...faults]
+  return texts.reduce((sum, text) => sum + text.length + 16, 0)
+}
+
 /** Whether the start of a page has a word that could make it a draft. It errs towards yes. */
 export function mayDeclareDraft(start: string): boolean {
   const words = /\b(draft|headless|published|publish|expirydate)\b["']?\s*[:=]\s*(\S{0,8})/gi

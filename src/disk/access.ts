@@ -33,8 +33,16 @@ export function checkServable(path: string): void {
 }
 
 export function isReadable(file: string): boolean {
+  return may(file, R_OK)
+}
+
+export function isWritable(folder: string): boolean {
+  return may(folder, W_OK | X_OK)
+}
+
+function may(path: string, mode: number): boolean {
   try {
-    accessSync(file, R_OK)
+    accessSync(path, mode)
     return true
   } catch {
     return false

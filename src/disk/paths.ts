@@ -1,5 +1,6 @@
-import { existsSync } from 'node:fs'
+import { existsSync, lstatSync, type Stats } from 'node:fs'
 import { basename, dirname, join, resolve, sep } from 'node:path'
+import { ignoreAbsent } from './errors.ts'
 import { resolvePath } from './real-path.ts'
 
 /** Whether `path` is `folder` or lies below it. Both must be absolute and normalised. */
@@ -31,4 +32,13 @@ export function ancestorsOf(path: string): string[] {
   for (let end = path.length; end > rootEnd; end = path.lastIndexOf(sep, end - 1))
     paths.push(path.slice(0, end))
   return paths
+}
+
+/** The stats of what lies at a path, with no symlink followed at its end. */
+export function statsAt(path: string): Stats | undefined {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false })
+  } catch (error) {
+    return ignoreAbsent(error)
+  }
 }

@@ -7,8 +7,8 @@ import { Policy } from '../access/policy.ts'
 import { keepWireForm, type Reply, WHOLE_BYTES } from '../app/replies/reply.ts'
 import type { AnyContext } from '../app/types.ts'
 import { isPage } from '../content/extensions.ts'
+import { statsAt } from '../disk/paths.ts'
 import { isSettled, versionOf } from '../disk/version.ts'
-import { statsAt } from '../site/folder-tree.ts'
 import type { Site } from '../site/site.ts'
 import { SiteIndex } from '../site/site-index.ts'
 
@@ -118,8 +118,8 @@ export class ReplyCache {
     }
     return this.#whileMaking(key, c, async () => {
       const reply = await make()
-      // A generator can be read only once.
-      if ('next' in Object(reply?.body)) return reply
+      // A generator can be read only once, and a file that could not be opened may be back at once.
+      if ('next' in Object(reply?.body) || (shown && !reply)) return reply
       if (reply) keepWireForm(reply)
       return keep(reply)
     })

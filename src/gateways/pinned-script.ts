@@ -1,6 +1,7 @@
-import { closeSync, constants, lstatSync } from 'node:fs'
+import { closeSync, constants } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
-import { descriptorPath, pinRealPath } from '../disk/real-path.ts'
+import { statsAt } from '../disk/paths.ts'
+import { descriptorPath, pinRealPath, replacedError } from '../disk/real-path.ts'
 
 /** The script's folder has this number in its process. Shell scripts use those below 10 themselves. */
 const FOLDER_DESCRIPTOR = 20
@@ -13,7 +14,7 @@ export class PinnedScript {
   readonly descriptors: ('ignore' | number)[]
   readonly #path: string
   readonly #folder: number
-  readonly #identity: string
+  readonly #identity: string | undefined
   #isClosed = false
 
   constructor(realPath: string) {
@@ -22,7 +23,10 @@ export class PinnedScript {
     this.#path = join(descriptorPath(this.#folder), name)
     this.command = join(descriptorPath(FOLDER_DESCRIPTOR), name)
     this.descriptors = [...Array(FOLDER_DESCRIPTOR - 3).fill('ignore'), this.#folder]
-    this.#identity = this.#identify() ?? ''
+    this.#identity = this.#identify()
+    if (this.#identity !== undefined) return
+    this.close()
+    throw replacedError(realPath)
   }
 
   /** An interpreter opens its script by name, so this is asked again when the script has begun to answer. */
@@ -37,7 +41,7 @@ export class PinnedScript {
 
   /** A rename changes a file's ctime, so one that was taken away and put back shows too. */
   #identify(): string | undefined {
-    const stats = lstatSync(this.#path, { throwIfNoEntry: false })
+    const stats = statsAt(this.#path)
     return stats?.isFile() ? `${stats.ino} ${stats.ctimeMs}` : undefined
   }
 }

@@ -3,7 +3,7 @@ import { basename, sep } from 'node:path'
 import { FileContent } from '../content/content.ts'
 import { dateOf, instantOf, isDateFolder, type When } from '../content/dates.ts'
 import { isMarkdown, isPage, roleOfName, stemOf } from '../content/extensions.ts'
-import { type Metadata, slugOfTag } from '../content/metadata.ts'
+import { charactersIn, type Metadata, slugOfTag } from '../content/metadata.ts'
 import { DRAFTS_FOLDER, isToolFolder, POSTS_FOLDER } from '../generators/conventions.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { type Child, childrenOf, sortedBy } from './children.ts'
@@ -12,6 +12,8 @@ import type { SiteIndex } from './site-index.ts'
 import type { Pause } from './views.ts'
 
 export const MAX_FILES = 100_000
+/** Of titles, tags and permalinks in all. */
+const MAX_CHARACTERS = 32 * 1024 * 1024
 const MAX_DEPTH = 32
 /** A site in several languages has an index for each, as `index.en.md`. */
 const TRANSLATED_INDEX = /^index\.[\w-]+\./
@@ -24,7 +26,7 @@ export interface IndexedFile extends DiskLocation {
 
 export interface Catalogue {
   files: IndexedFile[]
-  /** Whether there were more than `MAX_FILES` files and folders. */
+  /** Whether the walk came to a limit. */
   isCut: boolean
 }
 
@@ -89,6 +91,7 @@ class Walk {
   /** Users' folders are walked last, so that no user can use up the limit for others. */
   #postponed: { folder: Child; depth: number }[] | undefined = []
   #count = 0
+  #characters = 0
 
   constructor(index: SiteIndex, pause: Pause, indexNames?: readonly string[]) {
     this.#index = index
@@ -101,7 +104,11 @@ class Walk {
     const postponed = this.#postponed ?? []
     this.#postponed = undefined
     for (const { folder, depth } of postponed) await this.#enter(folder, depth)
-    return { files: this.#files, isCut: this.#count > MAX_FILES }
+    return { files: this.#files, isCut: this.#isFull }
+  }
+
+  get #isFull(): boolean {
+    return this.#count > MAX_FILES || this.#characters > MAX_CHARACTERS
   }
 
   async #addAllOf(folder: DiskLocation, depth: number): Promise<void> {
@@ -119,7 +126,8 @@ class Walk {
   async #enter(folder: Child, depth: number): Promise<void> {
     // A symlink may lead back up, or to a folder that has been walked already.
     const mayEnter = !isToolFolder(folder.name) && !this.#entered.has(folder.realPath)
-    if (++this.#count > MAX_FILES || !mayEnter) return
+    this.#count++
+    if (this.#isFull || !mayEnter) return
     await this.#pause()
     if (!this.#indexNames || holdsPosts(folder)) return this.#addAllOf(folder, depth)
 
@@ -156,12 +164,14 @@ class Walk {
 
   async #add(files: Child[]): Promise<void> {
     for (const file of files) {
-      if (++this.#count > MAX_FILES) return
+      this.#count++
+      if (this.#isFull) return
       await this.#pause()
       const { path, realPath } = file
       const record = isPage(path) ? this.#index.recordOf(realPath) : undefined
       const metadata =
         record && (await new FileContent(file, { site: this.#index, record }).metadata())
+      if (metadata) this.#characters += charactersIn(metadata)
       const date = metadata && dateOf(namesIn(this.#index, file), metadata)
       this.#files.push({ path, realPath, isFolder: false, metadata, date })
     }

@@ -1,7 +1,7 @@
-import { lstatSync, type Stats } from 'node:fs'
+import type { Stats } from 'node:fs'
 import { dirname } from 'node:path'
 import { ignoreAbsent } from '../disk/errors.ts'
-import { childPath, isWithin } from '../disk/paths.ts'
+import { childPath, isWithin, statsAt } from '../disk/paths.ts'
 import { resolvePath } from '../disk/real-path.ts'
 import { TimeSlice } from '../protocol/timers.ts'
 import type { DiskLocation, Folder } from './folder.ts'
@@ -132,6 +132,8 @@ export class FolderTree {
     if (isSameFolder && !isNewWatch && known.ctimeMs === stats.ctimeMs) return known
     const listing = await readListing(path, stats, maxEntries, slice)
     if (!known || !isSameListing(known, listing)) return listing
+    // With a new time, a name may have gone and come back, so that counts as a change.
+    if (known.ctimeMs !== undefined) return { ...listing, sorted: known.sorted }
     known.ctimeMs = listing.ctimeMs
     return known
   }
@@ -144,15 +146,6 @@ export class FolderTree {
     } catch (error) {
       return ignoreAbsent(error)
     }
-  }
-}
-
-/** The stats of what lies at a path, with no symlink followed at its end. */
-export function statsAt(path: string): Stats | undefined {
-  try {
-    return lstatSync(path, { throwIfNoEntry: false })
-  } catch (error) {
-    return ignoreAbsent(error)
   }
 }
 

@@ -74,6 +74,8 @@ export class Folder {
   readonly root: string
   readonly options: FolderOptions
   readonly restrictions: Restrictions
+  /** Told of a file that is kept back for what it is now, such as its mode, and so may be served once it changes. */
+  onRefusal: ((found: Found) => void) | undefined
   #searchable: Map<string, boolean> | undefined
 
   constructor(root: string, options: FolderOptions, restrictions = UNRESTRICTED) {
@@ -138,7 +140,10 @@ export class Folder {
       if (!statSync(path, { throwIfNoEntry: false })) return undefined
       const { realPath, stats } = resolvePath(path)
       const found = { path, realPath, isFolder: stats.isDirectory(), stats }
-      return this.reaches(path, realPath) && this.admits(found, stats) ? found : undefined
+      if (!this.reaches(path, realPath)) return undefined
+      if (this.admits(found, stats)) return found
+      this.onRefusal?.(found)
+      return undefined
     } catch (error) {
       return ignoreAbsent(error)
     }

@@ -7,7 +7,7 @@ import { SiteIndex } from './site-index.ts'
 import { forgetSpellings } from './spellings.ts'
 
 /** Beyond these, indexes are dropped, and made again when they are next needed. */
-const MAX = { indexes: 4000, size: 500_000 }
+const MAX = { indexes: 4000, size: 500_000, unusedMs: 24 * 60 * 60 * 1000 }
 const TRIM_EVERY_MS = 1000
 
 const indexes = new Map<string, SiteIndex>()
@@ -34,6 +34,8 @@ export function indexOf(site: Site, { root }: Folder): SiteIndex {
 /** Drops those that are largest and have lain unused for longest, so that one huge site cannot push out the rest. */
 function trim(inUse: SiteIndex): void {
   trimmedAt = performance.now()
+  for (const [key, index] of indexes)
+    if (index !== inUse && trimmedAt - index.usedAt > MAX.unusedMs) drop(key)
   let size = [...indexes.values()].reduce((sum, index) => sum + index.size, 0)
   if (size <= MAX.size && indexes.size <= MAX.indexes) return
   const weightOf = ({ size, usedAt }: SiteIndex) => (size + 1) * (trimmedAt - usedAt)

@@ -129,6 +129,25 @@ describe('a change that no event tells of shows within half a second', () => {
     expect(await front()).toContain('Two')
   })
 
+  test.each([0, WATCH_LIMITS.site])(
+    'when a footer becomes readable, with %i watches',
+    async (site) => {
+      const limits = { ...WATCH_LIMITS }
+      onTestFinished(() => Object.assign(WATCH_LIMITS, limits))
+      WATCH_LIMITS.site = site
+      const { root, textOf } = blog(
+        { 'a.md': '# A', '_footer.gmi': 'Foot' },
+        { worldReadable: true },
+      )
+      fs.chmodSync(`${root}/a.md`, 0o644)
+      fs.chmodSync(`${root}/_footer.gmi`, 0o600)
+      expect(await textOf('/a')).toBe('# A\n')
+      fs.chmodSync(`${root}/_footer.gmi`, 0o644)
+      await skip(500)
+      expect(await textOf('/a')).toContain('Foot')
+    },
+  )
+
   test("when the tool's config changes", async () => {
     const base = makeTree({ 'hugo.toml': 'title = "One"', 'content/a.md': '# A' })
     const app = new App().mount('/', serveFiles(`${base}/content`))

@@ -2,12 +2,12 @@ import type { Stats } from 'node:fs'
 import { basename, dirname } from 'node:path'
 import { type ContentSite, FileContent } from '../content/content.ts'
 import { FileRecord } from '../content/file-record.ts'
-import { childPath } from '../disk/paths.ts'
+import { childPath, statsAt } from '../disk/paths.ts'
 import { configPathOf, generatorOf } from '../generators/detect.ts'
 import type { Generator } from '../generators/generator.ts'
 import { TimeSlice } from '../protocol/timers.ts'
 import { type Folder, isServableName } from './folder.ts'
-import { FolderTree, statsAt } from './folder-tree.ts'
+import { FolderTree } from './folder-tree.ts'
 import { hasAllNames, identityOf, LISTING_NOTE, META_FILE } from './listing.ts'
 import { Views } from './views.ts'
 import { Watchers } from './watchers.ts'
@@ -139,6 +139,8 @@ export class SiteIndex implements ContentSite {
   /** For a folder that is known to have gained or lost a name. */
   noteRename(folder: string): void {
     if (this.#suspects !== 'all') this.#suspects.add(folder)
+    // The name may be back before the next scan, and a page may have been made while it was away.
+    this.#advance()
   }
 
   /** Has everything checked against the disk before its next use. */
@@ -170,6 +172,7 @@ export class SiteIndex implements ContentSite {
       // Another folder may have taken its name, with other files all the way down.
       this.#watchers.remove(isAboutRoot ? parent : path)
       this.doubt()
+      this.#advance()
     }
     // What lies at the top tells which tool the site is for.
     if (parent === this.root) this.#checkedAt.surroundings = Number.NEGATIVE_INFINITY

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module'
 import { LRUCache } from 'lru-cache'
+import { isWritable } from '../../disk/access.ts'
 import { loadDriver } from '../../store/sqlite/driver.ts'
 
 const CACHE_KIB = 16 * 1024
@@ -25,15 +26,22 @@ export function openSearchDatabase(): SearchDatabase {
   }
 }
 
-/** It throws if the database lacks FTS5, or has nowhere to put its file. */
+/** It throws if the database lacks FTS5. */
 function prepared(database: SearchDatabase): SearchDatabase {
   database.exec(`
-    PRAGMA temp_store = FILE;
+    PRAGMA temp_store = ${hasTemporaryFolder() ? 'FILE' : 'MEMORY'};
     PRAGMA temp.cache_size = -${CACHE_KIB};
     PRAGMA temp.journal_mode = MEMORY;
     CREATE VIRTUAL TABLE temp.trial USING fts5(text, content = '');
     DROP TABLE trial`)
   return database
+}
+
+/** These are where SQLite looks. A container may have none that can be written to. */
+function hasTemporaryFolder(): boolean {
+  const { SQLITE_TMPDIR, TMPDIR } = process.env
+  const folders = [SQLITE_TMPDIR, TMPDIR, '/var/tmp', '/usr/tmp', '/tmp']
+  return process.platform === 'win32' || folders.some((folder) => folder && isWritable(folder))
 }
 
 function openNative(): SearchDatabase {

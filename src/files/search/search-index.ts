@@ -1,10 +1,10 @@
 import { basename } from 'node:path'
-import type { Exchange } from '../../app/exchange.ts'
 import { FileContent } from '../../content/content.ts'
 import { roleOfName } from '../../content/extensions.ts'
 import type { FileRecord } from '../../content/file-record.ts'
 import { wordsOfName } from '../../content/titles.ts'
 import { ignoreAbsent } from '../../disk/errors.ts'
+import { within } from '../../protocol/timers.ts'
 import { sharedSlice } from '../../runtime/shared-slice.ts'
 import { Thread } from '../../runtime/thread.ts'
 import { filesOf, type IndexedFile, MAX_FILES } from '../../site/catalogue.ts'
@@ -27,6 +27,12 @@ interface Indexed {
   characters: number
 }
 
+/** An update that is under way, and how many have asked for it and not hung up. */
+interface Running {
+  done: Promise<boolean>
+  visitors: number
+}
+
 const indexes = new WeakMap<SiteIndex, SearchIndex>()
 let thread: Thread<SearchApi> | undefined
 let sitesMade = 0
@@ -43,9 +49,7 @@ export class SearchIndex {
   #characters = 0
   /** The version of the site's index that it agrees with. */
   #version = -1
-  #updating: Promise<void> | undefined
-  /** The requests that have asked for the update that is under way. */
-  readonly #askers = new Set<Exchange>()
+  #running: Running | undefined
   #hasWarned = false
 
   static of(index: SiteIndex): SearchIndex {
@@ -63,19 +67,20 @@ export class SearchIndex {
   }
 
   /**
-   * Resolves when it holds all that the site's index did at the time of the call. The work goes on after
-   * an asker has been answered, since that one will be back. It stops once all its askers have hung up.
+   * Tells whether it came to hold all that the site's index did at the time of the call, within `waitMs`.
+   * The work goes on after a visitor has been answered, who will be back. It stops once all have hung up.
    */
-  async catchUp(asker: Exchange): Promise<void> {
+  async catchUp(signal: AbortSignal, waitMs: number): Promise<boolean> {
     const { version } = this.#index
-    while (this.#version < version && !asker.isAborted) {
-      this.#askers.add(asker)
-      this.#updating ??= this.#update().finally(() => {
-        this.#updating = undefined
-        this.#askers.clear()
-      })
-      await this.#updating
+    const deadline = performance.now() + waitMs
+    while (this.#version < version && !signal.aborted) {
+      this.#running ??= this.#start()
+      const running = this.#running
+      running.visitors++
+      signal.addEventListener('abort', () => running.visitors--)
+      if (!(await within(Math.max(0, deadline - performance.now()), running.done))) return false
     }
+    return !signal.aborted
   }
 
   /** The pages that have every term, the best first. Those that are as good come in the order of their paths. */
@@ -100,11 +105,15 @@ export class SearchIndex {
   }
 
   readonly #pause = () => {
-    for (const asker of this.#askers) {
-      if (!asker.isAborted) return sharedSlice()
-      this.#askers.delete(asker)
-    }
-    throw NOBODY_WAITS
+    if (!this.#running?.visitors) throw NOBODY_WAITS
+    return sharedSlice()
+  }
+
+  #start(): Running {
+    const done = this.#update().finally(() => {
+      this.#running = undefined
+    })
+    return { done: done.then(() => true), visitors: 0 }
   }
 
   async #update(): Promise<void> {

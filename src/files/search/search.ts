@@ -3,7 +3,6 @@ import { Reply } from '../../app/replies/reply.ts'
 import type { AnyContext } from '../../app/types.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import { pathToUrl } from '../../protocol/path.ts'
-import { within } from '../../protocol/timers.ts'
 import { type Entry, entryOf } from '../gemlog/gemlog.ts'
 import { SEARCH } from '../made-names.ts'
 import type { SearchIndex } from './search-index.ts'
@@ -15,13 +14,16 @@ const NOT_READY = new Reply(44, '5')
 
 /** Answers a site's `/search`. */
 export async function search(c: AnyContext, pages: Pages): Promise<Gemtext | Reply> {
-  const caughtUp = searchIndexOf(c, pages)
-  // It is begun with the prompt, so that it is mostly done when the words have been typed.
-  caughtUp.catch(() => {})
   const query = c.input?.trim()
-  if (!query) return PROMPT
-  const index = await within(MAX.waitMs, caughtUp)
-  if (!index || c.exchange.isAborted) return NOT_READY
+  const { SearchIndex } = await import('./search-index.ts')
+  const index = SearchIndex.of(await pages.withoutAccessCheck())
+  // The work is begun with the prompt, so that it is mostly done when the words have been typed.
+  const isReady = index.catchUp(c.signal, query ? MAX.waitMs : 0)
+  if (!query) {
+    isReady.catch(() => {})
+    return PROMPT
+  }
+  if (!(await isReady)) return NOT_READY
 
   const terms = [...new Set(termsOf(query, true))].slice(0, MAX.terms)
   const found = await openPagesWith(terms, index, pages)
@@ -38,13 +40,6 @@ export async function search(c: AnyContext, pages: Pages): Promise<Gemtext | Rep
   }
   if (found.length === 0) results.text('No page has all of these words.').text()
   return results.link(`${pathToUrl(pages.base)}/${SEARCH}`, 'Search again')
-}
-
-async function searchIndexOf({ exchange }: AnyContext, pages: Pages): Promise<SearchIndex> {
-  const { SearchIndex } = await import('./search-index.ts')
-  const index = SearchIndex.of(await pages.withoutAccessCheck())
-  await index.catchUp(exchange)
-  return index
 }
 
 async function openPagesWith(terms: string[], index: SearchIndex, pages: Pages) {
