@@ -12,7 +12,7 @@ import type { PageRequest } from './page-request.ts'
 
 /** As many as a client follows. */
 const MAX_REDIRECTS = 5
-/** A page with more paths than this is judged once for a list, under whichever of them it is met again. */
+/** A list may meet one page under many names. If it has more paths than this, those are judged only once. */
 const MANY_PATHS = 16
 
 export interface Verdict {
@@ -30,7 +30,7 @@ export class AccessCheck {
   readonly drafts: Drafts
   readonly #rules: AppRules | undefined
   readonly #metaFiles: MetaFiles
-  readonly #withManyPaths = new Map<string, Verdict & { paths: Set<string>; isHidden: boolean }>()
+  readonly #withManyPaths = new Map<string, Gate>()
 
   constructor(request: PageRequest) {
     this.request = request
@@ -42,10 +42,9 @@ export class AccessCheck {
 
   /** A page `isIndexed` if it was met in the index, which then also knows what lies beside it. */
   async decide(location: DiskLocation, isHidden: boolean, isIndexed: boolean): Promise<Verdict> {
-    const known = isIndexed ? this.#withManyPaths.get(location.realPath) : undefined
-    if (known?.paths.has(location.path) && known.isHidden === isHidden) return known
-
-    const paths = await this.addresses.diskPathsOf(location)
+    const shared = isIndexed ? this.#withManyPaths.get(location.realPath) : undefined
+    const paths = this.addresses.pathsTaken(location)
+    if (!shared) await this.addresses.addPathsBySymlinks(paths, location)
     const addresses = await this.addresses.of(location, paths)
     const leadsHere = (path: string) => this.addresses.leadsTo(location, path, addresses)
     const rules = await this.#rules?.on(addresses, this.request.pause)
@@ -59,19 +58,22 @@ export class AccessCheck {
       moves,
       status: await this.#statusAmong(verdicts, location, leadsHere),
       isHidden,
+      shared,
       addresses: addresses.map(({ spellings }) => spellings),
     })
-    const verdict = { gate, label: verdicts.find(({ label }) => label !== undefined)?.label }
-    if (paths.size > MANY_PATHS)
-      this.#withManyPaths.set(location.realPath, { ...verdict, paths, isHidden })
-    return verdict
+    if (!shared && !isHidden && paths.size > MANY_PATHS)
+      this.#withManyPaths.set(location.realPath, gate)
+    return { gate, label: verdicts.find(({ label }) => label !== undefined)?.label }
   }
 
   async #askMetaFiles({ isFolder }: DiskLocation, addresses: Address[], isIndexed: boolean) {
     const verdicts: MetaVerdict[] = []
     for (const address of addresses) {
       if (addresses.length > 1) await this.request.pause()
-      verdicts.push(await this.#metaFiles.about(address, isFolder, isIndexed))
+      // Every address but the first was found by the index.
+      verdicts.push(
+        await this.#metaFiles.about(address, isFolder, isIndexed || verdicts.length > 0),
+      )
     }
     if (verdicts[0]?.slip) this.request.c?.exchange.log(verdicts[0].slip)
     return verdicts

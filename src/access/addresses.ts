@@ -41,14 +41,16 @@ export class Addresses {
     this.#request = request
   }
 
-  /** The paths on the disk that lead to a page: the one taken, the real one, and those by symlinks. */
-  async diskPathsOf(location: DiskLocation): Promise<Set<string>> {
-    const { path, realPath } = location
+  /** The path on the disk by which a page was reached, the real one, and those between them. */
+  pathsTaken({ path, realPath }: DiskLocation): Set<string> {
     const paths = new Set([path])
     for (const above of path === realPath ? [] : ancestorsOf(path))
       paths.add(this.#resolve(above) + path.slice(above.length))
-    paths.add(realPath)
+    return paths.add(realPath)
+  }
 
+  /** Adds the paths that lead to the page through other symlinks. */
+  async addPathsBySymlinks(paths: Set<string>, location: DiskLocation): Promise<void> {
     const sets = await this.#symlinksTowards(location)
     const used = new Set<string>()
     let further = 0
@@ -67,7 +69,6 @@ export class Addresses {
         used.add(target)
       }
     }
-    return paths
   }
 
   /** The addresses that those paths give. The first is the one by which the page was reached. */

@@ -21,6 +21,8 @@ interface Barriers {
   isHidden: boolean
   /** The spellings of each of the page's addresses. */
   addresses: string[][]
+  /** For a page that a list has met before under another name: the gate of all its other addresses. */
+  shared: Gate | undefined
 }
 
 /** Handlers with these roles can be asked about a page that nobody is opening. */
@@ -66,12 +68,14 @@ export class Gate {
   }
 
   async #decide(request: PageRequest): Promise<Decision> {
-    const { guards, moves, status, addresses, isHidden } = this.#barriers
+    const { guards, moves, status, addresses, isHidden, shared } = this.#barriers
+    const elsewhere = shared ? await shared.decide(request) : 'open'
+    if (elsewhere === 'withheld') return elsewhere
     if (status || isHidden || request.c?.exchange.pageFilter?.refusalOf(addresses))
       return 'withheld'
     for (const rule of moves) if (!(await letsBy(rule, request))) return 'withheld'
     for (const rule of guards) if (!(await letsBy(rule, request))) return 'guarded'
-    return 'open'
+    return elsewhere
   }
 }
 

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache'
 import { roleOfName } from './extensions.ts'
 import type { Metadata } from './metadata.ts'
 
@@ -26,6 +27,9 @@ export interface When {
   time?: string | undefined
 }
 
+/** The index keeps the date of every post, and many posts share a day. */
+const wholeDays = new LRUCache<string, When>({ max: 10_000, memoMethod: (day) => ({ day }) })
+
 /** Reads a date as front matter has it. */
 export function parseWhen(text: string): When | undefined {
   if (IN_WORDS.test(text)) return parseWhen(new Date(`${text} UTC`).toJSON()?.slice(0, 10) ?? '')
@@ -42,7 +46,7 @@ export function parseWhen(text: string): When | undefined {
 /** The date in a page's name, its folder's name, or folders for the year, the month and perhaps the day. */
 export function dateInPath(names: readonly string[]): When | undefined {
   const named = splitDate(names.at(-1) ?? '') ?? splitDate(names.at(-2) ?? '')
-  if (named) return { day: named.day }
+  if (named) return wholeDays.memo(named.day)
   const path = `/${names.join('/')}`
   const [, year, month, date = '01'] =
     /\/((?:19|20)\d\d)(?:\/|-(?=\d\d\/))(\d\d)(?:[/-](\d\d)(?=[/_.-])|(?=\/))/.exec(path) ?? []

@@ -11,12 +11,16 @@ export const DEFAULT_INDEX = [...GEMTEXT_EXTENSIONS, ...MARKDOWN_EXTENSIONS].map
 /** What a new page is given. */
 export const USUAL_EXTENSION = { gemtext: GEMTEXT_EXTENSIONS[0], markdown: MARKDOWN_EXTENSIONS[0] }
 
+const endingIn = (extensions: readonly string[]) => new RegExp(`\\${extensions.join('$|\\')}$`, 'i')
+const PAGE_NAME = endingIn([...GEMTEXT_EXTENSIONS, ...MARKDOWN_EXTENSIONS])
+const MARKDOWN_NAME = endingIn(MARKDOWN_EXTENSIONS)
+
 export function isPage(name: string): boolean {
-  return stemOf(name.toLowerCase()) !== undefined
+  return PAGE_NAME.test(name)
 }
 
 export function isMarkdown(name: string): boolean {
-  return MARKDOWN_EXTENSIONS.some((extension) => name.toLowerCase().endsWith(extension))
+  return MARKDOWN_NAME.test(name)
 }
 
 /** A page's name without its extension, which a URL may leave out. */

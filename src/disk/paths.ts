@@ -5,7 +5,8 @@ import { resolvePath } from './real-path.ts'
 
 /** Whether `path` is `folder` or lies below it. Both must be absolute and normalised. */
 export function isWithin(path: string, folder: string): boolean {
-  return path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep)
+  if (!path.startsWith(folder)) return false
+  return path.length === folder.length || path[folder.length] === sep || folder.endsWith(sep)
 }
 
 /** Resolves symlinks in as much of `path` as exists. */

@@ -4,6 +4,8 @@ import { bun } from './bun.ts'
 const COLLECT_EVERY_BYTES = 4 * 1024 * 1024
 /** A full collection follows the last after this time, or this growth. With more, its pause is felt. */
 const DUE_AFTER = { ms: 200, mb: 16 }
+/** With a large index a collection takes long, so the time until the next grows with it. */
+const REST_TIMES = 15
 const LOOK_EVERY_MS = 20
 /** In a smaller process it is not worth the time. A larger heap is an app's own, and the pause would be long. */
 const COLLECTED_MB = { minProcess: 150, maxHeap: 200 }
@@ -17,7 +19,7 @@ let sinceCollection = 0
 let connectionsLeft = CONNECTIONS.count
 let collector: Collector | undefined
 let nextLookAt = 0
-let lastFull = { at: 0, mb: 0 }
+let lastFull = { nextAt: 0, mb: 0 }
 
 /**
  * Each piece of an upload arrives in a new buffer, and V8 lets some 32 MB of spent ones pile up
@@ -51,11 +53,12 @@ export function collectIfDue(): void {
   if (now < nextLookAt) return
   nextLookAt = now + LOOK_EVERY_MS
   const mb = processMb()
-  const isDue = now - lastFull.at > DUE_AFTER.ms || mb - lastFull.mb > DUE_AFTER.mb
+  const isDue = now > lastFull.nextAt || mb - lastFull.mb > DUE_AFTER.mb
   if (mb < COLLECTED_MB.minProcess || !isDue) return
   collector ??= findCollector()
   if (process.memoryUsage().heapUsed / 2 ** 20 < COLLECTED_MB.maxHeap) collector()
-  lastFull = { at: performance.now(), mb: processMb() }
+  const end = performance.now()
+  lastFull = { nextAt: end + Math.max(DUE_AFTER.ms, (end - now) * REST_TIMES), mb: processMb() }
 }
 
 function processMb(): number {

@@ -72,7 +72,9 @@ export function taggedIn(index: SiteIndex, pause: Pause) {
 
 /** Pages with no date come last. Of two on one day with no time, the later name is the newer. */
 async function newestFirst(files: IndexedFile[], pause: Pause): Promise<IndexedFile[]> {
-  const keyOf = ({ date }: IndexedFile) => (date ? date.day + instantOf(date) : '')
+  // The day counts first, as its author wrote it, and then the time. No time zone outweighs four days.
+  const keyOf = ({ date }: IndexedFile) =>
+    date ? 4 * Date.parse(date.day) + Date.parse(instantOf(date)) : Number.NEGATIVE_INFINITY
   return (await sortedBy(files, keyOf, pause)).reverse()
 }
 

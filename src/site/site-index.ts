@@ -124,9 +124,10 @@ export class SiteIndex implements ContentSite {
 
   /** Whether a folder surely has nothing of this name, so that the disk need not be asked. */
   lacks(folder: string, name: string): boolean {
-    const listing = this.isWatched ? this.tree.known(folder) : undefined
-    if (!listing || !hasAllNames(listing) || this.#hasSuspects || this.#running?.isUrgent)
-      return false
+    if (!this.isWatched || this.#hasSuspects || this.#running?.isUrgent) return false
+    if (name === META_FILE && !this.tree.hasRules) return true
+    const listing = this.tree.known(folder)
+    if (!listing || !hasAllNames(listing)) return false
     if (name === META_FILE) return !listing.hasRules
     return ![listing.files, listing.folders, listing.symlinks].some((names) => names.includes(name))
   }
