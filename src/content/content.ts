@@ -88,7 +88,7 @@ export class FileContent {
   /** The start of the file as text, which is empty if it has gone. */
   start(maxBytes: number): { text: string; isCut: boolean } {
     try {
-      return this.#textOf(this.#openAsJudged(), maxBytes)
+      return this.#text(maxBytes)
     } catch (error) {
       return ignoreAbsent(error) ?? { text: '', isCut: false }
     }
@@ -97,13 +97,14 @@ export class FileContent {
   /** The whole of a page as it is typed. It throws a 50 for one that is too large to parse. */
   source(): string {
     const limit = MAX_BYTES[this.isMarkdown ? 'markdown' : 'gemtext']
-    const { text, isCut } = this.#textOf(this.#openAsJudged(), limit)
+    const { text, isCut } = this.#text(limit)
     if (isCut) throw new GeminiError(50, `The page is over ${limit} bytes, too large to convert`)
     return text
   }
 
-  async metadata(): Promise<Metadata> {
-    return (await this.#head()).metadata
+  /** `pause` is awaited between reading the front matter and parsing it. */
+  async metadata(pause?: () => unknown): Promise<Metadata> {
+    return (await this.#head(pause)).metadata
   }
 
   /** Whether it is a page that has front matter and nothing else. */
@@ -152,14 +153,20 @@ export class FileContent {
     return converted && titleAmong(converted.lines)
   }
 
-  #head(): Head | Promise<Head> {
+  #head(pause?: () => unknown): Head | Promise<Head> {
     if (!isPage(this.path)) return NO_HEAD
-    return this.record?.headAs(this.isMarkdown) ?? this.#readHead()
+    return this.record?.headAs(this.isMarkdown) ?? this.#readHead(pause)
   }
 
-  async #readHead(): Promise<Head> {
+  async #readHead(pause?: () => unknown): Promise<Head> {
     try {
-      const { text, isCut } = this.#textOf(this.#open(), HEAD.bytes)
+      // A list reads many heads, and on a cold disk it gains much by waiting for several at once.
+      const file = this.#open()
+      const buffer = Buffer.allocUnsafe(Math.min(file.stats.size, HEAD.bytes))
+      const bytes = await file.readInto(buffer).finally(() => file.close())
+      await pause?.()
+      const isCut = file.stats.size > HEAD.bytes
+      const text = decodeText(bytes, this.#site?.codePage, isCut)
       const head = await headOf(text, this.isMarkdown, isCut)
       this.record?.keepHead(head)
       return head
@@ -169,8 +176,8 @@ export class FileContent {
     }
   }
 
-  #textOf(file: OpenFile, maxBytes: number): { text: string; isCut: boolean } {
-    const { bytes, stats } = readStartOf(file, maxBytes)
+  #text(maxBytes: number): { text: string; isCut: boolean } {
+    const { bytes, stats } = readStartOf(this.#openAsJudged(), maxBytes)
     const isCut = stats.size > maxBytes
     return { text: decodeText(bytes, this.#site?.codePage, isCut), isCut }
   }

@@ -8,7 +8,8 @@ const DATED = /^(\d{4}-\d\d-\d\d)(?!\d)(?:T[\d:.+Z-]+)?(?:\s*[:|–—-]+\s|[:_-
 /** Splits a text that starts with a real date, as `YYYY-MM-DD`, into the date and the rest. */
 export function splitDate(text: string): { day: string; rest: string } | undefined {
   const [, day, rest = ''] = DATED.exec(text) ?? []
-  const isReal = day !== undefined && new Date(day).toJSON()?.startsWith(day)
+  // A day that its month lacks is either refused or carried into the next month.
+  const isReal = day !== undefined && new Date(day).getUTCDate() === Number(day.slice(-2))
   return isReal ? { day, rest } : undefined
 }
 

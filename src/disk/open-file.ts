@@ -6,6 +6,8 @@ import { openRealPath, READ_FLAGS, replacedError } from './real-path.ts'
 /** This much is read of a file that tells no size, as one that the kernel makes in /proc does. */
 const UNSIZED_BYTES = 64 * 1024
 
+const readAt = promisify(read)
+
 /** A file that is open for reading. Whoever is given one closes it. */
 export class OpenFile {
   readonly stats: Stats
@@ -23,13 +25,7 @@ export class OpenFile {
 
   /** Fills as much of `buffer` as the file has from `position` on, and gives that part. */
   async readInto(buffer: Buffer, position = 0): Promise<Buffer> {
-    const { bytesRead } = await promisify(read)(
-      this.#descriptor,
-      buffer,
-      0,
-      buffer.length,
-      position,
-    )
+    const { bytesRead } = await readAt(this.#descriptor, buffer, 0, buffer.length, position)
     return buffer.subarray(0, bytesRead)
   }
 

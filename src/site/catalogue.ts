@@ -15,6 +15,7 @@ export const MAX_FILES = 100_000
 /** Of titles, tags and permalinks in all. */
 const MAX_CHARACTERS = 32 * 1024 * 1024
 const MAX_DEPTH = 32
+const READ_AT_ONCE = 16
 /** A site in several languages has an index for each, as `index.en.md`. */
 const TRANSLATED_INDEX = /^index\.[\w-]+\./
 
@@ -165,18 +166,24 @@ class Walk {
   }
 
   async #add(files: Child[]): Promise<void> {
-    for (const file of files) {
-      this.#count++
-      if (this.#isFull) return
-      await this.#pause()
-      const { path, realPath } = file
-      const record = isPage(path) ? this.#index.recordOf(realPath) : undefined
-      const metadata =
-        record && (await new FileContent(file, { site: this.#index, record }).metadata())
-      if (metadata) this.#characters += charactersIn(metadata)
-      const date = metadata && dateOf(namesIn(this.#index, file), metadata)
-      this.#files.push({ path, realPath, isFolder: false, metadata, date })
+    for (let at = 0; at < files.length && !this.#isFull; at += READ_AT_ONCE) {
+      const batch = files.slice(at, at + READ_AT_ONCE)
+      for (const file of await Promise.all(batch.map((each) => this.#read(each)))) {
+        this.#count++
+        if (file.metadata) this.#characters += charactersIn(file.metadata)
+        if (!this.#isFull) this.#files.push(file)
+      }
     }
+  }
+
+  async #read(file: Child): Promise<IndexedFile> {
+    await this.#pause()
+    const { path, realPath } = file
+    const record = isPage(path) ? this.#index.recordOf(realPath) : undefined
+    const metadata =
+      record && (await new FileContent(file, { site: this.#index, record }).metadata(this.#pause))
+    const date = metadata && dateOf(namesIn(this.#index, file), metadata)
+    return { path, realPath, isFolder: false, metadata, date }
   }
 }
 

@@ -197,7 +197,8 @@ test.each(['/', '/search?text'])('work on %s stops when its reader leaves', asyn
   onTestFinished(() => Object.assign(calls, { onOpen() {} }))
   await expect(app.request(path, { signal: leaving.signal })).rejects.toThrow('aborted')
   for (let turn = 0; turn < 100; turn++) await skip(0)
-  expect(read.size).toBe(100)
+  // A few pages are read at once.
+  expect(read.size).toBeLessThan(120)
   expect((await textOf(path)).match(/^=> .*Post \d+/gm)).toHaveLength(path === '/' ? 900 : 20)
 })
 
