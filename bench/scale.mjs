@@ -18,7 +18,8 @@ const COLUMNS = [
   ['After 4 s of quiet', ({ afterQuietMs }) => afterQuietMs.toFixed(0)],
   ['`/tags/`, CPU ms', ({ tagsMs }) => tagsMs.toFixed(1)],
   ['Peak MB', ({ mb }) => mb.toFixed(0), 300],
-  ['Idle, % of a core', ({ idle }) => idle.toFixed(2), 0.2],
+  ['First 35 s idle, % of a core', ({ settling }) => settling.toFixed(2)],
+  ['Idle after that', ({ idle }) => idle.toFixed(2), 0.2],
 ]
 
 /** A site is written only if its row is wanted. */

@@ -8,6 +8,7 @@ import { seededText, VOCABULARY } from './sites/text.mjs'
 
 const QUERIES = 300
 const QUIET_MS = 4000
+const SETTLING_MS = 35_000
 const INDEX_LIMIT_MS = 10 * 60_000
 
 export const searchConfig = (site) =>
@@ -60,10 +61,10 @@ async function tagsCpuMs({ port, child }, hasTags) {
   return (cpuMicroseconds(child.pid) - before) / 1000
 }
 
-/** Gives the server up to 20 s to finish what it is doing, and then watches it for 10 s. */
-async function idlePercent(pid) {
-  for (let tries = 0; tries < 10 && (await cpuPercent(pid, 2000)) >= 0.2; tries++);
-  return cpuPercent(pid, 10_000)
+/** Bun collects garbage each second for half a minute after its last work, so that time has a figure of its own. */
+async function idlePercents(pid) {
+  const settling = await cpuPercent(pid, SETTLING_MS)
+  return { settling, idle: await cpuPercent(pid, 10_000) }
 }
 
 /** `site` is a folder from `largeSite`, and `users` a table from `usersTable`. */
@@ -91,8 +92,8 @@ export function measureSearch(runtime, { site, users = '', hasZones = false, has
       await sleep(QUIET_MS)
       tags.push(await tagsCpuMs(server, hasTags))
     }
-    const idle = await idlePercent(child.pid)
+    const idle = await idlePercents(child.pid)
     const mb = peakMemoryMb(child.pid)
-    return { startMs, index, probes, ...queries, afterQuietMs, tagsMs: median(tags), idle, mb }
+    return { startMs, index, probes, ...queries, afterQuietMs, tagsMs: median(tags), ...idle, mb }
   })
 }

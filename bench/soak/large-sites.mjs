@@ -62,12 +62,12 @@ async function searchAmongUsersAndZones(runtime) {
     users: users(),
     hasZones: true,
   })
-  const { index, queryMs, afterQuietMs, tagsMs, idle, probes, mb } = figures
+  const { index, queryMs, afterQuietMs, tagsMs, settling, idle, probes, mb } = figures
   const note = [
     `search found ${index.marked} of ${MARK.pages} marked pages after ${index.seconds.toFixed(0)} s`,
     `the median query took ${queryMs.toFixed(1)} ms, and one after 4 s of quiet ${afterQuietMs.toFixed(0)} ms`,
     `/tags/ took ${tagsMs.toFixed(1)} ms of CPU`,
-    `idle, it took ${idle.toFixed(2)}% of a core`,
+    `idle, it took ${settling.toFixed(2)}% of a core at first, and then ${idle.toFixed(2)}%`,
   ].join('; ')
   const summary = assertPromise(note, probes, mb)
   assert.ok(index.marked === MARK.pages, `pages are missing from the index; ${summary}`)

@@ -9,7 +9,7 @@ import { LINKS } from './links.mjs'
 import { RELOADS } from './reloads.mjs'
 import { STRAINS } from './strains.mjs'
 
-const TIME_LIMIT_MS = 30 * 60_000
+const TIME_LIMIT_MS = 60 * 60_000
 const PARTS = { ...STRAINS, ...LINKS, ...LARGE_SITES, ...RELOADS, ...CROWDS }
 const RUNTIMES = {
   node: { program: process.execPath, parts: PARTS },

@@ -30,15 +30,18 @@ export function convertPage(
   conversions.set(key, converting, { size: 256 })
   converting.then(
     ({ lines }) => {
-      const size = lines.reduce(
-        (sum, line) => sum + 100 + 2 * Object.values(line).join().length,
-        256,
-      )
+      const size = lines.reduce((sum, line) => sum + 100 + 2 * charactersOf(line), 256)
       if (conversions.delete(key)) conversions.set(key, converting, { size })
     },
     (error) => error instanceof GeminiError || conversions.delete(key),
   )
   return converting
+}
+
+function charactersOf(line: NumberedLine): number {
+  if (line.type === 'link') return line.url.length + (line.label?.length ?? 0)
+  if (line.type !== 'preformatted') return line.text.length
+  return line.lines.reduce((sum, text) => sum + text.length + 16, line.alt?.length ?? 0)
 }
 
 async function convert(
