@@ -50,7 +50,7 @@ export class AccessCheck {
     const rules = await this.#rules?.on(addresses, this.request.pause)
     const moves: Rule[] = []
     for (const rule of rules?.moves ?? []) {
-      if (await this.#takesAway(replyOf(rule), rule.match.path, leadsHere)) moves.push(rule)
+      if (await this.#holdsForAllNames(replyOf(rule), rule.match.path, leadsHere)) moves.push(rule)
     }
     const verdicts = await this.#askMetaFiles(location, addresses, isIndexed)
     const gate = new Gate({
@@ -75,7 +75,7 @@ export class AccessCheck {
         await this.#metaFiles.about(address, isFolder, isIndexed || verdicts.length > 0),
       )
     }
-    if (verdicts[0]?.slip) this.request.c?.exchange.log(verdicts[0].slip)
+    if (verdicts[0]?.warning) this.request.c?.exchange.log(verdicts[0].warning)
     return verdicts
   }
 
@@ -89,14 +89,22 @@ export class AccessCheck {
       // A script has no other spelling that a redirect could lead to.
       const isAsked =
         pathInfo !== undefined || status.path === this.request.c?.exchange.request.path
-      if (status.fault || isAsked || (await this.#takesAway(status.reply, status.path, leadsHere)))
+      if (
+        status.fault ||
+        isAsked ||
+        (await this.#holdsForAllNames(status.reply, status.path, leadsHere))
+      )
         return status
     }
     return undefined
   }
 
   /** A reply for one name holds for all, unless that name is another page's, or it only leads to this page again. */
-  async #takesAway(reply: Reply | undefined, from: string, leadsHere: LeadsHere): Promise<boolean> {
+  async #holdsForAllNames(
+    reply: Reply | undefined,
+    from: string,
+    leadsHere: LeadsHere,
+  ): Promise<boolean> {
     await this.request.pause()
     if (!(await leadsHere(from))) return false
     let next = reply

@@ -4,7 +4,7 @@ import type { AnyContext } from '../app/types.ts'
 export interface Versioned {
   readonly version: number
   /** False if it has to ask the disk before its version can be believed. */
-  isCurrent(isDirect: boolean): boolean
+  isCurrent(): boolean
 }
 
 /** Asks whether one rule would let a visitor by. */
@@ -30,7 +30,11 @@ export class Dependencies {
   /** Whether a moment has yet to come. If so, the answer holds only until then. */
   isAhead(milliseconds: number): boolean {
     if (!(milliseconds > Date.now())) return false
-    this.expiresAt = Math.min(this.expiresAt, milliseconds)
+    this.expireAt(milliseconds)
     return true
+  }
+
+  expireAt(milliseconds: number): void {
+    this.expiresAt = Math.min(this.expiresAt, milliseconds)
   }
 }

@@ -84,9 +84,9 @@ async function letsBy(rule: Rule, request: PageRequest): Promise<boolean> {
   const handlers = rule.handlers.filter((handler) => !HARMLESS.includes(roleOf(handler)))
   if (handlers.length === 0) return true
   // A redirect is among the rules only if it names the page, so it needs no asking unless it has a condition.
-  const isSettled = (handler: Handler) =>
+  const refusesUnasked = (handler: Handler) =>
     !ASKABLE.includes(roleOf(handler)) || traitsOf(handler).moveOf !== undefined
-  if (handlers.some(isSettled)) return false
+  if (handlers.some(refusesUnasked)) return false
   const asked = { ...rule, handlers }
   return request.ask(keyOf(asked), questionOf(asked))
 }

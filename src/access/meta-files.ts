@@ -32,7 +32,7 @@ export interface MetaVerdict {
   /** A media type, or parameters for the file's usual one. */
   label?: string
   /** For the log: a media type that cannot be read, and is ignored. */
-  slip?: string
+  warning?: string
 }
 
 /** By each file's record. A file that is over a limit is remembered as such. */
@@ -62,7 +62,7 @@ export class MetaFiles {
         verdict = rules && verdictOf(rules, address, parents, isFolder)
       } catch (error) {
         // A fault may pass with no change to any file, as a lack of descriptors does.
-        this.#request.dependencies.isAhead(Date.now() + RETRY_MS)
+        this.#request.dependencies.expireAt(Date.now() + RETRY_MS)
         verdict = withheld(address, parents, ` cannot be read: ${causeOf(error)}`)
       }
       if (verdict) return verdict
@@ -99,7 +99,7 @@ function verdictOf(rules: MetaRules, address: Address, parents: string[], isFold
     return { status: { reply: value, path: byName.get(found.name) ?? base } }
   if (withholds) return withheld(address, parents, `:${line}: ${fault}`)
   return fault
-    ? { slip: `${nameOf(parents)}:${line}: ${fault}, so that line is ignored` }
+    ? { warning: `${nameOf(parents)}:${line}: ${fault}, so that line is ignored` }
     : { label: value }
 }
 

@@ -8,6 +8,7 @@ import type { Segment } from '../protocol/pattern.ts'
 import { fillSegments, literalHead, matchSegments } from '../protocol/segments.ts'
 import { TimeSlice } from '../protocol/timers.ts'
 import type { Folder, Restrictions } from '../site/folder.ts'
+import { addToGroup } from '../site/groups.ts'
 import { ROOT_AGE_MS, type Site, type SiteSource } from '../site/site.ts'
 import type { Versioned } from './dependencies.ts'
 import { sourceOf } from './serving.ts'
@@ -143,8 +144,7 @@ export class HostMounts implements Versioned {
       ({ site: { options } }) => options.allowsOutside && options.onlyFile === undefined,
     )
     this.#byRoot = new Map()
-    for (const mount of mounts)
-      if (!this.#byRoot.get(mount.root)?.push(mount)) this.#byRoot.set(mount.root, [mount])
+    for (const mount of mounts) addToGroup(this.#byRoot, mount.root, mount)
   }
 
   #mountAt({ declared: { source, segments, origin }, params }: Candidate): Mount | undefined {

@@ -89,3 +89,27 @@ test("a user cannot use up the limit on symlinks for the host's own", async () =
   }).use('/zone', requireIdentity())
   expect(await answersOf(app, ['/secret'])).toEqual({ '/secret': 60 })
 })
+
+test.each([
+  ['has no folder to serve', 'users/*/public', 'users/bo', {}],
+  ['has a name that no URL can', 'users/*', 'users/bö', {}],
+  ['has a home that is a symlink', 'users/*', 'people/bo', { 'users/bo': '-> ../people/bo' }],
+])('a user who %s is confined all the same', async (_, template, home, more) => {
+  const root = makeTree({
+    'index.gmi': '# Front',
+    'news/a.md': '---\ntags: [tea]\n---\n',
+    [`${home}/a.gmi`]: '-> ../../index.gmi',
+    [`${home}/_drafts`]: '-> ../../news',
+    [`${home}/.meta`]: '*.gmi: 31 /x',
+    ...more,
+  })
+  const app = new App()
+    .mount('/~:user', serveUserFolders(`${root}/${template}`, {}))
+    .mount('/', serveFiles(root))
+  expect(await answersOf(app, ['/', '/tags/tea'])).toEqual({ '/': 20, '/tags/tea': 20 })
+})
+
+test("a user's symlink to a neighbour takes none of their pages out of the tags", async () => {
+  const app = host({ 'users/zoe/a.md': '---\ntags: [tea]\n---\n', 'users/bo/d': '-> ../zoe' })
+  expect(await (await visitor(app).get('/tags/tea')).text()).toContain('=> /users/zoe/a ')
+})

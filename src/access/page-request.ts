@@ -1,5 +1,5 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { AnyContext } from '../app/types.ts'
-import { isWithin } from '../disk/paths.ts'
 import { within } from '../protocol/timers.ts'
 import { sharedSlice } from '../runtime/shared-slice.ts'
 import type { Found } from '../site/folder.ts'
@@ -32,7 +32,9 @@ export class PageRequest {
   readonly host: HostMounts | undefined
   readonly dependencies = new Dependencies()
   /** The version that each source had when it had caught up with this request's arrival. */
-  readonly versionsMet = new Map<Versioned, number>()
+  readonly versionsOnArrival = new Map<Versioned, number>()
+  /** Whether it is waiting for a rule's answer, which a program's own `allow` may take long to give. */
+  isAsking = false
   #hasWholeIndex = false
   #firstPauseAt: number | undefined
   readonly #updates = new Map<
@@ -44,10 +46,10 @@ export class PageRequest {
   constructor(mount: Mount, c: AnyContext | undefined) {
     this.c = c
     this.mount = mount
-    this.index = indexFor(mount)
+    this.index = indexOf(mount.site, mount.folder)
     mount.folder.onRefusal = recordingIn(this.index)
     this.host = c && Policy.of(c).mountsOf(c.host)
-    this.#meet(mount.site)
+    this.#noteVersion(mount.site)
   }
 
   /** An upload that has arrived is saved even if its author has left. */
@@ -68,7 +70,7 @@ export class PageRequest {
 
   /** The index of any mount, fit for judging one page. */
   async indexOf(mount: Mount): Promise<SiteIndex> {
-    const index = mount === this.mount ? this.index : indexFor(mount)
+    const index = mount === this.mount ? this.index : indexOf(mount.site, mount.folder)
     await this.catchUp(index)
     return index
   }
@@ -78,7 +80,7 @@ export class PageRequest {
     this.dependencies.usesCatalogue = true
     await this.catchUp(this.index)
     await this.#updates.get(this.index)?.whole
-    if (!this.#hasWholeIndex) this.#meet(this.index)
+    if (!this.#hasWholeIndex) this.#noteVersion(this.index)
     this.#hasWholeIndex = true
     return this.index
   }
@@ -86,8 +88,8 @@ export class PageRequest {
   catchUp(index: SiteIndex): Promise<void> {
     const known = this.#updates.get(index)
     if (known) return known.brief
-    const whole = index.isCurrent(isDirect(this.c)) ? undefined : index.update()
-    const brief = this.#waitBriefly(index, whole).then(() => this.#meet(index))
+    const whole = this.#update(index)
+    const brief = this.#waitBriefly(index, whole).then(() => this.#noteVersion(index))
     this.#updates.set(index, { whole, brief })
     return brief
   }
@@ -95,19 +97,32 @@ export class PageRequest {
   /** Each question is asked once, however many pages its rule covers. */
   async ask(key: string, ask: Question): Promise<boolean> {
     const { questions } = this.dependencies
+    this.isAsking = true
     const answer = questions.get(key)?.answer ?? (this.c ? await ask(this.c) : true)
+    this.isAsking = false
     questions.set(key, { ask, answer })
     return answer
   }
 
-  #meet(source: Versioned): void {
+  #noteVersion(source: Versioned): void {
     this.dependencies.use(source)
-    this.versionsMet.set(source, source.version)
+    this.versionsOnArrival.set(source, source.version)
+  }
+
+  /** A program may call right after a write, with no turn of the event loop between them in which an event could come. */
+  #update(index: SiteIndex): Promise<void> | undefined {
+    const update = (isExact = false) => (index.isCurrent(isExact) ? undefined : index.update())
+    if (!isDirect(this.c)) return update()
+    if (index.isSmall) return update(true)
+    // The first turn may end before the loop has asked for events.
+    return nextTurn()
+      .then(nextTurn)
+      .then(() => update())
   }
 
   async #updateHost(): Promise<void> {
     await this.host?.update(this.mount)
-    if (this.host) this.#meet(this.host)
+    if (this.host) this.#noteVersion(this.host)
   }
 
   async #waitBriefly({ tree }: SiteIndex, update: Promise<void> | undefined): Promise<void> {
@@ -122,14 +137,4 @@ export class PageRequest {
 /** It is made apart from the request, since a large file's body is remembered with its folder. */
 function recordingIn(index: SiteIndex): (found: Found) => void {
   return ({ realPath, stats }) => void index.recordOf(realPath, stats)
-}
-
-function indexFor({ site, folder }: Mount): SiteIndex {
-  const index = indexOf(site, folder)
-  const { root, restrictions } = folder
-  index.isUsers = (path) => {
-    const home = restrictions.homeOf(path)
-    return home !== undefined && !isWithin(root, home)
-  }
-  return index
 }

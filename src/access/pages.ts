@@ -114,12 +114,12 @@ export class Pages {
 
   /** The pages and files that a link on a page in the folder `from` may mean by a name, the likeliest first. */
   async named(link: string, from: string[]): Promise<Page[]> {
-    const { root, restrictions } = this.request.mount.folder
+    const { folder } = this.request.mount
     const files = await filesNamed(await this.request.wholeIndex(), link, from, this.pause)
     // A user's file must not catch a link on anyone else's page.
-    const homes = [undefined, restrictions.homeOf(join(root, ...from))]
+    const homes = [undefined, folder.homeOf(join(folder.root, ...from))]
     return files
-      .filter(({ path }) => homes.includes(restrictions.homeOf(path)))
+      .filter(({ path }) => homes.includes(folder.homeOf(path)))
       .map((file) => this.pageOf(file))
   }
 

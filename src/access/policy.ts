@@ -25,6 +25,7 @@ export class Policy {
   readonly #table: RouteTable
   readonly #revision = RouteTable.revision
   readonly #markCount = processMarkCount()
+  /** It is bounded by size, since `max` would reserve room for every host at once. */
   readonly #byHost = new LRUCache<string, HostMounts>({
     maxSize: MAX_HOSTS,
     sizeCalculation: () => 1,

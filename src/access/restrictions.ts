@@ -5,8 +5,6 @@ import type { SiteSource } from '../site/site.ts'
 
 /** What is kept back in every folder, by the marks that hold for an app and the users whom it serves. */
 export function restrictionsOf(marks: FileMarks[], sources: SiteSource[]): Restrictions {
-  const users = sources.filter((source) => source.homeOf)
-
   /** The marked files and folders that a path is, or lies in. */
   function markedAround(path: string, kind: 'paths' | 'scripts' | 'unwritable'): string[] {
     if (marks.every((each) => each[kind].size === 0)) return []
@@ -31,6 +29,6 @@ export function restrictionsOf(marks: FileMarks[], sources: SiteSource[]): Restr
     isScriptSource,
     isUnwritable: (path, root) =>
       isScriptSource(path, root, true) || isMarked('unwritable', path, root),
-    homeOf: (path) => users.map((source) => source.homeOf?.(path)).find(Boolean),
+    homes: sources.flatMap(({ homes }) => homes ?? []),
   }
 }

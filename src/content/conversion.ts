@@ -4,7 +4,7 @@ import type { NumberedLine } from '../gemtext/line.ts'
 import type { Converted, Fields } from '../markdown/converted.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import type { FileContent } from './content.ts'
-import { roleOfName } from './extensions.ts'
+import { isHeaderOrFooter } from './extensions.ts'
 import { parseFrontMatter, splitFrontMatter } from './front-matter.ts'
 import { plainFields } from './metadata.ts'
 import { HOME, titleFromPath } from './titles.ts'
@@ -58,7 +58,7 @@ async function convert(
     ...site,
   })
 
-  const isPart = /^_(header|footer)$/.test(roleOfName(basename(page.path)) ?? '')
+  const isPart = isHeaderOrFooter(basename(page.path))
   const fallback = (byPath === HOME && site['site.title']) || byPath
   const title = own.title ?? ((await page.title()) ? undefined : fallback)
   return { lines: isPart || title === undefined ? lines : underTitle(title, lines), notes }

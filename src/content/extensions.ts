@@ -40,3 +40,7 @@ export function asPageName(name: string): string | undefined {
   const page = name.replace(BACKUP, '').replace(/\.html?$/i, USUAL_EXTENSION.markdown)
   return isPage(page) ? page : undefined
 }
+
+export function isHeaderOrFooter(name: string): boolean {
+  return roleOfName(name) === '_header' || roleOfName(name) === '_footer'
+}

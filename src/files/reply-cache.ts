@@ -9,6 +9,8 @@ import type { AnyContext } from '../app/types.ts'
 import { isPage } from '../content/extensions.ts'
 import { statsAt } from '../disk/paths.ts'
 import { isSettled, versionOf } from '../disk/version.ts'
+import { within } from '../protocol/timers.ts'
+import { indexesDropped } from '../site/indexes.ts'
 import type { Site } from '../site/site.ts'
 import { SiteIndex } from '../site/site-index.ts'
 
@@ -20,6 +22,9 @@ const MAX_VARIANTS = 8
 const SAME_MOMENT_MS = 20
 /** Where no watch would tell of a change, the rules are read from the disk again after this time. */
 const UNWATCHED_MS = 400
+
+/** How often a request that waits for another's work looks whether that is stuck. */
+const LOOK_AGAIN_MS = 50
 
 /** The file that a reply shows. */
 export interface ShownFile {
@@ -52,24 +57,26 @@ export class ReplyCache {
     maxSize: MAX_BYTES,
     sizeCalculation: (variants) => variants.reduce((sum, variant) => sum + sizeOf(variant), 0),
   })
-  readonly #making = new Map<string, Promise<void>>()
+  readonly #making = new Map<string, { request: PageRequest; ended: Promise<unknown> }>()
+  #indexesDropped = indexesDropped()
 
   static of(c: AnyContext): ReplyCache {
     const policy = Policy.of(c)
     const cache = caches.get(policy) ?? new ReplyCache()
     caches.set(policy, cache)
+    if (cache.#indexesDropped !== indexesDropped()) cache.#purge()
     return cache
   }
 
   /** The reply for a request, if that needs no rule to be run and nothing to be looked for on the disk. */
   recall(site: Site, c: AnyContext): Reply | undefined {
     const [variant] = this.#variants.get(keyOf(site, c)) ?? []
-    if (!variant || variant.origin !== c.origin) return undefined
+    if (!variant || variant.origin !== c.origin || isDirect(c)) return undefined
     const now = performance.now()
     const { dependencies, file } = variant
     if (now > variant.trustedUntil || Date.now() >= dependencies.expiresAt) return undefined
     for (const [source, version] of dependencies.versions)
-      if (!source.isCurrent(isDirect(c)) || source.version !== version) return undefined
+      if (!source.isCurrent() || source.version !== version) return undefined
     // Where another process may have taken an upload, the very next request has to see it.
     if (file && (site.options.takesUploads || now - file.checkedAt > SAME_MOMENT_MS)) {
       if (!isUnchanged(file.realPath, file.stats)) return undefined
@@ -112,11 +119,12 @@ export class ReplyCache {
           return keep(variant.reply, variant)
       }
       const other = this.#making.get(key)
-      if (!other) break
-      await other
+      // One visitor's slow rule must not hold up the others.
+      if (!other || other.request.isAsking) break
+      await within(LOOK_AGAIN_MS, other.ended)
       await request.pause()
     }
-    return this.#whileMaking(key, c, async () => {
+    return this.#whileMaking(key, request, async () => {
       const reply = await make()
       // A generator can be read only once, and a file that could not be opened may be back at once.
       if ('next' in Object(reply?.body) || (shown && !reply)) return reply
@@ -125,15 +133,19 @@ export class ReplyCache {
     })
   }
 
-  /** Others wait until the work has ended or its reader has left, since a program's own `allow` may never answer. */
-  #whileMaking<T>(key: string, c: AnyContext, make: () => Promise<T>): Promise<T> {
+  #whileMaking<T>(key: string, request: PageRequest, make: () => Promise<T>): Promise<T> {
     const work = make()
-    const ended = new Promise<unknown>((end) => {
-      work.then(end, end)
-      c.exchange.onFinish(end)
-    }).then(() => void this.#making.delete(key))
-    this.#making.set(key, ended)
+    const end = () => this.#making.get(key)?.request === request && this.#making.delete(key)
+    this.#making.set(key, { request, ended: work.then(end, end) })
     return work
+  }
+
+  /** A reply would keep the whole of a dropped index in memory. */
+  #purge(): void {
+    this.#indexesDropped = indexesDropped()
+    for (const [key, variants] of [...this.#variants])
+      if (variants.some(({ dependencies }) => usesClosedIndex(dependencies)))
+        this.#variants.delete(key)
   }
 }
 
@@ -151,19 +163,24 @@ function tagOf({ open: { content, label }, stats, isRaw }: ShownFile): string {
 /** Whether an earlier answer's dependencies are the same for this request, which then takes them over. */
 async function holdsFor(request: PageRequest, earlier: Dependencies): Promise<boolean> {
   const { dependencies } = request
-  if (Date.now() >= earlier.expiresAt) return false
+  if (Date.now() >= earlier.expiresAt || usesClosedIndex(earlier)) return false
   if (earlier.usesCatalogue) await request.wholeIndex()
   for (const [source, version] of earlier.versions) {
     if (source instanceof SiteIndex) await request.catchUp(source)
     // The index may have changed again meanwhile. If that counted, readers of a busy site could not share any work.
-    if (!(version >= (request.versionsMet.get(source) ?? Number.POSITIVE_INFINITY))) return false
+    if (!(version >= (request.versionsOnArrival.get(source) ?? Number.POSITIVE_INFINITY)))
+      return false
   }
   for (const [key, { ask, answer }] of earlier.questions) {
     await request.pause()
     if ((await request.ask(key, ask)) !== answer) return false
   }
-  dependencies.isAhead(earlier.expiresAt)
+  dependencies.expireAt(earlier.expiresAt)
   return true
+}
+
+function usesClosedIndex({ versions }: Dependencies): boolean {
+  return [...versions.keys()].some((source) => source instanceof SiteIndex && source.isClosed)
 }
 
 /** Whether another variant may still be right for some other visitor. */

@@ -22,7 +22,7 @@ export class Subfolders {
   async contentsOf(folder: Page): Promise<Contents> {
     const known = this.#known.get(folder.realPath)
     if (known) return known
-    if (this.#counts === 'pages' && isToolFolder(folder.name)) return 'empty'
+    if (this.#counts === 'pages' && folder.names.some(isToolFolder)) return 'empty'
     this.#known.set(folder.realPath, 'empty')
     // A folder that is too large to list has something.
     const contents = await this.#search(folder).catch((error) =>

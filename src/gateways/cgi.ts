@@ -1,4 +1,4 @@
-import { type ChildProcess, type StdioOptions, spawn } from 'node:child_process'
+import { type ChildProcess, spawn } from 'node:child_process'
 import { dirname } from 'node:path'
 import type { Handler } from '../app/types.ts'
 import { causeOf, errorCode, ignoreAbsent, statToServe } from '../disk/errors.ts'
@@ -12,6 +12,9 @@ import { PinnedScript } from './pinned-script.ts'
 import { scriptsAmong, scriptsAt } from './scripts.ts'
 
 const FALLBACK_PATH = '/usr/local/bin:/usr/bin:/bin'
+
+/** Deno joins a command to its working folder, which gives a path that the started script cannot open. */
+const CAN_PIN = hasDescriptorPaths && !('Deno' in globalThis)
 
 const children = new Set<ChildProcess>()
 process.on('exit', () => children.forEach(killGroup))
@@ -51,13 +54,16 @@ export function cgiAmong(
 }
 
 const startScript: Start = (variables, log, { file = '', realPath }) => {
-  const pinned = realPath !== undefined && hasDescriptorPaths ? pin(realPath) : undefined
+  const pinned = realPath !== undefined && CAN_PIN ? pin(file, realPath) : undefined
   const env = { PATH: process.env.PATH ?? FALLBACK_PATH, ...variables }
-  // Detached, it leads a process group, and so can be killed with all that it has started.
-  const stdio: StdioOptions = ['pipe', 'pipe', 'pipe', ...(pinned?.descriptors ?? [])]
   let child: ChildProcess
   try {
-    child = spawn(pinned?.command ?? file, [], { cwd: dirname(file), env, stdio, detached: true })
+    // Detached, it leads a process group, and so can be killed with all that it has started.
+    child = spawn(pinned?.command ?? file, [], {
+      cwd: pinned?.cwd ?? dirname(file),
+      env,
+      detached: true,
+    })
   } catch (error) {
     pinned?.close()
     throw error
@@ -111,9 +117,9 @@ const startScript: Start = (variables, log, { file = '', realPath }) => {
   }
 }
 
-function pin(realPath: string): PinnedScript {
+function pin(path: string, realPath: string): PinnedScript {
   try {
-    return new PinnedScript(realPath)
+    return new PinnedScript(path, realPath)
   } catch (error) {
     ignoreAbsent(error)
     throw replaced()

@@ -1,28 +1,24 @@
-import { closeSync, constants } from 'node:fs'
+import { closeSync, constants, lstatSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
-import { statsAt } from '../disk/paths.ts'
-import { descriptorPath, pinRealPath, replacedError } from '../disk/real-path.ts'
+import { ignoreAbsent } from '../disk/errors.ts'
+import { descriptorPath, pinRealPath, replacedError, resolvePath } from '../disk/real-path.ts'
 
-/** The script's folder has this number in its process. Shell scripts use those below 10 themselves. */
-const FOLDER_DESCRIPTOR = 20
-
-/** A script that is run from its open folder, so that exchanging a folder on its way changes nothing. */
+/** A script whose folder is held open and made its working folder, so that exchanging a folder on its way changes nothing. */
 export class PinnedScript {
-  /** What its process is started as. */
+  /** What its process is started as, and where. */
   readonly command: string
-  /** The descriptors that its process gets after the standard three. */
-  readonly descriptors: ('ignore' | number)[]
-  readonly #path: string
+  readonly cwd: string
+  readonly #realPath: string
   readonly #folder: number
   readonly #identity: string | undefined
   #isClosed = false
 
-  constructor(realPath: string) {
-    const name = basename(realPath)
-    this.#folder = pinRealPath(dirname(realPath), constants.O_DIRECTORY)
-    this.#path = join(descriptorPath(this.#folder), name)
-    this.command = join(descriptorPath(FOLDER_DESCRIPTOR), name)
-    this.descriptors = [...Array(FOLDER_DESCRIPTOR - 3).fill('ignore'), this.#folder]
+  /** It throws unless `path` leads to `realPath`. */
+  constructor(path: string, realPath: string) {
+    this.#realPath = realPath
+    this.#folder = pinRealPath(resolvePath(dirname(path)).realPath, constants.O_DIRECTORY)
+    this.cwd = descriptorPath(this.#folder)
+    this.command = `./${basename(path)}`
     this.#identity = this.#identify()
     if (this.#identity !== undefined) return
     this.close()
@@ -41,7 +37,13 @@ export class PinnedScript {
 
   /** A rename changes a file's ctime, so one that was taken away and put back shows too. */
   #identify(): string | undefined {
-    const stats = statsAt(this.#path)
-    return stats?.isFile() ? `${stats.ino} ${stats.ctimeMs}` : undefined
+    try {
+      const path = join(this.cwd, this.command)
+      const [own, target] = [lstatSync(path), resolvePath(path)]
+      if (target.realPath !== this.#realPath) return undefined
+      return [own, target.stats].map(({ ino, ctimeMs }) => `${ino} ${ctimeMs}`).join()
+    } catch (error) {
+      return ignoreAbsent(error)
+    }
   }
 }

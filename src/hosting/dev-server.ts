@@ -13,7 +13,7 @@ import { createRequestLog } from '../middleware/request-log.ts'
 import { normalizeHost } from '../protocol/host.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { LOOPBACK } from '../server/listen.ts'
-import { doubtIndexes } from '../site/indexes.ts'
+import { invalidateIndexes } from '../site/indexes.ts'
 import { mirror } from '../web/index.ts'
 import { banner } from './banner.ts'
 import { serveHttp } from './http/http-server.ts'
@@ -128,7 +128,7 @@ function events(): Response {
 }
 
 process.on('message', () => {
-  doubtIndexes()
+  invalidateIndexes()
   for (const browser of browsers) browser.enqueue(Buffer.from('data: changed\n\n'))
 })
 for (const event of ['disconnect', 'SIGTERM', 'SIGINT']) process.on(event, () => stop())

@@ -8,6 +8,7 @@ import { DRAFTS_FOLDER, isToolFolder, POSTS_FOLDER } from '../generators/convent
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { type Child, childrenOf, sortedBy } from './children.ts'
 import type { DiskLocation } from './folder.ts'
+import { addToGroup } from './groups.ts'
 import type { SiteIndex } from './site-index.ts'
 import type { Pause } from './views.ts'
 
@@ -16,8 +17,8 @@ export const MAX_FILES = 100_000
 const MAX_CHARACTERS = 32 * 1024 * 1024
 const MAX_DEPTH = 32
 const READ_AT_ONCE = 16
-/** A site in several languages has an index for each, as `index.en.md`. */
-const TRANSLATED_INDEX = /^index\.[\w-]+\./
+/** A post in several languages has an index for each, as `index.en.md`. */
+const TRANSLATED_POST = /^index\.[\w-]+\./
 
 export interface IndexedFile extends DiskLocation {
   /** Only a page has these. */
@@ -64,8 +65,7 @@ export function taggedIn(index: SiteIndex, pause: Pause) {
     const bySlug = new Map<string, IndexedFile[]>()
     for (const file of all) {
       await pause()
-      for (const slug of new Set(file.metadata?.tags.map(slugOfTag)))
-        if (!bySlug.get(slug)?.push(file)) bySlug.set(slug, [file])
+      for (const slug of new Set(file.metadata?.tags.map(slugOfTag))) addToGroup(bySlug, slug, file)
     }
     return { all, bySlug }
   })
@@ -77,11 +77,6 @@ async function newestFirst(files: IndexedFile[], pause: Pause): Promise<IndexedF
   const keyOf = ({ date }: IndexedFile) =>
     date ? 4 * Date.parse(date.day) + Date.parse(instantOf(date)) : Number.NEGATIVE_INFINITY
   return (await sortedBy(files, keyOf, pause)).reverse()
-}
-
-/** The segments of a file's path within its site. */
-export function namesIn({ root }: SiteIndex, { path }: DiskLocation): string[] {
-  return path.slice(root.length).normalize().split(sep).filter(Boolean)
 }
 
 class Walk {
@@ -119,7 +114,7 @@ class Walk {
     const children = await this.#childrenOf(folder)
     for (const child of depth < MAX_DEPTH ? children : []) {
       if (!child.isFolder) break
-      if (this.#postponed && this.#index.isUsers(child.path) && !this.#index.isUsers(folder.path))
+      if (this.#postponed && this.#index.folder.homeOf(child.path))
         this.#postponed.push({ folder: child, depth: depth + 1 })
       else await this.#enter(child, depth + 1)
     }
@@ -140,7 +135,7 @@ class Walk {
     if (posts) await this.#enter(posts, depth + 1)
     const files = children.filter(({ isFolder }) => !isFolder)
     const [own] = this.#indexNames.flatMap((wanted) => files.filter(({ name }) => name === wanted))
-    await this.#add(own ? [own] : files.filter(({ name }) => TRANSLATED_INDEX.test(name)))
+    await this.#add(own ? [own] : files.filter(({ name }) => TRANSLATED_POST.test(name)))
   }
 
   /** A folder that is too large to list is passed over. */
@@ -182,7 +177,7 @@ class Walk {
     const record = isPage(path) ? this.#index.recordOf(realPath) : undefined
     const metadata =
       record && (await new FileContent(file, { site: this.#index, record }).metadata(this.#pause))
-    const date = metadata && dateOf(namesIn(this.#index, file), metadata)
+    const date = metadata && dateOf(this.#index.folder.namesOf(path) ?? [], metadata)
     return { path, realPath, isFolder: false, metadata, date }
   }
 }

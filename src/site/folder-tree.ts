@@ -1,23 +1,20 @@
-import type { Stats } from 'node:fs'
-import { dirname } from 'node:path'
+import { readlinkSync, type Stats } from 'node:fs'
+import { dirname, resolve } from 'node:path'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { childPath, isWithin, statsAt } from '../disk/paths.ts'
 import { resolvePath } from '../disk/real-path.ts'
 import { TimeSlice } from '../protocol/timers.ts'
 import type { DiskLocation, Folder } from './folder.ts'
+import { addToGroup } from './groups.ts'
 import { identityOf, isSameListing, type Listing, MAX_CHILDREN, readListing } from './listing.ts'
 import type { Watchers } from './watchers.ts'
 
 export const SCAN_LIMITS = { folders: 100_000, entries: 1_000_000, symlinks: 10_000 }
 
-type SymlinkTarget = Pick<DiskLocation, 'realPath' | 'isFolder'>
+/** With more than these, the whole site is checked, as if it had no watches. */
+const MAX_INDIRECT_SYMLINKS = 100
 
-export interface ScanOptions {
-  /** Whether a folder that was read before must be looked at again. */
-  isSuspect(realPath: string): boolean
-  /** Whether a folder is a user's. Those come last, so that no user can use up the limits for others. */
-  isUsers(realPath: string): boolean
-}
+type SymlinkTarget = Pick<DiskLocation, 'realPath' | 'isFolder'>
 
 /** The folders and symlinks below a root, as the last scan found them. Every path in it is a real one. */
 export class FolderTree {
@@ -34,6 +31,8 @@ export class FolderTree {
   readonly #folder: Folder
   readonly #watchers: Watchers
   #listings = new Map<string, Listing>()
+  /** The symlinks that dangle, are refused, or lead by way of another. A place that no watch sees may change them. */
+  #indirect: string[] = []
   #targets = new Map<string, SymlinkTarget>()
 
   constructor(folder: Folder, watchers: Watchers) {
@@ -62,14 +61,23 @@ export class FolderTree {
     return this.extent === 'whole' ? this.#targets.get(symlink) : this.#resolve(symlink)
   }
 
-  /** Walks the tree, reads the folders that have changed, and tells whether anything has. */
-  async scan({ isSuspect, isUsers }: ScanOptions): Promise<boolean> {
+  /** Whether a symlink that no watch can follow has come to lead elsewhere. */
+  hasMovedSymlink(): boolean {
+    return this.#indirect.some(
+      (symlink) => this.#resolve(symlink)?.realPath !== this.#targets.get(symlink)?.realPath,
+    )
+  }
+
+  /** Walks the tree, looks again at the folders that may be stale, and tells whether anything has changed. */
+  async scan(isStale: (realPath: string) => boolean): Promise<boolean> {
     const slice = new TimeSlice()
     const listings = new Map<string, Listing>()
     const targets = new Map<string, SymlinkTarget>()
     const left = { ...SCAN_LIMITS }
+    const indirect: string[] = []
+    // Users' folders come last, so that no user can use up the limits for the host's own.
     const queues = { own: new Set([this.#folder.root]), users: new Set<string>() }
-    const enqueue = (path: string) => queues[isUsers(path) ? 'users' : 'own'].add(path)
+    const enqueue = (path: string) => queues[this.#folder.homeOf(path) ? 'users' : 'own'].add(path)
     let hasChanged = this.extent !== 'whole'
 
     // A set that grows is walked to its new end.
@@ -77,8 +85,7 @@ export class FolderTree {
       if (--left.folders < 0 || left.entries < 0) break
       if (slice.isDue) await slice.yield()
       const known = this.known(path)
-      const listing =
-        known && !isSuspect(path) ? known : await this.#read(path, left.entries, slice)
+      const listing = known && !isStale(path) ? known : await this.#read(path, left.entries, slice)
       hasChanged ||= listing !== known
       if (!listing) continue
       listings.set(path, listing)
@@ -95,11 +102,14 @@ export class FolderTree {
         const target = this.#resolve(symlink)
         hasChanged ||= target?.realPath !== this.#targets.get(symlink)?.realPath
         if (target) targets.set(symlink, target)
+        if (!target || target.realPath !== writtenTargetOf(symlink)) indirect.push(symlink)
         if (target?.isFolder && !isWithin(symlink, target.realPath)) enqueue(target.realPath)
       }
     }
 
     this.#replace(listings, targets)
+    this.leadsOutside ||= indirect.length > MAX_INDIRECT_SYMLINKS
+    this.#indirect = this.leadsOutside ? [] : indirect
     this.extent = Math.min(left.folders, left.entries, left.symlinks) < 0 ? 'cut' : 'whole'
     this.size = SCAN_LIMITS.entries - left.entries
     return hasChanged
@@ -115,7 +125,7 @@ export class FolderTree {
       this.leadsOutside ||= !listings.has(isFolder ? realPath : dirname(realPath))
       // A symlink that leads back up would put the whole capsule under any rule that covers it.
       if (isWithin(symlink, realPath)) continue
-      if (!byTarget.get(realPath)?.push(symlink)) byTarget.set(realPath, [symlink])
+      addToGroup(byTarget, realPath, symlink)
     }
     this.symlinksByTarget = byTarget
   }
@@ -146,6 +156,15 @@ export class FolderTree {
     } catch (error) {
       return ignoreAbsent(error)
     }
+  }
+}
+
+function writtenTargetOf(symlink: string): string | undefined {
+  try {
+    return resolve(dirname(symlink), readlinkSync(symlink))
+  } catch {
+    // It is no symlink any more, so the next scan will differ.
+    return undefined
   }
 }
 

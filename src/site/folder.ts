@@ -5,6 +5,7 @@ import { openServedFile, readStartOf } from '../disk/open-file.ts'
 import { isWithin } from '../disk/paths.ts'
 import { isPrivateKey } from '../disk/private-files.ts'
 import { resolvePath } from '../disk/real-path.ts'
+import type { Homes } from './homes.ts'
 import { hasOtherSpellings, isSavedName, savedSpelling } from './spellings.ts'
 
 /** Kubernetes keeps a volume's files in such a folder, and links to each. No URL can name it. */
@@ -42,15 +43,15 @@ export interface Restrictions {
   isPrivate(path: string, root: string): boolean
   isScriptSource(path: string, root: string, isExecutable: boolean): boolean
   isUnwritable(path: string, root: string): boolean
-  /** The real path of the user's home that a path lies in, if it lies in one. */
-  homeOf(path: string): string | undefined
+  /** The folders that belong to users. */
+  homes: Homes[]
 }
 
-const UNRESTRICTED: Restrictions = {
+export const UNRESTRICTED: Restrictions = {
   isPrivate: () => false,
   isScriptSource: () => false,
   isUnwritable: () => false,
-  homeOf: () => undefined,
+  homes: [],
 }
 
 /** Whether a URL may name this. Dot files are private, and one name is never two. */
@@ -184,10 +185,19 @@ export class Folder {
     )
   }
 
-  /** Whether a symlink in a user's home leads out of it. A folder that the operator serves from there is exempt. */
+  /** The real path of the user's home that a path lies in. A home that holds this whole folder does not count. */
+  homeOf(path: string): string | undefined {
+    for (const homes of this.restrictions.homes) {
+      const home = homes.of(path)?.realPath
+      if (home !== undefined && !isWithin(this.root, home)) return home
+    }
+    return undefined
+  }
+
+  /** Whether a symlink in a user's home leads out of it. */
   leavesHome(path: string, realPath: string): boolean {
-    const home = this.restrictions.homeOf(path)
-    return home !== undefined && !isWithin(realPath, home) && !isWithin(this.root, home)
+    const home = this.homeOf(path)
+    return home !== undefined && !isWithin(realPath, home)
   }
 
   /** The segments of a path within the root. */

@@ -1,7 +1,7 @@
-// The indexes of the process. They know no rule, so apps share them, and they outlast a reload.
+// The indexes of the process. They know whose each folder is, but no rule, so apps share them, and they outlast a reload.
 import { dirname } from 'node:path'
 import { ancestorsOf, isWithin } from '../disk/paths.ts'
-import { Folder } from './folder.ts'
+import { Folder, UNRESTRICTED } from './folder.ts'
 import type { Site } from './site.ts'
 import { SiteIndex } from './site-index.ts'
 import { forgetSpellings } from './spellings.ts'
@@ -14,18 +14,34 @@ const indexes = new Map<string, SiteIndex>()
 /** The key that each site last used, so that the index of a folder which a deploy has replaced can go. */
 const lastKeys = new WeakMap<Site, string>()
 let trimmedAt = 0
+let dropCount = 0
+
+/** Goes up whenever an index is dropped, so that a cache can let go of what was made from it. */
+export function indexesDropped(): number {
+  return dropCount
+}
 
 /** The index of the folder that a site has just opened. */
-export function indexOf(site: Site, { root }: Folder): SiteIndex {
+export function indexOf(site: Site, { root, restrictions: { homes } }: Folder): SiteIndex {
   const { allowsOutside = false, holdsScripts = false, codePage } = site.options
-  const key = `${allowsOutside} ${holdsScripts} ${codePage} ${root}`
+  const key = [
+    allowsOutside,
+    holdsScripts,
+    codePage,
+    root,
+    ...homes.map((each) => each.pattern),
+  ].join('\0')
   const lastKey = lastKeys.get(site)
   if (lastKey !== key) {
     if (lastKey !== undefined) drop(lastKey)
     lastKeys.set(site, key)
   }
   const index =
-    indexes.get(key) ?? new SiteIndex(new Folder(root, { allowsOutside, holdsScripts }), codePage)
+    indexes.get(key) ??
+    new SiteIndex(
+      new Folder(root, { allowsOutside, holdsScripts }, { ...UNRESTRICTED, homes }),
+      codePage,
+    )
   indexes.set(key, index)
   if (performance.now() - trimmedAt > TRIM_EVERY_MS) trim(index)
   return index
@@ -48,6 +64,7 @@ function trim(inUse: SiteIndex): void {
 }
 
 function drop(key: string): void {
+  if (indexes.has(key)) dropCount++
   indexes.get(key)?.close()
   indexes.delete(key)
 }
@@ -63,7 +80,7 @@ export function noteWrite(realPath: string): void {
 }
 
 /** For when something is known to have changed, but not what. */
-export function doubtIndexes(): void {
+export function invalidateIndexes(): void {
   forgetSpellings()
-  for (const index of indexes.values()) index.doubt()
+  for (const index of indexes.values()) index.invalidate()
 }

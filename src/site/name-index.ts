@@ -1,6 +1,7 @@
 import { splitDate } from '../content/dates.ts'
 import { roleOfName, stemOf } from '../content/extensions.ts'
-import { filesOf, type IndexedFile, namesIn } from './catalogue.ts'
+import { filesOf, type IndexedFile } from './catalogue.ts'
+import { addToGroup } from './groups.ts'
 import type { SiteIndex } from './site-index.ts'
 import type { Pause } from './views.ts'
 
@@ -23,7 +24,7 @@ export async function filesNamed(
   const byName = await index.views.get('names', () => filesByName(index, pause))
   const wanted = partsOf(link.split('/')).reverse()
   const scored = (byName.get(wanted[0] ?? '') ?? []).map((file) => {
-    const names = namesIn(index, file)
+    const names = index.folder.namesOf(file.path) ?? []
     const agreements = pathsOf(file, names).map((parts) => sharedStart(wanted, parts.toReversed()))
     const score = 1000 * Math.max(...agreements) + 10 * sharedStart(from, names) - names.length
     return { file, score }
@@ -35,11 +36,9 @@ async function filesByName(index: SiteIndex, pause: Pause): Promise<FilesByName>
   const byName: FilesByName = new Map()
   for (const file of (await filesOf(index, pause)).files) {
     await pause()
-    const paths = pathsOf(file, namesIn(index, file))
+    const paths = pathsOf(file, index.folder.namesOf(file.path) ?? [])
     for (const name of new Set(paths.map((parts) => parts.at(-1) ?? ''))) {
-      const namesakes = byName.get(name)
-      if (!namesakes) byName.set(name, [file])
-      else if (namesakes.length < MAX_NAMESAKES) namesakes.push(file)
+      if ((byName.get(name)?.length ?? 0) < MAX_NAMESAKES) addToGroup(byName, name, file)
     }
   }
   return byName

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { answersOf, FROM_AFAR, makeTree } from '../../test/support/capsule.ts'
-import { skip } from '../../test/support/clock.ts'
+import { skip, skipNow } from '../../test/support/clock.ts'
 import { hasProc } from '../../test/support/processes.ts'
 import { createIdentity } from '../client/index.ts'
 import { serveFiles } from '../files/index.ts'
@@ -72,6 +72,30 @@ describe.runIf(hasProc)('on a disk that reports changes', () => {
     fs.writeFileSync(`${root}/1007-01-01-a.md`, '# Edited')
     await skip(0)
     expect(await textOf('/')).toContain('Edited')
+  })
+
+  test("a program's call sees what it has just written, also in a large site", async () => {
+    const { root, app } = blog(posts(300))
+    await app.request('/')
+    fs.writeFileSync(`${root}/2024-01-01-a.gmi`, '# Newest')
+    expect(await (await app.request('/')).text()).toContain('Newest')
+  })
+
+  test('a folder that is swapped during the first scan is followed', async () => {
+    const { root, textOf } = blog({ 'a/sub/old.gmi': '', 'z/y/x/': '' })
+    const next = makeTree({ 'sub/2024-01-01-a.gmi': '# New' })
+    onTestFinished(() => Object.assign(calls, { onOpen() {} }))
+    calls.onOpen = (path) => {
+      if (path !== `${root}/z/y/x` || !fs.existsSync(next)) return
+      fs.renameSync(`${root}/a`, `${makeTree({})}/gone`)
+      fs.renameSync(next, `${root}/a`)
+      // The scan now yields, and so hears of the swap before it has ended.
+      skipNow(10)
+    }
+    fs.mkdirSync(`${root}/z/y/x/w`)
+    await textOf('/')
+    await skip(0)
+    expect(await textOf('/a/sub/')).toContain('New')
   })
 
   test('a folder that is removed and made anew is still followed', async () => {
@@ -148,6 +172,16 @@ describe('a change that no event tells of shows within half a second', () => {
     },
   )
 
+  test('when a step of a symlink in a zone comes to lead elsewhere', async () => {
+    const files = { 'v1/a.gmi': '', 'v2/a.gmi': '', '.now': '-> v1', '.next': '-> v2' }
+    const { root, app } = blog({ ...files, 'private/now': '-> ../.now' })
+    app.use('/private', requireIdentity())
+    expect((await app.request('/v2/a', FROM_AFAR)).status).toBe(20)
+    fs.renameSync(`${root}/.next`, `${root}/.now`)
+    await skip(500)
+    expect((await app.request('/v2/a', FROM_AFAR)).status).toBe(60)
+  })
+
   test("when the tool's config changes", async () => {
     const base = makeTree({ 'hugo.toml': 'title = "One"', 'content/a.md': '# A' })
     const app = new App().mount('/', serveFiles(`${base}/content`))
@@ -187,6 +221,40 @@ test('a list is remembered for each kind of visitor, and their rule is asked eac
   allowed.clear()
   allowed.add('bo')
   expect(await Promise.all([ann, bo, undefined].map(sees))).toEqual([false, true, false])
+})
+
+test("a visitor whose rule never answers holds up nobody else's list", async () => {
+  const { app, textOf } = blog(posts(10))
+  const allow = vi.fn(() => new Promise(() => {}))
+  app.use('/1007-01-01-a', requireIdentity({ allow }))
+  textOf('/', { identity: await createIdentity('ann') })
+  await expect.poll(() => allow).toHaveBeenCalled()
+  expect(await textOf('/')).toContain('Post 6')
+})
+
+test('a search that a deploy overtakes is told to come again', async () => {
+  const base = makeTree({ ...posts(300, 'one/'), 'two/': '', current: '-> one', next: '-> two' })
+  const app = new App().mount('/', serveFiles(`${base}/current`, { search: true }))
+  onTestFinished(() => Object.assign(calls, { onOpen() {} }))
+  calls.onOpen = (path) => {
+    if (!path.endsWith('1100-01-01-a.md') || !fs.existsSync(`${base}/next`)) return
+    fs.renameSync(`${base}/next`, `${base}/current`)
+    app.request('/')
+  }
+  expect((await app.request('/search?text')).status).toBe(44)
+})
+
+test.runIf(hasProc)("a tool's config counts as soon as it appears", async () => {
+  const { root, app } = blog({ 'a.md': '# A' })
+  expect((await app.request('/', FROM_AFAR)).status).toBe(51)
+  fs.mkdirSync(`${root}/.obsidian`)
+  await skip(0)
+  expect((await app.request('/', FROM_AFAR)).status).toBe(20)
+})
+
+test("a tool's own folders get no page", async () => {
+  const { app } = blog({ '_config.yml': '', '_site/d/a.md': '', 'node_modules/d/a.md': '' })
+  expect(Object.values(await answersOf(app, ['/_site/', '/node_modules/']))).toEqual([51, 51])
 })
 
 test.each(['/', '/search?text'])('work on %s stops when its reader leaves', async (path) => {

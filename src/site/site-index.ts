@@ -16,9 +16,8 @@ import { Watchers } from './watchers.ts'
 const POLL_MS = { perItem: 0.1, least: 20, most: 2500 }
 /** With watches, a check only makes up for a change that none of them could see. */
 const WATCHED_CHECK_MS = 60_000
-/** No watch sees the folders above the root, which may hold the tool's config, or be swapped by a deploy. */
-const SURROUNDINGS_MS = 400
-/** Up to this many files and folders, a site is checked in full for each call from a program or a test. */
+/** No watch sees the folders above the root, which may hold the tool's config or be swapped by a deploy, nor every step of a symlink. */
+const UNWATCHED_PATHS_MS = 400
 const SMALL_SITE = 200
 /** No list has so many files, so only a crawl of a larger site comes to this. */
 const MAX_RECORDS = 250_000
@@ -33,31 +32,31 @@ export class SiteIndex implements ContentSite {
   readonly codePage: string | undefined
   /** Goes up with each change. What was worked out under one number holds for as long as that stands. */
   version = 0
+  readonly folder: Folder
   readonly tree: FolderTree
   readonly views = new Views()
   generator: Generator | undefined
   config: FileContent | undefined
-  /** Set by whoever asks, since it is the app that knows which folders are users'. */
-  isUsers: (realPath: string) => boolean = () => false
+  isClosed = false
   usedAt = performance.now()
   readonly #records = new Map<string, FileRecord>()
   readonly #watchers: Watchers
   readonly #closers: (() => void)[] = []
   /** The folders that have gained or lost a name since the last scan, or else that anything may have changed. */
-  #suspects: Set<string> | 'all' = 'all'
+  #staleFolders: Set<string> | 'all' = 'all'
   #hasUnwatchedFile = false
-  #isClosed = false
   #rootIdentity: string | undefined
-  #checkedAt = { all: Number.NEGATIVE_INFINITY, surroundings: Number.NEGATIVE_INFINITY }
+  #checkedAt = { all: Number.NEGATIVE_INFINITY, unwatched: Number.NEGATIVE_INFINITY }
   #running: { done: Promise<void>; isUrgent: boolean } | undefined
   #queued: Promise<void> | undefined
 
   constructor(folder: Folder, codePage: string | undefined) {
     this.root = folder.root
+    this.folder = folder
     this.codePage = codePage
     this.#watchers = new Watchers({
       onEvent: (parent, name, isRename) => this.#onEvent(parent, name, isRename),
-      onDoubt: () => this.doubt(),
+      onOverflow: () => this.invalidate(),
     })
     this.tree = new FolderTree(folder, this.#watchers)
   }
@@ -73,22 +72,25 @@ export class SiteIndex implements ContentSite {
     return this.#watchers.isOpen && extent === 'whole' && !leadsOutside && !this.#hasUnwatchedFile
   }
 
-  /**
-   * Whether it can be used without an `update`. A call from a program is `isDirect`: that may follow a
-   * write with no turn of the event loop between them, in which an event could have come.
-   */
-  isCurrent(isDirect: boolean): boolean {
-    if (this.#isClosed) return false
+  /** Whether checking all of it takes so little time that it can be done for each call from a program. */
+  get isSmall(): boolean {
+    return this.#checkCost <= SMALL_SITE
+  }
+
+  /** Whether it can be used without an `update`. With `isExact`, no earlier check counts. */
+  isCurrent(isExact = false): boolean {
+    if (this.isClosed) return false
     const now = performance.now()
     this.usedAt = now
-    const cost = this.tree.scanCost + this.#records.size
-    const isExact = isDirect && cost <= SMALL_SITE
-    if (isExact || now - this.#checkedAt.surroundings > SURROUNDINGS_MS) this.#checkSurroundings()
+    if (isExact || now - this.#checkedAt.unwatched > UNWATCHED_PATHS_MS) this.#checkUnwatchedPaths()
     const age = now - this.#checkedAt.all
-    const pollMs = Math.min(Math.max(cost * POLL_MS.perItem, POLL_MS.least), POLL_MS.most)
-    // A check that is under way began after the time ran out, so it will do.
-    if (isExact || (!this.isWatched && age > pollMs && !this.#running?.isUrgent)) this.doubt()
-    if (this.#hasSuspects || this.#running?.isUrgent) return false
+    const pollMs = Math.min(
+      Math.max(this.#checkCost * POLL_MS.perItem, POLL_MS.least),
+      POLL_MS.most,
+    )
+    // While a check is under way, requests wait for that one and do not ask for another.
+    if (isExact || (!this.isWatched && age > pollMs && !this.#running?.isUrgent)) this.invalidate()
+    if (this.#isStale || this.#running?.isUrgent) return false
     // No request waits for this check, so a failure is left for the next one that does.
     if (age > WATCHED_CHECK_MS && !this.#running) this.#start('all', false).catch(() => {})
     return true
@@ -96,12 +98,12 @@ export class SiteIndex implements ContentSite {
 
   /** Resolves when it has caught up with all that it knew to have changed at the time of the call. */
   update(): Promise<void> {
-    if (!this.#hasSuspects) return this.#running?.done ?? Promise.resolve()
+    if (!this.#isStale) return this.#running?.done ?? Promise.resolve()
     const next = () => {
       this.#queued = undefined
-      const suspects = this.#suspects
-      this.#suspects = new Set()
-      return this.#start(suspects, true)
+      const stale = this.#staleFolders
+      this.#staleFolders = new Set()
+      return this.#start(stale, true)
     }
     if (!this.#running && !this.#queued) return next()
     this.#queued ??= this.#running?.done.then(next, next)
@@ -116,7 +118,8 @@ export class SiteIndex implements ContentSite {
     const now = stats ?? statsAt(realPath)
     if (!now) return undefined
     if (this.#records.size >= MAX_RECORDS) this.#forgetRecords()
-    if (this.tree.extent !== 'partial') this.#hasUnwatchedFile ||= !this.#hearsOf(realPath, now)
+    if (this.tree.extent !== 'partial')
+      this.#hasUnwatchedFile ||= !this.#isWatchedFile(realPath, now)
     const record = new FileRecord(now)
     this.#records.set(realPath, record)
     return record
@@ -124,7 +127,7 @@ export class SiteIndex implements ContentSite {
 
   /** Whether a folder surely has nothing of this name, so that the disk need not be asked. */
   lacks(folder: string, name: string): boolean {
-    if (!this.isWatched || this.#hasSuspects || this.#running?.isUrgent) return false
+    if (!this.isWatched || this.#isStale || this.#running?.isUrgent) return false
     if (name === META_FILE && !this.tree.hasRules) return true
     const listing = this.tree.known(folder)
     if (!listing || !hasAllNames(listing)) return false
@@ -139,53 +142,58 @@ export class SiteIndex implements ContentSite {
 
   /** For a folder that is known to have gained or lost a name. */
   noteRename(folder: string): void {
-    if (this.#suspects !== 'all') this.#suspects.add(folder)
+    if (this.#staleFolders !== 'all') this.#staleFolders.add(folder)
     // The name may be back before the next scan, and a page may have been made while it was away.
     this.#advance()
   }
 
   /** Has everything checked against the disk before its next use. */
-  doubt(): void {
-    this.#suspects = 'all'
+  invalidate(): void {
+    this.#staleFolders = 'all'
   }
 
   onClose(closer: () => void): void {
-    this.#closers.push(closer)
+    if (this.isClosed) closer()
+    else this.#closers.push(closer)
   }
 
   /** Lets go of its watches and its records. A request that is using it can still finish. */
   close(): void {
-    this.#isClosed = true
+    this.isClosed = true
     this.#watchers.close()
     this.#forgetRecords()
     for (const closer of this.#closers.splice(0)) closer()
   }
 
-  get #hasSuspects(): boolean {
-    return this.#suspects === 'all' || this.#suspects.size > 0
+  get #checkCost(): number {
+    return this.tree.scanCost + this.#records.size
+  }
+
+  get #isStale(): boolean {
+    return this.#staleFolders === 'all' || this.#staleFolders.size > 0
   }
 
   #onEvent(parent: string, name: string, isRename: boolean): void {
     const path = childPath(parent, name)
     // An event about a watched folder itself comes under that folder's own name.
     const isAboutRoot = parent === this.root && name === basename(parent) && !statsAt(path)
-    if (isAboutRoot || this.tree.known(path)) {
+    if (isAboutRoot || this.#watchers.has(path) || this.tree.known(path)) {
       // Another folder may have taken its name, with other files all the way down.
       this.#watchers.remove(isAboutRoot ? parent : path)
-      this.doubt()
+      this.invalidate()
       this.#advance()
     }
     // What lies at the top tells which tool the site is for.
-    if (parent === this.root) this.#checkedAt.surroundings = Number.NEGATIVE_INFINITY
+    if (parent === this.root) this.#checkedAt.unwatched = Number.NEGATIVE_INFINITY
     if (!isFollowed(name)) return
     this.noteChange(path)
     if (isRename) this.noteRename(parent)
   }
 
-  #start(suspects: Set<string> | 'all', isUrgent: boolean): Promise<void> {
-    const done = this.#check(suspects)
+  #start(stale: Set<string> | 'all', isUrgent: boolean): Promise<void> {
+    const done = this.#check(stale)
       .catch((error) => {
-        this.doubt()
+        this.invalidate()
         throw error
       })
       .finally(() => {
@@ -195,33 +203,33 @@ export class SiteIndex implements ContentSite {
     return done
   }
 
-  async #check(suspects: Set<string> | 'all'): Promise<void> {
-    const isSuspect = (path: string) => suspects === 'all' || suspects.has(path)
-    if (await this.tree.scan({ isSuspect, isUsers: this.isUsers })) this.#advance()
-    if (suspects !== 'all') return
+  async #check(stale: Set<string> | 'all'): Promise<void> {
+    const isStale = (path: string) => stale === 'all' || stale.has(path)
+    if (await this.tree.scan(isStale)) this.#advance()
+    if (stale !== 'all') return
     const slice = new TimeSlice()
     let hasUnwatchedFile = false
     for (const [path, record] of this.#records) {
       if (slice.isDue) await slice.yield()
       const stats = statsAt(path)
       if (!stats || !record.isCurrent(stats)) this.noteChange(path)
-      else hasUnwatchedFile ||= !this.#hearsOf(path, stats)
+      else hasUnwatchedFile ||= !this.#isWatchedFile(path, stats)
     }
     this.#hasUnwatchedFile = hasUnwatchedFile
     this.#checkedAt.all = performance.now()
   }
 
-  #hearsOf(realPath: string, stats: Stats): boolean {
+  #isWatchedFile(realPath: string, stats: Stats): boolean {
     if (!stats.isFile()) return true
     const isReported = isFollowed(basename(realPath)) && this.tree.known(dirname(realPath))
     return Boolean(isReported) && this.#watchers.covers(stats)
   }
 
-  #checkSurroundings(): void {
-    this.#checkedAt.surroundings = performance.now()
+  #checkUnwatchedPaths(): void {
+    this.#checkedAt.unwatched = performance.now()
     const root = statsAt(this.root)
     const rootIdentity = root && identityOf(root)
-    if (rootIdentity !== this.#rootIdentity) this.doubt()
+    if (rootIdentity !== this.#rootIdentity || this.tree.hasMovedSymlink()) this.invalidate()
     this.#rootIdentity = rootIdentity
 
     const [generator, path] = [generatorOf(this.root), configPathOf(this.root)]

@@ -2,6 +2,7 @@ import { resolve } from 'node:path'
 import type { Params } from '../app/types.ts'
 import { DEFAULT_INDEX } from '../content/extensions.ts'
 import { Folder, type FolderOptions, type Restrictions } from './folder.ts'
+import type { Homes } from './homes.ts'
 import { locateSource } from './locate.ts'
 
 export interface SiteOptions extends FolderOptions {
@@ -24,8 +25,8 @@ export interface SiteSource {
   siteAt(params: Params): Site | undefined
   /** Where the parameters choose the site: the parameters of the site that a path on the disk lies in. */
   paramsOf?(diskPath: string): Params | undefined
-  /** Where the sites belong to users: the real path of the home that a path on the disk lies in. */
-  homeOf?(diskPath: string): string | undefined
+  /** Where the sites belong to users: the folders that are theirs. */
+  homes?: Homes
 }
 
 /** Where a folder was found to lie is believed for this long. */
@@ -62,8 +63,7 @@ export class Site implements SiteSource {
   }
 
   isCurrent(): boolean {
-    if (performance.now() - this.#opened.at > ROOT_AGE_MS) this.open()
-    return true
+    return performance.now() - this.#opened.at < ROOT_AGE_MS
   }
 
   /** Whether anything lies at or below these segments, whatever the rules say of it. */

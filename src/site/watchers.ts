@@ -21,8 +21,8 @@ const LOCAL_DISKS = new Set([
   0x794c7630, // OverlayFS
 ])
 
-/** Linux drops events when 16,384 are waiting, and no runtime says so. So many must have come first. */
-const EVENTS_PER_DOUBT = 4096
+/** Linux drops events once 16,384 are waiting, and no runtime reports that. So after this many, every site is checked. */
+const EVENTS_PER_CHECK = 4096
 
 const open = new Set<Watchers>()
 let watchCount = 0
@@ -32,10 +32,10 @@ export interface WatchListener {
   /** `isRename` covers all that makes or removes a name. */
   onEvent(folder: string, name: string, isRename: boolean): void
   /** Events may have been lost. */
-  onDoubt(): void
+  onOverflow(): void
 }
 
-/** The watches on one site's folders. It has all of them or none, since some would prove nothing. */
+/** The watches on one site's folders. If one cannot be had, all are given up, since the files must then be checked anyway. */
 export class Watchers {
   readonly #listener: WatchListener
   readonly #byFolder = new Map<string, FSWatcher>()
@@ -73,6 +73,10 @@ export class Watchers {
     return false
   }
 
+  has(folder: string): boolean {
+    return this.#byFolder.has(folder)
+  }
+
   remove(folder: string): void {
     this.#byFolder.get(folder)?.close()
     if (this.#byFolder.delete(folder)) watchCount--
@@ -92,9 +96,10 @@ export class Watchers {
 
   #watch(folder: string): FSWatcher {
     return watch(folder, { persistent: false }, (type, name) => {
-      if (++eventCount % EVENTS_PER_DOUBT === 0) for (const each of open) each.#listener.onDoubt()
+      if (++eventCount % EVENTS_PER_CHECK === 0)
+        for (const each of open) each.#listener.onOverflow()
       if (name) this.#listener.onEvent(folder, name, type === 'rename')
-      else this.#listener.onDoubt()
+      else this.#listener.onOverflow()
     }).on('error', () => this.close())
   }
 }

@@ -15,5 +15,7 @@ int main(int argc, char **argv) {
     }
     // Pauses of every length, so that an exchange falls between each two steps of a request.
     if (count % 4 != 0) usleep(rand() % (1 << (rand() % 13)));
+    // Now and then, one that is long enough for a whole script to run on a slow machine.
+    if (count % 401 == 400) usleep(60000);
   }
 }

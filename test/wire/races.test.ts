@@ -7,7 +7,7 @@ import { makeFolder } from '../support/folders.ts'
 import { hasProc, listening, projectRoot, start } from '../support/processes.ts'
 import { has } from '../support/programs.ts'
 import { freePort, get, put } from '../support/raw-client.ts'
-import { startCommand } from './start.ts'
+import { runtime, startCommand } from './start.ts'
 
 const ROUNDS = { least: 150, most: 5000 }
 
@@ -87,7 +87,6 @@ describe.runIf(hasProc && has('cc'))('while a folder is exchanged with a symlink
     ['the titles in a list', '/~bo/x/log/'],
     ['a feed', '/~bo/x/log/atom.xml'],
     ['a search', '/own/search?findme'],
-    ['a script', '/~bo/x/run.cgi'],
   ])("%s is the user's own, or nothing", async (_, path) => {
     const { port, rival } = await host()
     await expectNoLeak(rival, () => answerTo(port, path))
@@ -96,10 +95,17 @@ describe.runIf(hasProc && has('cc'))('while a folder is exchanged with a symlink
   test.each([
     ['the whole folder', '/~bo/x/key.txt', 'home/bo/public', 'home/bo/root-link'],
     ['one file', '/~bo/x/key.txt', 'home/bo/public/x/key.txt', 'home/bo/key-link'],
-    ['one script', '/~bo/x/run.cgi', 'home/bo/public/x/run.cgi', 'home/bo/script-link'],
   ])('it is the same if that is %s', async (_, path, ...exchanged) => {
     const { port, rival } = await host(exchanged)
     await expectNoLeak(rival, () => answerTo(port, path))
+  })
+
+  test.skipIf(runtime === 'deno').each([
+    ['home/bo/public/x', 'home/bo/link'],
+    ['home/bo/public/x/run.cgi', 'home/bo/script-link'],
+  ])("a script's answer is the user's own, or nothing, if that is %s", async (...exchanged) => {
+    const { port, rival } = await host(exchanged)
+    await expectNoLeak(rival, () => answerTo(port, '/~bo/x/run.cgi'))
   })
 
   test("the mirror shows the user's own file, or nothing", async () => {
@@ -109,6 +115,17 @@ describe.runIf(hasProc && has('cc'))('while a folder is exchanged with a symlink
       const headers = { range: 'bytes=0-99' }
       return (await fetch(`http://127.0.0.1:${webPort}/~bo/x/${name}`, { headers })).text()
     })
+  })
+
+  test('a script still finds what lies beside it and above it', async () => {
+    const script = `#!/bin/sh\necho 20 text/plain\ncd "\${0%/*}/.." && echo "$PWD" *`
+    const root = makeTree({ 'bo/bin/a.cgi': script, 'bo/d/b.cgi': '-> ../bin/a.cgi' })
+    const config = `listen = "127.0.0.1"\n[[host]]\nname = "localhost"\nusers = "${root}/*"\ncgi-glob = "*.cgi"`
+    chmodSync(`${root}/bo/bin/a.cgi`, 0o755)
+    const args = ['--config', `${makeFolder({ 'c.toml': config })}/c.toml`, '-p0']
+    const { port } = await listening(startCommand(args))
+    for (const path of ['/~bo/bin/a.cgi', '/~bo/d/b.cgi'])
+      expect((await get(port, path)).text).toBe(`${root}/bo bin d\n`)
   })
 
   test('no upload writes, makes or deletes anything elsewhere', async () => {

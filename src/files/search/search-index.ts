@@ -1,6 +1,6 @@
 import { basename } from 'node:path'
 import { FileContent } from '../../content/content.ts'
-import { roleOfName } from '../../content/extensions.ts'
+import { isHeaderOrFooter } from '../../content/extensions.ts'
 import type { FileRecord } from '../../content/file-record.ts'
 import { wordsOfName } from '../../content/titles.ts'
 import { ignoreAbsent } from '../../disk/errors.ts'
@@ -139,8 +139,7 @@ export class SearchIndex {
     const stale = new Set(this.#byId.values())
     for (const [at, file] of files.entries()) {
       if (at % 64 === 0) await this.#pause()
-      if (!file.metadata || /^_(header|footer)$/.test(roleOfName(basename(file.path)) ?? ''))
-        continue
+      if (!file.metadata || isHeaderOrFooter(basename(file.path))) continue
       const indexed = this.#byPath.get(file.path)
       if (indexed && indexed.record === this.#index.recordOf(file.realPath)) {
         indexed.file = file

@@ -16,15 +16,24 @@ const NOT_READY = new Reply(44, '5')
 export async function search(c: AnyContext, pages: Pages): Promise<Gemtext | Reply> {
   const query = c.input?.trim()
   const { SearchIndex } = await import('./search-index.ts')
-  const index = SearchIndex.of(await pages.withoutAccessCheck())
+  const siteIndex = await pages.withoutAccessCheck()
+  const index = SearchIndex.of(siteIndex)
   // The work is begun with the prompt, so that it is mostly done when the words have been typed.
   const isReady = index.catchUp(c.signal, query ? MAX.waitMs : 0)
   if (!query) {
     isReady.catch(() => {})
     return PROMPT
   }
-  if (!(await isReady)) return NOT_READY
+  try {
+    return (await isReady) ? await resultsFor(query, index, pages) : NOT_READY
+  } catch (error) {
+    // A deploy has replaced the folder meanwhile, and its index has gone with it.
+    if (siteIndex.isClosed) return NOT_READY
+    throw error
+  }
+}
 
+async function resultsFor(query: string, index: SearchIndex, pages: Pages): Promise<Gemtext> {
   const terms = [...new Set(termsOf(query, true))].slice(0, MAX.terms)
   const found = await openPagesWith(terms, index, pages)
   const contexts = await index.contexts(
