@@ -64,14 +64,27 @@ describe.runIf(hasProc)('on a disk that reports changes', () => {
     expect(count).toBeLessThan(60)
   })
 
-  test('a change shows though more events came than the system keeps', async () => {
-    const { root, textOf } = blog({ ...posts(300), 'a.txt': '', 'b.txt': '' })
-    await textOf('/')
+  test("a flood of events hides no other site's change, and its own site is watched again later", async () => {
+    const [noisy, quiet] = [blog({ ...posts(300), 'a.txt': '', 'b.txt': '' }), blog(posts(3))]
+    const edit = async ({ root, textOf }, title) => {
+      fs.writeFileSync(`${root}/1001-01-01-a.md`, `# ${title}`)
+      await skip(0)
+      expect(await textOf('/')).toContain(title)
+    }
+    for (const { textOf } of [noisy, quiet]) await textOf('/')
     for (let count = 0; count < 17_000; count++)
-      fs.utimesSync(`${root}/${count % 2 ? 'a' : 'b'}.txt`, 1, 1)
-    fs.writeFileSync(`${root}/1007-01-01-a.md`, '# Edited')
-    await skip(0)
-    expect(await textOf('/')).toContain('Edited')
+      fs.utimesSync(`${noisy.root}/${count % 2 ? 'a' : 'b'}.txt`, 1, 1)
+    await edit(quiet, 'Lost event')
+    await edit(noisy, 'After the flood')
+
+    const callsLater = async (milliseconds) => {
+      await skip(milliseconds)
+      return callsDuring(() => noisy.textOf('/'))
+    }
+    expect(await callsLater(1000)).toBeGreaterThan(300)
+    await callsLater(60_000)
+    expect(await callsLater(1000)).toBeLessThan(60)
+    await edit(noisy, 'Watched again')
   })
 
   test("a program's call sees what it has just written, also in a large site", async () => {

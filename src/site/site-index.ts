@@ -205,6 +205,7 @@ export class SiteIndex implements ContentSite {
 
   async #check(stale: Set<string> | 'all'): Promise<void> {
     const isStale = (path: string) => stale === 'all' || stale.has(path)
+    if (stale === 'all') this.#watchers.reopenIfRested()
     if (await this.tree.scan(isStale)) this.#advance()
     if (stale !== 'all') return
     const slice = new TimeSlice()

@@ -21,12 +21,28 @@ const LOCAL_DISKS = new Set([
   0x794c7630, // OverlayFS
 ])
 
-/** Linux drops events once 16,384 are waiting, and no runtime reports that. So after this many, every site is checked. */
-const EVENTS_PER_CHECK = 4096
+/**
+ * Linux drops events once 16,384 are waiting, and no runtime reports that. So when this many come within a
+ * second, every site is checked. A site that makes so many alone gives up its watches for a while, since each
+ * event takes the server's time.
+ */
+const FLOOD = { process: 4096, site: 2048, windowMs: 1000, restMs: 60_000 }
+
+/** Counts the events of the current second. */
+class EventRate {
+  #count = 0
+  #start = 0
+
+  next(): number {
+    const now = performance.now()
+    if (now - this.#start > FLOOD.windowMs) [this.#count, this.#start] = [0, now]
+    return ++this.#count
+  }
+}
 
 const open = new Set<Watchers>()
+const processRate = new EventRate()
 let watchCount = 0
-let eventCount = 0
 
 export interface WatchListener {
   /** `isRename` covers all that makes or removes a name. */
@@ -40,6 +56,8 @@ export class Watchers {
   readonly #listener: WatchListener
   readonly #byFolder = new Map<string, FSWatcher>()
   readonly #localDevices = new Set<number>()
+  readonly #rate = new EventRate()
+  #reopensAt = Number.POSITIVE_INFINITY
 
   constructor(listener: WatchListener) {
     this.#listener = listener
@@ -82,7 +100,15 @@ export class Watchers {
     if (this.#byFolder.delete(folder)) watchCount--
   }
 
+  /** To be called before a scan of every folder, which then watches them anew if a flood has passed. */
+  reopenIfRested(): void {
+    if (performance.now() < this.#reopensAt) return
+    this.#reopensAt = Number.POSITIVE_INFINITY
+    open.add(this)
+  }
+
   close(): void {
+    this.#reopensAt = Number.POSITIVE_INFINITY
     open.delete(this)
     for (const folder of this.#byFolder.keys()) this.remove(folder)
   }
@@ -94,10 +120,18 @@ export class Watchers {
     return true
   }
 
+  #count(): void {
+    const isFlooded = this.#rate.next() === FLOOD.site
+    if (processRate.next() % FLOOD.process === 0 || isFlooded)
+      for (const each of open) each.#listener.onOverflow()
+    if (!isFlooded || !this.isOpen) return
+    this.close()
+    this.#reopensAt = performance.now() + FLOOD.restMs
+  }
+
   #watch(folder: string): FSWatcher {
     return watch(folder, { persistent: false }, (type, name) => {
-      if (++eventCount % EVENTS_PER_CHECK === 0)
-        for (const each of open) each.#listener.onOverflow()
+      this.#count()
       if (name) this.#listener.onEvent(folder, name, type === 'rename')
       else this.#listener.onOverflow()
     }).on('error', () => this.close())
