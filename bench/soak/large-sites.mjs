@@ -17,7 +17,9 @@ import { dayOf } from '../sites/text.mjs'
 import { assertPromise, underStrain } from './promise.mjs'
 
 const POSTS = 95_000
-const SEARCH_BOUNDS = { queryMs: 20, afterQuietMs: 100, tagsMs: 10, idle: 0.2 }
+const SEARCH_BOUNDS = { afterQuietMs: 100, tagsMs: 10, idle: 0.2 }
+/** This target is the executable's, so it is held on Bun, which that is made of. Node's figure is only shown. */
+const QUERY_BOUND = { queryMs: 20 }
 const LEAVING = { afterMs: 300, graceMs: 700, watchMs: 2000, maxPercent: 5 }
 
 const longLog = lazy(() =>
@@ -71,7 +73,8 @@ async function searchAmongUsersAndZones(runtime) {
   ].join('; ')
   const summary = assertPromise(note, probes, mb)
   assert.ok(index.marked === MARK.pages, `pages are missing from the index; ${summary}`)
-  for (const [name, bound] of Object.entries(SEARCH_BOUNDS)) {
+  const bounds = { ...SEARCH_BOUNDS, ...(runtime !== process.execPath && QUERY_BOUND) }
+  for (const [name, bound] of Object.entries(bounds)) {
     assert.ok(figures[name] < bound, `${name} is not under ${bound}; ${summary}`)
   }
   return summary

@@ -148,8 +148,12 @@ export class Pages {
   /** A page that has no file. Rules may name it all the same, as they do a feed or a page that has gone. */
   absent({ names }: Target): Page | undefined {
     if (!isServablePath(names)) return undefined
-    const path = join(this.request.mount.folder.root, ...names)
-    return this.pageFor({ path, realPath: realPathSoFar(path), isFolder: false })
+    const { folder } = this.request.mount
+    const path = join(folder.root, ...names)
+    const resolved = realPathSoFar(path)
+    // A symlink that may not be followed gives the page no other name.
+    const realPath = folder.reaches(path, resolved) ? resolved : path
+    return this.pageFor({ path, realPath, isFolder: false })
   }
 
   /** Where a link on the page at `from` leads, if that is within this site. */

@@ -4,11 +4,12 @@ import { FileContent } from '../content/content.ts'
 import { dateOf, instantOf, isDateFolder, type When } from '../content/dates.ts'
 import { isMarkdown, isPage, roleOfName, stemOf } from '../content/extensions.ts'
 import { charactersIn, type Metadata, slugOfTag } from '../content/metadata.ts'
+import { PrioritySemaphore } from '../disk/mutex.ts'
 import { DRAFTS_FOLDER, isToolFolder, POSTS_FOLDER } from '../generators/conventions.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
+import { addToGroup } from '../protocol/groups.ts'
 import { type Child, childrenOf, sortedBy } from './children.ts'
 import type { DiskLocation } from './folder.ts'
-import { addToGroup } from './groups.ts'
 import type { SiteIndex } from './site-index.ts'
 import type { Pause } from './views.ts'
 
@@ -16,7 +17,9 @@ export const MAX_FILES = 100_000
 /** Of titles, tags and permalinks in all. */
 const MAX_CHARACTERS = 32 * 1024 * 1024
 const MAX_DEPTH = 32
-const READ_AT_ONCE = 16
+const READ_AT_ONCE = 64
+/** Each read holds a descriptor, so all walks together have only so many under way. */
+const reads = new PrioritySemaphore(READ_AT_ONCE)
 /** A post in several languages has an index for each, as `index.en.md`. */
 const TRANSLATED_POST = /^index\.[\w-]+\./
 
@@ -163,7 +166,9 @@ class Walk {
   async #add(files: Child[]): Promise<void> {
     for (let at = 0; at < files.length && !this.#isFull; at += READ_AT_ONCE) {
       const batch = files.slice(at, at + READ_AT_ONCE)
-      for (const file of await Promise.all(batch.map((each) => this.#read(each)))) {
+      for (const file of await Promise.all(
+        batch.map((each) => reads.withPermit(() => this.#read(each))),
+      )) {
         this.#count++
         if (file.metadata) this.#characters += charactersIn(file.metadata)
         if (!this.#isFull) this.#files.push(file)

@@ -1,7 +1,7 @@
 import { splitDate } from '../content/dates.ts'
 import { roleOfName, stemOf } from '../content/extensions.ts'
+import { addToGroup } from '../protocol/groups.ts'
 import { filesOf, type IndexedFile } from './catalogue.ts'
-import { addToGroup } from './groups.ts'
 import type { SiteIndex } from './site-index.ts'
 import type { Pause } from './views.ts'
 

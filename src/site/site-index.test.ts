@@ -278,8 +278,8 @@ test.each(['/', '/search?text'])('work on %s stops when its reader leaves', asyn
   onTestFinished(() => Object.assign(calls, { onOpen() {} }))
   await expect(app.request(path, { signal: leaving.signal })).rejects.toThrow('aborted')
   for (let turn = 0; turn < 100; turn++) await skip(0)
-  // A few pages are read at once.
-  expect(read.size).toBeLessThan(120)
+  // So many pages are read at once.
+  expect(read.size).toBeLessThanOrEqual(100 + 64)
   expect((await textOf(path)).match(/^=> .*Post \d+/gm)).toHaveLength(path === '/' ? 900 : 20)
 })
 
@@ -308,6 +308,8 @@ test('a file may lie 128 folders deep, and no deeper', async () => {
       ]),
     ),
   )
+  await app.request('/128')
+  expect(await callsDuring(() => app.request('/600'))).toBeLessThan(500)
   const paths = [`/${deep(128)}`, `/${deep(129)}`, '/128', '/129', '/600']
   expect(Object.values(await answersOf(app, paths))).toEqual([20, 51, 20, 51, 51])
 })

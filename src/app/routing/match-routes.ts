@@ -20,7 +20,7 @@ export function* matchRoutes(
 ): Generator<RouteMatch> {
   const { table, offset } = frame
   const { host, path, router } = request
-  for (const layer of table.layers) {
+  for (const layer of table.layersNear(path, offset)) {
     const params = matchPrefix(layer.pattern, path, offset)
     if (params) yield { path, origin: layer, frame, params, offset }
   }

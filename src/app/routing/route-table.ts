@@ -1,4 +1,5 @@
 import type { FileMarks } from '../../disk/private-files.ts'
+import { addToGroup } from '../../protocol/groups.ts'
 import { hostPattern } from '../../protocol/host.ts'
 import { type Pattern, parsePattern } from '../../protocol/pattern.ts'
 import type { Environment } from '../environment.ts'
@@ -34,6 +35,8 @@ export class RouteTable {
   static revision = 0
 
   readonly layers: Layer[] = []
+  /** Where each of those stands: by its prefix if that is plain text, and otherwise under `null`. */
+  readonly #layersByPrefix = new Map<string | null, number[]>()
   readonly routes: Route[] = []
   readonly reads = new Router<Route>()
   readonly uploads = new Router<Route>()
@@ -53,11 +56,20 @@ export class RouteTable {
 
   addLayer(prefix: string, handlers: unknown[]): void {
     RouteTable.revision++
-    this.layers.push({
-      kind: 'use',
-      pattern: parsePrefix(prefix),
-      handlers: checkHandlers(handlers, prefix),
-    })
+    const pattern = parsePrefix(prefix)
+    const at = this.layers.length
+    this.layers.push({ kind: 'use', pattern, handlers: checkHandlers(handlers, prefix) })
+    addToGroup(this.#layersByPrefix, pattern.names.length === 0 ? pattern.source : null, at)
+  }
+
+  /** The layers that may match a path, in order. A list asks for each of its pages, so not all are tried. */
+  layersNear(path: string, offset: number): Layer[] {
+    const places = [...(this.#layersByPrefix.get(null) ?? [])]
+    for (let end = offset; end <= path.length; end++) {
+      if (end < path.length && path[end] !== '/') continue
+      places.push(...(this.#layersByPrefix.get(path.slice(offset, end)) ?? []))
+    }
+    return places.sort((a, b) => a - b).map((at) => this.layers[at] as Layer)
   }
 
   addRoute(kind: 'get' | 'titan', source: string, handlers: unknown[]): void {
