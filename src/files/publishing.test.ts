@@ -330,6 +330,14 @@ describe('search', () => {
     )
   })
 
+  test.each(['\n', '\r\n', '\r'])(
+    'gives one line as context where lines end in %j',
+    async (end) => {
+      const app = site({ 'a.gmi': ['# A', 'Some tea.', 'More.'].join(end) }, { search: true })
+      expect(await textOf(app, '/search?tea')).toContain('\n> Some tea.\n\n')
+    },
+  )
+
   test('shows each visitor what they could open', async () => {
     expect(await found(searched(), 'secret', { name: 'member' })).toHaveLength(1)
     const html = await (await browse(searched())('/search?tea')).text()

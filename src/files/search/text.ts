@@ -18,5 +18,5 @@ export async function textOf(content: FileContent): Promise<string> {
   }
   const { text, isCut } = content.start(MAX_CHARACTERS)
   const { body } = splitFrontMatter(text, { isGemtext: true, isCut })
-  return body.replace(/^(?:=>[ \t]*\S*|#{1,3}|\* |>|```.*)/gm, '')
+  return body.replace(/\r\n?/g, '\n').replace(/^(?:=>[ \t]*\S*|#{1,3}|\* |>|```.*)/gm, '')
 }
