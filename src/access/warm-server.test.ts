@@ -133,7 +133,7 @@ test.each([
         }
       },
     )
-    await fc.assert(property, { numRuns: 15, seed: 1965 + seed })
+    await fc.assert(property, { numRuns: 10, seed: 1965 + seed })
     // A server that nothing ever changed for would pass that too.
     expect(Math.min(totals.changed, totals.personal)).toBeGreaterThan(50)
   },

@@ -9,13 +9,14 @@ import { App } from '../index.ts'
 import { requireIdentity } from '../middleware/index.ts'
 import { WATCH_LIMITS } from './watchers.ts'
 
-const calls = vi.hoisted(() => ({ count: 0, onOpen() {} }))
+const calls = vi.hoisted(() => ({ count: 0, longest: 0, onOpen() {} }))
 vi.mock('node:fs', async (original) => {
   const real = await original()
   const counted =
     (name) =>
     (...args) => {
       calls.count++
+      calls.longest = Math.max(calls.longest, `${args[0]}`.length)
       if (name === 'openSync') calls.onOpen(args[0])
       return real[name](...args)
     }
@@ -300,7 +301,7 @@ test('two folders with 1,000 symlinks to each other are listed, and each symlink
 test('a file may lie 128 folders deep, and no deeper', async () => {
   const deep = (depth) => `${'d/'.repeat(depth)}a.gmi`
   const depths = [128, 129, 600]
-  const { app } = blog(
+  const { root, app } = blog(
     Object.fromEntries(
       depths.flatMap((depth) => [
         [deep(depth), 'a'],
@@ -308,8 +309,9 @@ test('a file may lie 128 folders deep, and no deeper', async () => {
       ]),
     ),
   )
-  await app.request('/128')
-  expect(await callsDuring(() => app.request('/600'))).toBeLessThan(500)
+  calls.longest = 0
   const paths = [`/${deep(128)}`, `/${deep(129)}`, '/128', '/129', '/600']
   expect(Object.values(await answersOf(app, paths))).toEqual([20, 51, 20, 51, 51])
+  // Nothing is looked for on the way down to a file that is too deep.
+  expect(calls.longest).toBeLessThan(root.length + deep(140).length)
 })
