@@ -106,7 +106,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   }
 
   async function reload(nextApp: AnyApp, nextOptions: ServeOptions): Promise<void> {
-    const next = await setUp(nextApp, nextOptions, fixtures, setup)
+    const next = await setUp(nextApp, nextOptions, fixtures, setup.certificateSet.certificates)
     if (!closed) await life.start(nextApp, next.environment, RESTART_TIMEOUT_MS)
     setup = next
     acceptor.settings = setup

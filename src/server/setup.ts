@@ -8,7 +8,7 @@ import { takeWarnings, warn } from '../warnings/warnings.ts'
 import type { AcceptorSettings } from './acceptor.ts'
 import { addressCheck } from './addresses.ts'
 import { CertificateSet } from './certificate-set.ts'
-import { resolveCertificates } from './host-certificates.ts'
+import { type HostCertificate, resolveCertificates } from './host-certificates.ts'
 import { resolveLimits } from './limits.ts'
 import { checkOptions, checkPort, groupsOf, type ServeOptions } from './options.ts'
 import { peerTest } from './proxy-peers.ts'
@@ -26,11 +26,15 @@ export interface Fixtures
   ports: Set<number>
 }
 
+/**
+ * A reload gives the `running` certificates, and not the setup that has them. On Bun, a closure that an async function
+ * makes keeps all of its arguments, so each setup would keep the one before it for ever.
+ */
 export async function setUp(
   app: AnyApp,
   options: ServeOptions,
   fixtures: Fixtures,
-  running?: Setup,
+  running?: readonly HostCertificate[],
 ): Promise<Setup> {
   if (!isApp(app)) throw new TypeError('serve() takes an App')
   const { tls = {}, publicPort, onRequest } = options
@@ -49,8 +53,7 @@ export async function setUp(
   const surroundings = { appHosts: [...app.table.hosts.keys()], dataDir: lasting.dataDir, tls }
   const certificates = await resolveCertificates(groups.length > 0 ? groups : [{}], surroundings)
   // One host's expired certificate must not keep the others from starting or reloading.
-  const tolerated =
-    running?.certificateSet.certificates ?? (certificates.length > 1 ? certificates : [])
+  const tolerated = running ?? (certificates.length > 1 ? certificates : [])
   for (const { pair } of certificates) {
     if (!tolerated.some((other) => other.pair.cert === pair.cert)) refuseExpired(pair)
   }
