@@ -5,6 +5,7 @@ import type { Settings } from '../config/settings.ts'
 import { type RequestRecord, type ServeOptions, type Server, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
 import { within } from '../protocol/timers.ts'
+import { collectAfterReload } from '../runtime/garbage.ts'
 import type { Carrier } from '../store/carrier.ts'
 import { REDIS_SCHEME } from '../store/redis/url.ts'
 import { sqliteStore } from '../store/sqlite/sqlite-store.ts'
@@ -73,7 +74,7 @@ export class Instance {
   /** Gives a warning if something changed that takes a restart. If it throws, the old settings hold. */
   async reload(next: () => Promise<Settings>): Promise<string | undefined> {
     this.#log?.writer.reopen()
-    return this.#reload(await next())
+    return this.#reload(await next()).finally(collectAfterReload)
   }
 
   async stop(): Promise<void> {

@@ -42,6 +42,11 @@ export function noteSpentConnection(bytesSent: number): void {
   if (process.memoryUsage().heapUsed < CONNECTIONS.maxHeapBytes) bun?.gc(true)
 }
 
+/** Bun does not count the memory of the TLS contexts that a reload leaves behind, and would let them pile up. */
+export function collectAfterReload(): void {
+  if (process.memoryUsage().heapUsed < CONNECTIONS.maxHeapBytes) bun?.gc(true)
+}
+
 /** Bun ignores a thread's `resourceLimits`, so what one costly job leaves would lie under the next. */
 export function collectBetweenJobs(): void {
   bun?.gc(true)
