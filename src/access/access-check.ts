@@ -3,9 +3,9 @@ import { traitsOf, unwrap } from '../app/routing/traits.ts'
 import { statusClass } from '../protocol/status.ts'
 import type { DiskLocation } from '../site/folder.ts'
 import { localPathOf } from '../site/local-path.ts'
+import { type Absence, Absences, type Subject } from './absence.ts'
 import { type Address, Addresses } from './addresses.ts'
-import { AppRules, type Rule } from './app-rules.ts'
-import { Drafts } from './drafts.ts'
+import { AppRules, type Rule, type UploadRules } from './app-rules.ts'
 import { Gate } from './gate.ts'
 import { MetaFiles, type MetaStatus, type MetaVerdict } from './meta-files.ts'
 import type { PageRequest } from './page-request.ts'
@@ -19,6 +19,7 @@ export interface Verdict {
   gate: Gate
   /** The media type, or its parameters, that a `.meta` file gives the page. */
   label: string | undefined
+  absence: Absence
 }
 
 type LeadsHere = (path: string) => Promise<boolean>
@@ -27,7 +28,7 @@ type LeadsHere = (path: string) => Promise<boolean>
 export class AccessCheck {
   readonly request: PageRequest
   readonly addresses: Addresses
-  readonly drafts: Drafts
+  readonly absences: Absences
   readonly #rules: AppRules | undefined
   readonly #metaFiles: MetaFiles
   readonly #withManyPaths = new Map<string, Gate>()
@@ -35,13 +36,16 @@ export class AccessCheck {
   constructor(request: PageRequest) {
     this.request = request
     this.addresses = new Addresses(request)
-    this.drafts = new Drafts(request)
+    this.absences = new Absences(request)
     this.#rules = request.c && request.host?.hasRules ? new AppRules(request.c) : undefined
     this.#metaFiles = new MetaFiles(request)
   }
 
-  /** A page `isIndexed` if it was met in the index, which then also knows what lies beside it. */
-  async decide(location: DiskLocation, isHidden: boolean, isIndexed: boolean): Promise<Verdict> {
+  async decide(subject: Subject): Promise<Verdict> {
+    const { location, isIndexed } = subject
+    const absence = await this.absences.of(subject)
+    const { showsDrafts } = this.request.mount.site.options
+    const isHidden = absence.withheld !== undefined || (absence.draft !== undefined && !showsDrafts)
     const shared = isIndexed ? this.#withManyPaths.get(location.realPath) : undefined
     const paths = this.addresses.pathsTaken(location)
     if (!shared) await this.addresses.addPathsBySymlinks(paths, location)
@@ -63,7 +67,15 @@ export class AccessCheck {
     })
     if (!shared && !isHidden && paths.size > MANY_PATHS)
       this.#withManyPaths.set(location.realPath, gate)
-    return { gate, label: verdicts.find(({ label }) => label !== undefined)?.label }
+    return { gate, absence, label: verdicts.find(({ label }) => label !== undefined)?.label }
+  }
+
+  /** The middleware that an upload of the page would meet. */
+  async uploadRulesOf(location: DiskLocation): Promise<UploadRules> {
+    const addresses = await this.addresses.of(location, this.addresses.pathsTaken(location))
+    return (
+      this.#rules?.onUploads(addresses) ?? { guards: [], needsUpload: false, hasUnknown: false }
+    )
   }
 
   async #askMetaFiles({ isFolder }: DiskLocation, addresses: Address[], isIndexed: boolean) {

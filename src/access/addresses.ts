@@ -20,7 +20,7 @@ export interface Address {
   mount: Mount
   /** Its path within the mount's folder. */
   names: string[]
-  /** The normal paths that ask for it this way: in full, less its extension, or as an index. */
+  /** The normal paths that ask for it this way: in full, less its extension, as an index, or as its site's tool has it. */
   spellings: string[]
 }
 
@@ -78,7 +78,11 @@ export class Addresses {
       if (diskPaths.size > 1) await this.#request.pause()
       for (const mount of this.#mountsFor(location, path)) {
         const address = addressOf(location, path, mount)
-        if (address) addresses.push(address)
+        if (!address) continue
+        const map = await this.#request.mapOf(mount)
+        const placed = map?.addressesOf(path, location.isFolder).map((each) => mount.path + each)
+        if (placed) address.spellings = [...new Set([...address.spellings, ...placed])]
+        addresses.push(address)
       }
     }
     return addresses
@@ -92,8 +96,11 @@ export class Addresses {
   /** Whether a normal path is one that a reader would get this page at, with no rule in the way. */
   async leadsTo(location: DiskLocation, path: string, addresses: Address[]): Promise<boolean> {
     let isTaken = false
-    for (const { path: base, site, folder } of this.allMounts(location.realPath)) {
+    for (const mount of this.allMounts(location.realPath)) {
+      const { path: base, site, folder } = mount
       if (site.options.onlyFile !== undefined || !`${path}/`.startsWith(`${base}/`)) continue
+      const placed = (await this.#request.mapOf(mount))?.at(path.slice(base.length))
+      if (placed) return placed.realPath === location.realPath
       const target = { names: segmentsOf(path.slice(base.length)), endsInSlash: path.endsWith('/') }
       const located = await locateSource(folder, target, site.indexNames)
       if (located?.found.realPath === location.realPath) return true

@@ -14,6 +14,15 @@ export interface Rule {
   isElsewhere?: boolean
 }
 
+/** What stands between a visitor and an upload, in a form that can be put to a request which is none. */
+export interface UploadRules {
+  guards: Rule[]
+  /** One of them looks at the upload itself, as for its token. */
+  needsUpload: boolean
+  /** There is a program's own middleware too, which may refuse uploads alone. */
+  hasUnknown: boolean
+}
+
 /** Finds the rules of an app that stand on a page's names, for one request. */
 export class AppRules {
   readonly #app: AppFrame
@@ -63,6 +72,28 @@ export class AppRules {
     const differs = ({ match }: Rule) =>
       Number(lastSegmentOf(match.path) !== lastSegmentOf(this.#path))
     return { guards, moves: moves.sort((a, b) => differs(a) - differs(b)) }
+  }
+
+  onUploads(addresses: Address[]): UploadRules {
+    const rules: UploadRules = { guards: [], needsUpload: false, hasUnknown: false }
+    for (const [path, origins] of originsByPath(addresses)) {
+      for (const match of this.#matches(path, 'uploads')) {
+        const isLast = origins.has(match.origin)
+        const own = middlewareAt(match, isLast)
+        const handlers = own.flatMap((handler) => traitsOf(handler).onUploads ?? handler)
+        const inner = unwrap(handlers)
+        rules.needsUpload ||= inner.some((handler) => traitsOf(handler).isForUploads)
+        // A condition is a program's own too.
+        rules.hasUnknown ||= inner.some((handler) => !roleOf(handler) || traitsOf(handler).wraps)
+        rules.hasUnknown ||=
+          match.origin.kind !== 'use' && !isLast && !match.origin.app && own.length === 0
+        // A read has been through the rest already.
+        const isNew = (handler: Handler) => !own.includes(handler) || match.origin.kind === 'titan'
+        rules.guards.push({ match, handlers: handlers.filter(isNew).filter(isGuard) })
+        if (isLast) break
+      }
+    }
+    return rules
   }
 
   /** The first redirect or 52 that a reader of this path would come to. */

@@ -22,35 +22,47 @@ export class Drafts {
     this.#request = request
   }
 
-  /** A file is a draft by its front matter, by lying in `_drafts`, or by belonging to a page or a section that is one. */
-  async has(location: DiskLocation, record: FileRecord | undefined, isIndexed: boolean) {
+  /** Why a file is a draft: by its front matter, by lying in `_drafts`, or by belonging to a page or a section that is one. */
+  async reasonFor(
+    location: DiskLocation,
+    record: FileRecord | undefined,
+    isIndexed: boolean,
+  ): Promise<string | undefined> {
     const { path, realPath, isFolder, pathInfo } = location
-    if (pathInfo !== undefined) return false
+    if (pathInfo !== undefined) return undefined
     const { folder } = this.#request.mount
     const isInDrafts = (each: string) =>
       each.includes(DRAFTS_FOLDER) && folder.namesOf(each)?.includes(DRAFTS_FOLDER)
-    if (isInDrafts(path) || isInDrafts(realPath)) return true
+    if (isInDrafts(path) || isInDrafts(realPath)) return `it lies in ${DRAFTS_FOLDER}`
     // A symlink of any name may lead to a page.
     const asPage = isFolder ? undefined : (asPageName(path) ?? asPageName(realPath))
-    if (asPage && record && (await this.#saysSo({ path: asPage, realPath }, record))) return true
+    const own = asPage && record && (await this.#ownReason({ path: asPage, realPath }, record))
+    if (own) return own
 
     const innermost = isFolder ? realPath : dirname(realPath)
     for (const around of isWithin(innermost, folder.root) ? ancestorsOf(innermost) : []) {
-      if (around === folder.root) break
+      if (around === folder.root || this.#isContentRoot(around)) break
       const scope = this.#scopes.get(around) ?? (await this.#readScope(around, isIndexed))
       this.#scopes.set(around, scope)
       if (scope === 'none') continue
       const isAttached = isFolder ? around === realPath : !isPage(path) && !isPage(realPath)
-      if (scope === 'all' || isAttached) return true
+      if (scope === 'all' || isAttached) return 'it belongs to a draft'
     }
-    return false
+    return undefined
   }
 
-  async #saysSo(page: { path: string; realPath: string }, record: FileRecord | undefined) {
+  /** A front page that is a draft keeps no other page back. */
+  #isContentRoot(folder: string): boolean {
+    const { tool } = this.#request.index
+    return Boolean(tool.ruling?.profile.content.includes(tool.sitePathOf(folder)))
+  }
+
+  async #ownReason(page: { path: string; realPath: string }, record: FileRecord | undefined) {
     const { index: site, dependencies } = this.#request
-    const { isDraft, expires } = await new FileContent(page, { site, record }).metadata()
-    if (isDraft || !expires) return isDraft
-    return !dependencies.isAhead(Date.parse(expires.time ?? expires.day))
+    const { isDraft, doubt, expires } = await new FileContent(page, { site, record }).metadata()
+    if (isDraft) return doubt ?? 'it is a draft'
+    const hasExpired = expires && !dependencies.isAhead(Date.parse(expires.time ?? expires.day))
+    return hasExpired ? 'it has expired' : undefined
   }
 
   async #readScope(folder: string, isIndexed: boolean): Promise<DraftScope> {
@@ -59,12 +71,12 @@ export class Drafts {
       for (const name of names) {
         if (isIndexed && index.lacks(folder, name)) continue
         const found = mount.folder.inspect(childPath(folder, name))
-        if (found) return this.#saysSo(found, index.recordOf(found.realPath, found.stats))
+        if (found) return this.#ownReason(found, index.recordOf(found.realPath, found.stats))
       }
-      return false
+      return undefined
     }
     if (await hasDraft(SECTION_INDEXES)) return 'all'
     if (!(await hasDraft(mount.site.indexNames))) return 'none'
-    return index.generator?.hasPageBundles ? 'all' : 'attachments'
+    return index.tool.hasPageBundles ? 'all' : 'attachments'
   }
 }

@@ -10,14 +10,14 @@ import type { MetaStatus } from './meta-files.ts'
 import type { PageRequest } from './page-request.ts'
 import { runRules } from './run-rules.ts'
 
-/** A `guarded` page is for some visitors only. A `withheld` one is moved, gone, a draft, or kept off the mirror. */
+/** A `guarded` page is for some visitors only. A `withheld` one is moved, gone, excluded, a draft, or kept off the mirror. */
 export type Decision = 'open' | 'guarded' | 'withheld'
 
 interface Barriers {
   guards: Rule[]
   moves: Rule[]
   status: MetaStatus | undefined
-  /** The page is a draft, and drafts are not shown. */
+  /** The page is excluded, or it is a draft and drafts are not shown. */
   isHidden: boolean
   /** The spellings of each of the page's addresses. */
   addresses: string[][]
@@ -45,9 +45,9 @@ export class Gate {
     this.isOpen = guards.length + moves.length === 0 && !status && !isHidden
   }
 
-  /** Whether a `.meta` file answers in the page's place. */
-  get hasStatus(): boolean {
-    return this.#barriers.status !== undefined
+  /** What a `.meta` file answers in the page's place. */
+  get status(): MetaStatus | undefined {
+    return this.#barriers.status
   }
 
   /** Runs `handler` if no rule answers first. Guards go first, so that a redirect tells strangers nothing. */

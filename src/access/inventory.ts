@@ -3,13 +3,17 @@ import { causeOf } from '../disk/errors.ts'
 import { childrenOf } from '../site/children.ts'
 import type { DiskLocation } from '../site/folder.ts'
 import { META_FILE } from '../site/listing.ts'
+import type { Absence } from './absence.ts'
 import { readMetaFile } from './meta-files.ts'
+import type { Page } from './page.ts'
 import type { Pages } from './pages.ts'
 
 export interface Item {
   /** From the root. A folder's ends in a slash. */
   path: string
+  page: Page
   content: FileContent
+  absence: Absence
 }
 
 export interface RuleFault {
@@ -18,7 +22,10 @@ export interface RuleFault {
   message: string
 }
 
-/** All that a site holds, whatever its rules say, and the rules that cannot be read. It is for the site's author alone. */
+/**
+ * All that a site holds, whatever its rules say, and the rules that cannot be read. A folder that is
+ * excluded stands for all in it. It is for the site's author alone.
+ */
 export async function inventoryOf(pages: Pages): Promise<{ items: Item[]; faults: RuleFault[] }> {
   const items: Item[] = []
   const faults: RuleFault[] = []
@@ -32,11 +39,18 @@ export async function inventoryOf(pages: Pages): Promise<{ items: Item[]; faults
       const found = folder.inspect(child.path)
       if (!found) continue
       const path = `${base}/${child.name}`
+      const page = pages.pageOf(found)
+      const isExcluded = found.isFolder && (await page.isExcluded())
       // A symlink to a folder is not entered, as that may be a loop.
-      if (found.isFolder && found.path === found.realPath) await walk(found, path)
+      if (found.isFolder && found.path === found.realPath && !isExcluded) await walk(found, path)
       const record = index.recordOf(found.realPath, found.stats)
-      const content = new FileContent(found, { site: index, record })
-      items.push({ path: found.isFolder ? `${path}/` : path, content })
+      const content = new FileContent(found, {
+        site: index,
+        record,
+        metadata: page.mapped?.metadata,
+      })
+      const absence = found.isFolder && !isExcluded ? {} : await page.absence()
+      items.push({ path: found.isFolder ? `${path}/` : path, page, content, absence })
     }
   }
 

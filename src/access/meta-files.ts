@@ -23,6 +23,8 @@ export interface MetaStatus {
   reply: Reply
   /** The name of the page that it was said of, as a normal path. */
   path: string
+  /** Its line names the page, and is no glob. */
+  isByName?: boolean
   /** For the log, when the page is withheld because a rule cannot be read. */
   fault?: string | undefined
 }
@@ -89,14 +91,18 @@ export class MetaFiles {
 function verdictOf(rules: MetaRules, address: Address, parents: string[], isFolder: boolean) {
   const base = baseOf(address, parents)
   const byName = new Map(
-    address.spellings.map((path) => [path.slice(base.length).replace(/\/$/, ''), path]),
+    address.spellings
+      .filter((path) => path.startsWith(base))
+      .map((path) => [path.slice(base.length).replace(/\/$/, ''), path]),
   )
   const file = isFolder ? [] : address.names.slice(parents.length)
   const found = rules.lastAbout(file, [...byName.keys()])
   if (!found) return undefined
   const { value, fault, line, withholds } = found.rule
   if (value instanceof Reply)
-    return { status: { reply: value, path: byName.get(found.name) ?? base } }
+    return {
+      status: { reply: value, path: byName.get(found.name) ?? base, isByName: !found.isGlob },
+    }
   if (withholds) return withheld(address, parents, `:${line}: ${fault}`)
   return fault
     ? { warning: `${nameOf(parents)}:${line}: ${fault}, so that line is ignored` }

@@ -1,7 +1,7 @@
 import { Reply } from '../app/replies/reply.ts'
+import { globMatcher } from '../protocol/glob.ts'
 import { checkMeta, knownStatus } from '../protocol/header.ts'
 import { messageOf } from '../protocol/printable.ts'
-import { globMatcher } from '../site/glob.ts'
 
 /** Each page is tried against every glob, so their length in all is what a look-up costs. */
 const MAX_GLOB_CHARACTERS = 8192
@@ -15,6 +15,12 @@ export interface MetaRule {
   fault?: string
   /** Whether it is, or was surely meant to be, a whole reply. */
   withholds: boolean
+}
+
+interface Finding {
+  rule: MetaRule
+  name: string
+  isGlob?: boolean
 }
 
 /** The lines of one of Agate's `.meta` files. It throws if there are more than can be tried. */
@@ -52,14 +58,14 @@ export class MetaRules {
    * The last line about a file, and the name that it gives. A glob or a media type is about the
    * file's own path; a reply holds under the `others`, too.
    */
-  lastAbout(file: string[], others: string[]): { rule: MetaRule; name: string } | undefined {
+  lastAbout(file: string[], others: string[]): Finding | undefined {
     const path = file.join('/')
-    const named = [path, ...others].flatMap((name) => {
+    const named = [path, ...others].flatMap((name): Finding[] => {
       const rule = this.#byName.get(name)
       return rule && (name === path || rule.withholds) ? [{ rule, name }] : []
     })
     const glob = file.length > 0 ? this.#globs.find(({ matches }) => matches(file)) : undefined
-    if (glob) named.push({ rule: glob.rule, name: path })
+    if (glob) named.push({ rule: glob.rule, name: path, isGlob: true })
     return named.sort((a, b) => b.rule.line - a.rule.line)[0]
   }
 }

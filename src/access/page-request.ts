@@ -4,6 +4,8 @@ import { within } from '../protocol/timers.ts'
 import { sharedSlice } from '../runtime/shared-slice.ts'
 import type { Found } from '../site/folder.ts'
 import { indexOf } from '../site/indexes.ts'
+import { mapOf } from '../site/map/build.ts'
+import type { SiteMap } from '../site/map/site-map.ts'
 import type { SiteIndex } from '../site/site-index.ts'
 import type { Pause } from '../site/views.ts'
 import { Dependencies, type Question, type Versioned } from './dependencies.ts'
@@ -42,6 +44,7 @@ export class PageRequest {
     { whole: Promise<void> | undefined; brief: Promise<void> }
   >()
   #hostUpdate: Promise<void> | undefined
+  readonly #maps = new Map<SiteIndex, SiteMap | undefined>()
 
   constructor(mount: Mount, c: AnyContext | undefined) {
     this.c = c
@@ -65,7 +68,24 @@ export class PageRequest {
   async ready(): Promise<void> {
     this.#hostUpdate ??= this.#updateHost()
     await this.#hostUpdate
-    if (this.mount.site.options.onlyFile === undefined) await this.catchUp(this.index)
+    if (this.mount.site.options.onlyFile === undefined) await this.mapOf(this.mount)
+  }
+
+  /** The map of the request's own site, if that is a tool's. It is there once the request is ready. */
+  get map(): SiteMap | undefined {
+    return this.#maps.get(this.index)
+  }
+
+  /** A request keeps to one map of each site, unless it finds that to be out of date. */
+  async mapOf(mount: Mount, isOutOfDate = false): Promise<SiteMap | undefined> {
+    const { onlyFile, holdsScripts } = mount.site.options
+    if (onlyFile !== undefined || holdsScripts) return undefined
+    const index = await this.indexOf(mount)
+    if (isOutOfDate || !this.#maps.has(index)) {
+      while (index.tool.isStale) await index.update()
+      this.#maps.set(index, await mapOf(index, this.pause))
+    }
+    return this.#maps.get(index)
   }
 
   /** The index of any mount, fit for judging one page. */
@@ -80,8 +100,10 @@ export class PageRequest {
     this.dependencies.usesCatalogue = true
     await this.catchUp(this.index)
     await this.#updates.get(this.index)?.whole
-    if (!this.#hasWholeIndex) this.#noteVersion(this.index)
+    if (this.#hasWholeIndex) return this.index
     this.#hasWholeIndex = true
+    this.#noteVersion(this.index)
+    await this.mapOf(this.mount, true)
     return this.index
   }
 
@@ -125,10 +147,12 @@ export class PageRequest {
     if (this.host) this.#noteVersion(this.host)
   }
 
-  async #waitBriefly({ tree }: SiteIndex, update: Promise<void> | undefined): Promise<void> {
+  async #waitBriefly({ tree, tool }: SiteIndex, update: Promise<void> | undefined): Promise<void> {
     if (!update) return
     const isDone = update.then(() => true)
     if (await within(WAIT_MS.usual, isDone)) return
+    // Nothing is known of a tool's site until its config has been read.
+    if (tool.isStale) return update
     const hasRules = tree.hasRules || this.host?.hasRules || this.c?.exchange.pageFilter
     if (hasRules && tree.extent === 'partial') await within(WAIT_MS.forRules, isDone)
   }

@@ -4,6 +4,7 @@ import type { Rest } from '../app/chain.ts'
 import type { AnyContext, Result, Settled } from '../app/types.ts'
 import { FileContent } from '../content/content.ts'
 import { dateOf, startOfDay, type When } from '../content/dates.ts'
+import { formatOf } from '../content/dialect.ts'
 import { asPageName, isMarkdown, isPage, roleOfName, stemOf } from '../content/extensions.ts'
 import { FileRecord } from '../content/file-record.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
@@ -12,7 +13,10 @@ import { encodeComponent } from '../protocol/url-encoding.ts'
 import { postsOf } from '../site/catalogue.ts'
 import { byTime, childrenOf } from '../site/children.ts'
 import type { DiskLocation, Folder } from '../site/folder.ts'
+import type { MappedFile } from '../site/map/mapped.ts'
+import { type Absence, BY_META_FILE } from './absence.ts'
 import type { AccessCheck, Verdict } from './access-check.ts'
+import type { UploadRules } from './app-rules.ts'
 import type { Decision } from './gate.ts'
 import { listingNoteOf } from './listing-note.ts'
 
@@ -70,9 +74,28 @@ export class Page {
     return this.#location.realPath
   }
 
-  /** Its usual URL, from the folder with this path in its site, or else from the host's root. */
+  /** Where its site's tool puts it. */
+  get mapped(): MappedFile | undefined {
+    return this.#check.request.map?.fileAt(this.#location.path)
+  }
+
+  /** Whether it is shown as gemtext, rather than sent as it is. */
+  get isPage(): boolean {
+    return !this.isFolder && (isPage(this.#location.path) || this.mapped?.metadata !== undefined)
+  }
+
+  /** Its usual URL: the one that its site's tool gives it, or else that of its file. */
   url(from?: string[]): string {
-    const { names } = this
+    const { path, site } = this.#check.request.mount
+    const { placement, metadata } = this.mapped ?? {}
+    // The address of Markdown that the tool only copies gives its source.
+    const isPlaced = !site.options.linksToFiles && (metadata || !isMarkdown(this.name))
+    const address = isPlaced ? placement?.address : undefined
+    return address === undefined ? this.fileUrl(from) : pathToUrl(path + address)
+  }
+
+  /** The URL of its path in the folder, from the folder with the path `from` or else from the host's root. */
+  fileUrl(from?: string[], names = this.names): string {
     const name = names.at(-1) ?? ''
     const { path, site } = this.#check.request.mount
     const isIndex = site.indexNames.includes(name) || roleOfName(name) === '_index'
@@ -107,16 +130,40 @@ export class Page {
     const judged = await this.#judge()
     if (!judged) return WITHHELD
     const { gate, open } = judged
-    const isPost = !this.isFolder && isPage(this.#location.path)
-    const date = isPost ? dateOf(this.names, await open.content.metadata()) : undefined
+    if (this.mapped?.placement.isUnlisted || this.mapped?.placement.redirect) return WITHHELD
+    const date = this.isPage ? dateOf(this.names, await open.content.metadata()) : undefined
     if (date && request.dependencies.isAhead(startOfDay(date))) return WITHHELD
     const decision = await gate.decide(request)
     return decision === 'open' ? { decision, open, date } : { decision }
   }
 
   /** Whether a `.meta` file answers for it, which it may do for a file that does not exist. */
-  async hasStatus(): Promise<boolean> {
-    return (await this.#judge())?.gate.hasStatus ?? false
+  async hasStatus(how: 'by name' | 'at all' = 'at all'): Promise<boolean> {
+    const status = (await this.#judge())?.gate.status
+    return status !== undefined && (how === 'at all' || status.isByName === true)
+  }
+
+  /** Why readers do not get it, whoever they are. It is for the site's author alone. */
+  async absence(): Promise<Absence> {
+    const judged = await this.#judge()
+    if (!judged) return { withheld: 'it may not be served' }
+    return judged.gate.status && !judged.absence.withheld
+      ? { ...judged.absence, withheld: BY_META_FILE }
+      : judged.absence
+  }
+
+  /** Whether a setting or its site's tool keeps back whatever lies at its path. */
+  isExcluded(): Promise<boolean> {
+    return this.#check.absences.excludes(this.#location)
+  }
+
+  /** Whether anyone who may read it may read its source. */
+  showsSource(): Promise<boolean> {
+    return this.#check.absences.showsSource(this.#location)
+  }
+
+  uploadRules(): Promise<UploadRules> {
+    return this.#check.uploadRulesOf(this.#location)
   }
 
   /** What a folder holds. Each has rules of its own. */
@@ -129,13 +176,12 @@ export class Page {
 
   /** A folder's posts, newest first. Each has rules of its own. */
   async posts(): Promise<Page[]> {
-    return this.#pagesAt(await this.#postLocations())
+    return this.#pagesAt(await this.postLocations())
   }
 
-  /** The posts of this folder that are older or newer than `post`, the nearest first. */
-  async *postsBeside(post: Page, side: 'older' | 'newer'): AsyncGenerator<Page> {
-    const posts = await this.#postLocations()
-    const start = posts.findIndex(({ path }) => path === post.#location.path)
+  /** Those of `posts` that are older or newer than this one, the nearest first. */
+  *beside(posts: DiskLocation[], side: 'older' | 'newer'): Generator<Page> {
+    const start = posts.findIndex(({ path }) => path === this.#location.path)
     const step = side === 'older' ? 1 : -1
     for (let at = start + step; start !== -1 && posts[at]; at += step)
       yield new Page(posts[at] as DiskLocation, this.#check, 'index')
@@ -146,7 +192,8 @@ export class Page {
     return listingNoteOf(this.#location, this.#check.request)
   }
 
-  async #postLocations(): Promise<DiskLocation[]> {
+  /** Where a folder's posts lie, newest first. */
+  async postLocations(): Promise<DiskLocation[]> {
     const { request } = this.#check
     const { indexNames } = request.mount.site
     return postsOf(await request.wholeIndex(), this.#location, indexNames, request.pause)
@@ -160,18 +207,24 @@ export class Page {
   async #judge(): Promise<(Verdict & { open: OpenPage }) | undefined> {
     const [location, check] = [this.#location, this.#check]
     const { request } = check
-    const { site } = request.mount
     const isIndexed = this.#provenance === 'index'
     await (isIndexed ? request.pause() : request.ready())
     const record = isIndexed ? this.#admittedRecord() : this.#recordFromDisk()
     if (isIndexed && !record) return undefined
+    const placedAs = isIndexed ? undefined : this.mapped?.record
+    if (placedAs && record && placedAs !== record) await request.mapOf(request.mount, true)
 
-    const isDraft = await check.drafts.has(location, record, isIndexed)
-    const isHidden = isDraft && !site.options.showsDrafts
-    const { gate, label } = await check.decide(location, isHidden, isIndexed)
+    const verdict = await check.decide({
+      location,
+      record,
+      isIndexed,
+      exists: this.#provenance !== 'name',
+    })
     const admits = admitting(request.mount.folder, location)
-    const content = new FileContent(location, { site: request.index, record, admits })
-    return { gate, label, open: { content, label, isDraft } }
+    const { metadata } = this.mapped ?? {}
+    const content = new FileContent(location, { site: request.index, record, admits, metadata })
+    const isDraft = verdict.absence.draft !== undefined
+    return { ...verdict, open: { content, label: verdict.label, isDraft } }
   }
 
   /** The index knows no rule, so what it holds is put to the tests that a look at the disk includes. */
@@ -191,8 +244,9 @@ export class Page {
     const stats = this.#provenance
     if (typeof stats === 'string' || !stats.isFile()) return undefined
     const { path, realPath } = this.#location
-    const isRead = asPageName(path) ?? asPageName(realPath)
-    return isRead ? this.#check.request.index.recordOf(realPath, stats) : new FileRecord(stats)
+    const { index } = this.#check.request
+    const isRead = asPageName(path) ?? asPageName(realPath) ?? formatOf(path, index.dialect)
+    return isRead ? index.recordOf(realPath, stats) : new FileRecord(stats)
   }
 }
 

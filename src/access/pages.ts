@@ -1,19 +1,21 @@
 import type { Stats } from 'node:fs'
 import { join } from 'node:path'
 import type { AnyContext } from '../app/types.ts'
-import { siteFieldsIn } from '../content/conversion.ts'
 import { startOfDay, type When } from '../content/dates.ts'
 import { isPage } from '../content/extensions.ts'
 import { realPathSoFar } from '../disk/paths.ts'
-import type { Generator } from '../generators/generator.ts'
-import { segmentsOf } from '../protocol/path.ts'
-import { taggedIn } from '../site/catalogue.ts'
+import type { Profile } from '../generators/generator.ts'
+import { pathToUrl, segmentsOf } from '../protocol/path.ts'
+import { encodeUrl } from '../protocol/url-encoding.ts'
 import { type DiskLocation, isServablePath } from '../site/folder.ts'
 import { localPathOf } from '../site/local-path.ts'
 import { type Located, locate, locateSource, type Target } from '../site/locate.ts'
+import type { MappedList } from '../site/map/mapped.ts'
 import { filesNamed } from '../site/name-index.ts'
+import { taggedIn } from '../site/published.ts'
 import type { Site } from '../site/site.ts'
 import type { SiteIndex } from '../site/site-index.ts'
+import type { SiteTool } from '../site/site-tool.ts'
 import type { Pause } from '../site/views.ts'
 import { AccessCheck } from './access-check.ts'
 import { type Mount, mountOf } from './mounts.ts'
@@ -25,12 +27,20 @@ export interface FoundPage {
   kind: Located['kind']
   page: Page
   stats: Stats
+  /** It was found at the address that its site's tool gives it, and not by its path. */
+  isPlaced?: boolean
 }
 
 /** The path of a request below its mount. */
 export function targetOf({ place, offset }: AnyContext): Target {
   const path = place.slice(offset)
   return { names: segmentsOf(path), endsInSlash: path.endsWith('/') }
+}
+
+export function addressOfTarget({ names, endsInSlash }: Target): string {
+  // A slash within a name must not pass for one between two.
+  const path = names.map((name) => `/${name.replaceAll('/', '\0')}`).join('')
+  return endsInSlash || path === '' ? `${path}/` : path
 }
 
 /** A site's pages as one request finds them. It is the only way from a URL to the disk. */
@@ -66,15 +76,14 @@ export class Pages {
     return this.request.mount.path
   }
 
-  /** The tool that the site was written for, if any. */
-  get generator(): Generator | undefined {
-    return this.request.index.generator
+  /** The tool that the site was written for, if any. It is known once a page has been looked for. */
+  get tool(): SiteTool {
+    return this.request.index.tool
   }
 
   /** What the config of that tool says of the whole site. */
-  async about(): Promise<{ title: string | undefined; author: string | undefined }> {
-    const fields = await siteFieldsIn(this.request.index.config)
-    return { title: fields['site.title'] ?? fields['site.name'], author: fields['site.author'] }
+  get about(): Pick<Profile, 'title' | 'author' | 'lang' | 'url'> {
+    return this.tool.found?.profile ?? {}
   }
 
   /** Whether a day has yet to begin anywhere on Earth. */
@@ -87,7 +96,10 @@ export class Pages {
     await this.request.ready()
     const { folder, site } = this.request.mount
     const { onlyFile } = site.options
-    if (onlyFile === undefined) return this.#pageAt(await locate(folder, target, site.indexNames))
+    if (onlyFile === undefined)
+      return (
+        this.#placedAt(target) ?? this.#published(await locate(folder, target, site.indexNames))
+      )
     const found = folder.inspect(join(folder.root, onlyFile))
     return this.#pageAt(found && { kind: 'file', found })
   }
@@ -96,7 +108,32 @@ export class Pages {
   async findSource(target: Target): Promise<FoundPage | undefined> {
     await this.request.ready()
     const { folder, site } = this.request.mount
-    return this.#pageAt(await locateSource(folder, target, site.indexNames))
+    return (
+      this.#placedAt(target) ?? this.#published(await locateSource(folder, target, site.indexNames))
+    )
+  }
+
+  /** The list that the site's tool makes at a URL. */
+  async listAt(target: Target): Promise<MappedList | undefined> {
+    await this.request.ready()
+    return this.request.map?.listAt(addressOfTarget(target))
+  }
+
+  /** The page whose rules are those of a list: its head, or else its folder, or else its address. */
+  pageOfList({ head, diskFolder, address }: MappedList): Page | undefined {
+    const path = head?.path ?? diskFolder
+    const found = path === undefined ? undefined : this.request.mount.folder.inspect(path)
+    if (found) return new Page(found, this.#check, found.stats)
+    return this.absent({ names: segmentsOf(address), endsInSlash: true })
+  }
+
+  urlOf(address: string): string {
+    return pathToUrl(this.base + address)
+  }
+
+  /** A URL that an author has typed, in which a first slash stands for the site's root. */
+  urlFromRoot(url: string): string {
+    return encodeUrl(url.replace(/^\/(?!\/)/, () => this.urlOf('/')))
   }
 
   /** The folder at this path in the site. */
@@ -108,14 +145,19 @@ export class Pages {
 
   /** The `_index`, `_header` or `_footer` of the folder at this path. */
   async part(names: string[], role: string): Promise<Page | undefined> {
-    const found = await this.find({ names: [...names, role], endsInSlash: false })
+    await this.request.ready()
+    const { folder, site } = this.request.mount
+    const target = { names: [...names, role], endsInSlash: false }
+    const found = site.options.onlyFile
+      ? undefined
+      : this.#pageAt(await locate(folder, target, site.indexNames))
     return found?.kind === 'file' && isPage(found.page.name) ? found.page : undefined
   }
 
-  /** The pages and files that a link on a page in the folder `from` may mean by a name, the likeliest first. */
-  async named(link: string, from: string[]): Promise<Page[]> {
+  /** The pages and files that a link on a page in the folder `from` may mean by a name, the nearest to `near` first. */
+  async named(link: string, from: string[], near: string[]): Promise<Page[]> {
     const { folder } = this.request.mount
-    const files = await filesNamed(await this.request.wholeIndex(), link, from, this.pause)
+    const files = await filesNamed(await this.request.wholeIndex(), link, near, this.pause)
     // A user's file must not catch a link on anyone else's page.
     const homes = [undefined, folder.homeOf(join(folder.root, ...from))]
     return files
@@ -183,6 +225,21 @@ export class Pages {
   async mountsFor(realPath: string): Promise<Mount[]> {
     await this.request.ready()
     return this.#check.addresses.allMounts(realPath)
+  }
+
+  #placedAt(target: Target): FoundPage | undefined {
+    const file = this.request.map?.at(addressOfTarget(target))
+    const found = file && this.request.mount.folder.inspect(file.path)
+    const page = found?.isFolder === false ? this.#pageAt({ kind: 'file', found }) : undefined
+    return page && { ...page, isPlaced: true }
+  }
+
+  /** What the site's tool withholds is as good as absent, so its path may be another page's old address. */
+  #published(located: Located | undefined): FoundPage | undefined {
+    const { path = '', isFolder = false } = located?.found ?? {}
+    return located && this.request.map?.reasonAgainst(path, isFolder)
+      ? undefined
+      : this.#pageAt(located)
   }
 
   #pageAt(located: Located | undefined): FoundPage | undefined {

@@ -28,7 +28,13 @@ export function withFolderFlags(command: Command): Command {
     .option('--no-gemlog', 'make no lists of posts, feeds or tag pages')
     .option('--search', 'answer /search with the pages that have some words')
     .option('--drafts', 'serve drafts too, marked as such')
-    .option('--static <dir>', "a second folder for what the first lacks, such as Hugo's static")
+    .option(
+      '--generator <name>',
+      'the tool that the site was written for, or "none" (default: detected)',
+    )
+    .option('--exclude <glob>', 'keep these files and folders back; repeat it for more', collect)
+    .option('--sources', "give a page's source at /note.md, even in a tool's site")
+    .option('--static <dir>', 'a second folder for what the first lacks')
     .option('--charset <name>', 'the code page of text files that are not Unicode')
 }
 

@@ -135,11 +135,13 @@ function addTrace(program: Command): void {
 }
 
 function addRoutes(program: Command): void {
-  program
-    .command('routes')
-    .description("list an app's middleware, routes and mounts")
-    .argument('<module>', 'a module whose default export is an App')
-    .action(async (path) => (await import('./commands/routes.ts')).routesCommand(path))
+  withFolderFlags(program.command('routes'))
+    .description("list a folder's addresses, or an app's middleware, routes and mounts")
+    .argument('[dir]', 'the folder or module (default: the current folder)')
+    .option('--withheld', 'list what is kept back in a folder instead, and why')
+    .action(async (path, flags) =>
+      (await import('./commands/routes.ts')).routesCommand(path, flags),
+    )
 }
 
 function addCert(program: Command): void {

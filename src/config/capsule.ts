@@ -3,10 +3,11 @@ import type { AnyApp } from '../app/routing/group.ts'
 import { statToServe } from '../disk/errors.ts'
 import { realPathSoFar } from '../disk/paths.ts'
 import { keepPrivate } from '../disk/private-files.ts'
-import { serveFiles, type TitanOptions } from '../files/index.ts'
+import { type FileOptions, serveFiles, type TitanOptions } from '../files/index.ts'
 import { historyFolder } from '../files/uploads/history.ts'
 import { App } from '../index.ts'
 import { isModulePath, loadApp } from './load-app.ts'
+import { toolFactsOf } from './tool-facts.ts'
 import { accessFromEnvironment, uploadAccess } from './upload-access.ts'
 
 export interface FolderFlags {
@@ -14,6 +15,9 @@ export interface FolderFlags {
   gemlog?: boolean
   search?: boolean
   drafts?: boolean
+  generator?: string
+  exclude?: string[]
+  sources?: boolean
   /** A second folder, for what the first does not have. */
   static?: string
   lang?: string
@@ -40,7 +44,18 @@ export async function capsuleAt(
   if (!isModulePath(target))
     throw new Error(`Cannot serve ${target}: it is not a folder or an app module`)
   const misplaced = (
-    ['list', 'lang', 'charset', 'titan', 'search', 'drafts', 'static'] as const
+    [
+      'list',
+      'lang',
+      'charset',
+      'titan',
+      'search',
+      'drafts',
+      'static',
+      'generator',
+      'exclude',
+      'sources',
+    ] as const
   ).find((name) => flags[name])
   if (misplaced) throw new Error(`--${misplaced} is for a folder. An app sets it in serveFiles()`)
   return { app: await loadApp(target), facts: [['From', resolve(target)]] }
@@ -55,8 +70,11 @@ async function folderCapsule(
     throw new Error(`Cannot serve ${folder}: it is the data folder, which holds private keys`)
   }
   keepPrivate(join(folder, 'propus.toml'))
-  const { list, gemlog, search, drafts, lang, charset } = flags
-  const facts: Capsule['facts'] = [['From', resolve(folder)]]
+  const { list, gemlog, search, drafts, generator, exclude, sources, lang, charset } = flags
+  const facts: Capsule['facts'] = [
+    ['From', resolve(folder)],
+    ...(await toolFactsOf(folder, generator)),
+  ]
   let titan: TitanOptions | undefined
   if (flags.titan) {
     const settings = { ...accessFromEnvironment(), public: flags.titanPublic }
@@ -66,9 +84,25 @@ async function folderCapsule(
   }
   const app = new App().mount(
     '/',
-    serveFiles(folder, { list, gemlog, search, drafts, lang, charset, titan }),
+    serveFiles(folder, {
+      list,
+      gemlog,
+      search,
+      drafts,
+      generator,
+      exclude,
+      sources,
+      lang,
+      charset,
+      titan,
+    }),
   )
   if (flags.static !== undefined)
-    app.mount('/', serveFiles(flags.static, { gemlog: false, lang, charset }))
+    app.mount('/', serveFiles(flags.static, { ...staticOptionsOf(flags), lang, charset }))
   return { app, facts }
+}
+
+/** The settings of the folder that `--static` names. It holds files, and is no site of its own. */
+export function staticOptionsOf({ exclude }: Pick<FileOptions, 'exclude'>) {
+  return { gemlog: false, ...(exclude && { exclude: [exclude].flat() }) }
 }

@@ -10,6 +10,7 @@ import { TimeSlice } from '../protocol/timers.ts'
 import type { Capsule } from './capsule.ts'
 import { type HostConfig, type PlaceConfig, TARGETS } from './schema.ts'
 import { checkKeys, inheritedFrom, mountTarget } from './targets.ts'
+import { toolFactsOf } from './tool-facts.ts'
 import { uploadAccess } from './upload-access.ts'
 
 type Place = PlaceConfig & { at: string; label: string }
@@ -52,12 +53,20 @@ export async function hostsCapsule(
       await within(place.label, () => checkKeys(place))
       const takesDefaults = place.redirect === undefined && !place.gone && !place.status
       places.push(
-        takesDefaults ? { ...inherited, ...place, types: { ...host.types, ...path.types } } : place,
+        takesDefaults
+          ? {
+              ...inherited,
+              ...place,
+              types: { ...host.types, ...path.types },
+              exclude: [...(host.exclude ?? []), ...(path.exclude ?? [])],
+            }
+          : place,
       )
     }
     await within(label, () => checkKeys({ ...host, at: '/' }, true))
     const addRedirect = redirectAdder(app)
     for (const place of places) {
+      if (place.folder) capsule.facts.push(...(await toolFactsOf(place.folder, place.generator)))
       const uploads = await within(place.label, () => uploadsOf(place, dataDir, capsule))
       await within(place.label, async () => {
         const guards = guardsOf(place, `${names[0]}${place.at}`)

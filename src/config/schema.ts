@@ -1,5 +1,6 @@
 import { resolve } from 'node:path'
 import * as v from 'valibot'
+import { GENERATOR_NAMES } from '../generators/detect.ts'
 import { nearestName } from '../warnings/options.ts'
 
 /** What a path can be given to. It has at most one of these. */
@@ -80,6 +81,9 @@ export function configSchema(folder: string) {
     gemlog: flag,
     search: flag,
     drafts: flag,
+    generator: oneOf(...GENERATOR_NAMES),
+    exclude: texts,
+    sources: flag,
     'meta-files': flag,
     'world-readable': flag,
     'cgi-glob': texts,

@@ -4,7 +4,7 @@ import { dataDirectory } from '../disk/data-dir.ts'
 import type { ServeOptions } from '../index.ts'
 import type { LogOptions } from '../middleware/index.ts'
 import { DEFAULT_LIMITS } from '../server/limits.ts'
-import { type Capsule, capsuleAt, type FolderFlags } from './capsule.ts'
+import { type Capsule, capsuleAt, type FolderFlags, staticOptionsOf } from './capsule.ts'
 import type { ConfigText } from './file.ts'
 import type { Config, HostConfig, PlaceConfig } from './schema.ts'
 
@@ -134,13 +134,23 @@ function withFlags(
   if (flags.cert ?? flags.key) Object.assign(result, { cert: flags.cert, key: flags.key })
   const path = host.path?.map((place) => withFolderFlags(place, flags)) ?? []
   if (isFirst && flags.static !== undefined)
-    path.push({ at: '/', folder: resolve(flags.static), gemlog: false })
+    path.push({ at: '/', folder: resolve(flags.static), ...staticOptionsOf(flags) })
   return { ...withFolderFlags(result, flags), path }
 }
 
 function withFolderFlags<Place extends PlaceConfig>(place: Place, flags: ServeFlags): Place {
   if (!place.folder && !place.users) return place
-  const { list, drafts, lang, charset, titanPublic, titanDelete, titanMaxSize } = flags
+  const {
+    list,
+    drafts,
+    generator,
+    sources,
+    lang,
+    charset,
+    titanPublic,
+    titanDelete,
+    titanMaxSize,
+  } = flags
   const given = (values: object) =>
     Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined))
   const widened = given({ public: titanPublic, delete: titanDelete, maxSize: titanMaxSize })
@@ -150,6 +160,9 @@ function withFolderFlags<Place extends PlaceConfig>(place: Place, flags: ServeFl
     ...given({
       list,
       drafts,
+      generator,
+      sources,
+      exclude: flags.exclude && [...(place.exclude ?? []), ...flags.exclude],
       lang,
       charset,
       titan,

@@ -27,6 +27,9 @@ const FILE_KEYS = [
   'types',
   'gemlog',
   'drafts',
+  'generator',
+  'exclude',
+  'sources',
   'metaFiles',
 ] as const
 const SCRIPT_KEYS = ['timeout', 'maxRunning', 'env', 'dialect', 'hashStyle'] as const

@@ -7,11 +7,11 @@ import { decodeText, detectEncoding } from '../disk/text-encoding.ts'
 import { Gemtext } from '../gemtext/document.ts'
 import type { Converted } from '../markdown/converted.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
-import { convertPage } from './conversion.ts'
-import { asPageName, isMarkdown, isPage } from './extensions.ts'
+import { convertPage, convertText } from './conversion.ts'
+import { type Dialect, type Format, formatOf } from './dialect.ts'
+import { asPageName } from './extensions.ts'
 import type { FileRecord } from './file-record.ts'
-import { splitFrontMatter } from './front-matter.ts'
-import { copyOf, type Head, headOf, LOST_HEAD, NO_HEAD } from './head.ts'
+import { copyOf, type Head, headOf, LOST_HEAD, NO_HEAD, type Reading, splitPage } from './head.ts'
 import { type Metadata, mayDeclareDraft } from './metadata.ts'
 import { titleAmong } from './titles.ts'
 
@@ -25,8 +25,8 @@ export interface ContentSite {
   root: string
   /** For text that is not Unicode. */
   codePage: string | undefined
-  /** The config of the tool that the site was written for. */
-  config: FileContent | undefined
+  /** That of the tool that the site was written for. */
+  dialect: Dialect | undefined
   /** Told of a file that turned out to differ from its record. */
   noteChange(realPath: string): void
 }
@@ -37,6 +37,8 @@ export interface ContentOptions {
   record?: FileRecord | undefined
   /** Judges a file anew that has changed since. */
   admits?(stats: Stats): boolean
+  /** The page's metadata as its site's tool has it, which goes before what the file itself says. */
+  metadata?: Metadata | undefined
 }
 
 /** What one file holds. It knows no rule, so a feature gets one only from a page whose rules have been passed. */
@@ -45,22 +47,32 @@ export class FileContent {
   readonly path: string
   readonly realPath: string
   readonly record: FileRecord | undefined
+  /** Absent for a file that cannot be a page. */
+  readonly format: Format | undefined
+  readonly #metadata: Metadata | undefined
   readonly #site: ContentSite | undefined
   readonly #admits: ContentOptions['admits']
 
   constructor(
     { path, realPath }: { path: string; realPath: string },
-    { site, record, admits }: ContentOptions = {},
+    { site, record, admits, metadata }: ContentOptions = {},
   ) {
     this.path = path
     this.realPath = realPath
     this.record = record
+    this.format = formatOf(path, site?.dialect)
+    this.#metadata = metadata
     this.#site = site
     this.#admits = admits
   }
 
-  get isMarkdown(): boolean {
-    return isMarkdown(this.path)
+  /** Whether it has to be turned into gemtext, as Markdown has. */
+  get isConverted(): boolean {
+    return this.format !== undefined && this.format !== 'gemtext'
+  }
+
+  get reading(): Reading {
+    return { format: this.format ?? 'gemtext', dialect: this.#site?.dialect }
   }
 
   forSending(type: string, charset: string | undefined): Promise<FileToSend | undefined> {
@@ -96,7 +108,7 @@ export class FileContent {
 
   /** The whole of a page as it is typed. It throws a 50 for one that is too large to parse. */
   source(): string {
-    const limit = MAX_BYTES[this.isMarkdown ? 'markdown' : 'gemtext']
+    const limit = MAX_BYTES[this.isConverted ? 'markdown' : 'gemtext']
     const { text, isCut } = this.#text(limit)
     if (isCut) throw new GeminiError(50, `The page is over ${limit} bytes, too large to convert`)
     return text
@@ -104,7 +116,7 @@ export class FileContent {
 
   /** `pause` is awaited between reading the front matter and parsing it. */
   async metadata(pause?: () => unknown): Promise<Metadata> {
-    return (await this.#head(pause)).metadata
+    return this.#metadata ?? (await this.#head(pause)).metadata
   }
 
   /** Whether it is a page that has front matter and nothing else. */
@@ -114,8 +126,9 @@ export class FileContent {
 
   /** The title in its front matter, or else its main heading. */
   async title(): Promise<string | undefined> {
+    const { title } = await this.metadata()
+    if (title !== undefined) return title
     const head = await this.#head()
-    if (head.metadata.title !== undefined) return head.metadata.title
     if (head.heading === undefined) {
       const heading = await this.#findHeading()
       head.heading = heading === undefined ? null : copyOf(heading)
@@ -126,36 +139,39 @@ export class FileContent {
   /** A gemtext page, with its title in the place of its front matter. */
   async gemtext(): Promise<Gemtext> {
     const source = this.source()
-    const { matter, body } = splitFrontMatter(source, { isGemtext: true })
-    if (matter === undefined) return Gemtext.parse(source)
-    const { title } = await this.metadata()
+    const { matter, body } = splitPage(source, this.reading)
+    const title = matter === undefined ? this.#metadata?.title : (await this.metadata()).title
+    if (matter === undefined && title === undefined) return Gemtext.parse(source)
     const rest = Gemtext.parse(body.replace(/^\n+/, ''))
     const hasTitle = !title || /^#+\s*(.*)/.exec(`${rest}`)?.[1]?.trim() === title
     return hasTitle ? rest : new Gemtext().heading(title).text().append(rest)
   }
 
-  /** A Markdown page as gemtext, under its title. Its links are as they were typed. */
+  /** A page of another format as gemtext, under its title. Its links are as they were typed. */
   converted(): Promise<Converted> {
-    return convertPage(this, this.#site?.root ?? '', this.#site?.config)
+    return convertPage(this, this.#site?.root ?? '')
   }
 
   async #findHeading(): Promise<string | undefined> {
     const { text, isCut } = this.start(HEAD.bytes)
-    const { body } = splitFrontMatter(text, { isGemtext: !this.isMarkdown, isCut })
+    const { body } = splitPage(text, this.reading, isCut)
     const start = body.slice(0, HEAD.titleCharacters)
-    if (!this.isMarkdown) {
+    if (!this.isConverted) {
       const { lines } = Gemtext.parse(start)
       return titleAmong(lines) ?? titleAmong(lines.filter(({ type }) => type === 'heading'))
     }
-    const { convertMarkdown } = await import('../markdown/markdown.ts')
     // A page that cannot be converted still has its place in a list.
-    const converted = await convertMarkdown(start, {}).catch(() => undefined)
-    return converted && titleAmong(converted.lines)
+    const converted = await convertText(start, {}, this.reading).catch(() => undefined)
+    // A tool's layout has the page's title, so a lesser heading at its top names only a section.
+    const lines = converted?.lines.filter(
+      (line) => !this.#site?.dialect || (line.type === 'heading' && line.level === 1),
+    )
+    return lines && titleAmong(lines)
   }
 
   #head(pause?: () => unknown): Head | Promise<Head> {
-    if (!isPage(this.path)) return NO_HEAD
-    return this.record?.headAs(this.isMarkdown) ?? this.#readHead(pause)
+    if (!this.format) return NO_HEAD
+    return this.record?.headAs(this.format) ?? this.#readHead(pause)
   }
 
   async #readHead(pause?: () => unknown): Promise<Head> {
@@ -167,7 +183,7 @@ export class FileContent {
       await pause?.()
       const isCut = file.stats.size > HEAD.bytes
       const text = decodeText(bytes, this.#site?.codePage, isCut)
-      const head = await headOf(text, this.isMarkdown, isCut)
+      const head = await headOf(text, this.reading, isCut)
       this.record?.keepHead(head)
       return head
     } catch (error) {

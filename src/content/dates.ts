@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import { roleOfName } from './extensions.ts'
 import type { Metadata } from './metadata.ts'
+import { isRealDay, momentOf, parseTimestamp, type Timestamp } from './timestamps.ts'
 
 /** The date, any time of day, and a separator, which the minus of "-5 degrees" is not. */
 const DATED = /^(\d{4}-\d\d-\d\d)(?!\d)(?:T[\d:.+Z-]+)?(?:\s*[:|–—-]+\s|[:_-])?\s*(.*)$/s
@@ -8,40 +9,29 @@ const DATED = /^(\d{4}-\d\d-\d\d)(?!\d)(?:T[\d:.+Z-]+)?(?:\s*[:|–—-]+\s|[:_-
 /** Splits a text that starts with a real date, as `YYYY-MM-DD`, into the date and the rest. */
 export function splitDate(text: string): { day: string; rest: string } | undefined {
   const [, day, rest = ''] = DATED.exec(text) ?? []
-  // A day that its month lacks is either refused or carried into the next month.
-  const isReal = day !== undefined && new Date(day).getUTCDate() === Number(day.slice(-2))
-  return isReal ? { day, rest } : undefined
+  return day !== undefined && isRealDay(day) ? { day, rest } : undefined
 }
 
 const DATE_FOLDER = /^(\d\d|(19|20)\d\d(-\d\d)?)$/
 const HOUR_MS = 60 * 60 * 1000
 /** A day begins first in the Line Islands. */
 const EARLIEST_ZONE_MS = 14 * HOUR_MS
-const TIME = /^[Tt ] *(\d\d?):(\d\d)(?::(\d\d))?[\d.]* *(?:([+-]\d\d):?(\d\d)?)?/
-const IN_WORDS =
-  /^(?=.*\b\d{4}\b)(?=.*\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec))[\w ,.]{8,40}$/i
 
 export interface When {
   /** As its author wrote it, in their own time zone. */
   day: string
-  /** In UTC, if a time of day was given. One with no zone is taken to be in UTC. */
+  /** In UTC, if a time of day was given. */
   time?: string | undefined
 }
 
 /** The index keeps the date of every post, and many posts share a day. */
 const wholeDays = new LRUCache<string, When>({ max: 10_000, memoMethod: (day) => ({ day }) })
 
-/** Reads a date as front matter has it. */
-export function parseWhen(text: string): When | undefined {
-  if (IN_WORDS.test(text)) return parseWhen(new Date(`${text} UTC`).toJSON()?.slice(0, 10) ?? '')
-  const [, year, month = '', date = '', rest = ''] =
-    /^(\d{4})[-/](\d\d?)[-/](\d\d?)(?!\d)(.*)/s.exec(text.trim()) ?? []
-  const day = splitDate(`${year}-${month.padStart(2, '0')}-${date.padStart(2, '0')}`)?.day
-  const [, hour, minute, second = '00', zone = '+00', zoneMinutes = '00'] = TIME.exec(rest) ?? []
-  const time =
-    hour &&
-    new Date(`${day}T${hour.padStart(2, '0')}:${minute}:${second}${zone}:${zoneMinutes}`).toJSON()
-  return day === undefined ? undefined : { day, time: time?.replace('.000', '') ?? undefined }
+/** A time with no zone of its own is in `timeZone`, or else in UTC. */
+export function whenOf(timestamp: Timestamp, timeZone?: string): When {
+  const { day, clock } = timestamp
+  if (clock === undefined) return wholeDays.memo(day)
+  return { day, time: new Date(momentOf(timestamp, timeZone)).toJSON().replace('.000', '') }
 }
 
 /** The date in a page's name, its folder's name, or folders for the year, the month and perhaps the day. */
@@ -52,7 +42,8 @@ export function dateInPath(names: readonly string[]): When | undefined {
   const [, year, month, date = '01'] =
     /\/((?:19|20)\d\d)(?:\/|-(?=\d\d\/))(\d\d)(?:[/-](\d\d)(?=[/_.-])|(?=\/))/.exec(path) ?? []
   if (year === undefined) return undefined
-  return parseWhen(`${year}-${month}-${date}`) ?? parseWhen(`${year}-${month}-01`)
+  const day = parseTimestamp(`${year}-${month}-${date}`) ?? parseTimestamp(`${year}-${month}-01`)
+  return day && whenOf(day)
 }
 
 export function isDateFolder(name: string): boolean {

@@ -1,7 +1,10 @@
 const GEMTEXT_EXTENSIONS = ['.gmi', '.gemini'] as const
 const MARKDOWN_EXTENSIONS = ['.md', '.markdown'] as const
 const ROLES = ['index', '_index', '_header', '_footer'] as const
-const BACKUP = /(~|#|\.(bak|orig|old|save))$/i
+const BACKUP = /(\.~\d+~|~|#|\.(bak|orig|old|save|tmp))$/i
+/** Other tools take files with these for pages, so they may have front matter. */
+const FOREIGN_EXTENSION =
+  /\.(html?|mdx|mdown|mdwn|mkdn?|mkdown|rmd|rmarkdown|qmd|rst|adoc|org|njk|liquid)$/i
 
 /** A URL without its extension finds the first of these that exists. */
 export const PAGE_EXTENSIONS = [...GEMTEXT_EXTENSIONS, ...MARKDOWN_EXTENSIONS, '.GMI', '.MD']
@@ -37,8 +40,13 @@ export function roleOfName(name: string): (typeof ROLES)[number] | undefined {
 
 /** The name under which a file's front matter is read. An editor's backup has the page's own, and HTML may have some. */
 export function asPageName(name: string): string | undefined {
-  const page = name.replace(BACKUP, '').replace(/\.html?$/i, USUAL_EXTENSION.markdown)
+  const page = name.replace(BACKUP, '').replace(FOREIGN_EXTENSION, USUAL_EXTENSION.markdown)
   return isPage(page) ? page : undefined
+}
+
+/** Whether an editor has left this copy of another file. */
+export function isBackup(name: string): boolean {
+  return BACKUP.test(name)
 }
 
 export function isHeaderOrFooter(name: string): boolean {

@@ -1,11 +1,12 @@
 import type { Stats } from 'node:fs'
 import { LRUCache } from 'lru-cache'
 import { isSettled } from '../disk/version.ts'
+import type { Format } from './dialect.ts'
 import type { Head } from './head.ts'
 import { charactersIn } from './metadata.ts'
 
 /** A site has a record for every page, so a head that holds more than this shares a bounded cache with others. */
-const USUAL_HEAD_CHARACTERS = 1024
+const USUAL_HEAD_CHARACTERS = 2048
 const otherHeads = new LRUCache<string, Head>({ maxSize: 4 * 1024 * 1024 })
 
 let recordsMade = 0
@@ -30,18 +31,15 @@ export class FileRecord {
     this.#wasSettled = isSettled(stats)
   }
 
-  /** A symlink's extension may differ from its target's, so one file can be read in both formats. */
-  headAs(isMarkdown: boolean): Head | undefined {
-    return this.#head?.isMarkdown === isMarkdown
-      ? this.#head
-      : otherHeads.get(`${this.id} ${isMarkdown}`)
+  /** A symlink's extension may differ from its target's, so one file can be read in several formats. */
+  headAs(format: Format): Head | undefined {
+    return this.#head?.format === format ? this.#head : otherHeads.get(`${this.id} ${format}`)
   }
 
   keepHead(head: Head): void {
     const size = charactersIn(head.metadata)
     if (!this.#head && size <= USUAL_HEAD_CHARACTERS) this.#head = head
-    else
-      otherHeads.set(`${this.id} ${head.isMarkdown}`, head, { size: size + USUAL_HEAD_CHARACTERS })
+    else otherHeads.set(`${this.id} ${head.format}`, head, { size: size + USUAL_HEAD_CHARACTERS })
   }
 
   matches({ ino, size, ctimeMs }: Stats): boolean {

@@ -1,7 +1,7 @@
 import { messageOf } from '../protocol/printable.ts'
+import { parseToml, parseYaml } from './data-formats.ts'
 
 const MAX_CHARACTERS = 16 * 1024
-const MAX_DEPTH = 64
 
 const OPENING = /^(?:(---|\+\+\+|;;;)[ \t]*|\{[ \t]*(?:".*)?)$/
 /** It must start like data, since three dashes are also a rule. */
@@ -18,14 +18,20 @@ export interface FrontMatter {
   fault?: string
 }
 
+export interface SplitPage {
+  matter: string | undefined
+  /** Blank lines stand in the place of the front matter, so that line numbers stay true. */
+  body: string
+}
+
 /**
- * Parts a page into its front matter and the rest, in which blank lines keep the line numbers true.
+ * Parts a page into its front matter and the rest.
  * `isCut` says that this is only the start of the page, so the front matter may end later.
  */
 export function splitFrontMatter(
   source: string,
   { isGemtext = false, isCut = false } = {},
-): { matter: string | undefined; body: string } {
+): SplitPage {
   const none = { matter: undefined, body: source }
   const blank = /^(?:[ \t]*\r?\n){0,3}/.exec(source)?.[0] ?? ''
   if (!/^(---|\+\+\+|;;;|\{)/.test(source.slice(blank.length, blank.length + 3))) return none
@@ -51,18 +57,20 @@ export function splitFrontMatter(
   }
 }
 
-/** The plain lines of front matter that nothing closes, so that the slip does not publish a draft. */
-export function unclosedFrontMatter(source: string): FrontMatter | undefined {
-  const [start] = /^(?:---|\+\+\+)[ \t]*(?:\r?\n[^\r\n]+){1,64}/.exec(source) ?? []
+/** The plain lines of front matter that is indented or never closed, so that the slip does not publish a draft. */
+export function misshapenFrontMatter(source: string): FrontMatter | undefined {
+  const [start, before] =
+    /^(\s{0,256})(?:---|\+\+\+)[ \t]*(?:\r?\n[^\r\n]+){1,64}/.exec(source) ?? []
   if (start === undefined || !KNOWN_FIELD.test(start)) return undefined
-  return { fields: plainLinesOf(start), fault: 'no line closes it' }
+  const fault = before ? 'white space stands before its first line' : 'no line closes it'
+  return { fields: plainLinesOf(start), fault }
 }
 
 /** Reads YAML after `---`, TOML after `+++`, or JSON. */
 export async function parseFrontMatter(matter: string | undefined): Promise<FrontMatter> {
   if (matter === undefined) return { fields: {} }
   try {
-    const value = await parseData(matter)
+    const value = await parseFenced(matter)
     if (typeof value === 'string' && value.includes(':'))
       throw new SyntaxError('a space must follow each name and its colon')
     const entries =
@@ -89,29 +97,11 @@ function plainLinesOf(matter: string): FrontMatter['fields'] {
   )
 }
 
-async function parseData(matter: string): Promise<unknown> {
+async function parseFenced(matter: string): Promise<unknown> {
   if (matter.length > MAX_CHARACTERS)
     throw new RangeError(`it is over the limit of ${MAX_CHARACTERS} characters`)
   if (matter.startsWith('{')) return JSON.parse(matter)
   const data = matter.replace(/.*/, '')
   if (matter.startsWith(';;;')) return JSON.parse(data.trim().startsWith('{') ? data : `{${data}}`)
-  if (matter.startsWith('+++')) return (await import('smol-toml')).parse(data)
-  if (depthOf(data) > MAX_DEPTH) throw new RangeError(`it is nested more than ${MAX_DEPTH} deep`)
-  // Every value is text, so that a title such as 1.10 or No stays as it is typed.
-  return (await import('yaml')).parse(data, {
-    schema: 'failsafe',
-    uniqueKeys: false,
-    logLevel: 'error',
-    prettyErrors: false,
-  })
-}
-
-function depthOf(yaml: string): number {
-  let depth = 0
-  let deepest = 0
-  for (const [mark] of yaml.matchAll(/[[\]{}]|(?:[-?] ){8}/g)) {
-    depth = Math.max(0, depth + (']}'.includes(mark) ? -1 : Math.ceil(mark.length / 2)))
-    deepest = Math.max(deepest, depth)
-  }
-  return deepest
+  return matter.startsWith('+++') ? parseToml(data) : parseYaml(data)
 }

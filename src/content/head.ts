@@ -1,10 +1,17 @@
-import { parseFrontMatter, splitFrontMatter, unclosedFrontMatter } from './front-matter.ts'
+import type { Dialect, Format } from './dialect.ts'
+import {
+  type FrontMatter,
+  misshapenFrontMatter,
+  parseFrontMatter,
+  type SplitPage,
+  splitFrontMatter,
+} from './front-matter.ts'
 import { type Metadata, metadataFrom } from './metadata.ts'
 
 /** What the start of a page says. */
 export interface Head {
   /** The format that the page was read in. */
-  isMarkdown: boolean
+  format: Format | undefined
   metadata: Metadata
   /** The page has nothing but front matter. */
   isBlank: boolean
@@ -12,11 +19,17 @@ export interface Head {
   heading: string | null | undefined
 }
 
+/** How one file is read. */
+export interface Reading {
+  format: Format
+  dialect: Dialect | undefined
+}
+
 const NO_METADATA = metadataFrom({ fields: {} }, false)
 
 /** For a file that is no page, or is not there. */
 export const NO_HEAD: Head = {
-  isMarkdown: false,
+  format: undefined,
   metadata: NO_METADATA,
   isBlank: false,
   heading: null,
@@ -26,20 +39,33 @@ export const NO_HEAD: Head = {
 export const LOST_HEAD: Head = { ...NO_HEAD, metadata: { ...NO_METADATA, isDraft: true } }
 
 /** `isCut` says that `text` is only the start of the page. */
-export async function headOf(text: string, isMarkdown: boolean, isCut: boolean): Promise<Head> {
-  const { matter, body } = splitFrontMatter(text, { isGemtext: !isMarkdown, isCut })
-  if (matter !== undefined) {
-    const metadata = metadataFrom(await parseFrontMatter(matter), true)
-    return { isMarkdown, metadata, isBlank: !isCut && body.trim() === '', heading: undefined }
-  }
-  const unclosed = unclosedFrontMatter(text)
-  const metadata = unclosed ? metadataFrom(unclosed, false) : NO_METADATA
+export function splitPage(text: string, { format, dialect }: Reading, isCut = false): SplitPage {
+  const isGemtext = format === 'gemtext'
+  const own = isGemtext ? undefined : dialect?.split?.(text, format)
+  return own ?? splitFrontMatter(text, { isGemtext, isCut })
+}
+
+export async function frontMatterOf({ matter }: SplitPage, { dialect }: Reading) {
+  return (matter === undefined ? undefined : dialect?.parse?.(matter)) ?? parseFrontMatter(matter)
+}
+
+export async function headOf(text: string, reading: Reading, isCut: boolean): Promise<Head> {
+  const { format, dialect } = reading
+  const split = splitPage(text, reading, isCut)
+  const hasFrontMatter = split.matter !== undefined
+  const own = hasFrontMatter ? await frontMatterOf(split, reading) : misshapenFrontMatter(text)
+  const matter = format === 'gemtext' ? own : withFieldsIn(split.body, own, dialect)
   return {
-    isMarkdown,
-    metadata,
-    isBlank: false,
-    heading: text === '' ? null : plainHeadingOf(text),
+    format,
+    metadata: matter ? metadataFrom(matter, hasFrontMatter, dialect) : NO_METADATA,
+    isBlank: hasFrontMatter && !isCut && split.body.trim() === '',
+    heading: hasFrontMatter ? undefined : text === '' ? null : plainHeadingOf(text),
   }
+}
+
+function withFieldsIn(body: string, own: FrontMatter | undefined, dialect: Dialect | undefined) {
+  const added = dialect?.fieldsIn?.(body, own?.fields ?? {})
+  return added ? { ...own, fields: { ...own?.fields, ...added } } : own
 }
 
 /** Most pages open with a heading that has no markup in it, and need not be read again for their title. */

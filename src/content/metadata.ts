@@ -1,10 +1,17 @@
 import { LRUCache } from 'lru-cache'
 import type { Fields } from '../markdown/converted.ts'
-import { parseWhen, type When } from './dates.ts'
+import { type When, whenOf } from './dates.ts'
+import type { Dialect } from './dialect.ts'
 import type { FrontMatter } from './front-matter.ts'
+import { parseTimestamp } from './timestamps.ts'
 
 const MAX = { characters: 500, items: 64 }
-const PERMALINK_FIELDS = ['permalink', 'url', 'path', 'slug', 'aliases', 'redirect_from']
+const ALIAS_FIELDS = ['aliases', 'redirect_from']
+const PERMALINK_FIELDS = ['permalink', 'url', 'path', 'slug', ...ALIAS_FIELDS]
+/** No tool places a page by these, and they are most of what front matter holds. */
+const PROSE_FIELDS = ['description', 'summary', 'excerpt']
+const YES = /^(true|yes|on|1)\b/i
+const NO = /^(false|no|off|0)\b/i
 
 /** What a page's front matter says of it, whichever tool's words it uses. */
 export interface Metadata {
@@ -15,59 +22,108 @@ export interface Metadata {
   author: string | undefined
   tags: readonly string[]
   lang: string | undefined
+  /** The id of its entry in a feed, as a URL that may be relative. */
+  id: string | undefined
   isDraft: boolean
+  /** Why it counts as a draft, where its front matter does not plainly say so. */
+  doubt: string | undefined
   /** From then on the page counts as a draft. */
   expires: When | undefined
-  /** The paths that the site's own tool gives the page. */
+  /** The addresses that the page once had. */
+  aliases: readonly string[]
+  /** Those, and the other paths that a tool may give the page. */
   permalinks: readonly string[]
   /** What could not be read, in words for the page's author. */
   faults: readonly string[]
+  /** In a tool's site: the fields themselves. They are held as JSON, which takes far less memory than objects do. */
+  json: string | undefined
 }
 
 /** The index keeps the metadata of every page, so values that many pages have are held only once. */
 const NONE: readonly string[] = []
 const commonTexts = new LRUCache<string, string>({ max: 10_000, memoMethod: (text) => text })
-const commonDates = new LRUCache<string, { date: When | undefined }>({
-  max: 10_000,
-  memoMethod: (text) => ({ date: parseWhen(text) }),
-})
 
-export function metadataFrom({ fields, fault }: FrontMatter, hasFrontMatter: boolean): Metadata {
+/** `dialect` is that of the tool whose site the page lies in. */
+export function metadataFrom(
+  { fields, fault }: FrontMatter,
+  hasFrontMatter: boolean,
+  dialect?: Dialect,
+): Metadata {
   const faults = fault ? [`the front matter cannot be read: ${fault}`] : []
   const first = (...names: string[]) => names.map((name) => textOf(fields[name])).find(Boolean)
   const when = (...names: string[]) => {
     const text = first(...names)
-    const date = text === undefined ? undefined : commonDates.memo(text).date
-    if (text && !date)
+    const timestamp = text === undefined ? undefined : parseTimestamp(text)
+    if (text && !timestamp)
       faults.push(`"${text}" in the front matter is no date. Write it as 2026-03-14`)
-    return date
+    if (timestamp?.unread)
+      faults.push(`"${timestamp.unread}" in the date "${text}" cannot be read, and is left out`)
+    return timestamp && whenOf(timestamp, dialect?.timeZone)
   }
-  const lang = first('lang', 'language')?.replace('_', '-')
-  const isNo = (name: string) => /^(false|no|off)\b/i.test(first(name) ?? '')
-  const isYes = (value: unknown) => /^(true|yes|on|1)\b/i.test(textOf(value) ?? '')
   const [written, published] = [when('date'), when('publishdate', 'pubdate')]
   const extra = Object(fields.extra)
   const author = listOf(fields.author ?? fields.authors ?? extra.author ?? extra.authors).join(', ')
-  const permalinks = PERMALINK_FIELDS.flatMap((name) => listOf(fields[name]))
+  const doubt = doubtAbout(fields)
+  // In a tool's site, the tool's own rules tell which pages a cascade reaches.
+  const cascaded = dialect ? undefined : Object(fields.cascade).draft
+  const isDraft =
+    [fields.draft, fields.headless, cascaded].some(isYes) ||
+    [fields.published, fields.publish].some(isNo)
   return {
     hasFrontMatter,
     title: first('title'),
     date: published && published.day > (written?.day ?? '') ? published : written,
-    updated: when('updated', 'lastmod', 'last_modified_at', 'modified'),
+    updated: when('updated', 'lastmod', 'last_modified_at', 'modified', 'updateddate'),
     author: author ? commonTexts.memo(author) : undefined,
     tags: compact(tagsOf(fields.tags ?? fields.tag ?? Object(fields.taxonomies).tags)),
-    lang: lang && /^[a-z]{2,3}(-[a-z\d]{1,8})*$/i.test(lang) ? lang : undefined,
-    isDraft:
-      [fields.draft, fields.headless, Object(fields.cascade).draft].some(isYes) ||
-      isNo('published') ||
-      isNo('publish'),
+    lang: languageOf(first('lang', 'language')),
+    id: first('id'),
+    isDraft: isDraft || doubt !== undefined,
+    doubt: doubt ?? (isDraft && fault ? faults[0] : undefined),
     expires: when('expirydate'),
-    permalinks: compact(permalinks),
+    aliases: compact(ALIAS_FIELDS.flatMap((name) => listOf(fields[name]))),
+    permalinks: compact(PERMALINK_FIELDS.flatMap((name) => listOf(fields[name]))),
     faults: compact(faults),
+    json: dialect && jsonOf(fields),
   }
 }
 
-function tagsOf(value: unknown): string[] {
+/** A slip in a field that was meant to keep the page back must not publish it. */
+function doubtAbout(fields: FrontMatter['fields']): string | undefined {
+  const [draft, expiry] = [textOf(fields.draft), textOf(fields.expirydate)]
+  if (draft !== undefined && !isYes(draft) && !isNo(draft))
+    return `"draft: ${draft}" is neither true nor false`
+  if (expiry !== undefined && !parseTimestamp(expiry)) return `"expiryDate: ${expiry}" is no date`
+  // Any other word is left alone, as these fields also name dates and journals.
+  const isMisspelt = (text = '') => /^(f[aelsx]{2,5}|n)$/i.test(text) && !isNo(text)
+  const name = ['published', 'publish'].find((each) => isMisspelt(textOf(fields[each])))
+  return name && `"${name}: ${fields[name]}" is neither true nor false`
+}
+
+function jsonOf(fields: FrontMatter['fields']): string | undefined {
+  try {
+    return JSON.stringify(fields, (key, value) => (PROSE_FIELDS.includes(key) ? undefined : value))
+  } catch {
+    // YAML can hold itself, by way of an anchor.
+    return JSON.stringify(plainFields({ fields }))
+  }
+}
+
+export function isYes(value: unknown): boolean {
+  return YES.test(textOf(value) ?? '')
+}
+
+export function isNo(value: unknown): boolean {
+  return NO.test(textOf(value) ?? '')
+}
+
+/** Gives nothing for what is no language tag. */
+export function languageOf(text: string | undefined): string | undefined {
+  const tag = text?.replace('_', '-')
+  return tag && /^[a-z]{2,3}(-[a-z\d]{1,8})*$/i.test(tag) ? tag : undefined
+}
+
+export function tagsOf(value: unknown): string[] {
   const typed = typeof value === 'string' ? splitTags(value) : listOf(value)
   const tags = new Set(typed.map((tag) => tag.replace(/^#/, '')).filter(Boolean))
   return [...tags].map((tag) => commonTexts.memo(tag))
@@ -79,8 +135,9 @@ function compact(list: string[]): readonly string[] {
 }
 
 /** A measure of the memory that it holds. Each text counts for a few characters more, as it has a cost of its own. */
-export function charactersIn({ title, author, tags, permalinks, faults }: Metadata): number {
-  const texts = [title ?? '', author ?? '', ...tags, ...permalinks, ...faults]
+export function charactersIn(metadata: Metadata): number {
+  const { title = '', author = '', id = '', json = '', tags, permalinks, faults } = metadata
+  const texts = [title, author, id, json, ...tags, ...permalinks, ...faults]
   return texts.reduce((sum, text) => sum + text.length + 16, 0)
 }
 
@@ -109,7 +166,8 @@ export function plainFields({ fields }: FrontMatter): Fields {
   )
 }
 
-function textOf(value: unknown): string | undefined {
+/** A plain value as one line. */
+export function textOf(value: unknown): string | undefined {
   if (
     value === null ||
     value === undefined ||
@@ -123,6 +181,7 @@ function textOf(value: unknown): string | undefined {
   return /^(|null|~)$/.test(line) ? undefined : line
 }
 
+/** A value or a list of them, of which a table stands for its name. */
 function listOf(value: unknown): string[] {
   return [value]
     .flat()
@@ -130,7 +189,7 @@ function listOf(value: unknown): string[] {
     .flatMap((item) => textOf(item) ?? textOf(Object(item).name) ?? [])
 }
 
-/** Jekyll parts them by spaces, and others by commas. */
+/** Some tools part them by spaces, and others by commas. */
 function splitTags(text: string): string[] {
   return listOf(text.replace(/[[\]"]/g, '').split(text.includes(',') ? ',' : ' '))
 }

@@ -1,7 +1,7 @@
 import { basename, dirname } from 'node:path'
 import type { NumberedLine } from '../gemtext/line.ts'
 import { splitDate } from './dates.ts'
-import { roleOfName, stemOf } from './extensions.ts'
+import { asPageName, roleOfName, stemOf } from './extensions.ts'
 
 const MAX_CHARACTERS = 500
 export const HOME = 'Home'
@@ -19,7 +19,7 @@ export function titleAmong(lines: readonly NumberedLine[]): string | undefined {
 
 /** A file's or folder's name in words, less any date. */
 export function wordsOfName(name: string): string {
-  const stem = stemOf(name) ?? name
+  const stem = stemOf(asPageName(name) ?? name) ?? name
   const rest = splitDate(stem)?.rest
   if (rest === '') return stem
   const words = (rest ?? stem).normalize()
@@ -28,7 +28,7 @@ export function wordsOfName(name: string): string {
 
 /** For a page that has no title of its own. A site's own folder is not named, as that is the server's business. */
 export function titleFromPath(path: string, root: string): string {
-  const isFolders = /index$/.test(roleOfName(basename(path)) ?? '')
+  const isFolders = /index$/.test(roleOfName(asPageName(basename(path)) ?? '') ?? '')
   if (!isFolders) return wordsOfName(basename(path))
   return dirname(path) === root ? HOME : titleOfFolder(basename(dirname(path)))
 }

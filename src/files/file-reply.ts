@@ -7,9 +7,9 @@ import { extensionOf, mediaTypeOf } from '../disk/media-types.ts'
 import { isKnownCharset } from '../disk/text-encoding.ts'
 import type { Gemtext } from '../gemtext/document.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
+import { globMatcher } from '../protocol/glob.ts'
 import { checkMeta, GEMTEXT } from '../protocol/header.ts'
 import { formatMediaType, type MediaType, parseMediaType } from '../protocol/media-type.ts'
-import { globMatcher } from '../site/glob.ts'
 import { warn } from '../warnings/warnings.ts'
 import { ATOM } from './gemlog/atom-feed.ts'
 
@@ -24,6 +24,13 @@ export interface LabelOptions {
   lang?: string | readonly string[] | undefined
   /** The code page of text that is not Unicode. Such text is sent as it is, and labelled so. */
   charset?: string | undefined
+}
+
+/** The `lang` setting goes between these two. */
+interface Languages {
+  own?: string | undefined
+  /** What the config of the site's tool says. */
+  site?: string | undefined
 }
 
 /** For text that has to be decoded here, rather than labelled. */
@@ -61,19 +68,28 @@ export class FileReplies {
   }
 
   /** A page that has no file, such as a list. */
-  ofMadePage(document: Gemtext): Reply {
+  ofMadePage(document: Gemtext, { own, site }: Languages = {}): Reply {
     const text = `${document}`
     if (text.length > MAX_MADE_CHARACTERS)
       throw new GeminiError(50, `The list comes to more than ${MAX_MADE_CHARACTERS} characters`)
-    const meta = formatMediaType({ type: GEMTEXT, parameters: { lang: this.#lang } })
+    const meta = formatMediaType({
+      type: GEMTEXT,
+      parameters: { lang: own ?? (this.#lang || site) },
+    })
     return new Reply(20, meta, Buffer.from(text))
   }
 
   /** A page that is put together from its file. A `.meta` file's language goes before its own. */
-  async ofDocument(document: Gemtext, { content, label }: OpenPage): Promise<Reply> {
+  async ofDocument(
+    document: Gemtext,
+    { content, label }: OpenPage,
+    site: string | undefined,
+  ): Promise<Reply> {
     const own = (await content.metadata()).lang
     const lang =
-      label === undefined ? (own ?? this.#lang) : (parseMediaType(label).parameters.lang ?? own)
+      label === undefined
+        ? (own ?? (this.#lang || site))
+        : (parseMediaType(label).parameters.lang ?? own)
     return new Reply(
       20,
       formatMediaType({ type: GEMTEXT, parameters: { lang } }),

@@ -1,7 +1,7 @@
 // The page of a folder that has no index of its own: its words, its posts, and what else it holds.
 import type { OpenPage, Page } from '../access/page.ts'
 import type { Pages } from '../access/pages.ts'
-import { isPage, roleOfName } from '../content/extensions.ts'
+import { roleOfName } from '../content/extensions.ts'
 import { HOME, titleOfFolder } from '../content/titles.ts'
 import { Gemtext } from '../gemtext/document.ts'
 import { pathToUrl } from '../protocol/path.ts'
@@ -62,7 +62,7 @@ async function viewOf(
   const folder = own === page || (await own?.peek())?.open ? own : undefined
   const dated = (gemlog && (await folder?.posts())) || []
   const { title, words } = await wordsOfFolder(page, open, pages)
-  const isSection = gemlog && (words !== undefined || pages.generator !== undefined)
+  const isSection = gemlog && (words !== undefined || pages.tool.hasSections)
   return { names, folder, dated, posts: await postsAmong(dated), title, words, isSection }
 }
 
@@ -81,7 +81,7 @@ async function listingOf(
   return parted(
     words ?? head,
     await linksTo(posts, pages, names),
-    furtherLinks(view, pages, options),
+    furtherLinks(linksOf(view), pages, options),
   ).append(await listingLinks(others, options.list === 'headings', pages))
 }
 
@@ -97,7 +97,7 @@ async function contentsOf(view: FolderView, pages: Pages, options: FileOptions) 
     words ?? new Gemtext().heading(title),
     await linksTo(contents, pages, names),
     await linksTo(posts, pages, names),
-    furtherLinks(view, pages, options),
+    furtherLinks(linksOf(view), pages, options),
   )
 }
 
@@ -135,11 +135,11 @@ export async function wordsOfFolder(
   const seen = source === page ? open : (await source?.peek())?.open
   const name = page.isFolder ? page.name : (page.names.at(-2) ?? '')
   const byName =
-    name === '' && pages.generator ? ((await pages.about()).title ?? HOME) : titleOfFolder(name)
+    name === '' && pages.tool.hasSections ? (pages.about.title ?? HOME) : titleOfFolder(name)
   if (!source || !seen) return { title: byName }
   const document = await bodyOf(source, seen, pages)
   const title = await seen.content.title()
-  const hasHeading = title !== undefined || seen.content.isMarkdown
+  const hasHeading = title !== undefined || seen.content.isConverted
   return {
     title: title ?? byName,
     words: hasHeading ? document : parted(new Gemtext().heading(byName), document),
@@ -152,7 +152,7 @@ async function entriesAmong(children: Page[], pages: Pages): Promise<Entry[]> {
   const entries: Entry[] = []
   for (const child of children) {
     await pages.pause()
-    const entry = child.isFolder || isPage(child.name) ? await entryOf(child) : undefined
+    const entry = child.isFolder || child.isPage ? await entryOf(child) : undefined
     if (entry && !child.isFolder) entries.push(entry)
     else if (entry && (await subfolders.contentsOf(child)) === 'shown')
       entries.push({ ...entry, title: await titleOfSection(child, pages) })
@@ -166,12 +166,21 @@ async function titleOfSection(folder: Page, pages: Pages): Promise<string> {
   return (await (await own?.peekForList())?.open?.content.title()) || titleOfFolder(folder.name)
 }
 
-function furtherLinks({ names, posts }: FolderView, pages: Pages, { search }: FileOptions) {
+function linksOf({ names, posts }: FolderView) {
+  return { posts, feed: FEED, isFront: names.length === 0 }
+}
+
+/** The links below a list. `feed` is the URL of its feed. */
+export function furtherLinks(
+  { posts, feed, isFront }: { posts: Entry[]; feed: string; isFront: boolean },
+  pages: Pages,
+  { search }: FileOptions,
+): Gemtext {
   const links = new Gemtext()
-  if (posts.length > 0) links.link(FEED, 'Atom feed')
+  if (posts.length > 0) links.link(feed, 'Atom feed')
   if (posts.slice(0, 100).some(({ metadata }) => metadata?.tags.length))
     links.link(tagUrlOf('', pages), 'Tags')
-  if (search && (names.length === 0 || posts.length > 0))
+  if (search && (isFront || posts.length > 0))
     links.link(`${pathToUrl(pages.base)}/${SEARCH}`, 'Search')
   return links
 }

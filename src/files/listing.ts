@@ -1,6 +1,5 @@
 import type { Page } from '../access/page.ts'
 import type { Pages } from '../access/pages.ts'
-import { isPage } from '../content/extensions.ts'
 import { Gemtext } from '../gemtext/document.ts'
 import { showPath } from '../protocol/path.ts'
 import { encodeComponent } from '../protocol/url-encoding.ts'
@@ -13,7 +12,12 @@ export function listingHead(names: string[], header: string | undefined, pages: 
 }
 
 /** A guarded page is listed by its name alone, since its title is part of it. */
-export async function listingLinks(children: Page[], withTitles: boolean, pages: Pages) {
+export async function listingLinks(
+  children: Page[],
+  withTitles: boolean,
+  pages: Pages,
+  folderUrl = '',
+) {
   const subfolders = new Subfolders(pages, 'files')
   const links = new Gemtext()
   for (const child of children) {
@@ -21,9 +25,9 @@ export async function listingLinks(children: Page[], withTitles: boolean, pages:
     const { decision, open } = await child.peekForList()
     if (decision === 'withheld') continue
     if (isFolder && open && (await subfolders.contentsOf(child)) === 'withheld') continue
-    const title = withTitles && !isFolder && isPage(name) ? await open?.content.title() : undefined
+    const title = withTitles && child.isPage ? await open?.content.title() : undefined
     const slash = isFolder ? '/' : ''
-    links.link(encodeComponent(name) + slash, title ?? name + slash)
+    links.link(folderUrl + encodeComponent(name) + slash, title ?? name + slash)
   }
   return links
 }

@@ -1,4 +1,6 @@
+import { GENERATOR_NAMES } from '../generators/detect.ts'
 import { UPLOAD_ACCESS_KEYS, type UploadAccess } from '../middleware/upload-access.ts'
+import { anyGlobMatcher, expandBraces } from '../protocol/glob.ts'
 import type { SiteOptions } from '../site/site.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { codePageOf, type LabelOptions } from './file-reply.ts'
@@ -22,6 +24,12 @@ export interface FileOptions extends LabelOptions {
   search?: boolean | undefined
   /** Serves and lists drafts too, marked as such. */
   drafts?: boolean | undefined
+  /** The tool that the folder was written for, such as `'hugo'`, or `'none'`. By default it is detected. */
+  generator?: string | undefined
+  /** Globs of files and folders to keep back, as `.gitignore` has them. */
+  exclude?: string | readonly string[] | undefined
+  /** Whether `/note.md` gives the page's source. By default it does in a plain folder, and not in a tool's site. */
+  sources?: boolean | undefined
   /** Reads Agate's `.meta` and `.directory-listing-ok` files. On by default. */
   metaFiles?: boolean | undefined
   /** Follows symlinks that lead out of the folder. */
@@ -53,6 +61,9 @@ export function checkOptions(owner: string, given: FileOptions): void {
     'gemlog',
     'search',
     'drafts',
+    'generator',
+    'exclude',
+    'sources',
     'metaFiles',
     'allowOutsideSymlinks',
     'titan',
@@ -69,7 +80,15 @@ export function checkOptions(owner: string, given: FileOptions): void {
 
 export function siteOptionsOf(options: FileOptions): SiteOptions {
   const { index, allowOutsideSymlinks, metaFiles = true, charset, titan, ownsUploads } = options
+  const { generator, exclude = [] } = options
+  if (generator !== undefined && !GENERATOR_NAMES.includes(generator))
+    throw new TypeError(
+      `generator must be one of ${GENERATOR_NAMES.join(', ')}, and not "${generator}"`,
+    )
   return {
+    generator,
+    isExcluded: exclusionOf([exclude].flat()),
+    showsSources: options.sources,
     indexNames: index,
     allowsOutside: allowOutsideSymlinks,
     readsMetaFiles: metaFiles,
@@ -83,4 +102,16 @@ export function siteOptionsOf(options: FileOptions): SiteOptions {
     takesUploads: Boolean(titan),
     ownsUploads: ownsUploads || 'token' in Object(titan) || 'fingerprints' in Object(titan),
   }
+}
+
+function exclusionOf(globs: string[]): SiteOptions['isExcluded'] {
+  const unusable = globs.find(
+    (glob) => typeof glob !== 'string' || /^(!|\.?\/?$)|(^|\/)\.\.(\/|$)/.test(glob),
+  )
+  if (unusable !== undefined)
+    throw new TypeError(
+      `exclude takes globs within the folder, such as "notes/" or "*.psd", and not "${unusable}"`,
+    )
+  if (globs.length === 0) return undefined
+  return anyGlobMatcher(globs.flatMap((glob) => expandBraces(glob.normalize())))
 }

@@ -132,8 +132,8 @@ What I cook.
     }
     const app = site({ ...files, 'index.md': post('title: Blog', '') })
     expect(await linksOf(app, '/')).toEqual([
-      '_posts/2024-01-02-a 2024-01-02 a',
-      'atom.xml Atom feed',
+      '/2024/01/02/a.html 2024-01-02 a',
+      '/atom.xml Atom feed',
     ])
     expect(await textOf(app, '/atom.xml')).toContain('<title>Blog</title>')
     assertStatus(await visitor(site({ 'unlisted.md': '' })).get('/'), 51)
@@ -247,7 +247,7 @@ test('an edit of gemtext as it is shown does not cost the page its front matter'
 
 test.each([
   ['[a](jam.md#b)', 'jam#b'],
-  ['[a](../notes/index.md)', '../notes/'],
+  ['[a](../notes/index.md)', '/notes/'],
   ['[a](https://a.test/README.md)', 'https://a.test/README.md'],
   ['[a](/posts/jam/)', 'jam'],
   ['[a](../jam/)', 'jam'],

@@ -1,15 +1,18 @@
+import { movedFrom, pageWithStatusAt } from '../access/old-addresses.ts'
 import type { OpenPage } from '../access/page.ts'
 import { type FoundPage, Pages, targetOf } from '../access/pages.ts'
 import { Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Next, Result, Settled } from '../app/types.ts'
-import { isMarkdown, isPage } from '../content/extensions.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
 import type { Gemtext } from '../gemtext/document.ts'
 import { pathToUrl } from '../protocol/path.ts'
+import { encodePath } from '../protocol/url-encoding.ts'
 import type { Target } from '../site/locate.ts'
+import type { MappedList } from '../site/map/mapped.ts'
 import type { Site } from '../site/site.ts'
 import { FileReplies } from './file-reply.ts'
 import { folderPage } from './folder-page.ts'
+import { FEED } from './gemlog/atom-feed.ts'
 import { feedOf, isFeed, openFeedsIndex } from './gemlog/feed.ts'
 import { tagList, tagPage } from './gemlog/tags.ts'
 import { SEARCH, TAGS } from './made-names.ts'
@@ -18,6 +21,8 @@ import { ReplyCache, type ShownFile } from './reply-cache.ts'
 import { search } from './search/search.ts'
 import { showPage } from './shown/page.ts'
 import { partsOf } from './shown/page-parts.ts'
+import { type EditorsGate, editorsGateOf } from './sources.ts'
+import { ToolList } from './tool-lists.ts'
 
 const UNREADABLE_ROBOTS = new Reply(40, 'The rules for robots cannot be read')
 
@@ -33,10 +38,12 @@ interface Read {
 export class Reader {
   readonly #options: FileOptions
   readonly #replies: FileReplies
+  readonly #editorsGate: EditorsGate
 
   constructor(options: FileOptions) {
     this.#options = options
     this.#replies = new FileReplies(options)
+    this.#editorsGate = editorsGateOf(options)
   }
 
   read(site: Site, c: AnyContext, next: Next): Result {
@@ -59,42 +66,88 @@ export class Reader {
       }
       return pages.absent(target)?.open(c, next, answer)
     }
+    const { list, gemlog = true, metaFiles = true } = this.#options
+    const toolList = gemlog && !c.edit ? await pages.listAt(target) : undefined
+    if (toolList && !toolList.isWritten) return this.#sendList(read, toolList)
     // An editor cannot follow a redirect, so it is given the folder's index at once.
     const found = await (c.edit ? pages.findSource(target) : pages.find(target))
     if (!found) return this.#readAbsent(read)
-
-    const { list, gemlog = true, metaFiles = true } = this.#options
     if (found.kind === 'folder' && (c.edit || !(list || gemlog || metaFiles))) return undefined
     return found.page.open(c, next, (open) => this.#readFound(read, found, open))
   }
 
   async #readFound(read: Read, found: FoundPage, open: OpenPage): Promise<Settled> {
-    const { c, target } = read
-    const { kind, page } = found
+    const { c, pages, target } = read
+    const { kind, page, isPlaced } = found
     const { gemlog = true } = this.#options
-    if (kind === 'redirect') return addSlash(c)
-    if (kind === 'folder') return this.#sendFolder(read, found, open)
-    // Jekyll's own feed is a template, which is of no use unless it is run.
+    if (kind === 'redirect') return moveTo(c, `${pathToUrl(c.exchange.request.path)}/`)
+    if (kind === 'folder')
+      return (await this.#sendFolder(read, found, open)) ?? this.#sendMoved(read)
+    // A feed that has front matter is a template, which is of no use unless it is run.
     if (!c.edit && isFeed(target, this.#options) && open.content.start(3).text === '---')
       return this.#sendFeed(read, { open, stats: found.stats, isRaw: false })
-    const isSource = c.edit || (!target.endsInSlash && isMarkdown(target.names.at(-1) ?? ''))
-    if (isSource || !isPage(page.name)) return this.#sendFile(read, found, open)
+    const { metadata, placement } = page.mapped ?? {}
+    const isByName = !target.endsInSlash && target.names.at(-1) === page.name
+    const isSource = open.content.isConverted && (isPlaced ? !metadata : isByName)
+    if (c.edit || isSource || !page.isPage) return this.#sendSource(read, found, open)
+    if (placement?.redirect) return new Reply(31, pages.urlFromRoot(placement.redirect))
     // An index that has only front matter leaves the page to its site's tool.
-    if (target.endsInSlash && gemlog && (await open.content.isBlank()))
+    if (target.endsInSlash && gemlog && !isPlaced && (await open.content.isBlank()))
       return this.#sendFolder(read, found, open)
     return this.#sendPage(read, found, open)
   }
 
   async #readAbsent(read: Read): Promise<Settled> {
     const { c, next, pages, target } = read
-    const page = pages.absent(target)
-    if (!c.edit && isFeed(target, this.#options))
-      return page?.open(c, next, () => this.#sendFeed(read, undefined))
-    if (!c.edit && target.names[0] === TAGS) {
-      const make = async () => this.#replyOf(await this.#tagsAt(read))
-      return page?.open(c, next, () => remember(read, undefined, make))
-    }
-    return (await page?.hasStatus()) ? page?.open(c, next, () => undefined) : undefined
+    if (c.edit) return this.#sendStatus(read)
+    const make = async () => this.#replyOf(await this.#tagsAt(read), pages)
+    const send = isFeed(target, this.#options)
+      ? () => this.#sendFeed(read, undefined)
+      : target.names[0] === TAGS && (() => remember(read, undefined, make))
+    if (!send) return (await this.#sendStatus(read)) ?? this.#sendMoved(read)
+    return pages.absent(target)?.open(c, next, async () => (await send()) ?? this.#sendMoved(read))
+  }
+
+  /** A `.meta` file may answer for a page that has gone, under any name that the page had. */
+  async #sendStatus({ c, next, pages, target }: Read): Promise<Settled> {
+    const page = await pageWithStatusAt(target, pages)
+    return page?.open(c, next, () => undefined)
+  }
+
+  /** The rules of the page that an old address leads to go first, so that it tells strangers nothing. */
+  async #sendMoved({ c, next, pages, target }: Read): Promise<Settled> {
+    const { page, url } = (await movedFrom(target, pages, FEED)) ?? {}
+    if (!page || url === undefined || url === pathToUrl(c.exchange.request.path)) return undefined
+    return page.open(c, next, async ({ content }) => {
+      const isSource = content.isConverted && target.names.at(-1) === page.name
+      const source = `${pages.urlOf('/')}${encodePath(page.names.join('/'))}`
+      return moveTo(c, isSource && this.#options.sources ? source : url)
+    })
+  }
+
+  async #sendSource(read: Read, found: FoundPage, open: OpenPage): Promise<Settled> {
+    const { c, next } = read
+    const { page } = found
+    if (!page.isPage || !open.content.isConverted || (await page.showsSource()))
+      return this.#sendFile(read, found, open)
+    if (!c.edit) return moveTo(c, page.url())
+    // It is not remembered, since the next to ask may have no right to it.
+    const send = () => this.#replies.read(open, (message) => c.exchange.log(message))
+    return this.#editorsGate(page, c, next, send)
+  }
+
+  async #sendList(read: Read, list: MappedList): Promise<Settled> {
+    const { c, next, pages } = read
+    const page = pages.pageOfList(list)
+    const { redirect } = list.head?.placement ?? {}
+    return page?.open(c, next, (open) =>
+      remember(read, undefined, async () => {
+        if (redirect) return new Reply(31, pages.urlFromRoot(redirect))
+        await pages.request.wholeIndex()
+        const shown = await new ToolList(list, pages).show(page, open, this.#options)
+        return this.#replyOf(shown, pages, list.lang ?? list.head?.metadata?.lang)
+      }),
+    )
   }
 
   /** Sends a file as it is. */
@@ -113,12 +166,13 @@ export class Reader {
     const { page, stats } = found
     const { content, isDraft } = open
     const parts = await partsOf(page, read.pages)
-    const isPlain = !parts && !isDraft && !(await content.metadata()).hasFrontMatter
-    if (!content.isMarkdown && (isPlain || !(await this.#replies.isGemtext(open))))
+    const { hasFrontMatter, title, lang } = await content.metadata()
+    const isPlain = !parts && !isDraft && !hasFrontMatter && !title && !lang
+    if (!content.isConverted && (isPlain || !(await this.#replies.isGemtext(open))))
       return this.#sendFile(read, found, open)
     return remember(read, { open, stats, isRaw: false }, async () => {
       const shown = await showPage(page, open, parts, read.pages, this.#options).catch(ignoreAbsent)
-      return shown && this.#replies.ofDocument(shown, open)
+      return shown && this.#replies.ofDocument(shown, open, read.pages.about.lang)
     })
   }
 
@@ -126,6 +180,7 @@ export class Reader {
     return remember(read, undefined, async () =>
       this.#replyOf(
         (await this.#tagsAt(read)) ?? (await folderPage(page, open, read.pages, this.#options)),
+        read.pages,
       ),
     )
   }
@@ -143,8 +198,8 @@ export class Reader {
     return tag === undefined ? tagList(pages) : tagPage(pages, tag)
   }
 
-  #replyOf(made: Gemtext | undefined): Reply | undefined {
-    return made && this.#replies.ofMadePage(made)
+  #replyOf(made: Gemtext | undefined, { about }: Pages, lang?: string): Reply | undefined {
+    return made && this.#replies.ofMadePage(made, { own: lang, site: about.lang })
   }
 }
 
@@ -156,7 +211,7 @@ function remember(
   return ReplyCache.of(c).remember(pages.request, c, file, make)
 }
 
-function addSlash({ exchange: { request } }: AnyContext): Reply {
-  const query = request.rawQuery === undefined ? '' : `?${request.rawQuery}`
-  return new Reply(31, `${pathToUrl(request.path)}/${query}`)
+function moveTo({ exchange: { request } }: AnyContext, url: string): Reply {
+  const query = request.rawQuery === undefined || /[?#]/.test(url) ? '' : `?${request.rawQuery}`
+  return new Reply(31, url + query)
 }

@@ -1,6 +1,5 @@
 import type { Page } from '../access/page.ts'
 import type { Pages } from '../access/pages.ts'
-import { isPage } from '../content/extensions.ts'
 import { isToolFolder } from '../generators/conventions.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 
@@ -44,7 +43,7 @@ export class Subfolders {
     let contents: Contents = 'empty'
     for (const child of [...files, ...children.filter(({ isFolder }) => isFolder)]) {
       await this.#pages.pause()
-      if (this.#counts === 'pages' && !child.isFolder && !isPage(child.name)) continue
+      if (this.#counts === 'pages' && !child.isFolder && !child.isPage) continue
       const isWithheld = (await child.peekForList()).decision === 'withheld'
       const own = isWithheld ? 'withheld' : child.isFolder ? await this.contentsOf(child) : 'shown'
       if (own === 'shown') return own

@@ -1,4 +1,4 @@
-/** The fragment that leads to a heading, spelled as GitHub and Hugo spell it. */
+/** The fragment that leads to a heading, spelled as GitHub spells it. */
 export function anchorOf(heading: string): string {
   return heading
     .trim()

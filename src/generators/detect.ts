@@ -1,23 +1,83 @@
-import { existsSync } from 'node:fs'
-import { join } from 'node:path'
-import { realPathSoFar } from '../disk/paths.ts'
-import type { Generator } from './generator.ts'
-import { hugo } from './hugo.ts'
-import { jekyll } from './jekyll.ts'
+import { dirname, relative, sep } from 'node:path'
+import { messageOf } from '../protocol/printable.ts'
+import { astro } from './astro.ts'
+import { eleventy } from './eleventy/eleventy.ts'
+import { gempost } from './gempost.ts'
+import type { Generator, Profile } from './generator.ts'
+import { hexo } from './hexo/hexo.ts'
+import { hugo } from './hugo/hugo.ts'
+import { jekyll } from './jekyll/jekyll.ts'
+import { mdbook } from './mdbook.ts'
+import { Observations } from './observations.ts'
 import { obsidian } from './obsidian.ts'
-import { zola } from './zola.ts'
+import { pelican } from './pelican/pelican.ts'
+import { ConfigError, Project } from './project.ts'
+import { quartz } from './quartz.ts'
+import { zola } from './zola/zola.ts'
 
-/** The first that owns a folder counts. */
-const GENERATORS = [obsidian, jekyll, hugo, zola]
+/** The first that owns a folder counts. Any site may be edited as a vault, so that comes last. */
+const GENERATORS = [
+  ...[quartz, astro, eleventy, pelican, mdbook, gempost],
+  ...[zola, hugo, hexo, jekyll, obsidian],
+]
+/** How far above the served folder a site's root may lie. */
+const MAX_LEVELS = 3
 
-/** The tool that a folder was written for, which would list all its pages. */
-export function generatorOf(root: string): Generator | undefined {
-  return GENERATORS.find((generator) => generator.owns(root))
+export const NO_GENERATOR = 'none'
+export const GENERATOR_NAMES = [...GENERATORS.map(({ name }) => name).sort(), NO_GENERATOR]
+
+/** A site, and the tool that it was written for. */
+export interface Tool {
+  generator: Generator
+  project: Project
 }
 
-/** The real path of the site's config. A symlink could lead to any file, so none is followed. */
-export function configPathOf(root: string): string | undefined {
-  return GENERATORS.flatMap((generator) => generator.configNames(root))
-    .map((name) => join(root, name))
-    .find((path) => existsSync(path) && realPathSoFar(path) === path)
+export interface Detection {
+  tool: Tool | undefined
+  /** They tell when the tool, or its config once that has been read, has changed. */
+  observations: Observations
+}
+
+/** Finds the tool of the folder at a real path. With `wanted`, it is that tool whatever the folder holds. */
+export function detect(folder: string, wanted?: string): Detection {
+  const observations = new Observations()
+  const chosen = GENERATORS.find(({ name }) => name === wanted)
+  const projects = projectsAround(folder, observations)
+  for (const generator of chosen ? [chosen] : GENERATORS) {
+    const project = projects.find(
+      (each) =>
+        (each.served === '' || generator.innerFolders?.test(each.served)) && generator.owns(each),
+    )
+    if (project) return { tool: { generator, project }, observations }
+  }
+  return { tool: chosen && { generator: chosen, project: projects[0] as Project }, observations }
+}
+
+function projectsAround(folder: string, observations: Observations): Project[] {
+  const roots = new Set([folder])
+  for (const root of roots) if (roots.size <= MAX_LEVELS) roots.add(dirname(root))
+  return [...roots].map(
+    (root) => new Project(root, relative(root, folder).replaceAll(sep, '/'), observations),
+  )
+}
+
+export interface ReadTool extends Tool {
+  profile: Profile
+  /** Why nothing is published, if the config cannot be read. */
+  fault?: { path: string; message: string }
+}
+
+/** A config that cannot be read may be what keeps pages back, so then all are. */
+export async function readTool(tool: Tool): Promise<ReadTool> {
+  try {
+    return { ...tool, profile: await tool.generator.read(tool.project) }
+  } catch (error) {
+    const path = error instanceof ConfigError ? error.path : ''
+    const reason = `the config of ${tool.generator.title} cannot be read`
+    return {
+      ...tool,
+      profile: { content: [], dialect: {}, excludes: () => reason, place: async () => {} },
+      fault: { path, message: `${reason}, so nothing is served: ${messageOf(error)}` },
+    }
+  }
 }

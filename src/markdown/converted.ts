@@ -14,8 +14,20 @@ export interface Note {
   message: string
 }
 
-/** The plain values of a page's front matter, by their names in lower case. Those of Jekyll's config start with `site.`. */
+/** The plain values of a page's front matter, by their names in lower case. Those of the site's config start with `site.`. */
 export type Fields = Record<string, string>
+
+/** How a page's markup differs from plain Markdown. */
+export interface Syntax {
+  /** Any other than these is read as Markdown. A `text` page is shown as it is typed. */
+  format?: 'mdx' | 'html' | 'rst' | 'text' | (string & {})
+  /** A single line break stays one. */
+  keepsLineBreaks?: boolean
+  /** The marks that open and close a comment anywhere but in code. One that is never closed runs to the page's end. */
+  comments?: [open: string, close: string][]
+  /** The site's tool runs the page as a template, so the text in a loop is no text of the page's own. */
+  isTemplate?: boolean
+}
 
 /** Starts a link that names a page or file wherever it lies. Only the site can turn that into a URL. */
 export const BY_NAME = 'propus-name:'

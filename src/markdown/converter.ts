@@ -2,13 +2,13 @@ import type { Token } from 'markdown-it'
 import { anchorOf } from '../gemtext/anchor.ts'
 import type { Line, NumberedLine } from '../gemtext/line.ts'
 import { encodeComponent } from '../protocol/url-encoding.ts'
-import type { Converted, Fields } from './converted.ts'
+import type { Converted, Fields, Syntax } from './converted.ts'
 import { htmlToMarkdown } from './html.ts'
 import { Inline, type Link } from './inline.ts'
 import type { Budget } from './limits.ts'
 import { type Page, tokensOf } from './parser.ts'
+import { preprocess } from './preprocess.ts'
 import { layOutTable } from './table.ts'
-import { expandTemplates } from './templates/expand.ts'
 
 const CALLOUT = /^\[!([\w-]+)\][+-]? */
 const OWN_ID = /\{:? ?(#[\w-]{1,100}) ?\}$/
@@ -17,15 +17,16 @@ const TASKS: Record<string, string> = { '[ ] ': '☐ ', '[x] ': '☑ ', '[X] ': 
 const CONTENTS = /^(\[TOC\]|.*\n\{:toc\})$/i
 
 /** Converts a page that has no front matter in it. */
-export function convert(source: string, fields: Fields, budget: Budget): Converted {
-  const { markdown, numbers, notes } = expandTemplates(
-    source.replace(/\r\n?/g, '\n'),
-    fields,
-    budget,
-  )
+export function convert(
+  source: string,
+  fields: Fields,
+  budget: Budget,
+  syntax: Syntax = {},
+): Converted {
+  const { markdown, numbers, notes } = preprocess(source, fields, budget, syntax)
   const page: Page = { budget }
-  const { body, footnotes } = partFootnotes(tokensOf(markdown, page))
-  const converter = new Converter(page)
+  const { body, footnotes } = partFootnotes(tokensOf(markdown, page, syntax.format))
+  const converter = new Converter(page, syntax)
   for (const token of body) converter.take(token)
 
   const { refs = {}, list = [] } = page.footnotes ?? {}
@@ -65,6 +66,7 @@ class Converter {
   readonly anchors = new Map<string, string>()
 
   readonly #page: Page
+  readonly #syntax: Syntax
   /** They wait for the end of their paragraph, list, quote or table. */
   #links: Link[] = []
   #number = 1
@@ -76,8 +78,9 @@ class Converter {
   #rows: string[][] | undefined
   #needsGap = false
 
-  constructor(page: Page) {
+  constructor(page: Page, syntax: Syntax) {
     this.#page = page
+    this.#syntax = syntax
   }
 
   /** The tokens that are made of HTML have lines of their own, which are not the page's. */
@@ -121,7 +124,7 @@ class Converter {
         this.#add({ type: 'text', text: '---' })
         break
       case 'html_block':
-        for (const inner of tokensOf(htmlToMarkdown(token.content), this.#page, true))
+        for (const inner of tokensOf(htmlToMarkdown(token.content), this.#page, 'html'))
           this.take(inner, true)
         break
       case 'inline':
@@ -150,6 +153,8 @@ class Converter {
     const [first] = tokens
     if (this.#quoteDepth > 0 && first?.type === 'text' && CALLOUT.test(first.content))
       nameCallout(first, tokens)
+    for (const token of this.#syntax.keepsLineBreaks ? tokens : [])
+      if (token.type === 'softbreak') token.type = 'hardbreak'
     const { text: words, hasOwnText, links, leading } = new Inline(tokens, this.#number)
     // In a table, a heading or a list, a link line would break the block up.
     const standsAlone = !this.#rows && !this.#heading && this.#itemNumber === undefined

@@ -1,10 +1,11 @@
-// What Obsidian, Kramdown and GitHub add to CommonMark.
+// What note-taking apps, Kramdown and GitHub add to CommonMark.
 import type { MarkdownIt, StateBlock, StateInline } from 'markdown-it'
 import { linkByName } from './converted.ts'
 
 type InlineRule = [pattern: RegExp, make: (state: StateInline, match: RegExpExecArray) => void]
 
 const ATTRIBUTES = /\{(?::[^{}\n]{0,200}|[#.][a-z][^{}\n]{0,200})\}/iy
+const DIRECTIVE = /^:{3,8}(?: ?([a-z]{1,32})(?:\[(.{0,200})\]| (.{1,200}))?(?:\{.{0,200}\})?)?$/
 const WEB_ADDRESS =
   /(?<![\w./@-])(?:(?:gemini|gopher|spartan|finger|https?):\/\/|mailto:|www\.)[^\s<>]{1,2000}/g
 
@@ -37,6 +38,7 @@ export function addDialects(parser: MarkdownIt): void {
   })
   const interrupts = { alt: ['paragraph', 'blockquote', 'list'] }
   parser.block.ruler.before('fence', 'math', between('$$', true), interrupts)
+  parser.block.ruler.before('fence', 'directive', directive, interrupts)
   parser.block.ruler.before('fence', 'comment', between('%%', false), interrupts)
 }
 
@@ -73,6 +75,23 @@ function marked(state: StateInline, match: RegExpExecArray): void {
   state.posMax = match.index + match[0].length - 2
   state.md.inline.tokenize(state)
   state.posMax = posMax
+}
+
+/** The line that opens a box such as `:::tip[Title]` becomes its name, and the one that closes it is dropped. */
+function directive(state: StateBlock, line: number, _: number, isLookingAhead: boolean): boolean {
+  const start = (state.bMarks[line] ?? 0) + (state.tShift[line] ?? 0)
+  const match =
+    state.src[start] === ':' && DIRECTIVE.exec(state.src.slice(start, state.eMarks[line]).trimEnd())
+  if (!match || isLookingAhead) return Boolean(match)
+  const [, kind = '', bracketed, plain] = match
+  const content = `${kind.replace(/^./, (first) => first.toUpperCase())}: ${bracketed ?? plain ?? ''}`
+  if (kind !== '') {
+    state.push('paragraph_open', 'p', 1).map = [line, line + 1]
+    Object.assign(state.push('inline', '', 0), { content: content.trimEnd(), children: [] })
+    state.push('paragraph_close', 'p', -1)
+  }
+  state.line = line + 1
+  return true
 }
 
 /** Makes the rule of a block whose first and last lines are `mark` alone. */

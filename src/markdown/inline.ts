@@ -9,6 +9,7 @@ export type Link = NumberedLine & { type: 'link' }
 /** These scripts have no spaces between words, so a wrapped line gains none. */
 const UNSPACED = /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\u3000-\u303F\uFF00-\uFFEF]/u
 const MEDIA = /^(iframe|embed|object|video|audio|source)$/
+const PICTURE_SIZE = /\| ?\d+(x\d+)?$/
 /** What stands for a tag whose loss would change the sense. */
 const HTML_MARKS: Record<string, [string, string]> = {
   code: ['`', '`'],
@@ -67,7 +68,8 @@ export class Inline {
       case 'image':
         this.#addMedia(
           `${token.attrGet('src')}`,
-          new Inline(token.children ?? [], 0).text || `${token.attrGet('title') ?? ''}`,
+          new Inline(token.children ?? [], 0).text.replace(PICTURE_SIZE, '') ||
+            `${token.attrGet('title') ?? ''}`,
         )
         break
       case 'link_open':

@@ -56,15 +56,20 @@ function create(): MarkdownIt {
 }
 
 const parser = create()
-/** For what a block of HTML has been turned into, whose remaining tags are all within lines. */
-const innerParser = create().disable(['html_block', 'code', 'lheading'])
+const BY_FORMAT = new Map([
+  // What HTML has been turned into has tags only within lines.
+  ['html', create().disable(['html_block', 'code', 'lheading'])],
+  // MDX indents the text within its components.
+  ['mdx', create().disable('code')],
+])
 
-export function tokensOf(source: string, page: Page, isFromHtml = false): Token[] {
-  return (isFromHtml ? innerParser : parser).parse(source, page)
+export function tokensOf(source: string, page: Page, format = ''): Token[] {
+  return (BY_FORMAT.get(format) ?? parser).parse(source, page)
 }
 
-export function blocksOf(source: string, budget: Budget): Token[] {
+export function blocksOf(source: string, budget: Budget, format = ''): Token[] {
+  const own = BY_FORMAT.get(format) ?? parser
   const tokens: Token[] = []
-  parser.block.parse(source, parser, { budget }, tokens)
+  own.block.parse(source, own, { budget }, tokens)
   return tokens
 }

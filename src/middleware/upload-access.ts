@@ -35,6 +35,11 @@ export function uploadChecks(
   }
 }
 
+/** The guards of a handler's `titan` option that a visitor meets. A token comes only with an upload, so with one it gives nothing. */
+export function identityGuardsOf(owner: string, access: UploadAccess): Handler[] | undefined {
+  return 'token' in access ? undefined : guardsOf(owner, access)
+}
+
 /** A token that is read from a variable that is not set must not let everyone in. */
 function guardsOf(owner: string, access: UploadAccess): Handler[] {
   const { token, fingerprints } = access

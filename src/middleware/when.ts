@@ -33,7 +33,8 @@ export function titanOnly<C = Context>(...middleware: Handler<C>[]): Handler<C> 
   const guard = when((c) => (c as AnyContext).upload !== undefined, ...middleware)
   // Only reads are ever asked about, and it lets those by untouched.
   const role = roleOf(guard as Handler) === 'guard' ? 'check' : roleOf(guard as Handler)
-  return withTraits({ role, isForUploads: true, ignoresPath: true }, guard)
+  const onUploads = middleware as Handler[]
+  return withTraits({ role, onUploads, isForUploads: true, ignoresPath: true }, guard)
 }
 
 /** A condition may test the path, so a check behind one cannot be asked about another page. */

@@ -2,12 +2,12 @@
 import { basename, sep } from 'node:path'
 import { FileContent } from '../content/content.ts'
 import { dateOf, instantOf, isDateFolder, type When } from '../content/dates.ts'
-import { isMarkdown, isPage, roleOfName, stemOf } from '../content/extensions.ts'
-import { charactersIn, type Metadata, slugOfTag } from '../content/metadata.ts'
+import { formatOf } from '../content/dialect.ts'
+import { isMarkdown, roleOfName, stemOf } from '../content/extensions.ts'
+import { charactersIn, type Metadata } from '../content/metadata.ts'
 import { PrioritySemaphore } from '../disk/mutex.ts'
 import { DRAFTS_FOLDER, isToolFolder, POSTS_FOLDER } from '../generators/conventions.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
-import { addToGroup } from '../protocol/groups.ts'
 import { type Child, childrenOf, sortedBy } from './children.ts'
 import type { DiskLocation } from './folder.ts'
 import type { SiteIndex } from './site-index.ts'
@@ -35,10 +35,17 @@ export interface Catalogue {
   isCut: boolean
 }
 
-/** Every file of a site. */
-export function filesOf(index: SiteIndex, pause: Pause): Promise<Catalogue> {
-  const root = { path: index.root, realPath: index.root, isFolder: true }
-  return index.views.get('files', () => new Walk(index, pause).all(root))
+export function walkPlainFolder(index: SiteIndex, pause: Pause): Promise<Catalogue> {
+  return index.views.get('files', () => new Walk(index, pause).all(rootOf(index)))
+}
+
+/** The files of a tool's site. It leaves out each file and each whole folder that `takes` refuses. */
+export function walkToolSite(index: SiteIndex, pause: Pause, takes: (child: Child) => boolean) {
+  return new Walk(index, pause, { takes }).all(rootOf(index))
+}
+
+function rootOf({ root }: SiteIndex): DiskLocation {
+  return { path: root, realPath: root, isFolder: true }
 }
 
 /** A folder's dated pages, newest first. They may each have a folder, or lie in folders for years and months. */
@@ -49,7 +56,7 @@ export function postsOf(
   pause: Pause,
 ): Promise<IndexedFile[]> {
   async function find(): Promise<IndexedFile[]> {
-    const { files } = await new Walk(index, pause, indexNames).all(folder)
+    const { files } = await new Walk(index, pause, { indexNames }).all(folder)
     const isFoldersOwn = ({ path }: IndexedFile) => roleOfName(path.slice(folder.path.length + 1))
     const posts = files.filter((file) => file.date && !isFoldersOwn(file))
     return newestFirst(posts, pause)
@@ -59,34 +66,29 @@ export function postsOf(
   return isReal ? index.views.get(`posts ${indexNames} ${folder.path}`, find) : find()
 }
 
-/** The pages that have any tag, and the pages of each tag by its slug. Both are newest first. */
-export function taggedIn(index: SiteIndex, pause: Pause) {
-  return index.views.get('tagged', async () => {
-    const { files } = await filesOf(index, pause)
-    const tagged = files.filter(({ metadata }) => metadata?.tags.length)
-    const all = await newestFirst(tagged, pause)
-    const bySlug = new Map<string, IndexedFile[]>()
-    for (const file of all) {
-      await pause()
-      for (const slug of new Set(file.metadata?.tags.map(slugOfTag))) addToGroup(bySlug, slug, file)
-    }
-    return { all, bySlug }
-  })
-}
-
 /** Pages with no date come last. Of two on one day with no time, the later name is the newer. */
-async function newestFirst(files: IndexedFile[], pause: Pause): Promise<IndexedFile[]> {
+export async function newestFirst<File extends IndexedFile>(
+  files: File[],
+  pause: Pause,
+): Promise<File[]> {
   // The day counts first, as its author wrote it, and then the time. No time zone outweighs four days.
   const keyOf = ({ date }: IndexedFile) =>
     date ? 4 * Date.parse(date.day) + Date.parse(instantOf(date)) : Number.NEGATIVE_INFINITY
   return (await sortedBy(files, keyOf, pause)).reverse()
 }
 
+interface WalkOptions {
+  /** Given for a walk that looks for posts. Of most folders, that takes only the page with such a name. */
+  indexNames?: readonly string[]
+  /** Given for a walk that leaves it to the site's tool which files count. */
+  takes?(child: Child): boolean
+}
+
 class Walk {
   readonly #index: SiteIndex
   readonly #pause: Pause
-  /** Given for a walk that looks for posts. Of most folders, that takes only the page with such a name. */
-  readonly #indexNames: readonly string[] | undefined
+  readonly #indexNames: WalkOptions['indexNames']
+  readonly #takes: WalkOptions['takes']
   readonly #files: IndexedFile[] = []
   readonly #entered = new Set<string>()
   /** Users' folders are walked last, so that no user can use up the limit for others. */
@@ -94,10 +96,11 @@ class Walk {
   #count = 0
   #characters = 0
 
-  constructor(index: SiteIndex, pause: Pause, indexNames?: readonly string[]) {
+  constructor(index: SiteIndex, pause: Pause, { indexNames, takes }: WalkOptions = {}) {
     this.#index = index
     this.#pause = pause
     this.#indexNames = indexNames
+    this.#takes = takes
   }
 
   async all(top: DiskLocation): Promise<Catalogue> {
@@ -121,19 +124,23 @@ class Walk {
         this.#postponed.push({ folder: child, depth: depth + 1 })
       else await this.#enter(child, depth + 1)
     }
-    await this.#add(await this.#withoutHiddenMarkdown(children.filter(({ isFolder }) => !isFolder)))
+    const files = children.filter(({ isFolder }) => !isFolder)
+    await this.#add(this.#takes ? files : await this.#withoutHiddenMarkdown(files))
+    // A tool publishes a folder under each of its names, so only a circle ends its walk.
+    if (this.#takes) this.#entered.delete(folder.realPath)
   }
 
   async #enter(folder: Child, depth: number): Promise<void> {
     // A symlink may lead back up, or to a folder that has been walked already.
-    const mayEnter = !isToolFolder(folder.name) && !this.#entered.has(folder.realPath)
+    const mayEnter =
+      (this.#takes || !isToolFolder(folder.name)) && !this.#entered.has(folder.realPath)
     this.#count++
     if (this.#isFull || !mayEnter) return
     await this.#pause()
     if (!this.#indexNames || holdsPosts(folder)) return this.#addAllOf(folder, depth)
 
     const children = await this.#childrenOf(folder)
-    // Jekyll counts the posts of each category as the site's.
+    // The posts of each category count as the site's.
     const posts = children.find(({ name, isFolder }) => isFolder && name === POSTS_FOLDER)
     if (posts) await this.#enter(posts, depth + 1)
     const files = children.filter(({ isFolder }) => !isFolder)
@@ -142,10 +149,17 @@ class Walk {
   }
 
   /** A folder that is too large to list is passed over. */
-  #childrenOf(folder: DiskLocation): Promise<Child[]> {
-    return childrenOf(this.#index, folder, this.#pause).catch((error) =>
+  async #childrenOf(folder: DiskLocation): Promise<Child[]> {
+    const children = await childrenOf(this.#index, folder, this.#pause).catch((error) =>
       error instanceof GeminiError ? [] : Promise.reject(error),
     )
+    if (!this.#takes) return children
+    const taken: Child[] = []
+    for (const child of children) {
+      await this.#pause()
+      if (this.#takes(child)) taken.push(child)
+    }
+    return taken
   }
 
   /** A Markdown page's URL would lead to the gemtext page of the same name. */
@@ -179,7 +193,8 @@ class Walk {
   async #read(file: Child): Promise<IndexedFile> {
     await this.#pause()
     const { path, realPath } = file
-    const record = isPage(path) ? this.#index.recordOf(realPath) : undefined
+    const format = formatOf(path, this.#takes && this.#index.dialect)
+    const record = format && this.#index.recordOf(realPath)
     const metadata =
       record && (await new FileContent(file, { site: this.#index, record }).metadata(this.#pause))
     const date = metadata && dateOf(this.#index.folder.namesOf(path) ?? [], metadata)

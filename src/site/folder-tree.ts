@@ -30,12 +30,15 @@ export class FolderTree {
   size = 0
   readonly #folder: Folder
   readonly #watchers: Watchers
+  readonly #entersFolder: (realPath: string) => boolean
   #listings = new Map<string, Listing>()
   /** The symlinks that dangle, are refused, or lead by way of another. A place that no watch sees may change them. */
   #indirect: string[] = []
   #targets = new Map<string, SymlinkTarget>()
 
-  constructor(folder: Folder, watchers: Watchers) {
+  /** `entersFolder` refuses the folders that hold nothing of the site, which may be most of what there is. */
+  constructor(folder: Folder, watchers: Watchers, entersFolder: (realPath: string) => boolean) {
+    this.#entersFolder = entersFolder
     this.#folder = folder
     this.#watchers = watchers
   }
@@ -93,7 +96,8 @@ export class FolderTree {
       this.hasRules ||= listing.hasRules
       for (const name of listing.folders) {
         if (slice.isDue) await slice.yield()
-        if (this.#folder.allows(childPath(path, name))) enqueue(childPath(path, name))
+        const inner = childPath(path, name)
+        if (this.#folder.allows(inner) && this.#entersFolder(inner)) enqueue(inner)
       }
       for (const name of listing.symlinks) {
         if (--left.symlinks < 0) break

@@ -1,6 +1,7 @@
 // The indexes of the process. They know whose each folder is, but no rule, so apps share them, and they outlast a reload.
 import { dirname } from 'node:path'
 import { ancestorsOf, isWithin } from '../disk/paths.ts'
+import { NO_GENERATOR } from '../generators/detect.ts'
 import { Folder, UNRESTRICTED } from './folder.ts'
 import type { Site } from './site.ts'
 import { SiteIndex } from './site-index.ts'
@@ -24,10 +25,13 @@ export function indexesDropped(): number {
 /** The index of the folder that a site has just opened. */
 export function indexOf(site: Site, { root, restrictions: { homes } }: Folder): SiteIndex {
   const { allowsOutside = false, holdsScripts = false, codePage } = site.options
+  // Scripts are no tool's pages.
+  const generator = holdsScripts ? NO_GENERATOR : site.options.generator
   const key = [
     allowsOutside,
     holdsScripts,
     codePage,
+    generator,
     root,
     ...homes.map((each) => each.pattern),
   ].join('\0')
@@ -41,6 +45,7 @@ export function indexOf(site: Site, { root, restrictions: { homes } }: Folder): 
     new SiteIndex(
       new Folder(root, { allowsOutside, holdsScripts }, { ...UNRESTRICTED, homes }),
       codePage,
+      generator,
     )
   indexes.set(key, index)
   if (performance.now() - trimmedAt > TRIM_EVERY_MS) trim(index)

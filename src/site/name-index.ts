@@ -1,7 +1,8 @@
 import { splitDate } from '../content/dates.ts'
 import { roleOfName, stemOf } from '../content/extensions.ts'
 import { addToGroup } from '../protocol/groups.ts'
-import { filesOf, type IndexedFile } from './catalogue.ts'
+import type { IndexedFile } from './catalogue.ts'
+import { filesOf } from './published.ts'
 import type { SiteIndex } from './site-index.ts'
 import type { Pause } from './views.ts'
 

@@ -1,14 +1,14 @@
 import type { Stats } from 'node:fs'
 import { basename, dirname } from 'node:path'
-import { type ContentSite, FileContent } from '../content/content.ts'
+import type { ContentSite } from '../content/content.ts'
+import type { Dialect } from '../content/dialect.ts'
 import { FileRecord } from '../content/file-record.ts'
 import { childPath, statsAt } from '../disk/paths.ts'
-import { configPathOf, generatorOf } from '../generators/detect.ts'
-import type { Generator } from '../generators/generator.ts'
 import { TimeSlice } from '../protocol/timers.ts'
 import { type Folder, isServableName } from './folder.ts'
 import { FolderTree } from './folder-tree.ts'
 import { hasAllNames, identityOf, LISTING_NOTE, META_FILE } from './listing.ts'
+import { SiteTool } from './site-tool.ts'
 import { Views } from './views.ts'
 import { Watchers } from './watchers.ts'
 
@@ -35,8 +35,7 @@ export class SiteIndex implements ContentSite {
   readonly folder: Folder
   readonly tree: FolderTree
   readonly views = new Views()
-  generator: Generator | undefined
-  config: FileContent | undefined
+  readonly tool: SiteTool
   isClosed = false
   usedAt = performance.now()
   readonly #records = new Map<string, FileRecord>()
@@ -50,7 +49,7 @@ export class SiteIndex implements ContentSite {
   #running: { done: Promise<void>; isUrgent: boolean } | undefined
   #queued: Promise<void> | undefined
 
-  constructor(folder: Folder, codePage: string | undefined) {
+  constructor(folder: Folder, codePage: string | undefined, generator?: string) {
     this.root = folder.root
     this.folder = folder
     this.codePage = codePage
@@ -58,7 +57,12 @@ export class SiteIndex implements ContentSite {
       onEvent: (parent, name, isRename) => this.#onEvent(parent, name, isRename),
       onOverflow: () => this.invalidate(),
     })
-    this.tree = new FolderTree(folder, this.#watchers)
+    this.tool = new SiteTool(folder.root, generator)
+    this.tree = new FolderTree(folder, this.#watchers, (path) => !this.tool.excludes(path, true))
+  }
+
+  get dialect(): Dialect | undefined {
+    return this.tool.ruling?.profile.dialect
   }
 
   /** A measure of its memory: the names and the records that it holds. */
@@ -183,8 +187,9 @@ export class SiteIndex implements ContentSite {
       this.invalidate()
       this.#advance()
     }
-    // What lies at the top tells which tool the site is for.
-    if (parent === this.root) this.#checkedAt.unwatched = Number.NEGATIVE_INFINITY
+    // What lies at the top tells which tool the site is for, and its config may lie anywhere.
+    if (parent === this.root || this.tool.found)
+      this.#checkedAt.unwatched = Number.NEGATIVE_INFINITY
     if (!isFollowed(name)) return
     this.noteChange(path)
     if (isRename) this.noteRename(parent)
@@ -206,6 +211,12 @@ export class SiteIndex implements ContentSite {
   async #check(stale: Set<string> | 'all'): Promise<void> {
     const isStale = (path: string) => stale === 'all' || stale.has(path)
     if (stale === 'all') this.#watchers.reopenIfRested()
+    await this.tool.read(async () => {
+      // Another config may read each page in another way, and exclude other folders.
+      this.#forgetRecords()
+      await this.tree.scan(() => true)
+      this.#advance()
+    })
     if (await this.tree.scan(isStale)) this.#advance()
     if (stale !== 'all') return
     const slice = new TimeSlice()
@@ -232,16 +243,8 @@ export class SiteIndex implements ContentSite {
     const rootIdentity = root && identityOf(root)
     if (rootIdentity !== this.#rootIdentity || this.tree.hasMovedSymlink()) this.invalidate()
     this.#rootIdentity = rootIdentity
-
-    const [generator, path] = [generatorOf(this.root), configPathOf(this.root)]
-    const stats = path === undefined ? undefined : statsAt(path)
-    const isSameConfig = stats ? this.config?.record?.isCurrent(stats) : !this.config
-    if (generator === this.generator && isSameConfig) return
-    this.generator = generator
-    this.config =
-      path && stats
-        ? new FileContent({ path, realPath: path }, { record: new FileRecord(stats) })
-        : undefined
+    if (!this.tool.refresh()) return
+    this.invalidate()
     this.#advance()
   }
 

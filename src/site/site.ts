@@ -12,6 +12,14 @@ export interface SiteOptions extends FolderOptions {
   codePage?: string | undefined
   /** The names that a folder may answer to with no such file, as its feed does. */
   madeNames?: readonly string[] | undefined
+  /** The name of the tool that the site was written for, where that is not to be detected. */
+  generator?: string | undefined
+  /** Whether a path within the folder is kept back. */
+  isExcluded?: ((names: readonly string[]) => boolean) | undefined
+  /** Whether the source of a page is public. By default it is in a plain folder, and not in a tool's site. */
+  showsSources?: boolean | undefined
+  /** Links lead to each page's path in the folder, even where its tool gives it another address. */
+  linksToFiles?: boolean | undefined
   showsDrafts?: boolean | undefined
   takesUploads?: boolean | undefined
   /** No folder around this one may take uploads into it. */

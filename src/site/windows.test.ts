@@ -31,8 +31,8 @@ vi.mock('node:fs', async (original) => translating(await original()))
 
 test.each([
   ['/posts/', 'posts/bundle/index.md', 'bundle/'],
-  ['/', '_posts/a.md', '_posts/a'],
-  ['/', 'news/_posts/2024/a.md', 'news/_posts/2024/a'],
+  ['/', '_posts/2024-01-02-a.md', '/2024/01/02/a.html'],
+  ['/', 'news/_posts/2024/2024-01-02-a.md', 'news/_posts/2024/2024-01-02-a'],
 ])('%s lists %s as %s', async (path, file, link) => {
   const root = makeFolder({ [file]: '---\ntitle: Tea\ndate: 2024-01-02\n---\nText.' })
   const reader = visitor(new App().mount('/', serveFiles(root)))

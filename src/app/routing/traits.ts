@@ -25,6 +25,8 @@ export interface Traits {
   takesUploads?: boolean
   /** It does nothing to a request that is not an upload. */
   isForUploads?: boolean
+  /** The handlers that it runs for each upload. */
+  onUploads?: readonly Handler[]
   /** It lets by no request whose path a link elsewhere could have known. */
   hasSecretPath?: boolean
   role?: Role | undefined

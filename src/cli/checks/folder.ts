@@ -1,16 +1,19 @@
-import { join } from 'node:path'
-import { inventoryOf } from '../../access/inventory.ts'
+import { join, posix } from 'node:path'
+import { BY_META_FILE } from '../../access/absence.ts'
+import { type Item, inventoryOf } from '../../access/inventory.ts'
 import { Pages } from '../../access/pages.ts'
-import { isPage } from '../../content/extensions.ts'
+import { asPageName } from '../../content/extensions.ts'
 import { causeOf } from '../../disk/errors.ts'
 import type { FileOptions } from '../../files/index.ts'
 import { siteOptionsOf } from '../../files/options.ts'
 import { isToolFolder } from '../../generators/conventions.ts'
 import { printable } from '../../protocol/printable.ts'
 import { Site } from '../../site/site.ts'
+import { collectWarnings } from '../../warnings/warnings.ts'
 import { gemlogProblems } from './gemlog.ts'
 import { LinkChecker } from './links.ts'
 import { PageChecker } from './page.ts'
+import { privacyProblems } from './privacy.ts'
 
 export interface FolderSettings {
   options: FileOptions
@@ -20,12 +23,19 @@ export interface FolderSettings {
   beneath: string | undefined
 }
 
+/** A folder's pages, as no visitor in particular finds them. */
+export function openFolder(dir: string, options: FileOptions): Pages {
+  const pages = Pages.seen(new Site(dir, siteOptionsOf(options)), undefined, '')
+  if (pages) return pages
+  throw new Error(`Cannot read ${dir}: it cannot be opened`)
+}
+
 /** Prints each problem as `file:line: message`. */
 export async function checkFolder(dir: string, settings: FolderSettings): Promise<void> {
-  const site = new Site(dir, siteOptionsOf(settings.options))
-  const pages = Pages.seen(site, undefined, '')
-  if (!pages) throw new Error(`Cannot check ${dir}: it cannot be opened`)
-  const { items, faults } = await inventoryOf(pages)
+  const pages = openFolder(dir, settings.options)
+  // A config that cannot be read is among the problems, and need not be warned of too.
+  const [{ items: all, faults }] = await collectWarnings(() => inventoryOf(pages))
+  const items = all.filter(({ absence }) => !absence.withheld || absence.withheld === BY_META_FILE)
   const paths = items.map(({ path }) => path)
   const checker = new PageChecker(pages, new LinkChecker(dir, settings), paths, settings.options)
   let count = 0
@@ -34,8 +44,16 @@ export async function checkFolder(dir: string, settings: FolderSettings): Promis
     count++
   }
   for (const fault of faults) report(fault.path, fault)
+  const { findings, tool } = pages.request.map ?? {}
+  for (const { path, message } of findings?.notes ?? [])
+    report(posix.relative(`/${tool?.project.served}`, `/${path}`), { line: 1, message })
+  for (const problem of await privacyProblems(items, pages)) report(problem.path, problem)
+  const isToRead = ({ path, page, absence }: Item) =>
+    page.isPage ||
+    /\.txt$/i.test(path) ||
+    (absence.draft !== undefined && asPageName(path) !== undefined)
   const texts = items.filter(
-    ({ path }) => (isPage(path) || /\.txt$/i.test(path)) && !path.split('/').some(isToolFolder),
+    (item) => isToRead(item) && (tool || !item.path.split('/').some(isToolFolder)),
   )
   for (const item of texts) {
     const { path, content } = item

@@ -28,8 +28,6 @@ export async function gemlogProblems(paths: string[], pages: Pages): Promise<Fin
     const twin = isMarkdown(path) && stemOf(path) && gemtextByStem.get(stemOf(path))
     if (twin) findings.push({ path, line: 1, message: `readers get ${twin} in its place` })
   }
-  for (const path of paths.filter((each) => /\/_posts\/.*\.html?$/.test(each)))
-    findings.push({ path, line: 1, message: 'a post in HTML is not converted, and is in no list' })
   for (const folder of ['/', ...paths.filter((path) => path.endsWith('/'))]) {
     for (const finding of await missingFromIndex(folder, pages)) findings.push(finding)
   }

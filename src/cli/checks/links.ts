@@ -1,4 +1,5 @@
 import { environmentOf } from '../../app/environment.ts'
+import { staticOptionsOf } from '../../config/capsule.ts'
 import { serveFiles } from '../../files/index.ts'
 import { App } from '../../index.ts'
 import { hostPattern } from '../../protocol/host.ts'
@@ -17,7 +18,7 @@ export class LinkChecker {
 
   constructor(dir: string, { options, hostnames, beneath }: FolderSettings) {
     this.#app = new App().mount('/', serveFiles(dir, options))
-    if (beneath !== undefined) this.#app.mount('/', serveFiles(beneath, { gemlog: false }))
+    if (beneath !== undefined) this.#app.mount('/', serveFiles(beneath, staticOptionsOf(options)))
     this.#app.table.environment = { ...environmentOf(this.#app), log() {} }
     this.#hosts = new Set([OWN_HOST, ...hostnames.map(hostPattern)])
   }

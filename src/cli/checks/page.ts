@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer'
 import type { Item } from '../../access/inventory.ts'
 import type { Pages } from '../../access/pages.ts'
-import { isMarkdown, isPage, stemOf } from '../../content/extensions.ts'
+import { isBackup, stemOf } from '../../content/extensions.ts'
 import { splitFrontMatter } from '../../content/front-matter.ts'
 import { decodeText, detectEncoding } from '../../disk/text-encoding.ts'
 import type { FileOptions } from '../../files/index.ts'
@@ -9,7 +9,6 @@ import { resolveLinks } from '../../files/shown/links.ts'
 import { NEIGHBOUR } from '../../files/shown/page-parts.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import type { NumberedLine } from '../../gemtext/index.ts'
-import { DRAFTS_FOLDER } from '../../generators/conventions.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
 import { messageOf } from '../../protocol/printable.ts'
 import { decodeComponent, encodePath } from '../../protocol/url-encoding.ts'
@@ -48,15 +47,16 @@ export class PageChecker {
   }
 
   async check(item: Item, bytes: Buffer): Promise<Problem[]> {
-    const { path, content } = item
+    const { path, page, content, absence } = item
+    if (absence.draft !== undefined && !(this.#checksDrafts && page.isPage))
+      return doubtsAbout(item)
     const problems = this.#checkEncoding(bytes)
     if (path === '/robots.txt') problems.push(...robotsProblems(bytes))
-    if (!isPage(path)) return problems
-    const { faults, isDraft } = await content.metadata()
-    if ((isDraft || path.includes(`/${DRAFTS_FOLDER}/`)) && !this.#checksDrafts) return []
-    for (const message of faults) problems.push({ line: 1, message })
+    if (!page.isPage) return problems
+    problems.push(...(await doubtsAbout(item)))
+    for (const message of (await content.metadata()).faults) problems.push({ line: 1, message })
     for (const line of await this.#linesOf(item, bytes, problems)) {
-      const message = await this.#checkLine(line, path)
+      const message = await this.#checkLine(line, item)
       if (message) problems.push({ line: line.number, message })
     }
     return problems.sort((a, b) => a.line - b.line)
@@ -64,11 +64,11 @@ export class PageChecker {
 
   /** Adds to `problems` what converting the page has to say. */
   async #linesOf(
-    { path, content }: Item,
+    { page, content }: Item,
     bytes: Buffer,
     problems: Problem[],
   ): Promise<readonly NumberedLine[]> {
-    if (!content.isMarkdown) {
+    if (!content.isConverted) {
       return Gemtext.parse(
         splitFrontMatter(decodeText(bytes, this.#charset), { isGemtext: true }).body,
       ).lines
@@ -76,8 +76,7 @@ export class PageChecker {
     try {
       const { lines, notes } = await content.converted()
       for (const note of notes) problems.push(note)
-      const page = this.#pages.absent({ names: path.split('/').slice(1), endsInSlash: false })
-      return page ? await resolveLinks(lines, page, this.#pages) : lines
+      return await resolveLinks(lines, page, this.#pages)
     } catch (error) {
       if (!(error instanceof GeminiError)) throw error
       problems.push({ line: 1, message: error.message })
@@ -96,23 +95,35 @@ export class PageChecker {
     return [{ line, message: 'not UTF-8. Save it as UTF-8, or name its code page with --charset' }]
   }
 
-  async #checkLine(line: NumberedLine, path: string): Promise<string | undefined> {
+  async #checkLine(line: NumberedLine, { path, page, content }: Item): Promise<string | undefined> {
     if (line.type === 'preformatted') return line.unclosed && 'unclosed preformatted block'
     const text = line.type === 'link' ? `${line.url} ${line.label ?? ''}` : line.text
-    const typed = isMarkdown(path)
+    const typed = content.isConverted
       ? undefined
       : MARKDOWN_LINK.exec(text.replace(/`[^`]*`/g, ''))?.[0]
     if (typed) return `Markdown link ${typed}. In gemtext a link has its own line: => URL label`
     // In a header or a footer, these stand for other posts.
     if (line.type !== 'link' || NEIGHBOUR.test(line.url)) return undefined
 
-    const broken = await this.#links.check(line.url, encodePath(path))
+    const broken = await this.#links.check(line.url, page.mapped ? page.url() : encodePath(path))
     if (!broken) return undefined
     const named = decodeComponent(broken.path) ?? ''
     const near = this.#byLowerCase.get(named.toLowerCase())
     const hint = near && near !== named ? `; the letter case differs from ${near}` : ''
     return `broken link ${line.url} (${broken.fault}${hint})`
   }
+}
+
+/** A draft needs no word, unless its author may not have meant it to be one. */
+async function doubtsAbout({ path, page, content, absence }: Item): Promise<Problem[]> {
+  const { doubt } = await content.metadata()
+  const isForeign =
+    !page.isPage && !isBackup(path) && !/\.html?$/i.test(path) && absence.draft !== undefined
+  const reason =
+    doubt ??
+    (isForeign &&
+      `${absence.draft}. A file with this extension is no page, and would be sent as it is`)
+  return reason ? [{ line: 1, message: `it is kept back, since ${reason}` }] : []
 }
 
 function robotsProblems(bytes: Buffer): Problem[] {

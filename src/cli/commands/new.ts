@@ -5,22 +5,11 @@ import { Pages } from '../../access/pages.ts'
 import { isMarkdown, USUAL_EXTENSION } from '../../content/extensions.ts'
 import { causeOf, errorCode } from '../../disk/errors.ts'
 import { Gemtext } from '../../gemtext/document.ts'
-import { generatorOf } from '../../generators/detect.ts'
-import { obsidian } from '../../generators/obsidian.ts'
+import { draftLineFor, POST_FOLDERS } from '../../generators/conventions.ts'
 import { Site } from '../../site/site.ts'
+import { SiteTool } from '../../site/site-tool.ts'
 
-const USUAL_FOLDERS = [
-  '.',
-  'gemlog',
-  '_posts',
-  'posts',
-  'blog',
-  'log',
-  'content/posts',
-  'content/post',
-  'content/blog',
-  'content',
-]
+const USUAL_FOLDERS = ['.', 'gemlog', ...POST_FOLDERS]
 
 export async function newCommand(
   typed: string,
@@ -33,14 +22,14 @@ export async function newCommand(
   const newest = await newestPostIn(folder)
   const usesMarkdown = newest
     ? isMarkdown(newest.name)
-    : [folder, dirname(resolve(folder))].some(generatorOf)
+    : (await SiteTool.of(folder)).hasSections ||
+      (await SiteTool.of(dirname(resolve(folder)))).hasSections
   const day = today()
   const file = join(
     folder,
     `${day}-${slugOf(title)}${USUAL_EXTENSION[usesMarkdown ? 'markdown' : 'gemtext']}`,
   )
-  // Jekyll knows a draft by another word than Hugo and Zola do.
-  const draftLine = basename(resolve(folder)) === '_posts' ? 'published: false\n' : 'draft: true\n'
+  const draftLine = `${draftLineFor(basename(resolve(folder)))}\n`
   const matter = `---\ntitle: ${JSON.stringify(title)}\ndate: ${day}\n${draft ? draftLine : ''}---\n`
   try {
     await mkdir(folder, { recursive: true })
@@ -63,10 +52,8 @@ async function folderOfPosts(): Promise<string> {
     const newest = await newestPostIn(folder)
     if (newest && !USUAL_FOLDERS.includes(join(folder, newest.names[0] ?? ''))) return folder
   }
-  return (
-    USUAL_FOLDERS.slice(1).find(existsSync) ??
-    (generatorOf(resolve()) === obsidian ? '.' : 'gemlog')
-  )
+  const [content = 'gemlog'] = (await SiteTool.of('.')).found?.profile.content ?? []
+  return USUAL_FOLDERS.slice(1).find(existsSync) ?? (content || '.')
 }
 
 async function newestPostIn(folder: string) {

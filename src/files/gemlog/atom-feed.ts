@@ -38,8 +38,9 @@ export function atomFeed(
 }
 
 export interface FeedEntry {
-  /** It is the entry's id too. */
   href: string
+  /** Its link by default. */
+  id?: string | undefined
   title: string
   updated: string
   published?: string | undefined
@@ -55,7 +56,8 @@ export function printFeed(
     self = FEED,
     author,
     title,
-  }: Omit<FeedOptions, 'url'> & { base: URL; title: string | undefined },
+    lang,
+  }: Omit<FeedOptions, 'url'> & { base: URL; title: string | undefined; lang?: string | undefined },
   entries: FeedEntry[],
 ): Reply | undefined {
   if (entries.length === 0) return undefined
@@ -66,7 +68,7 @@ export function printFeed(
     name === undefined ? '' : `<author>${element('name', name)}</author>`
   const lines = [
     '<?xml version="1.0" encoding="utf-8"?>',
-    '<feed xmlns="http://www.w3.org/2005/Atom">',
+    `<feed xmlns="http://www.w3.org/2005/Atom"${lang ? ` xml:lang="${escapeMarkup(lang)}"` : ''}>`,
     element('id', base.href),
     element('title', title || base.hostname),
     element(
@@ -82,7 +84,7 @@ export function printFeed(
     ...entries.map((entry) =>
       [
         '<entry>',
-        element('id', entry.href),
+        element('id', entry.id ?? entry.href),
         element('title', entry.title),
         element('updated', entry.updated),
         element('published', entry.published),

@@ -1,11 +1,10 @@
 // The feed that is made for a folder, with the words of each post.
 
 import type { OpenPage, Page } from '../../access/page.ts'
-import type { FoundPage, Pages } from '../../access/pages.ts'
+import { addressOfTarget, type Pages } from '../../access/pages.ts'
 import { Reply } from '../../app/replies/reply.ts'
 import type { AnyContext, Next, Result, Settled } from '../../app/types.ts'
 import { instantOf, splitDate } from '../../content/dates.ts'
-import { isPage } from '../../content/extensions.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import { GemtextToHtml } from '../../gemtext/html.ts'
 import { linesOutsideBlocks } from '../../gemtext/parse.ts'
@@ -14,10 +13,13 @@ import { escapeMarkup } from '../../protocol/markup.ts'
 import { requestUrl } from '../../protocol/request.ts'
 import { hasSafeScheme } from '../../protocol/safe-schemes.ts'
 import type { Target } from '../../site/locate.ts'
+import type { MappedList } from '../../site/map/mapped.ts'
 import { wordsOfFolder } from '../folder-page.ts'
 import type { FileOptions } from '../options.ts'
 import { bodyOf } from '../shown/body.ts'
+import { ToolList } from '../tool-lists.ts'
 import { entriesOf, FEED, type FeedEntry, printFeed } from './atom-feed.ts'
+import { entryIdOf } from './entry-id.ts'
 import { linksTo, postsAmong } from './gemlog.ts'
 
 const MAX = { entries: 50, contentCharacters: 128 * 1024, titleCharacters: 1000 }
@@ -26,10 +28,12 @@ export function isFeed({ names, endsInSlash }: Target, { gemlog = true }: FileOp
   return gemlog && !endsInSlash && names.at(-1) === FEED
 }
 
-/** The page that a feed follows: a folder, or its index. */
-interface FeedsIndex extends FoundPage {
+/** The page that a feed follows: a folder, its index, or a list of the site's tool. */
+interface FeedsIndex {
+  page: Page
   open: OpenPage
   folderNames: string[]
+  list: MappedList | undefined
 }
 
 /** A feed shows what its index shows, so it stands behind the same rules. */
@@ -41,26 +45,35 @@ export async function openFeedsIndex(
   use: (index: FeedsIndex) => Result,
 ): Promise<Settled> {
   const folderNames = names.slice(0, -1)
-  const found = await pages.find({ names: folderNames, endsInSlash: true })
-  if (!found || (found.kind === 'file' && !isPage(found.page.name))) return undefined
-  if ((await found.page.peek()).decision === 'withheld') return undefined
-  return found.page.open(c, next, (open) => use({ ...found, open, folderNames }))
+  const target = { names: folderNames, endsInSlash: true }
+  await pages.request.ready()
+  const list = pages.request.map?.listOfFeedIn(addressOfTarget(target))
+  const page = list ? pages.pageOfList(list) : (await pages.find(target))?.page
+  if (!page || !(list || page.isFolder || page.isPage)) return undefined
+  if ((await page.peek()).decision === 'withheld') return undefined
+  return page.open(c, next, (open) => use({ page, open, folderNames, list }))
 }
 
 export async function feedOf(index: FeedsIndex, pages: Pages, c: AnyContext) {
-  const { kind, page, open, folderNames } = index
-  const isWritten = kind === 'file' && !(await open.content.isBlank())
+  const { page, open, folderNames, list } = index
+  await pages.request.wholeIndex()
+  const isWritten = page.isPage && open.content.record && !(await open.content.isBlank())
   const written = isWritten
     ? await newestLinksOf(await bodyOf(page, open, pages), pages)
     : undefined
   // The site's own tool would have a feed of the folder's posts, whatever its front page links to.
-  if (written && (written.links.length > 0 || !pages.generator))
-    return feedOfLinks(written, pages, c)
-  const folder = await pages.folder(folderNames)
-  const posts = await postsAmong((await folder?.posts()) ?? [], MAX.entries)
-  const title = written?.title ?? (await wordsOfFolder(page, open, pages)).title
+  if (written && (written.links.length > 0 || !pages.tool.hasSections))
+    return feedOfLinks(written, index, pages, c)
+  const own = list && new ToolList(list, pages)
+  const posts = await (own?.newestPosts(MAX.entries) ?? newestPostsIn(folderNames, pages))
+  const title =
+    (await own?.titleIn(open)) ?? written?.title ?? (await wordsOfFolder(page, open, pages)).title
   const links = await linksTo(posts, pages, folderNames)
-  return feedOfLinks(new Gemtext().heading(title).append(links), pages, c)
+  return feedOfLinks(new Gemtext().heading(title).append(links), index, pages, c)
+}
+
+async function newestPostsIn(names: string[], pages: Pages) {
+  return postsAmong((await (await pages.folder(names))?.posts()) ?? [], MAX.entries)
 }
 
 /** The title and the newest dated links of an index, which may be far too long to hold as lines. */
@@ -83,6 +96,7 @@ async function newestLinksOf(index: Gemtext, pages: Pages): Promise<Gemtext> {
 
 async function feedOfLinks(
   index: Gemtext,
+  { folderNames, list }: FeedsIndex,
   pages: Pages,
   c: AnyContext,
 ): Promise<Reply | undefined> {
@@ -96,11 +110,13 @@ async function feedOfLinks(
     // A written index may still link to a post that has since gone.
     const seen = await page?.peekForList()
     if (seen?.decision === 'withheld') continue
-    const entry = { ...link, updated: instantOf({ day }) }
+    const id =
+      page && (await entryIdOf({ page, open: seen?.open, href: link.href }, folderNames, pages))
+    const entry = { ...link, id, updated: instantOf({ day }) }
     entries.push(page && seen?.open ? await withContent(entry, page, seen.open, pages) : entry)
   }
-  const { author } = await pages.about()
-  const feed = printFeed({ base, title: index.title, author }, entries)
+  const { author, lang } = pages.about
+  const feed = printFeed({ base, title: index.title, author, lang: list?.lang ?? lang }, entries)
   // As bytes, it is encoded once for all its readers.
   return feed && new Reply(20, feed.meta, Buffer.from(`${feed.body}`))
 }
@@ -111,7 +127,7 @@ async function withContent(
   open: OpenPage,
   pages: Pages,
 ): Promise<FeedEntry> {
-  if (page.isFolder || !isPage(page.name) || !open.content.record) return entry
+  if (!page.isPage || !open.content.record) return entry
   const { date, updated, author, tags } = await open.content.metadata()
   const published = date && entry.updated.startsWith(date.day) ? instantOf(date) : entry.updated
   const changed =

@@ -26,7 +26,7 @@ export interface GemlogOptions {
 export async function gemlogIndex(dir: string, options: GemlogOptions = {}): Promise<Gemtext> {
   warnOfUnknownOptions('gemlogIndex', options, ['title', 'context'])
   statToServe(dir)
-  const site = new Site(dir, { readsMetaFiles: true })
+  const site = new Site(dir, { readsMetaFiles: true, linksToFiles: true })
   const { title = titleOfFolder(basename(site.root)), context } = options
 
   async function make(c: AnyContext | undefined): Promise<Gemtext> {

@@ -1,7 +1,7 @@
 import type { Page } from '../../access/page.ts'
 import type { Pages } from '../../access/pages.ts'
 import { dateInPath, splitDate, type When } from '../../content/dates.ts'
-import { roleOfName } from '../../content/extensions.ts'
+import { asPageName, roleOfName } from '../../content/extensions.ts'
 import type { Metadata } from '../../content/metadata.ts'
 import { wordsOfName } from '../../content/titles.ts'
 import { Gemtext } from '../../gemtext/document.ts'
@@ -26,7 +26,9 @@ export async function entryOf(page: Page): Promise<Entry | undefined> {
 }
 
 function titleByName({ name, names }: Page): string {
-  return wordsOfName((/index$/.test(roleOfName(name) ?? '') ? names.at(-2) : name) ?? 'Home')
+  return wordsOfName(
+    (/index$/.test(roleOfName(asPageName(name) ?? '') ?? '') ? names.at(-2) : name) ?? 'Home',
+  )
 }
 
 /** The entries of the pages that this visitor may know to be posts, up to `max`. */
@@ -52,7 +54,8 @@ export async function linksTo(entries: Entry[], pages: Pages, from?: string[]): 
   const links = new Gemtext()
   for (const entry of entries) {
     await pages.pause()
-    links.link(entry.page.url(from), labelOf(entry))
+    // The address that a tool gives a page may be made of its title, which is part of it.
+    links.link(entry.metadata ? entry.page.url(from) : entry.page.fileUrl(from), labelOf(entry))
   }
   return links
 }

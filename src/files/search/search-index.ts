@@ -7,7 +7,8 @@ import { ignoreAbsent } from '../../disk/errors.ts'
 import { within } from '../../protocol/timers.ts'
 import { sharedSlice } from '../../runtime/shared-slice.ts'
 import { Thread } from '../../runtime/thread.ts'
-import { filesOf, type IndexedFile, MAX_FILES } from '../../site/catalogue.ts'
+import { type IndexedFile, MAX_FILES } from '../../site/catalogue.ts'
+import { filesOf } from '../../site/published.ts'
 import type { SiteIndex } from '../../site/site-index.ts'
 import { warn } from '../../warnings/warnings.ts'
 import { textOf } from './text.ts'
@@ -141,7 +142,11 @@ export class SearchIndex {
       if (at % 64 === 0) await this.#pause()
       if (!file.metadata || isHeaderOrFooter(basename(file.path))) continue
       const indexed = this.#byPath.get(file.path)
-      if (indexed && indexed.record === this.#index.recordOf(file.realPath)) {
+      if (
+        indexed &&
+        indexed.record === this.#index.recordOf(file.realPath) &&
+        indexed.file.metadata?.title === file.metadata.title
+      ) {
         indexed.file = file
         stale.delete(indexed)
       } else missing.push(file)
@@ -187,9 +192,9 @@ export class SearchIndex {
   async #read(file: IndexedFile): Promise<SearchedPage | undefined> {
     const record = this.#index.recordOf(file.realPath)
     if (!record) return undefined
-    const content = new FileContent(file, { site: this.#index, record })
+    const content = new FileContent(file, { site: this.#index, record, metadata: file.metadata })
     // With no record, its conversion is not remembered, and pushes out none that a reader needs.
-    const once = new FileContent(file, { site: this.#index })
+    const once = new FileContent(file, { site: this.#index, metadata: file.metadata })
     const text = (await textOf(once).catch(ignoreAbsent)) ?? ''
     const name = (await content.title()) ?? wordsOfName(basename(file.path))
     const title = [name, ...(await content.metadata()).tags].join(' ')

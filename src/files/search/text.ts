@@ -7,7 +7,7 @@ const MAX_CHARACTERS = 128 * 1024
 
 /** The words of a page as its reader sees them, without the addresses of its links. */
 export async function textOf(content: FileContent): Promise<string> {
-  if (content.isMarkdown) {
+  if (content.isConverted) {
     const page = await content
       .converted()
       .catch((error) => (error instanceof GeminiError ? undefined : Promise.reject(error)))

@@ -6,6 +6,6 @@ import { resolveLinks } from './links.ts'
 
 /** A page's own title and words, as gemtext. */
 export async function bodyOf(page: Page, { content }: OpenPage, pages: Pages): Promise<Gemtext> {
-  if (!content.isMarkdown) return content.gemtext()
+  if (!content.isConverted) return content.gemtext()
   return printInSlices(await resolveLinks((await content.converted()).lines, page, pages))
 }

@@ -9,17 +9,21 @@ import { pathToUrl } from '../../protocol/path.ts'
 import { decodeComponent, encodePath } from '../../protocol/url-encoding.ts'
 import { FEED } from '../gemlog/atom-feed.ts'
 import { SEARCH, TAGS } from '../made-names.ts'
+import { fragmentMender } from './fragments.ts'
+import { ToolLinks } from './tool-links.ts'
 
 /** Each may take several looks at the disk. Any further ones are only tidied. */
 const MAX_LOOKED_UP = 5000
 const MAX_CANDIDATES = 8
+/** So many other pages are read for their headings. */
+const MAX_PAGES_READ = 16
 
 export async function resolveLinks(
   typed: NumberedLine[],
   page: Page,
   pages: Pages,
 ): Promise<NumberedLine[]> {
-  const resolver = new Resolver(page, pages)
+  const resolver = new Resolver(page, typed, pages)
   const lines: NumberedLine[] = []
   for (const line of typed) {
     await pages.pause()
@@ -33,28 +37,57 @@ class Resolver {
   readonly #folder: string[]
   /** The page's own normal path. */
   readonly #path: string
+  readonly #toolLinks: ToolLinks | undefined
+  /** A page that its tool has placed answers in two folders, so none of its links can be relative. */
+  readonly #isPlaced: boolean
+  /** By the real path of each page that links lead into. The page's own has none. */
+  readonly #menders: Map<string, (fragment: string) => string>
   #lookedUp = 0
 
-  constructor(page: Page, pages: Pages) {
+  constructor(page: Page, lines: NumberedLine[], pages: Pages) {
+    const { map } = pages.request
     this.#pages = pages
     this.#folder = page.names.slice(0, -1)
     this.#path = [pages.base, ...page.names].join('/')
+    this.#isPlaced = page.mapped?.placement.address !== undefined
+    this.#toolLinks = map && new ToolLinks(map, page, pages)
+    this.#menders = new Map([['', fragmentMender(lines)]])
   }
 
   async resolve(url: string): Promise<string> {
-    const [, address = '', rest = ''] = /^([^?#]*)(.*)$/s.exec(url) ?? []
+    const [, typed = '', rest = ''] = /^([^?#]*)(.*)$/s.exec(url) ?? []
+    if (typed === '' && rest.startsWith('#')) return this.#menders.get('')?.(rest) ?? rest
+    const onWeb = this.#toolLinks?.pathOfWebLink(typed)
+    const address = onWeb ?? typed
     const isByName = address.startsWith(BY_NAME)
     if (!isByName && /^([a-z][a-z\d+.-]*:|\/\/|$)/i.test(address)) return url
 
     const name = isByName ? (decodeComponent(address.slice(BY_NAME.length)) ?? '') : undefined
-    // Zola starts a path from the content's root with an at sign.
+    // An at sign starts a path from the content's root.
     const link =
       name === undefined
         ? address.replace(/^@(?=\/)/, () => pathToUrl(this.#pages.base))
         : encodePath(name)
-    if (++this.#lookedUp > MAX_LOOKED_UP) return tidy(link) + rest
-    const found = name === undefined ? await this.#mend(link) : await this.#byName(name)
-    return (found?.url(this.#folder) ?? tidy(link)) + rest
+    if (++this.#lookedUp > MAX_LOOKED_UP) return onWeb ? url : tidy(link) + rest
+    const placed = name === undefined ? await this.#toolLinks?.find(address) : undefined
+    if (!placed && onWeb) return url
+    const page = placed
+      ? placed.page
+      : await (name === undefined ? this.#mend(link) : this.#byName(name))
+    const staysRelative = !this.#isPlaced && page?.url() === placed?.url
+    const found =
+      placed && !staysRelative ? placed.url : page?.url(this.#isPlaced ? undefined : this.#folder)
+    return (found ?? tidy(link)) + (await this.#fragmentIn(page, rest))
+  }
+
+  async #fragmentIn(page: Page | undefined, rest: string): Promise<string> {
+    if (!page?.isPage || !this.#toolLinks || !rest.startsWith('#')) return rest
+    if (!this.#menders.has(page.realPath) && this.#menders.size <= MAX_PAGES_READ) {
+      const content = (await page.peek()).open?.content
+      const converted = content?.isConverted ? await content.converted().catch(() => {}) : undefined
+      this.#menders.set(page.realPath, fragmentMender(converted?.lines ?? []))
+    }
+    return this.#menders.get(page.realPath)?.(rest) ?? rest
   }
 
   /** Gives nothing for a link that is in order as it is. */
@@ -73,14 +106,19 @@ class Resolver {
     }
     // Any other file may well be in a folder that is laid over this one.
     const mayBePage = isPage(last) || !/\.(?!html?$)[a-z][a-z\d]{1,4}$/i.test(last)
-    const { generator } = this.#pages
-    return generator && (generator.linksFilesByName || mayBePage)
+    const { hasSections, found } = this.#pages.tool
+    return hasSections && (found?.generator.linksFilesByName || mayBePage)
       ? this.#byName(target.names.join('/'))
       : undefined
   }
 
   async #byName(name: string): Promise<Page | undefined> {
-    for (const page of (await this.#pages.named(name, this.#folder)).slice(0, MAX_CANDIDATES)) {
+    // With its first slash, a name is looked for from the root.
+    const near = name.startsWith('/') ? [] : this.#folder
+    for (const page of (await this.#pages.named(name, this.#folder, near)).slice(
+      0,
+      MAX_CANDIDATES,
+    )) {
       if ((await page.peek()).decision !== 'withheld') return page
     }
     return undefined

@@ -2,7 +2,7 @@
 
 import type { Page } from '../../access/page.ts'
 import type { Pages } from '../../access/pages.ts'
-import { isHeaderOrFooter, isPage } from '../../content/extensions.ts'
+import { isHeaderOrFooter } from '../../content/extensions.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import type { Line } from '../../gemtext/line.ts'
 import { parseLines } from '../../gemtext/parse.ts'
@@ -22,7 +22,7 @@ export interface PageParts {
 
 /** Each part is the one in the page's own folder, or else the nearest above it. */
 export async function partsOf(page: Page, pages: Pages): Promise<PageParts | undefined> {
-  if (!page.isFolder && (!isPage(page.name) || isHeaderOrFooter(page.name))) return undefined
+  if (!page.isFolder && isHeaderOrFooter(page.name)) return undefined
   const folder = page.isFolder ? page.names : page.names.slice(0, -1)
   const parts: PageParts = { header: undefined, footer: undefined }
   for (let depth = folder.length; depth >= 0; depth--) {

@@ -7,6 +7,8 @@ import { bodyOf } from './body.ts'
 import { type PageParts, partOn } from './page-parts.ts'
 import { parted } from './parted.ts'
 
+export const DRAFT_MARK = 'Draft: readers do not see this page.'
+
 /** A page as its reader gets it: what its front matter says comes after its words, and its header and footer around both. */
 export async function showPage(
   page: Page,
@@ -28,7 +30,7 @@ export async function showPage(
 
   return parted(
     await partOn(page, parts?.header, pages),
-    open.isDraft ? new Gemtext().quote('Draft: readers do not see this page.') : undefined,
+    open.isDraft ? new Gemtext().quote(DRAFT_MARK) : undefined,
     body,
     about,
     await partOn(page, parts?.footer, pages),

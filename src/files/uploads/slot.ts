@@ -42,7 +42,7 @@ interface Place {
  * A new page is given `extension` if its name has none. It throws a 50 for any place that could not then be served.
  */
 export async function openSlot(
-  { pages, target, extension }: { pages: Pages; target: Target; extension: string },
+  { pages, target: asked, extension }: { pages: Pages; target: Target; extension: string },
   c: AnyContext,
   next: Rest,
   use: (slot: OpenSlot) => Result,
@@ -51,14 +51,22 @@ export async function openSlot(
   const { needsWorldReadable = false } = served.options
   // Whatever reads may follow, a write never leaves the root.
   const folder = new Folder(served.root, {}, served.restrictions)
+  const placed = await pages.find(asked)
+  const target = placed?.isPlaced ? { names: placed.page.names, endsInSlash: false } : asked
   const find = () => destinationOf(folder, target, { index: site.indexNames, extension })
   const destination = await find()
   const { path, realPath } = destination
   if (destination.existing && needsWorldReadable && !served.inspect(path))
     throw new GeminiError(50, 'Nothing can be saved at this address')
-  await refuseOthersPage(await pages.mountsFor(realPath), realPath, target)
+  await refuseOthersPage(await pages.mountsFor(realPath), realPath, asked)
   const place = { folder, destination, find, needsWorldReadable }
   const page = pages.pageFor({ path, realPath, isFolder: false })
+  // An upload could otherwise rewrite the config that tells what is published.
+  if (await page.isExcluded())
+    throw new GeminiError(
+      50,
+      'This address is no part of the site, so nothing can be uploaded to it',
+    )
   return page.open(c, next, ({ content }) => use(new OpenSlot(place, content, c.exchange)))
 }
 
@@ -66,6 +74,8 @@ export async function openSlot(
 export class OpenSlot {
   /** The name of the file, with composed accents. */
   readonly name: string
+  /** Its path within the site. */
+  readonly names: string[]
   readonly existing: FileContent | undefined
   /** Whether its URL is that of a folder, with a slash. */
   readonly isIndex: boolean
@@ -76,6 +86,7 @@ export class OpenSlot {
   constructor(place: Place, content: FileContent, exchange: Exchange) {
     const { path, existing, isIndex } = place.destination
     this.name = basename(path).normalize()
+    this.names = place.folder.namesOf(path) ?? []
     this.existing = existing && content
     this.isIndex = isIndex
     this.#place = place

@@ -11,7 +11,7 @@ import { authority } from '../../protocol/host.ts'
 import { pathToUrl } from '../../protocol/path.ts'
 import { MAX_URL_BYTES } from '../../protocol/request.ts'
 import { editUrlOf } from '../../protocol/titan.ts'
-import { encodeComponent } from '../../protocol/url-encoding.ts'
+import { encodePath } from '../../protocol/url-encoding.ts'
 import type { Site } from '../../site/site.ts'
 import { folderPage } from '../folder-page.ts'
 import { feedOf, isFeed, openFeedsIndex } from '../gemlog/feed.ts'
@@ -110,9 +110,8 @@ function pageUrlOf({ host, port, place }: AnyContext, { isIndex }: OpenSlot): st
   return `gemini://${authority(host, port)}${isIndex ? path.replace(/\/?$/, '/') : path}`
 }
 
-function fileUrlOf(c: AnyContext, slot: OpenSlot): string {
-  const url = pageUrlOf(c, slot)
-  return url.slice(0, url.lastIndexOf('/') + 1) + encodeComponent(slot.name)
+function fileUrlOf({ host, port, place, offset }: AnyContext, { names }: OpenSlot): string {
+  return `gemini://${authority(host, port)}${pathToUrl(place.slice(0, offset))}/${encodePath(names.join('/'))}`
 }
 
 /** A file cannot carry its charset, so prose in another one is stored as UTF-8. */

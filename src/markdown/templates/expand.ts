@@ -1,7 +1,8 @@
-import type { Fields, Note } from '../converted.ts'
+import { codeIn } from '../code-spans.ts'
+import type { Fields, Note, Syntax } from '../converted.ts'
 import type { Budget } from '../limits.ts'
-import { blocksOf } from '../parser.ts'
-import { asMeant, asText, type Meant, meaningOf, verbatimOf } from './meanings.ts'
+import { Output } from '../output.ts'
+import { asMeant, asText, isUnshownBlock, type Meant, meaningOf, verbatimOf } from './meanings.ts'
 import { parseTag, type Tag } from './tags.ts'
 
 const MAX_TAG_CHARACTERS = 4096
@@ -10,14 +11,19 @@ const CLOSERS: Record<string, string> = { '{{<': '>}}', '{{%': '%}}', '{%': '%}'
 export interface Expanded {
   markdown: string
   /** The number in the source of each of its lines, where they differ. */
-  numbers?: number[]
+  numbers?: number[] | undefined
   notes: Note[]
 }
 
 /** Puts Markdown in the place of shortcodes and Liquid tags. Their tools do that before anything else, too. */
-export function expandTemplates(source: string, fields: Fields, budget: Budget): Expanded {
+export function expandTemplates(
+  source: string,
+  fields: Fields,
+  budget: Budget,
+  syntax: Syntax,
+): Expanded {
   if (!/\{[{%]/.test(source)) return { markdown: source, notes: [] }
-  const isCode = codeIn(source, budget)
+  const isCode = codeIn(source, budget, syntax)
   const find = finderIn(source)
   const output = new Output(source)
   const notes: Note[] = []
@@ -31,14 +37,15 @@ export function expandTemplates(source: string, fields: Fields, budget: Budget):
     const innerEnd = find(closer, openers.lastIndex)
     if (innerEnd === -1 || innerEnd - start > MAX_TAG_CHARACTERS) continue
     const inner = source.slice(openers.lastIndex, innerEnd)
-    const tag = parseTag(opener, inner)
+    const tag = parseTag(opener, inner, syntax.isTemplate)
     let end = innerEnd + closer.length
 
     let markdown: string
     if (inner.startsWith('/*')) markdown = asMeant(source.slice(start, end))
     else if (!tag || (isCode[start] && !/^(end)?raw$/.test(tag.name))) continue
     else {
-      const verbatim = isCode[start] ? undefined : verbatimOf(tag)
+      const isUnshown = syntax.isTemplate && isUnshownBlock(tag)
+      const verbatim = isCode[start] ? undefined : isUnshown ? () => '' : verbatimOf(tag)
       const closing = verbatim && closingOf(tag, source, end, budget)
       if (verbatim && closing) {
         markdown = verbatim(source.slice(end, closing.start), indentAt(source, start))
@@ -83,36 +90,6 @@ function marksAround(source: string, from: number, start: number, end: number): 
   return source.startsWith(marks, end) ? marks.length : 0
 }
 
-/** A text in the making, which knows where in the source each of its lines began. */
-class Output {
-  text = ''
-  number = 1
-  readonly numbers = [1]
-  readonly #source: string
-  at = 0
-
-  constructor(source: string) {
-    this.#source = source
-  }
-
-  copyUpTo(end: number): void {
-    const piece = this.#source.slice(this.at, end)
-    for (const _ of piece.matchAll(/\n/g)) this.numbers.push(++this.number)
-    this.text += piece
-    this.at = end
-  }
-
-  replace(start: number, end: number, text: string): void {
-    this.copyUpTo(start)
-    const first = this.number
-    this.number += this.#source.slice(start, end).split('\n').length - 1
-    for (const [at] of text.split('\n').slice(1).entries())
-      this.numbers.push(Math.min(first + at + 1, this.number))
-    this.text += text
-    this.at = end
-  }
-}
-
 /** As `indexOf` for a place that only moves on, but no stretch is searched twice. */
 function finderIn(source: string): (text: string, from: number) => number {
   const found = new Map<string, number>()
@@ -123,38 +100,25 @@ function finderIn(source: string): (text: string, from: number) => number {
   }
 }
 
-function closingOf({ name }: Tag, source: string, from: number, budget: Budget) {
-  const closers = new RegExp(
-    `\\{%-? *end(?:${name})? *-?%\\}|\\{\\{[<%] */ *${name} *[>%]\\}\\}`,
+function closingOf(tag: Tag, source: string, from: number, budget: Budget) {
+  const { name } = tag
+  const mayNest = isUnshownBlock(tag)
+  const end = mayNest ? `end${name}` : `end(?:${name})?`
+  const marks = new RegExp(
+    `(\\{%-? *${name} )|\\{%-? *${end} *-?%\\}|\\{\\{[<%] */ *${name} *[>%]\\}\\}`,
     'gi',
   )
-  closers.lastIndex = from
-  const match = closers.exec(source)
+  marks.lastIndex = from
+  let depth = 0
+  for (let match = marks.exec(source); match; match = marks.exec(source)) {
+    if (match[1]) depth += Number(mayNest)
+    else if (depth-- === 0) return { start: match.index, end: marks.lastIndex }
+  }
   // A search in vain reads all the rest.
-  if (!match) budget.spendCharacters(source.length - from)
-  return match && { start: match.index, end: closers.lastIndex }
+  budget.spendCharacters(source.length - from)
+  return undefined
 }
 
 function indentAt(source: string, at: number): string {
   return /\n([ >]*)$/.exec(source.slice(Math.max(0, at - 32), at))?.[1] ?? ''
-}
-
-/** Marks each character that is in a block or a span of code. */
-function codeIn(source: string, budget: Budget): Uint8Array {
-  const isCode = new Uint8Array(source.length)
-  const lineStarts = [0, ...Array.from(source.matchAll(/\n/g), ({ index }) => index + 1)]
-  for (const { type, map } of blocksOf(source, budget)) {
-    if (map && (type === 'fence' || type === 'code_block'))
-      isCode.fill(1, lineStarts[map[0]], lineStarts[map[1]])
-  }
-  let open: RegExpExecArray | undefined
-  for (const match of source.matchAll(/`+|\n[ \t]*(?=\n)/g)) {
-    if (isCode[match.index] || !match[0].startsWith('`')) open = undefined
-    else if (!open) open = match
-    else if (open[0] === match[0]) {
-      isCode.fill(1, open.index, match.index)
-      open = undefined
-    }
-  }
-  return isCode
 }

@@ -51,6 +51,9 @@ const post = embed(
   'A post on X',
   (id, user = 'i') => `https://x.com/${user}/status/${id.split('/').at(-1)}`,
 )
+/** As `{% post_link name "label" %}`. */
+const linkToNamed: Meaning = ({ plain: [name, ...words] }) =>
+  name && link(linkByName(name), words.filter((word) => word !== 'false').join(' ') || name)
 const nothing: Meaning = () => ''
 
 const MEANINGS: Record<string, Meaning> = {
@@ -76,6 +79,11 @@ const MEANINGS: Record<string, Meaning> = {
   ref: byName,
   relref: byName,
   post_url: byName,
+  post_path: byName,
+  post_link: linkToNamed,
+  asset_path: byName,
+  asset_link: linkToNamed,
+  asset_img: (tag, fields) => tag.plain[0] && `!${linkToNamed(tag, fields)}`,
   link: (tag, fields) =>
     /^[^\s"=]+$/.test(tag.text) && !tag.text.includes('://') ? byName(tag, fields) : contentOf(tag),
   param: ({ plain: [name = ''] }, fields) => fieldOf(fields, name),
@@ -116,6 +124,14 @@ export function meaningOf(tag: Tag, fields: Fields): Meant {
   return markdown === undefined
     ? { markdown: isLogic ? '' : contentOf(tag), isKnown: false }
     : { markdown, isKnown: true }
+}
+
+/** Whether the text up to a tag's closing one is repeated for other pages, kept for later or not for the published site. */
+export function isUnshownBlock({ name, text }: Tag): boolean {
+  return (
+    /^(for|capture|macro)$/.test(name) ||
+    (name === 'if' && /^false$|environment|draft|\benv\b/.test(text))
+  )
 }
 
 /** What becomes of the text between a tag and its closing one, for those that keep it from being Markdown. */

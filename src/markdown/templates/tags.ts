@@ -1,4 +1,4 @@
-/** A shortcode of Hugo's or Zola's, or a Liquid tag. */
+/** A shortcode, or a Liquid tag. */
 export interface Tag {
   /** In lower case. That of a closing tag starts with "end". Liquid's `{{ value }}` has none. */
   name: string
@@ -16,11 +16,12 @@ const VALUE =
   /^(?:[a-z_]\w*(?:[.[][\w.'"[\]-]+)|'[^']*'|"[^"]*"|content|[a-z_]\w*(?=\s*\|))\s*(\||$)/i
 const CALL = /^[a-z_]\w*\(.*\)$/is
 
-/** `opener` is `{{<`, `{{%`, `{%` or `{{`. Gives nothing for what is no tag. */
-export function parseTag(opener: string, inner: string): Tag | undefined {
+/** `opener` is `{{<`, `{{%`, `{%` or `{{`. Gives nothing for what is no tag. In a page that `isTemplate`, a plain word is a value. */
+export function parseTag(opener: string, inner: string, isTemplate = false): Tag | undefined {
   const source = inner.replace(/^-|[-/]$/g, '').trim()
   if (opener === '{{' && !CALL.test(source)) {
-    return VALUE.test(source) ? { name: '', text: source, named: {}, plain: [] } : undefined
+    const isValue = VALUE.test(source) || (isTemplate && /^[a-z_]\w*$/i.test(source))
+    return isValue ? { name: '', text: source, named: {}, plain: [] } : undefined
   }
   const [head = '', slash, name] = NAME.exec(source) ?? []
   if (!name) return undefined

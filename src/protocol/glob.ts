@@ -1,3 +1,5 @@
+const MAX_CHOICES = 64
+
 /** What stands between two stars, or between two `**` of a path. */
 interface Piece<Text> {
   length: number
@@ -37,6 +39,26 @@ export function anyGlobMatcher(globs: readonly string[]): (names: readonly strin
     .map((glob) => globMatcher(glob.replace(/\/$/, '')))
   return (names) =>
     names.some((_, at) => matchers.some((matches) => matches(names.slice(0, at + 1))))
+}
+
+/** Makes the test of a glob in which a star also matches slashes, and `{a,b}` either of the two. */
+export function wildcardMatcher(glob: string): (path: string) => boolean {
+  // A leading `**/` also matches no folder at all.
+  const choices = expandBraces(glob.replaceAll('**/', '{,*/}')).map(piecesOfSegment)
+  return (path) => choices.some((pieces) => fits(pieces, [...path]))
+}
+
+/** The globs that `{a,b}` stands for. It throws if there are too many. */
+export function expandBraces(glob: string): string[] {
+  const globs = [glob]
+  for (let at = 0; at < globs.length; ) {
+    const [, before, choices, after] = /^(.*)\{([^{}]*)\}(.*)$/s.exec(globs[at] as string) ?? []
+    if (choices === undefined) at++
+    else globs.splice(at, 1, ...choices.split(',').map((choice) => before + choice + after))
+    if (globs.length > MAX_CHOICES)
+      throw new RangeError(`the glob ${glob} has more than ${MAX_CHOICES} choices`)
+  }
+  return globs
 }
 
 function piecesOfSegment(segment: string): Piece<string[]>[] {

@@ -1,0 +1,25 @@
+// Who may have the source of a page, where that is private.
+import type { Page } from '../access/page.ts'
+import { runRules } from '../access/run-rules.ts'
+import { runChain } from '../app/chain.ts'
+import { Reply } from '../app/replies/reply.ts'
+import type { AnyContext, Handler, Next, Settled } from '../app/types.ts'
+import { identityGuardsOf } from '../middleware/upload-access.ts'
+import type { FileOptions } from './options.ts'
+
+const UNPROVEN = new Reply(
+  50,
+  'The source is for those who may upload, and ;edit can show that only by a listed certificate',
+)
+
+export type EditorsGate = (page: Page, c: AnyContext, next: Next, send: Handler) => Promise<Settled>
+
+/** Makes the function that answers `;edit` with `send` only for a visitor who surely could upload the page. */
+export function editorsGateOf({ titan }: FileOptions): EditorsGate {
+  const own = typeof titan === 'object' ? identityGuardsOf('serveFiles', titan) : []
+  return async (page, c, next, send) => {
+    const { guards, needsUpload, hasUnknown } = await page.uploadRules()
+    if (!own || needsUpload || (hasUnknown && own.length === 0)) return UNPROVEN
+    return runRules(guards, [], c, () => runChain([...own, send], c, next))
+  }
+}

@@ -1,0 +1,43 @@
+import { splitDate } from '../../content/dates.ts'
+import { type Timestamp, timestampAt } from '../../content/timestamps.ts'
+import type { SourceFile } from '../generator.ts'
+import { type Table, tableOf, textsOf, timestampOf } from '../values.ts'
+
+const PUBLISHED = ['publishdate', 'pubdate', 'published']
+const MODIFIED = ['lastmod', 'modified']
+const EXPIRY = ['expirydate', 'unpublishdate']
+/** The fields that each date is taken from, unless the config's `frontmatter` names others. */
+const DEFAULTS = {
+  date: ['date', ...PUBLISHED, ...MODIFIED],
+  publishdate: [...PUBLISHED, 'date'],
+  expirydate: EXPIRY,
+}
+
+/** `name` is that of the page's file, or of its folder if it is a bundle. */
+export function datesOf(file: SourceFile, name: string, fields: Table, config: Table) {
+  const dated = splitDate(name)
+  const read = (source: string): Timestamp | undefined => {
+    if (source === ':filename') return dated && { day: dated.day }
+    return source === ':filemodtime' ? timestampAt(file.modifiedAt()) : timestampOf(fields[source])
+  }
+  const sourceOf = (key: keyof typeof DEFAULTS) =>
+    textsOf(tableOf(config.frontmatter)[key] ?? ':default')
+      .map((source) => source.toLowerCase())
+      .flatMap((source) => (source === ':default' ? DEFAULTS[key] : withSynonyms(source)))
+      .find(read) ?? ''
+  const sources = [sourceOf('date'), sourceOf('publishdate'), sourceOf('expirydate')] as const
+  const [date, published, expiry] = sources.map(read)
+  return {
+    date,
+    published,
+    expiry,
+    /** A page that only says when it was last changed is no post. */
+    isPost: date !== undefined && ![...MODIFIED, ':filemodtime'].includes(sources[0]),
+    /** A name that gives a date gives a slug too. */
+    slug: (sources.includes(':filename') && dated?.rest) || undefined,
+  }
+}
+
+function withSynonyms(field: string): string[] {
+  return [PUBLISHED, MODIFIED, EXPIRY].find(([first]) => first === field) ?? [field]
+}
