@@ -1,6 +1,6 @@
 import { dirname } from 'node:path'
 import { FileContent } from '../content/content.ts'
-import { asPageName, isPage, PAGE_EXTENSIONS } from '../content/extensions.ts'
+import { asPageName, isMarkdown, isPage, PAGE_EXTENSIONS } from '../content/extensions.ts'
 import type { FileRecord } from '../content/file-record.ts'
 import { ancestorsOf, childPath, isWithin } from '../disk/paths.ts'
 import { DRAFTS_FOLDER } from '../generators/conventions.ts'
@@ -69,6 +69,8 @@ export class Drafts {
     const { mount, index } = this.#request
     const hasDraft = (names: readonly string[]) => {
       for (const name of names) {
+        // A tool that has bundles tells for itself what belongs to its pages, in each language.
+        if (index.tool.ruling?.generator.hasPageBundles && isMarkdown(name)) continue
         if (isIndexed && index.lacks(folder, name)) continue
         const found = mount.folder.inspect(childPath(folder, name))
         if (found) return this.#ownReason(found, index.recordOf(found.realPath, found.stats))

@@ -132,7 +132,8 @@ export class Page {
     const { gate, open } = judged
     if (this.mapped?.placement.isUnlisted || this.mapped?.placement.redirect) return WITHHELD
     const date = this.isPage ? dateOf(this.names, await open.content.metadata()) : undefined
-    if (date && request.dependencies.isAhead(startOfDay(date))) return WITHHELD
+    const isScheduled = this.mapped?.placement.from !== undefined
+    if (date && !isScheduled && request.dependencies.isAhead(startOfDay(date))) return WITHHELD
     const decision = await gate.decide(request)
     return decision === 'open' ? { decision, open, date } : { decision }
   }

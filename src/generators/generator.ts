@@ -64,7 +64,7 @@ export interface SourceFiles extends AsyncIterable<SourceFile> {
 export interface Hold {
   /** Why it is a draft. */
   draft?: string | undefined
-  /** When it comes out and when it expires, in milliseconds. */
+  /** When it comes out and when it expires, in milliseconds. Without the first, it is listed once its day has begun. */
   from?: number | undefined
   until?: number | undefined
 }

@@ -16,22 +16,36 @@ const TOOLS = [
   ['jekyll', jekyllSite, (output) => ['build', '--disable-disk-cache', '--destination', output]],
 ]
 
-/** What a build has at each address: a mark, the address that it leads on to, or a list. */
+const unescapeMarkup = (text) =>
+  text.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code)).replaceAll('&amp;', '&')
+
+/** What a build has at each address: a mark, the address that it leads on to, or a list's members. */
 function publishedIn(output) {
   const names = readdirSync(output, { recursive: true }).filter(
     (name) => statSync(`${output}/${name}`).isFile() && !name.endsWith('.xml'),
   )
-  return names.map((name) => {
+  const addressOf = (url) =>
+    decodeURIComponent(new URL(unescapeMarkup(url), 'http://a').pathname).replace(
+      /index\.html$/,
+      '',
+    )
+  const all = names.map((name) => {
     const text = readFileSync(`${output}/${name}`, 'utf8')
     const [, target] = /http-equiv="refresh" content="0; url=([^"]*)"/.exec(text) ?? []
     return {
       address: `/${name}`.replace(/\/index\.html$/, '/'),
       mark: text.match(MARK)?.[0],
-      target:
-        target &&
-        new URL(target.replaceAll('&amp;', '&').replaceAll('&#39;', "'"), 'http://a').pathname,
+      target: target && addressOf(target),
+      members: [...text.matchAll(/<a href="([^"]+)"/g)].map(([, url]) => addressOf(url)),
     }
   })
+  // The tools also write lists of nothing, and aliases of pages that they do not write.
+  const byAddress = new Map(all.map((each) => [each.address.replace(/\.html$/, ''), each]))
+  const leadsToPage = (address) => {
+    const { mark, members = [], target } = byAddress.get(address.replace(/\.html$/, '')) ?? {}
+    return mark !== undefined || (target ? [target] : members).some(leadsToPage)
+  }
+  return all.filter(({ address }) => leadsToPage(address))
 }
 
 async function follow(app, url, redirectsLeft = 2) {
@@ -61,7 +75,7 @@ describe.each(TOOLS)('%s', (tool, makeSite, argumentsFor) => {
       const text = await follow(app, encodePath(address))
       if (text === undefined) faults.push(`${address} does not answer`)
       else if (mark && text.match(MARK)?.[0] !== mark) faults.push(`${address} is another page`)
-      else if (target && text !== (await follow(app, target)))
+      else if (target && text !== (await follow(app, encodePath(target))))
         faults.push(`${address} leads elsewhere`)
     }
     const lists = published

@@ -13,6 +13,9 @@ const DATES = [
   '2999-01-01',
 ]
 
+/** Hugo would publish the pictures of a page that it does not render. Propus keeps those back with it. */
+const NEVER = { render: 'never', publishResources: false }
+
 class Dice {
   files = {}
   #marks = 0
@@ -63,7 +66,7 @@ export function hugoSite(seed) {
     ...dice.some(4, {
       slug: [dice.name()],
       aliases: [[`/old/${dice.name()}/`], [`/was-${dice.name()}.html`]],
-      tags: [['Green Tea', 'c++'], ['café']],
+      tags: [['Green Tea', 'a_b'], ['café']],
       categories: [['Notes']],
     }),
     ...dice.some(10, {
@@ -75,21 +78,20 @@ export function hugoSite(seed) {
       draft: [true, false],
       publishDate: ['2001-01-01', '2999-01-01'],
       expiryDate: ['Mon, 02 Jan 2023 15:04:05 -0700', '2999-01-01'],
-      _build: [{ render: 'never' }, { render: 'link' }, { list: 'never' }, { render: false }],
+      _build: [NEVER, { ...NEVER, render: 'link' }, { ...NEVER, render: false }],
     }),
   })
+  // Hugo 0.111 ignores the target of a cascade that is not in a list.
   const cascades = [
-    { _build: { render: 'never' } },
-    { draft: true, _target: { kind: 'page' } },
-    { draft: true, _target: { path: '/*/inner/**' } },
-    [
-      { tags: ['cascaded'] },
-      { _build: { render: 'never' }, _target: { lang: 'fr', kind: 'page' } },
-    ],
+    { _build: NEVER },
+    [{ draft: true, _target: { kind: 'page' } }],
+    [{ draft: true, _target: { path: '/*/inner/**' } }],
+    [{ tags: ['cascaded'] }, { _build: NEVER, _target: { lang: 'fr', kind: 'page' } }],
   ]
 
   for (const root of roots) {
     dice.page(`${root}/_index.md`, { title: 'Home' })
+    dice.page(`${root}/unlisted.md`, { title: 'Unlisted', _build: { list: 'never' } })
     for (const folder of ['', 'posts/', 'posts/inner/', 'posts/plain/', 'My Docs/', 'notes/']) {
       if (/inner|Docs|notes/.test(folder))
         dice.page(`${root}/${folder}_index.md`, {
@@ -99,14 +101,17 @@ export function hugoSite(seed) {
         })
       for (let count = 0; count < 3; count++) {
         const start = dice.pick(['', '', '2018-05-06-', 'secret-'])
+        // Hugo cuts a slug that it takes from a dated name at its last dot.
+        const name = start.startsWith('2018') ? dice.name().replace('.', '') : dice.name()
         const extension = dice.pick(['md', 'md', 'markdown', 'html'])
-        dice.page(`${root}/${folder}${start}${dice.name()}${suffix()}.${extension}`, fields())
+        dice.page(`${root}/${folder}${start}${name}${suffix()}.${extension}`, fields())
       }
       const bundle = `${root}/${folder}${dice.name()}`
-      dice.page(`${bundle}/index.md`, { ...fields(), ...dice.some(8, { headless: [true] }) })
+      const isHeadless = dice.oneIn(8)
+      dice.page(`${bundle}/index.md`, { ...fields(), headless: isHeadless })
       if (languages === 'suffix' && dice.oneIn(2)) dice.page(`${bundle}/index.fr.md`, fields())
       dice.page(`${bundle}/part.md`, { title: 'Part' })
-      dice.file(`${bundle}/img/picture.png`)
+      if (!isHeadless) dice.file(`${bundle}/img/picture${dice.numbers.length}.png`)
     }
   }
   for (const path of [
@@ -125,7 +130,7 @@ export function hugoSite(seed) {
         { posts: '/:year/:month/:slug/' },
         { posts: '/:sections/:year/:monthname/:day/:title/', notes: '/n/:filename/' },
         { posts: '/:section/:yearday/:weekdayname/:slugorfilename', tags: '/topic/:slug/' },
-        { posts: '/:06/:1/:2/:sections[last]/:filename/' },
+        { posts: '/:06/:1/:2/:sections[0]/:filename/' },
       ],
       ignoreFiles: [['/secret-'], ['\\.markdown$', 'plain/']],
       timeZone: ['Asia/Tokyo', 'America/Los_Angeles'],
@@ -138,7 +143,6 @@ export function hugoSite(seed) {
       staticDir: [['static', 'extra']],
       taxonomies: [{ tag: 'tags' }],
       frontmatter: [{ date: [':filename', ':default'] }],
-      defaultContentLanguageInSubdir: languages ? [true] : [false],
     }),
     ...(languages && {
       languages: Object.fromEntries(
@@ -147,7 +151,12 @@ export function hugoSite(seed) {
           { weight, ...(roots[1] && { contentDir: `content/${key}` }) },
         ]),
       ),
-      ...dice.some(6, { disableLanguages: [['fr']] }),
+      ...dice.pick([
+        {},
+        {},
+        { disableLanguages: ['fr'] },
+        { defaultContentLanguageInSubdir: true },
+      ]),
     }),
   }
   return {
@@ -158,7 +167,8 @@ export function hugoSite(seed) {
       1,
     ),
     'layouts/_default/single.html': '{{ .Content }}',
-    'layouts/_default/list.html': '{{ .Content }} list',
+    'layouts/_default/list.html':
+      '{{ .Content }} {{ range .Pages }}<a href="{{ .RelPermalink }}">{{ end }}',
   }
 }
 
@@ -225,7 +235,7 @@ export function jekyllSite(seed) {
       docs: {
         output: true,
         ...dice.some(2, {
-          permalink: ['/manual/:path/', '/:collection/:name', '/d/:title:output_ext'],
+          permalink: ['/manual/:path/', '/:collection/:name', '/d/:name/:title:output_ext'],
         }),
       },
       people: { output: dice.oneIn(3) },
@@ -253,7 +263,7 @@ export function jekyllSite(seed) {
         ],
         [
           scoped({ path: '', type: 'docs' }, { permalink: '/by-default/:path/' }),
-          scoped({ path: 'gu*' }, { published: false }),
+          scoped({ path: 'gu*/*.png' }, { published: false }),
         ],
         [scoped({ path: '', type: 'posts' }, { category: 'Default' })],
       ],

@@ -25,7 +25,8 @@ export interface PageFacts {
 }
 
 export function addressFor(page: PageFacts): string {
-  const { kind, path, slug, url, language } = page
+  const { kind, slug, url, language } = page
+  const path = kind === 'term' ? page.path : page.path.replaceAll(' ', '-')
   const { config, prefix } = language
   if (kind === 'home') return addressOf(prefix, '/')
   if (url !== undefined) {
@@ -71,7 +72,7 @@ function expand(pattern: string, page: PageFacts): string {
   const { year, month, day, monthName, weekday, weekdayName, yearDay } = calendarOf(
     page.date ?? ZERO,
   )
-  const [title, name] = [spell(page.title ?? ''), spell(baseNameOf(page.path))]
+  const [title, name] = [spell(page.title ?? ''), spell(baseNameOf(page.path).replaceAll(' ', '-'))]
   const slug = page.slug === undefined ? undefined : spell(page.slug)
   const values = new Map<string, string | number>(
     Object.entries({

@@ -11,7 +11,7 @@ import { addressFor } from './permalinks.ts'
 import { buildOptionsOf, reasonAgainst, Sections } from './sections.ts'
 import { type HugoSite, logicalPathOf, mounted, type Source, sourceAt } from './sources.ts'
 
-/** A page whose folder's other files belong to it. It has no placement if it is withheld. */
+/** A page whose folder's other files belong to it. It has no placement if they are withheld. */
 interface Bundle {
   source: Source
   placement: (Hold & { address: string }) | undefined
@@ -20,6 +20,7 @@ interface Bundle {
 export async function placeAll(site: HugoSite, files: SourceFiles, plan: Plan): Promise<void> {
   const isPage = ({ format }: SourceFile) => format !== undefined && format !== 'gemtext'
   const sections = new Sections(site, plan)
+  sections.listFrontPage()
   const leaves = new Set<string>()
   for await (const file of files) {
     const source = isPage(file) ? sourceAt(site, file.path) : undefined
@@ -50,7 +51,6 @@ export async function placeAll(site: HugoSite, files: SourceFiles, plan: Plan): 
     else if (source && !isPage(file))
       placeResource(file, source, bundles.get(leafAround(source) ?? source.folder), sections, plan)
   }
-  sections.listFrontPages()
 }
 
 function placePage(file: SourceFile, source: Source, sections: Sections, plan: Plan) {
@@ -80,9 +80,7 @@ function placePage(file: SourceFile, source: Source, sections: Sections, plan: P
     address,
     aliases: aliasesOf(fields, address, language.prefix),
     draft: sections.draftOf(source, fields),
-    from: isYes(config.buildfuture)
-      ? undefined
-      : dates.published && momentOf(dates.published, timeZone),
+    from: isYes(config.buildfuture) ? 0 : dates.published && momentOf(dates.published, timeZone),
     until: isYes(config.buildexpired)
       ? undefined
       : dates.expiry && momentOf(dates.expiry, timeZone),
@@ -99,7 +97,8 @@ function placePage(file: SourceFile, source: Source, sections: Sections, plan: P
     isUnlisted,
   }
   const hold = plan.page(file, placement)
-  return isNo(build.publishresources) ? undefined : { ...hold, address }
+  if (isNo(build.publishresources)) return undefined
+  return { ...hold, address }
 }
 
 /** An alias starts from the host's root until Hugo 0.155, and from that of its language since. */
@@ -131,9 +130,16 @@ function placeResource(
       (a, b) => Number(b.source.language === language) - Number(a.source.language === language),
     )
     for (const { source: owner, placement } of ownFirst) {
-      const folder = placement?.address.replace(/\.html$/, '') ?? ''
-      const address = addressOf(folder, below(owner.folder, path) ?? '')
-      if (placement) plan.copy(file, { ...placement, address })
+      if (!placement) continue
+      const { address } = placement
+      const inBundle = below(owner.folder, path) ?? ''
+      // Beside a page such as /a.html, they lie in /a/, or in older versions of Hugo in its own folder.
+      const aliases = address.endsWith('/') ? [] : [addressOf(folderOf(address), inBundle)]
+      plan.copy(file, {
+        ...placement,
+        aliases,
+        address: addressOf(address.replace(/\.html$/, ''), inBundle),
+      })
     }
   }
 }

@@ -40,6 +40,7 @@ export class Sections {
   readonly #branches = new Map<string, Branch>()
   readonly #addresses = new Map<string, string>()
   readonly #fromConfig: Map<Language, Cascade[]>
+  #hasCrossing = false
 
   constructor(site: HugoSite, plan: Plan) {
     this.#site = site
@@ -54,7 +55,8 @@ export class Sections {
   }
 
   add(source: Source, fields: Table): void {
-    const branch = { source, fields, cascades: cascadesOf(fields.cascade) }
+    const branch = { source, fields, cascades: cascadesOf(fields.cascade, source.language) }
+    this.#hasCrossing ||= branch.cascades.some(({ crossesLanguages }) => crossesLanguages)
     this.#branches.set(keyOf(source.language, source.folder), branch)
   }
 
@@ -67,8 +69,13 @@ export class Sections {
 
   /** A page's own front matter goes first, and then the nearest cascade that reaches it. */
   fieldsOf(source: Source, kind: Kind, own: Table): Table {
+    const cascadesIn = (language: Language) =>
+      this.#around({ ...source, language }).flatMap((branch) => branch.cascades)
     const cascades = [
-      ...this.#around(source).flatMap((branch) => branch.cascades),
+      ...cascadesIn(source.language),
+      ...(this.#hasCrossing ? this.#site.languages.flatMap(cascadesIn) : []).filter(
+        ({ crossesLanguages }) => crossesLanguages,
+      ),
       ...(this.#fromConfig.get(source.language) ?? []),
     ]
     const reaching = cascades.filter((cascade) => cascade.reaches(source, kind)).reverse()
@@ -92,7 +99,7 @@ export class Sections {
   listsOf(source: Source, kind: Kind, fields: Table): string[] {
     const { language } = source
     const own = this.#list(source, this.sectionOf(source, kind))
-    if (kind !== 'page') return []
+    if (kind !== 'page' && kind !== 'section') return []
     const terms = taxonomiesOf(language).flatMap((name) => {
       const taxonomy = {
         address: addressFor({ kind: 'taxonomy', language, path: name, section: name }),
@@ -104,13 +111,17 @@ export class Sections {
         addressFor({ kind: 'term', language, path: `${name}/${title}`, section: name, title }),
       )
     })
-    return [own, ...terms]
+    return kind === 'page' ? [own, ...terms] : terms
   }
 
-  /** A site has a front page even if it has no pages. */
-  listFrontPages(): void {
+  /** The main language has a front page even if it has no pages, and that is the site's. */
+  listFrontPage(): void {
     const [main] = this.#site.languages
-    this.#plan.list({ address: homeOf(main), lang: this.langOf(main) })
+    this.#plan.list({
+      address: homeOf(main),
+      title: textOf(main.config.title),
+      lang: this.langOf(main),
+    })
     if (main.prefix === '' && this.#site.languages.length > 1)
       this.#plan.redirect(`/${main.key}/`, '/')
   }

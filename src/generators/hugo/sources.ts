@@ -66,10 +66,13 @@ export function sourceAt(site: HugoSite, sitePath: string): Source | undefined {
 /** One entry of a cascade. */
 export interface Cascade {
   fields: Table
+  /** It names its languages by `sites`, and so reaches those from a section in any. */
+  crossesLanguages: boolean
   reaches(source: Source, kind: Kind): boolean
 }
 
-export function cascadesOf(value: unknown): Cascade[] {
+/** `own` is the language of the section that has them. Hugo 0.162 applies to it one that names only other `sites`. */
+export function cascadesOf(value: unknown, own?: Language): Cascade[] {
   return itemsOf(lowerCased(value)).map((entry) => {
     const { _target, target = _target, params, ...fields } = tableOf(entry)
     const { path, kind, lang, environment, sites } = tableOf(target)
@@ -78,11 +81,12 @@ export function cascadesOf(value: unknown): Cascade[] {
     const isLanguage = testOf(lang ?? tableOf(tableOf(sites).matrix).languages)
     return {
       fields: { ...tableOf(params), ...fields },
+      crossesLanguages: sites !== undefined,
       // Hugo matched a file's own path until 0.123, and has matched the path of its page since.
       reaches: (source, pageKind) =>
         (isPath(source.path) || isPath(logicalPathOf(source))) &&
         isKind(pageKind) &&
-        isLanguage(source.language.key) &&
+        (isLanguage(source.language.key) || (sites !== undefined && source.language === own)) &&
         isEnvironment('production'),
     }
   })

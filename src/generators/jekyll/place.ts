@@ -94,9 +94,13 @@ function placeDocument(job: Job, collection: string, path: string): void {
   const fields = merged(site.defaultsOf(job.path, collection), file.fields)
   const document = { collection, path, ...splitName(path), categories: categoriesOf(fields) }
   if (!isRendered(job)) {
-    const bare = template.replace(/(\/|:output_ext)$/, '').replace(/:(name|title)\b/, ':path')
-    const address = documentAddress(bare, { ...document, extension: '' })
-    placeAsItIs(job, address + file.path.slice(withoutExtension(file.path).length))
+    // A file that is only copied has no title, and keeps its name as it is.
+    const name = withoutExtension(baseNameOf(path))
+    const bare = template
+      .replace(/:title\b|:output_ext/g, '')
+      .replace(/:name\b/, () => encodeURI(name))
+    const address = documentAddress(bare, { ...document, extension: '' }).replace(/\/$/, '')
+    placeAsItIs(job, address + file.path.slice(withoutExtension(file.path).length), collection)
     return
   }
   const placement = placementOf(job, fields, template, { ...document, extension: '.html' })
@@ -134,9 +138,12 @@ function isRendered({ file: { format, metadata } }: Job): boolean {
 }
 
 /** Any other file that has front matter is a template, and of no use unless it is run. */
-function placeAsItIs({ plan, file, path }: Job, address: string): void {
+function placeAsItIs({ site, plan, file, path }: Job, address: string, type = ''): void {
   const isTemplate = file.metadata.hasFrontMatter && file.format !== 'gemtext'
-  if (!isTemplate || path === 'robots.txt') plan.copy(file, { address })
+  // The defaults of such a file go by its address, and not by its path.
+  if (isNo(site.defaultsOf(address.slice(1), type).published))
+    plan.withhold(file, 'it has published: false')
+  else if (!isTemplate || path === 'robots.txt') plan.copy(file, { address })
   else plan.withhold(file, 'it is a template')
   if (isTemplate && /^(xml|rss|atom)$/.test(extensionOf(path)) && !path.includes('sitemap'))
     plan.list({ address: '/', feeds: [typedAddress(textOf(file.fields.permalink) ?? address)] })
@@ -160,7 +167,7 @@ function placementOf(job: Job, fields: Table, template: string, document: Docume
     address: addressAt(moment === undefined ? undefined : timestampAt(moment, timeZone)),
     // Without a time zone in the config, the day is that of the machine which builds the site.
     aliases: [...(common.aliases ?? []), addressAt(typed)],
-    from: isYes(config.future) ? undefined : moment,
+    from: isYes(config.future) ? 0 : moment,
     metadata: { ...common.metadata, date: typed && whenOf(typed, timeZone) },
   }
 }

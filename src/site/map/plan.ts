@@ -33,7 +33,10 @@ export class RecordedPlan implements Plan {
       known && rankOf(known.placement) <= rankOf(placement)
         ? [known.placement, placement]
         : [placement, known?.placement]
-    const further = second?.address === undefined || second.draft ? [] : [second.address]
+    const further =
+      second?.address === undefined || second.draft
+        ? []
+        : [second.address, ...(second.aliases ?? [])]
     const aliases = [...new Set([...(first.aliases ?? []), ...further])].slice(0, MAX.aliases)
     const address = first.address ?? further[0]
     this.placed.set(file, { placement: { ...first, address, aliases }, isPage: false })

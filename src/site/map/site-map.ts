@@ -76,7 +76,9 @@ export class SiteMap {
         for (const address of namesOf(file)) this.#addMove(address, { file })
       }
     }
-    for (const list of lists) list.pages = list.pages.filter((file) => !this.#isHead(file))
+    // A folder's list links to the lists within it, and so to their heads.
+    for (const list of lists.filter(({ folder, parent }) => folder !== undefined || !parent))
+      list.pages = list.pages.filter((file) => !this.#isHead(file))
     for (const file of files) if (this.#byPath.has(file.path)) this.files.push(file)
   }
 
@@ -89,6 +91,7 @@ export class SiteMap {
   reasonAgainst(diskPath: string, isFolder: boolean): string | undefined {
     if (diskPath === this.#root || this.#byPath.has(diskPath)) return undefined
     const { reasons } = this.findings
+    if (isFolder && this.#listsByFolder.has(diskPath)) return undefined
     // A section that has no page of its own has no list either.
     if (isFolder && this.#folders.has(diskPath)) return reasons.get(join(diskPath, SECTION_PAGE))
     const [reason] = ancestorsOf(diskPath).flatMap((path) => reasons.get(path) ?? [])
@@ -194,7 +197,10 @@ function contentPathsOf({ contentPath, metadata }: MappedFile): string[] {
   return [path, metadata && stemOf(path), metadata && asIndex].filter((each) => each !== undefined)
 }
 
-/** Web servers take an address with or without its slash, its `.html` and its `index`, and some in any case. */
+/** Web servers take an address with or without its slash, its `.html` and its `index`, and some in any case. Tools differ over runs of hyphens. */
 export function looseKeyOf(address: string): string {
-  return address.toLowerCase().replace(/(\/index)?(\.html?)?\/?$/, '')
+  return address
+    .toLowerCase()
+    .replace(/--+/g, '-')
+    .replace(/(\/index)?(\.html?)?\/?$/, '')
 }
