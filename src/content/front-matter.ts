@@ -1,7 +1,7 @@
 import { messageOf } from '../protocol/printable.ts'
 import { parseToml, parseYaml } from './data-formats.ts'
 
-const MAX_CHARACTERS = 16 * 1024
+export const MAX_CHARACTERS = 16 * 1024
 
 const OPENING = /^(?:(---|\+\+\+|;;;)[ \t]*|\{[ \t]*(?:".*)?)$/
 /** It must start like data, since three dashes are also a rule. */

@@ -1,16 +1,18 @@
 import { rmSync, writeFileSync } from 'node:fs'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { answersOf, browse, makeTree } from '../../test/support/capsule.ts'
+import {
+  answersOf,
+  browse,
+  linksOf,
+  makeTree,
+  post,
+  siteOf as site,
+  textOf,
+} from '../../test/support/capsule.ts'
 import { App } from '../index.ts'
 import { redirects, requireIdentity } from '../middleware/index.ts'
 import { assertPage, assertStatus, visitor } from '../testing/index.ts'
 import { serveFiles } from './index.ts'
-
-const site = (files, options) => new App().mount('/', serveFiles(makeTree(files), options))
-const textOf = async (app, path, who) => (await visitor(app, who).get(path)).text()
-const linksOf = async (app, path, who) =>
-  (await textOf(app, path, who)).match(/(?<=^=> ).*/gm) ?? []
-const post = (matter, text = 'Text.') => `---\n${matter}\n---\n${text}\n`
 
 describe('a title', () => {
   test.each([

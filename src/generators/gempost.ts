@@ -20,7 +20,8 @@ export const gempost: Generator = {
     const setting = (key: string, usual: string) => textOf(config[key]) ?? usual
     const posts = pathOf(setting('posts_dir', 'posts'))
     const statics = [pathOf(setting('static_dir', 'static'))]
-    const index = addressOf(setting('index_path', '/posts/index.gmi').replace(/index\.gmi$/, ''))
+    const indexFile = addressOf(setting('index_path', '/posts/index.gmi'))
+    const index = indexFile.replace(/index\.gmi$/, '')
     const template = setting('post_path', '/posts/{{ slug }}.gmi')
     return {
       title: textOf(config.title),
@@ -35,6 +36,7 @@ export const gempost: Generator = {
         const feeds = [addressOf(setting('feed_path', '/posts/atom.xml'))]
         plan.list({ address: '/' })
         plan.list({ address: index, folder: posts, feeds, ...(index !== '/' && { parent: '/' }) })
+        plan.redirect(indexFile, encodeURI(index))
         for await (const file of files) {
           if (copyStatic(plan, file, statics) || folderOf(file.path) !== posts) continue
           if (!file.path.endsWith('.gmi')) continue

@@ -12,7 +12,7 @@ import type { Observations } from './observations.ts'
 import { extensionOf } from './paths.ts'
 import { type Table, tableOf } from './values.ts'
 
-export const MAX_DATA_BYTES = 128 * 1024
+export const MAX_DATA_BYTES = 64 * 1024
 const MAX_FILES_READ = 500
 
 /** Names the file of a config that cannot be read. */
@@ -142,5 +142,6 @@ export async function parseData(path: string, text: string): Promise<unknown> {
   const end = text.slice(start).search(/^---\s*$/m)
   const value = await parseYaml(end === -1 ? text : text.slice(0, start + end))
   if (typeof value === 'string' && value !== '') throw new SyntaxError('it has no names and values')
-  return value
+  // This throws for a value that holds itself, by way of an anchor.
+  return JSON.parse(JSON.stringify(value))
 }

@@ -1,7 +1,7 @@
 // The common parts of reStructuredText, as Markdown.
 
 const ADORNMENT = /^([!-/:-@[-`{-~])\1{2,}\s*$/
-const TARGET = /^\s*\.\. _`?([^:`]{1,200})`?:\s+(\S+)/gm
+const TARGET = /^ {0,32}\.\. _`?([^:`]{1,200})`?:\s+(\S+)/gm
 const DIRECTIVE = /^\s*\.\.(?:\s+(?:([\w-]+)::\s*(.*)|.*))?$/
 const INLINE =
   /``(.{1,500}?)``|(?::[\w:]{1,30}:)?`([^`<]{0,300}?)\s*(?:<([^<>`]{1,500})>)?`(_{0,2})|\b(\w[\w.-]{0,64})_\b/gs
@@ -67,7 +67,9 @@ function takeBlock(lines: string[], start: number, name: string | undefined, arg
 /** A paragraph that ends in two colons has code below it. */
 function takeLiteral(lines: string[], start: number): number {
   const end = endOfBlock(lines, start)
-  lines[start] = (lines[start] as string).replace(/(\S?)\s*::\s*$/, (_, last) => last && `${last}:`)
+  lines[start] = (lines[start] as string)
+    .trimEnd()
+    .replace(/(\S?)::$/, (_, last) => last && `${last}:`)
   return end > start + 1 ? fence(lines, start + 1, end, '') : start
 }
 

@@ -1,4 +1,7 @@
 import { symlinkSync } from 'node:fs'
+import { expect } from 'vitest'
+import { serveFiles } from '../../src/files/index.ts'
+import { App } from '../../src/index.ts'
 import { visitor } from '../../src/testing/index.ts'
 import { mirror } from '../../src/web/index.ts'
 import { makeFolder } from './folders.ts'
@@ -33,3 +36,24 @@ export function browse(app) {
 
 /** Makes `app.request` count as a visitor's over the network, for which the disk is not checked each time. */
 export const FROM_AFAR = { pageFilter: { id: 0, refusalOf() {} } }
+
+/** An app that serves these files, or the folder `inner` among them. */
+export function siteOf(files, options, inner = '') {
+  return new App().mount('/', serveFiles(`${makeTree(files)}/${inner}`, options))
+}
+
+export async function textOf(app, path, who) {
+  return (await visitor(app, who).get(path)).text()
+}
+
+export async function linksOf(app, path, who) {
+  return (await textOf(app, path, who)).match(/(?<=^=> ).*/gm) ?? []
+}
+
+/** A page with YAML front matter. */
+export const post = (matter, text = 'Text.') => `---\n${matter}\n---\n${text}\n`
+
+/** Checks the status of each path, or for a redirect its whole header. */
+export async function expectAnswers(app, expected, who) {
+  expect(await answersOf(app, Object.keys(expected), who)).toEqual(expected)
+}

@@ -36,6 +36,14 @@ async function requestChecker() {
   }
 }
 
+const SYNTAXES = [
+  {},
+  { keepsLineBreaks: true, comments: [['%%', '%%']] },
+  { isTemplate: true, format: 'html' },
+  { format: 'mdx' },
+  { format: 'rst' },
+]
+
 const halves = (bytes) => [bytes.subarray(0, bytes.length >> 1), bytes.subarray(bytes.length >> 1)]
 const typesOf = ({ lines }) => lines.map((line) => line.type)
 
@@ -194,6 +202,7 @@ export const TARGETS = {
             stretched(bytes, AT_ONCE.characters),
             { title: 'T' },
             new Budget(AT_ONCE),
+            SYNTAXES[bytes.length % SYNTAXES.length],
           )
           const linksOf = (page) => typesOf(page).filter((type) => type === 'link')
           assert.deepEqual(linksOf(new Gemtext(lines)), linksOf({ lines }))

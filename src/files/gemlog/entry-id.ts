@@ -2,8 +2,7 @@ import type { OpenPage, Page } from '../../access/page.ts'
 import type { Pages } from '../../access/pages.ts'
 import { POSTS_FOLDER } from '../../generators/conventions.ts'
 import { baseNameOf, folderOf, typedAddress } from '../../generators/paths.ts'
-import { encodePath, encodeUrl } from '../../protocol/url-encoding.ts'
-import { looseKeyOf } from '../../site/map/site-map.ts'
+import { decodeComponent, encodeComponent, encodeUrl } from '../../protocol/url-encoding.ts'
 
 /**
  * What tells a feed reader that it has seen a post. It is the URL of the post's file, so that no permalink
@@ -28,23 +27,29 @@ export async function entryIdOf(
   // A plain word or number is some other program's id, and never was an entry's.
   if (id && /^[a-z][\w+.-]*:|\//i.test(id) && URL.canParse(encodeUrl(id), own))
     return new URL(encodeUrl(id), own).href
-  const former = formerNameAmong(aliases, [
-    mapped?.placement.address,
-    decodeURI(new URL(own).pathname).slice(pages.base.length),
-  ])
-  if (former === undefined) return own
-  const isNamed = (name: string) => name.replace(/\.(gmi|gemini)$/, '')
-  return own.replace(/[^/]+?(?=(\.gmi|\.gemini|\/)?$)/, () => encodePath(isNamed(former)))
+  // Where notes link to each other by name, an alias is a synonym and no address.
+  const takesNames = mapped !== undefined && !pages.tool.found?.generator.linksFilesByName
+  const paths = aliases.filter((alias) => takesNames || alias.includes('/'))
+  const address =
+    mapped?.placement.address ?? decodeComponent(page.url())?.slice(pages.base.length) ?? ''
+  return withFormerName(own, bare(address), paths)
 }
 
-/** The first alias that differs from one of the post's addresses in its last name alone. Any other is from another site's layout. */
-function formerNameAmong(aliases: readonly string[], addresses: (string | undefined)[]) {
-  const folders = addresses.flatMap((each) =>
-    each === undefined ? [] : folderOf(looseKeyOf(each)),
-  )
-  return aliases
-    .filter((alias) => alias.includes('/'))
-    .map((alias) => typedAddress(alias, folders[0]).replace(/(\.html?|\/)$/, ''))
-    .filter((alias) => folders.includes(folderOf(alias).toLowerCase()))
-    .map(baseNameOf)[0]
+/**
+ * An alias that differs from a post's address in its last name alone tells what its file was called, if the
+ * file is called after that address. Any other alias is from another layout of the site.
+ */
+function withFormerName(id: string, address: string, aliases: string[]): string {
+  const folder = folderOf(address)
+  const former = aliases
+    .map((alias) => bare(typedAddress(alias, folder)))
+    .find((alias) => folderOf(alias) === folder)
+  const [, start = '', ending = ''] = /^(.*?)(\.gmi|\.gemini|\/)?$/.exec(id) ?? []
+  const name = encodeComponent(baseNameOf(address))
+  if (former === undefined || name === '' || !start.endsWith(name)) return id
+  return start.slice(0, -name.length) + encodeComponent(baseNameOf(former)) + ending
+}
+
+function bare(address: string): string {
+  return address.replace(/(\.html?|\.gmi|\.gemini|\/)$/, '')
 }

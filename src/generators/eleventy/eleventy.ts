@@ -1,5 +1,5 @@
 import type { Dialect, Format } from '../../content/dialect.ts'
-import { parseFrontMatter } from '../../content/front-matter.ts'
+import { MAX_CHARACTERS, parseFrontMatter } from '../../content/front-matter.ts'
 import { expandBraces, globMatcher } from '../../protocol/glob.ts'
 import { picturesIn } from '../files.ts'
 import type { Generator, Profile } from '../generator.ts'
@@ -19,7 +19,7 @@ import {
   textsOf,
   withLowerCaseKeys,
 } from '../values.ts'
-import { DATA_EXTENSIONS, readData, withMarkers } from './data.ts'
+import { DATA_EXTENSIONS, NOT_RUN, readData, withMarkers } from './data.ts'
 import { type Passthrough, placeAll } from './place.ts'
 
 const CONFIGS = [
@@ -27,6 +27,8 @@ const CONFIGS = [
   ...['js', 'mjs', 'cjs', 'ts'].map((each) => `eleventy.config.${each}`),
 ]
 const FORMATS: Record<string, Format> = { html: 'html', njk: 'html', liquid: 'html' }
+/** Front matter that is a program, and too large to read, may say anything. */
+const UNREAD = { fields: { draft: NOT_RUN } }
 const POST_LOOP = /\{%-? *(for \w+ in|(set|assign) \w+ *=) *collections\./
 
 export const eleventy: Generator = {
@@ -45,7 +47,7 @@ export const eleventy: Generator = {
       const value = script.calls(call)[0]?.[0] ?? inTable.find((each) => each !== undefined)
       return textOf(settings.required(`dir.${key}`, value)) ?? usual
     }
-    const typedInput = /eleventy[^"]*--input[= ]([^\s"]+)/.exec(
+    const typedInput = /eleventy[^"]{0,200}--input[= ]([^\s"]+)/.exec(
       project.text('package.json') ?? '',
     )?.[1]
     const input = pathOf(folderOf('input', 'setInputDirectory', typedInput ?? ''))
@@ -98,25 +100,26 @@ const DIALECT: Dialect = {
   formatOf: (path) =>
     Object.hasOwn(FORMATS, extensionOf(path)) ? FORMATS[extensionOf(path)] : undefined,
   split(source) {
-    const [, matter] =
-      /^(---(?:js|javascript|node|json|toml|yaml)\s*\n.*?)\n---\s*?$/ms.exec(
-        source.startsWith('---') ? source : '',
-      ) ?? []
-    if (matter === undefined || !source.startsWith(matter)) return undefined
-    return {
-      matter,
-      body: matter.replace(/[^\n]/g, '') + source.slice(matter.length).replace('---', ''),
-    }
+    const end = /^---(js|javascript|node|json|toml|yaml)\s/.test(source)
+      ? source.search(/\n---[ \t]*(\r?\n|$)/)
+      : -1
+    if (end === -1) return undefined
+    const matter = source.slice(0, end)
+    return { matter, body: matter.replace(/[^\n]/g, '') + source.slice(end).replace('---', '') }
   },
   parse(matter) {
     const [, language, text = ''] = /^---(\w+)\s*\n(.*)$/s.exec(matter) ?? []
     if (language === undefined || language === 'yaml') return undefined
     if (language === 'toml' || language === 'json')
       return parseFrontMatter(`${language === 'toml' ? '+++' : ';;;'}\n${text}`)
+    if (text.length > MAX_CHARACTERS) return UNREAD
     const isObject = text.trimStart().startsWith('{')
-    return readScript(isObject ? `export default ${text}` : text).then((script) => ({
-      fields: withLowerCaseKeys(withMarkers(isObject ? script.exported : script.variables)),
-    }))
+    return readScript(isObject ? `export default ${text}` : text).then(
+      (script) => ({
+        fields: withLowerCaseKeys(withMarkers(isObject ? script.exported : script.variables)),
+      }),
+      () => UNREAD,
+    )
   },
   fieldsIn: (body) => ({ pictures: picturesIn(body), listsposts: POST_LOOP.test(body) }),
   syntax: {

@@ -27,7 +27,7 @@ export const hugo: Generator = {
     const config = project.first(...namesOf('config'))
     if (config === undefined) return false
     // The older name is that of many other programs' configs, a capsule's own generator among them.
-    if (project.mentions(config, /^\W*(baseURL|languageCode|contentDir)\W/im)) return true
+    if (project.mentions(config, /^[ \t{"]{0,16}(baseURL|languageCode|contentDir)\W/im)) return true
     const isCapsule = project.has('index.gmi') || project.mentions(config, /^\[\[tasks\]\]/m)
     return project.has('content') && !isCapsule
   },

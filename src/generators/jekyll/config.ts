@@ -44,7 +44,10 @@ export async function readSite(project: Project): Promise<JekyllSite> {
     collections,
     rendersAllMarkdown:
       plugins.includes('jekyll-optional-front-matter') ||
-      project.mentions('Gemfile', /^\s*gem\W+(github-pages|jekyll-optional-front-matter)/m),
+      project.mentions(
+        'Gemfile',
+        /^[ \t]{0,16}gem\W{1,8}(github-pages|jekyll-optional-front-matter)/m,
+      ),
     defaultsOf: defaultsIn(config.defaults, collectionsFolder),
   }
 }

@@ -1,7 +1,7 @@
 import type { SyntaxNode } from '@lezer/common'
 import { addToGroup } from '../../protocol/groups.ts'
 import { isTable, type Table } from '../values.ts'
-import { bounded, COMPUTED, partsOf, unescaped } from './literals.ts'
+import { bounded, COMPUTED, parseInSlices, partsOf, unescaped } from './literals.ts'
 
 /** The plain values in a JavaScript or TypeScript file. */
 export interface Script {
@@ -17,10 +17,13 @@ export interface Script {
 
 export async function readScript(source: string): Promise<Script> {
   const { parser } = await import('@lezer/javascript')
-  const tree = parser.configure({ dialect: 'ts' }).parse(source)
+  const tree = await parseInSlices(parser.configure({ dialect: 'ts' }), source)
   const textOf = (node: SyntaxNode | null | undefined) =>
     node ? source.slice(node.from, node.to) : ''
-  const keyOf = (node: SyntaxNode | undefined) => textOf(node).replace(/^["']|["']$/g, '')
+  const keyOf = (node: SyntaxNode | null | undefined) =>
+    textOf(node)
+      .slice(0, 500)
+      .replace(/^["']|["']$/g, '')
 
   const definitions = new Map<string, SyntaxNode | null>()
   const properties = new Map<string, SyntaxNode[]>()
@@ -35,7 +38,7 @@ export async function readScript(source: string): Promise<Script> {
         isAtTop
       )
         definitions.set(textOf(node), initialValueOf(node))
-      if (node.name === 'Property') addToGroup(properties, keyOf(partsOf(node)[0]), node)
+      if (node.name === 'Property') addToGroup(properties, keyOf(node.firstChild), node)
       if (node.name === 'CallExpression') calls.push(node)
       if (node.name === 'default' && node.parent?.name === 'ExportDeclaration')
         exported = node.nextSibling ?? undefined
@@ -91,7 +94,7 @@ export async function readScript(source: string): Promise<Script> {
       (properties.get(name) ?? []).map((node) => evaluate(partsOf(node).at(-1))),
     calls: (name) =>
       calls
-        .filter(({ firstChild }) => `.${textOf(firstChild)}`.endsWith(`.${name}`))
+        .filter(({ firstChild }) => `.${textOf(firstChild).slice(-64)}`.endsWith(`.${name}`))
         .map((call) => argumentsOf(call).map(evaluate)),
   }
 }

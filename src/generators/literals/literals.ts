@@ -1,13 +1,27 @@
 // What can be known of a program's values without running it.
-import type { SyntaxNode } from '@lezer/common'
+import type { Parser, SyntaxNode, Tree } from '@lezer/common'
+import { sharedSlice } from '../../runtime/shared-slice.ts'
 import { isTable } from '../values.ts'
 
 /** Stands for a value that only running the program would give. */
 export const COMPUTED = Symbol('computed')
 
 /** Names may refer to each other in circles, or double a value at each step. */
-const MAX = { depth: 32, nodes: 200_000 }
+const MAX = { depth: 32, nodes: 50_000, parseMs: 2000 }
 const ESCAPES: Record<string, string> = { n: '\n', t: '\t', r: '\r', '\n': '' }
+
+/** A text that is full of mistakes takes long to parse, so other requests run meanwhile. */
+export async function parseInSlices(parser: Parser, source: string): Promise<Tree> {
+  const parse = parser.startParse(source)
+  for (let spentMs = 0; spentMs < MAX.parseMs; ) {
+    const start = performance.now()
+    const tree = parse.advance()
+    if (tree) return tree
+    spentMs += performance.now() - start
+    await sharedSlice()
+  }
+  throw new RangeError(`it takes more than ${MAX.parseMs} ms to read`)
+}
 
 export function isComputed(value: unknown): boolean {
   if (Array.isArray(value)) return value.some(isComputed)

@@ -1,12 +1,12 @@
 import type { SyntaxNode } from '@lezer/common'
 import type { Table } from '../values.ts'
-import { bounded, COMPUTED, partsOf, unescaped } from './literals.ts'
+import { bounded, COMPUTED, parseInSlices, partsOf, unescaped } from './literals.ts'
 
 const STRING = /^([a-z]{0,2})("""|'''|"|')(.*)\2$/is
 
 /** The variables that a Python file sets. One that is set on a condition, or changed later, is computed. */
 export async function readPython(source: string, imported: Table = {}): Promise<Table> {
-  const tree = (await import('@lezer/python')).parser.parse(source)
+  const tree = await parseInSlices((await import('@lezer/python')).parser, source)
   const textOf = (node: SyntaxNode) => source.slice(node.from, node.to)
   const variables = new Map(Object.entries(imported))
 
@@ -28,7 +28,7 @@ export async function readPython(source: string, imported: Table = {}): Promise<
       case 'DictionaryExpression':
         return tableOf(parts.map(evaluate))
       case 'VariableName':
-        return variables.has(textOf(node)) ? variables.get(textOf(node)) : COMPUTED
+        return isSmall(variables.get(textOf(node))) ? variables.get(textOf(node)) : COMPUTED
       case 'ParenthesizedExpression':
         return evaluate(parts[0])
       case 'ContinuedString':
@@ -63,6 +63,12 @@ export async function readPython(source: string, imported: Table = {}): Promise<
     },
   })
   return Object.fromEntries(variables)
+}
+
+/** A value that is made of others could double with each line. */
+function isSmall(value: unknown): boolean {
+  const items = typeof value === 'object' ? Object.values(value ?? []) : [value]
+  return items.length <= 100 && items.every((item) => typeof item === 'string')
 }
 
 /** `parts` are each key, and then its value. */

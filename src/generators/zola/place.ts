@@ -48,7 +48,10 @@ export class Placer {
   readonly #plan: Plan
   /** Both are by folder, and have one entry for each language. */
   readonly #sections = new Map<string, Source[]>()
-  readonly #owners = new Map<string, (Hold & { address: string; isPage: boolean })[]>()
+  readonly #owners = new Map<
+    string,
+    (Hold & { address: string; isPage: boolean; isMain: boolean })[]
+  >()
 
   constructor(site: ZolaSite, plan: Plan) {
     this.#site = site
@@ -106,7 +109,12 @@ export class Placer {
         lists: isSection ? [] : [...this.#listsAround(parent, lang), ...this.#termsOf(source)],
       })
     if (isSection || (isColocated && !isNo(fields.render)))
-      addToGroup(this.#owners, folder, { ...hold, address, isPage: isColocated })
+      addToGroup(this.#owners, folder, {
+        ...hold,
+        address,
+        isPage: isColocated,
+        isMain: lang === this.#site.main,
+      })
   }
 
   #addressOf(
@@ -130,7 +138,10 @@ export class Placer {
     if (file.format !== 'gemtext')
       this.#plan.withhold(file, 'it belongs to no page or section that is published')
     for (const [level, folder] of foldersAround(path).entries()) {
-      for (const { isPage, address, ...hold } of this.#owners.get(folder) ?? []) {
+      const owners = (this.#owners.get(folder) ?? []).toSorted(
+        (a, b) => Number(b.isMain) - Number(a.isMain),
+      )
+      for (const { isPage, isMain: _, address, ...hold } of owners) {
         if (isPage || level === 0)
           this.#plan.copy(file, { ...hold, address: addressOf(address, below(folder, path) ?? '') })
       }

@@ -12,7 +12,7 @@ export const zola: Generator = {
   innerFolders: /^content(\/[^/]+)?$/,
   hasPageBundles: true,
   owns: (project) =>
-    project.has('zola.toml') || project.mentions('config.toml', /^\s*base_url\s*=/m),
+    project.has('zola.toml') || project.mentions('config.toml', /^[ \t]{0,16}base_url *=/m),
 
   async read(project): Promise<Profile> {
     const name = project.first('zola.toml', 'config.toml')

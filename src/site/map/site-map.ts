@@ -5,6 +5,7 @@ import { SECTION_PAGE } from '../../generators/conventions.ts'
 import type { ReadTool } from '../../generators/detect.ts'
 import { typedAddress } from '../../generators/paths.ts'
 import { addToGroup } from '../../protocol/groups.ts'
+import { sortedBy } from '../children.ts'
 import type { DiskLocation } from '../folder.ts'
 import type { Pause } from '../views.ts'
 import { folderAddressOf } from './lists.ts'
@@ -64,7 +65,7 @@ export class SiteMap {
     const rank = ({ placement, metadata, path }: MappedFile) =>
       4 * rankOf(placement) +
       (placement.isFallback ? 3 : !metadata ? 2 : /\.(gmi|gemini)$/.test(path) ? 0 : 1)
-    const ranked = files.toSorted((a, b) => rank(a) - rank(b))
+    const ranked = await sortedBy(files, rank, pause)
     for (const file of ranked) {
       await pause()
       this.#addFile(file)
