@@ -1,6 +1,8 @@
 // The parsers are loaded on first use. Both throw for text that they cannot read.
 
 const MAX_DEPTH = 64
+/** YAML takes time by these more than by its length, and cannot be read in slices. */
+const MAX_MARKS = 8000
 
 export async function parseToml(text: string): Promise<unknown> {
   return (await import('smol-toml')).parse(text)
@@ -8,7 +10,9 @@ export async function parseToml(text: string): Promise<unknown> {
 
 /** Every value is text, so that a title such as 1.10 or No stays as it is typed. */
 export async function parseYaml(text: string): Promise<unknown> {
-  if (depthOf(text) > MAX_DEPTH) throw new RangeError(`it is nested more than ${MAX_DEPTH} deep`)
+  refuseDeepNesting(text)
+  if (text.split(/[\n,[{"]/).length > MAX_MARKS)
+    throw new RangeError(`it has more than ${MAX_MARKS} lines, commas, brackets and quotes`)
   return (await import('yaml')).parse(text, {
     schema: 'failsafe',
     merge: true,
@@ -18,12 +22,10 @@ export async function parseYaml(text: string): Promise<unknown> {
   })
 }
 
-function depthOf(yaml: string): number {
+export function refuseDeepNesting(text: string): void {
   let depth = 0
-  let deepest = 0
-  for (const [mark] of yaml.matchAll(/[[\]{}]|(?:[-?] ){8}/g)) {
+  for (const [mark] of text.matchAll(/[[\]{}]|(?:[-?] ){8}/g)) {
     depth = Math.max(0, depth + (']}'.includes(mark) ? -1 : Math.ceil(mark.length / 2)))
-    deepest = Math.max(deepest, depth)
+    if (depth > MAX_DEPTH) throw new RangeError(`it is nested more than ${MAX_DEPTH} deep`)
   }
-  return deepest
 }

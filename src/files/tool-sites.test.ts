@@ -11,7 +11,8 @@ import {
   textOf,
 } from '../../test/support/capsule.ts'
 import { audit } from '../app/routing/audit.ts'
-import { App, createIdentity } from '../index.ts'
+import { createIdentity } from '../client/index.ts'
+import { App } from '../index.ts'
 import { requireIdentity, requireToken, titanOnly } from '../middleware/index.ts'
 import { assertStatus, visitor } from '../testing/index.ts'
 import { serveFiles } from './index.ts'

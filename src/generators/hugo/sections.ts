@@ -30,6 +30,8 @@ interface Branch {
   source: Source
   fields: Table
   cascades: Cascade[]
+  /** By its own front matter or by a cascade, once that has been asked. */
+  isDraft?: boolean
 }
 
 /** The folders that have an `_index`: what they pass down to their pages, and the lists that they make. */
@@ -85,7 +87,12 @@ export class Sections {
   /** Newer versions of Hugo publish the pages of a section that is a draft, and older ones do not. */
   draftOf(source: Source, fields: Table): string | undefined {
     if (isYes(fields.draft)) return 'it is a draft'
-    const isInDraft = this.#around(source).some((branch) => isYes(branch.fields.draft))
+    const isInDraft = this.#around(source).some((branch) => {
+      branch.isDraft ??= isYes(
+        this.fieldsOf(branch.source, this.kindOf(branch.source), branch.fields).draft,
+      )
+      return branch.isDraft
+    })
     return isInDraft ? 'its section is a draft' : undefined
   }
 

@@ -1,5 +1,6 @@
 // What can be known of a program's values without running it.
 import type { Parser, SyntaxNode, Tree } from '@lezer/common'
+import { refuseDeepNesting } from '../../content/data-formats.ts'
 import { sharedSlice } from '../../runtime/shared-slice.ts'
 import { isTable } from '../values.ts'
 
@@ -12,6 +13,7 @@ const ESCAPES: Record<string, string> = { n: '\n', t: '\t', r: '\r', '\n': '' }
 
 /** A text that is full of mistakes takes long to parse, so other requests run meanwhile. */
 export async function parseInSlices(parser: Parser, source: string): Promise<Tree> {
+  refuseDeepNesting(source.replaceAll('(', '[').replaceAll(')', ']'))
   const parse = parser.startParse(source)
   for (let spentMs = 0; spentMs < MAX.parseMs; ) {
     const start = performance.now()
