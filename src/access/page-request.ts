@@ -4,7 +4,7 @@ import { within } from '../protocol/timers.ts'
 import { sharedSlice } from '../runtime/shared-slice.ts'
 import type { Found } from '../site/folder.ts'
 import { indexOf } from '../site/indexes.ts'
-import { mapOf } from '../site/map/build.ts'
+import { interimMapOf, mapOf } from '../site/map/current.ts'
 import type { SiteMap } from '../site/map/site-map.ts'
 import type { SiteIndex } from '../site/site-index.ts'
 import type { Pause } from '../site/views.ts'
@@ -83,7 +83,7 @@ export class PageRequest {
     const index = await this.indexOf(mount)
     if (isOutOfDate || !this.#maps.has(index)) {
       while (index.tool.isStale) await index.update()
-      this.#maps.set(index, await mapOf(index, this.pause))
+      this.#maps.set(index, await (isOutOfDate ? mapOf(index) : this.#promptMapOf(index)))
     }
     return this.#maps.get(index)
   }
@@ -124,6 +124,22 @@ export class PageRequest {
     this.isAsking = false
     questions.set(key, { ask, answer })
     return answer
+  }
+
+  /** A visitor to one page does not wait for a large site's new map, where the last is right about that page. */
+  async #promptMapOf(index: SiteIndex): Promise<SiteMap | undefined> {
+    const { c } = this
+    const making = mapOf(index)
+    if (!making || !c || isDirect(c) || c.upload || index !== this.index) return making
+    const prompt = await within(WAIT_MS.usual, making)
+    const interim = prompt
+      ? undefined
+      : await interimMapOf(index, c.place.slice(this.mount.path.length))
+    if (!interim) return making
+    // Its links may be out of date, so the page is not remembered.
+    this.dependencies.expireAt(Date.now())
+    making.catch(() => {})
+    return interim
   }
 
   #noteVersion(source: Versioned): void {

@@ -288,3 +288,18 @@ test('a line of .meta answers for a page that has gone, by any name that it had'
     '/other': 51,
   })
 })
+
+test('each kind of edit shows in the next request, whether or not it moves a page', async () => {
+  const root = makeTree(SITE)
+  const app = new App().mount('/', serveFiles(root))
+  const save = (name, text) => writeFileSync(`${root}/content/posts/${name}`, text)
+  await expectAnswers(app, { '/2023/b/': 20 })
+  save('b.md', post('title: B\ndate: 2023-01-02', 'Other words.'))
+  expect(await textOf(app, '/2023/b/')).toContain('Other words.')
+  save('b.md', post('title: Bee\ndate: 2023-01-02'))
+  await expectAnswers(app, { '/2023/b/': 51, '/2023/bee/': 20 })
+  save('_index.md', post('cascade: {build: {render: never}}'))
+  await expectAnswers(app, { '/2023/bee/': 51, '/content/posts/b': 51 })
+  rmSync(`${root}/content/posts/_index.md`)
+  await expectAnswers(app, { '/2023/bee/': 20 })
+})

@@ -24,7 +24,7 @@ export function tableOf(value: unknown): Table {
 
 /** A list, or one value as a list. It throws for one that is too long. */
 export function itemsOf(value: unknown): unknown[] {
-  const items = [value ?? []].flat()
+  const items = Array.isArray(value) ? value : value === undefined || value === null ? [] : [value]
   if (items.length > MAX_ITEMS) throw new RangeError(`a list has more than ${MAX_ITEMS} items`)
   return items
 }

@@ -4,6 +4,7 @@ import { FileContent } from '../content/content.ts'
 import { dateOf, instantOf, isDateFolder, type When } from '../content/dates.ts'
 import { formatOf } from '../content/dialect.ts'
 import { isMarkdown, roleOfName, stemOf } from '../content/extensions.ts'
+import type { FileRecord } from '../content/file-record.ts'
 import { charactersIn, type Metadata } from '../content/metadata.ts'
 import { PrioritySemaphore } from '../disk/mutex.ts'
 import { DRAFTS_FOLDER, isToolFolder, POSTS_FOLDER } from '../generators/conventions.ts'
@@ -27,6 +28,8 @@ export interface IndexedFile extends DiskLocation {
   /** Only a page has these. */
   metadata: Metadata | undefined
   date: When | undefined
+  /** The state of the file that those were read from. */
+  record: FileRecord | undefined
 }
 
 export interface Catalogue {
@@ -40,8 +43,12 @@ export function walkPlainFolder(index: SiteIndex, pause: Pause): Promise<Catalog
 }
 
 /** The files of a tool's site. It leaves out each file and each whole folder that `takes` refuses. */
-export function walkToolSite(index: SiteIndex, pause: Pause, takes: (child: Child) => boolean) {
-  return new Walk(index, pause, { takes }).all(rootOf(index))
+export function walkToolSite(
+  index: SiteIndex,
+  pause: Pause,
+  options: Omit<WalkOptions, 'indexNames'>,
+) {
+  return new Walk(index, pause, options).all(rootOf(index))
 }
 
 function rootOf({ root }: SiteIndex): DiskLocation {
@@ -82,6 +89,8 @@ interface WalkOptions {
   indexNames?: readonly string[]
   /** Given for a walk that leaves it to the site's tool which files count. */
   takes?(child: Child): boolean
+  /** What the last such walk found. */
+  earlier?: ReadonlyMap<string, IndexedFile> | undefined
 }
 
 class Walk {
@@ -89,6 +98,7 @@ class Walk {
   readonly #pause: Pause
   readonly #indexNames: WalkOptions['indexNames']
   readonly #takes: WalkOptions['takes']
+  readonly #earlier: WalkOptions['earlier']
   readonly #files: IndexedFile[] = []
   readonly #entered = new Set<string>()
   /** Users' folders are walked last, so that no user can use up the limit for others. */
@@ -96,11 +106,12 @@ class Walk {
   #count = 0
   #characters = 0
 
-  constructor(index: SiteIndex, pause: Pause, { indexNames, takes }: WalkOptions = {}) {
+  constructor(index: SiteIndex, pause: Pause, { indexNames, takes, earlier }: WalkOptions = {}) {
     this.#index = index
     this.#pause = pause
     this.#indexNames = indexNames
     this.#takes = takes
+    this.#earlier = earlier
   }
 
   async all(top: DiskLocation): Promise<Catalogue> {
@@ -156,8 +167,9 @@ class Walk {
     if (!this.#takes) return children
     const taken: Child[] = []
     for (const child of children) {
-      await this.#pause()
-      if (this.#takes(child)) taken.push(child)
+      const isKnown = this.#earlier?.has(child.path) && !child.isFolder
+      if (!isKnown) await this.#pause()
+      if (isKnown || this.#takes(child)) taken.push(child)
     }
     return taken
   }
@@ -179,15 +191,26 @@ class Walk {
 
   async #add(files: Child[]): Promise<void> {
     for (let at = 0; at < files.length && !this.#isFull; at += READ_AT_ONCE) {
+      await this.#pause()
       const batch = files.slice(at, at + READ_AT_ONCE)
       for (const file of await Promise.all(
-        batch.map((each) => reads.withPermit(() => this.#read(each))),
+        batch.map((each) => this.#known(each) ?? reads.withPermit(() => this.#read(each))),
       )) {
         this.#count++
         if (file.metadata) this.#characters += charactersIn(file.metadata)
         if (!this.#isFull) this.#files.push(file)
       }
     }
+  }
+
+  /** A walk follows each change to a tool's site, and then most files are as they were. */
+  #known({ path, realPath }: Child): IndexedFile | undefined {
+    const known = this.#earlier?.get(path)
+    const isSame =
+      known?.realPath === realPath &&
+      known.record &&
+      known.record === this.#index.recordOf(realPath)
+    return isSame ? known : undefined
   }
 
   async #read(file: Child): Promise<IndexedFile> {
@@ -198,7 +221,7 @@ class Walk {
     const metadata =
       record && (await new FileContent(file, { site: this.#index, record }).metadata(this.#pause))
     const date = metadata && dateOf(this.#index.folder.namesOf(path) ?? [], metadata)
-    return { path, realPath, isFolder: false, metadata, date }
+    return { path, realPath, isFolder: false, metadata, date, record }
   }
 }
 

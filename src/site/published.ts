@@ -1,13 +1,13 @@
 import { slugOfTag } from '../content/metadata.ts'
 import { addToGroup } from '../protocol/groups.ts'
 import { type Catalogue, type IndexedFile, newestFirst, walkPlainFolder } from './catalogue.ts'
-import { mapOf } from './map/build.ts'
+import { mapOf } from './map/current.ts'
 import type { SiteIndex } from './site-index.ts'
 import type { Pause } from './views.ts'
 
 /** Every file of a site, less those that its own tool keeps back for good. */
 export async function filesOf(index: SiteIndex, pause: Pause): Promise<Catalogue> {
-  const map = await mapOf(index, pause)
+  const map = await mapOf(index)
   return map ? { files: map.files, isCut: map.findings.isCut } : walkPlainFolder(index, pause)
 }
 

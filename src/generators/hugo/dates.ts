@@ -16,15 +16,18 @@ const DEFAULTS = {
 /** `name` is that of the page's file, or of its folder if it is a bundle. */
 export function datesOf(file: SourceFile, name: string, fields: Table, config: Table) {
   const dated = splitDate(name)
+  const parsed = new Map<string, Timestamp | undefined>()
   const read = (source: string): Timestamp | undefined => {
     if (source === ':filename') return dated && { day: dated.day }
-    return source === ':filemodtime' ? timestampAt(file.modifiedAt()) : timestampOf(fields[source])
+    if (source === ':filemodtime') return timestampAt(file.modifiedAt())
+    if (source in fields && !parsed.has(source)) parsed.set(source, timestampOf(fields[source]))
+    return parsed.get(source)
   }
-  const sourceOf = (key: keyof typeof DEFAULTS) =>
-    textsOf(tableOf(config.frontmatter)[key] ?? ':default')
-      .map((source) => source.toLowerCase())
-      .flatMap((source) => (source === ':default' ? DEFAULTS[key] : withSynonyms(source)))
-      .find(read) ?? ''
+  const sourceOf = (key: keyof typeof DEFAULTS) => {
+    const listed = tableOf(config.frontmatter)[key]
+    const sources = listed === undefined ? DEFAULTS[key] : sourcesIn(listed, DEFAULTS[key])
+    return sources.find(read) ?? ''
+  }
   const sources = [sourceOf('date'), sourceOf('publishdate'), sourceOf('expirydate')] as const
   const [date, published, expiry] = sources.map(read)
   return {
@@ -36,6 +39,12 @@ export function datesOf(file: SourceFile, name: string, fields: Table, config: T
     /** A name that gives a date gives a slug too. */
     slug: (sources.includes(':filename') && dated?.rest) || undefined,
   }
+}
+
+function sourcesIn(listed: unknown, defaults: string[]): string[] {
+  return textsOf(listed)
+    .map((source) => source.toLowerCase())
+    .flatMap((source) => (source === ':default' ? defaults : withSynonyms(source)))
 }
 
 function withSynonyms(field: string): string[] {

@@ -1,14 +1,13 @@
 // Asks a tool's profile where each file of a site belongs.
-import { join } from 'node:path'
 import { dateOf } from '../../content/dates.ts'
-import { isBackup } from '../../content/extensions.ts'
+import type { FileRecord } from '../../content/file-record.ts'
 import type { Metadata } from '../../content/metadata.ts'
 import type { ReadTool } from '../../generators/detect.ts'
 import type { Placement } from '../../generators/generator.ts'
 import { addressOf, baseNameOf, below, folderOf } from '../../generators/paths.ts'
 import { messageOf } from '../../protocol/printable.ts'
 import { warn } from '../../warnings/warnings.ts'
-import { MAX_FILES, walkToolSite } from '../catalogue.ts'
+import { MAX_FILES } from '../catalogue.ts'
 import type { SiteIndex } from '../site-index.ts'
 import type { Pause } from '../views.ts'
 import { linkLists } from './lists.ts'
@@ -17,27 +16,16 @@ import { contentPathOf, isCapsuleFile, OwnPages, twinPathOf } from './own-pages.
 import { type Placed, RecordedPlan } from './plan.ts'
 import { SiteMap } from './site-map.ts'
 import { IndexedSource, sourceFilesOf } from './source-files.ts'
+import type { Survey } from './survey.ts'
 
-/** Where each file of a tool's site answers. A plain folder has no map. */
-export function mapOf(index: SiteIndex, pause: Pause): Promise<SiteMap> | undefined {
-  const tool = index.tool.ruling
-  return tool && index.views.get('map', () => build(index, tool, pause))
-}
-
-async function build(index: SiteIndex, tool: ReadTool, pause: Pause): Promise<SiteMap> {
+export async function buildMap(index: SiteIndex, tool: ReadTool, survey: Survey, pause: Pause) {
   const { served } = tool.project
+  const { files, excluded, isCut } = survey
   const reasons = new Map<string, string>()
-  const { files, isCut } = await walkToolSite(index, pause, ({ name, path, isFolder }) => {
-    const isOwn = !isFolder && !tool.fault && isCapsuleFile(name, path === join(index.root, name))
-    const reason = isOwn
-      ? undefined
-      : (index.tool.excludes(path, isFolder) ?? backupReason(name, isFolder))
-    if (reason !== undefined) reasons.set(path, reason)
-    return reason === undefined
-  })
+  const consulted = new Map<string, FileRecord | undefined>()
   const sources: IndexedSource[] = []
-  for (const file of files)
-    if (sources.push(new IndexedSource(file, index)) % 64 === 0) await pause()
+  for (const file of files.values())
+    if (sources.push(new IndexedSource(file, index, consulted)) % 64 === 0) await pause()
 
   const { plan, own } = await planOf(sources, index, tool, pause)
   if (isCut)
@@ -60,16 +48,15 @@ async function build(index: SiteIndex, tool: ReadTool, pause: Pause): Promise<Si
     pause,
   )
   const notes = [...(tool.fault ? [tool.fault] : []), ...tool.project.notes, ...plan.notes]
-  const map = new SiteMap(tool, index.root, { reasons, notes, isCut, redirects: plan.redirects })
+  const map = new SiteMap(tool, index.root, {
+    reasons,
+    excluded,
+    notes,
+    isCut,
+    redirects: plan.redirects,
+  })
   await map.addAll([...mapped.values()], lists, pause)
-  return map
-}
-
-function backupReason(name: string, isFolder: boolean): string | undefined {
-  // Without a second extension, a name such as notes.old may be all that there is.
-  return !isFolder && isBackup(name) && /[~#]$|\..+\./.test(name)
-    ? "it is an editor's backup"
-    : undefined
+  return { map, consulted }
 }
 
 async function planOf(sources: IndexedSource[], index: SiteIndex, tool: ReadTool, pause: Pause) {
@@ -98,11 +85,10 @@ async function planOf(sources: IndexedSource[], index: SiteIndex, tool: ReadTool
   const own = new OwnPages(plan, profile, project.served)
   for (const source of sources) {
     await pause()
-    if (isUsers(source) || (isApart(source) && source.format !== 'gemtext'))
-      plan[source.format === 'gemtext' || source.format === 'markdown' ? 'page' : 'copy'](
-        source,
-        {},
-      )
+    const isPage = source.format === 'gemtext' || source.format === 'markdown'
+    const staysPut = isUsers(source) || (isApart(source) && source.format !== 'gemtext')
+    if (staysPut && isPage) plan.page(source, {})
+    else if (staysPut) plan.copy(source, {})
     else own.place(source, files.at(twinPathOf(source)))
   }
   return { plan, own }
@@ -142,7 +128,6 @@ function mappedFileOf(
     date: metadata && dateOf(index.folder.namesOf(file.path) ?? [], metadata),
     placement: { ...placement, metadata: undefined },
     contentPath,
-    record: source.format && index.recordOf(file.realPath),
   }
 }
 

@@ -1,7 +1,6 @@
-import { sharedSlice } from '../../runtime/shared-slice.ts'
 import { indexOf } from '../indexes.ts'
 import type { Site } from '../site.ts'
-import { mapOf } from './build.ts'
+import { mapOf } from './current.ts'
 import type { SiteMap } from './site-map.ts'
 
 /** The map of a tool's site, apart from any request. It reads nothing of a plain folder. */
@@ -11,5 +10,5 @@ export async function loadMap(site: Site): Promise<SiteMap | undefined> {
   const index = folder && indexOf(site, folder)
   if (!index) return undefined
   if (!index.isCurrent() && (index.tool.isStale || index.tool.ruling)) await index.update()
-  return mapOf(index, sharedSlice)
+  return mapOf(index)
 }

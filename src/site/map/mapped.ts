@@ -1,4 +1,3 @@
-import type { FileRecord } from '../../content/file-record.ts'
 import type { List, Placement } from '../../generators/generator.ts'
 import type { IndexedFile } from '../catalogue.ts'
 
@@ -7,8 +6,6 @@ export interface MappedFile extends IndexedFile {
   placement: Placement
   /** Its path from the content's root, where that lies within the served folder. */
   contentPath: string | undefined
-  /** The state of the file that it was placed in, if that was read. */
-  record: FileRecord | undefined
 }
 
 export interface MappedList extends Omit<List, 'head' | 'parent'> {

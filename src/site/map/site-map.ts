@@ -11,6 +11,7 @@ import type { Pause } from '../views.ts'
 import { folderAddressOf } from './lists.ts'
 import type { MapNote, MappedFile, MappedList } from './mapped.ts'
 import { rankOf } from './plan.ts'
+import type { Survey } from './survey.ts'
 
 /** Tools cut a long list into numbered pages, and Propus does not. */
 const NUMBERED_PAGE = /(\/page\/?|\/index|(?<=[a-z]))\d{1,5}$/
@@ -21,8 +22,9 @@ const USUAL_FEED =
 export type Move = { file: DiskLocation } | { list: MappedList; isFeed: boolean } | { url: string }
 
 interface Findings {
-  /** Why each file or whole folder is withheld, by its path on the disk. */
+  /** Why each file is withheld, and each file or whole folder is excluded, by their paths on the disk. */
   reasons: ReadonlyMap<string, string>
+  excluded: ReadonlyMap<string, string>
   notes: MapNote[]
   isCut: boolean
   redirects: ReadonlyMap<string, string>
@@ -83,6 +85,12 @@ export class SiteMap {
     for (const file of files) if (this.#byPath.has(file.path)) this.files.push(file)
   }
 
+  /** For a site in which nothing has changed that a profile could see, such as the text of a page. */
+  refresh({ files, excluded }: Survey): void {
+    this.findings.excluded = excluded
+    for (const file of this.files) file.record = files.get(file.path)?.record
+  }
+
   /** Gives nothing for a file that is withheld. */
   fileAt(diskPath: string): MappedFile | undefined {
     return this.#byPath.get(diskPath)
@@ -91,11 +99,13 @@ export class SiteMap {
   /** Why a file or folder on the disk is no part of the site, if it is none. */
   reasonAgainst(diskPath: string, isFolder: boolean): string | undefined {
     if (diskPath === this.#root || this.#byPath.has(diskPath)) return undefined
-    const { reasons } = this.findings
+    const { reasons, excluded } = this.findings
     if (isFolder && this.#listsByFolder.has(diskPath)) return undefined
     // A section that has no page of its own has no list either.
     if (isFolder && this.#folders.has(diskPath)) return reasons.get(join(diskPath, SECTION_PAGE))
-    const [reason] = ancestorsOf(diskPath).flatMap((path) => reasons.get(path) ?? [])
+    const [reason] = ancestorsOf(diskPath).flatMap(
+      (path) => reasons.get(path) ?? excluded.get(path) ?? [],
+    )
     return reason ?? `${this.tool.generator.title} does not publish it`
   }
 

@@ -19,9 +19,12 @@ export class IndexedSource implements SourceFile {
   readonly format: SourceFile['format']
   readonly metadata: SourceFile['metadata']
   readonly #index: SiteIndex
+  readonly #consulted: Map<string, FileRecord | undefined>
   #fields: Table | undefined
 
-  constructor(file: IndexedFile, index: SiteIndex) {
+  /** `consulted` is told of each file of which more than the front matter is asked for. */
+  constructor(file: IndexedFile, index: SiteIndex, consulted: Map<string, FileRecord | undefined>) {
+    this.#consulted = consulted
     this.file = file
     this.path = index.tool.sitePathOf(file.path)
     this.format = formatOf(file.path, index.dialect)
@@ -35,7 +38,7 @@ export class IndexedSource implements SourceFile {
   }
 
   text(): string {
-    const record = this.#index.recordOf(this.file.realPath)
+    const record = this.#record()
     if (!record || record.size > MAX_DATA_BYTES)
       throw new RangeError(`it has gone, or is over the limit of ${MAX_DATA_BYTES} bytes`)
     const { text } = new FileContent(this.file, { site: this.#index, record }).start(MAX_DATA_BYTES)
@@ -44,14 +47,20 @@ export class IndexedSource implements SourceFile {
   }
 
   async data(): Promise<Table> {
-    const record = this.#index.recordOf(this.file.realPath)
+    const record = this.#record()
     const data = (record && parsed.get(record)) ?? tableOf(await parseData(this.path, this.text()))
     if (record) parsed.set(record, data)
     return data
   }
 
   modifiedAt(): number {
-    return this.#index.recordOf(this.file.realPath)?.mtimeMs ?? 0
+    return this.#record()?.mtimeMs ?? 0
+  }
+
+  #record(): FileRecord | undefined {
+    const record = this.#index.recordOf(this.file.realPath)
+    this.#consulted.set(this.file.path, record)
+    return record
   }
 }
 
