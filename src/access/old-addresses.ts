@@ -3,6 +3,7 @@ import { PAGE_EXTENSIONS } from '../content/extensions.ts'
 import { fileWithAlias } from '../site/aliases.ts'
 import type { Target } from '../site/locate.ts'
 import { folderAddressOf } from '../site/map/lists.ts'
+import type { MappedList } from '../site/map/mapped.ts'
 import type { Move } from '../site/map/site-map.ts'
 import type { Page } from './page.ts'
 import { addressOfTarget, type Pages } from './pages.ts'
@@ -11,6 +12,9 @@ import { addressOfTarget, type Pages } from './pages.ts'
 export interface Moved {
   page: Page | undefined
   url: string
+  /** The list that it leads to, or to the feed of. */
+  list?: MappedList
+  isFeed?: boolean
 }
 
 /** `feed` is the name of a list's feed. */
@@ -28,7 +32,7 @@ export async function movedFrom(
   }
   const { list, isFeed } = move
   const address = isFeed ? folderAddressOf(list) + feed : list.address
-  return { page: pages.pageOfList(list), url: pages.urlOf(address) }
+  return { page: pages.pageOfList(list), url: pages.urlOf(address), list, isFeed }
 }
 
 async function moveOf(address: string, { request, pause }: Pages): Promise<Move | undefined> {

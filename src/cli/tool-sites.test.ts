@@ -74,7 +74,7 @@ test('check names drafts in doubt, dates that are read in part, and public files
   const problems = linesOf(await propus(['check'], { cwd })).sort()
   expect(problems.map((line) => line.replace(/\. [A-Z].*/, ''))).toEqual([
     'a.log:1: it is public, though .gitignore names it',
-    'a.md:1: it is kept back, since the front matter cannot be read: white space stands before its first line',
+    'a.md:1: it is kept back, since the front matter cannot be read: something stands before its first line',
     'b.md:1: it is kept back, since "draft: ture" is neither true nor false',
     'c.mdown:1: it is kept back, since it is a draft',
     'cache/:1: it is public, though .gitignore names it',
@@ -90,4 +90,14 @@ test.each([
 ])('check says what cannot be read of the config %j', async (config, message) => {
   const result = await propus(['check'], { cwd: makeFolder({ 'pelicanconf.py': config }) })
   expect(result).toMatchObject({ code: 1, stdout: expect.stringContaining(message) })
+})
+
+test('check names the line of a broken config, a glob that matches nothing, and a config that is not read', async () => {
+  const broken = makeFolder({ 'hugo.toml': 'a = 1\n\nb = "x\n' })
+  expect((await propus(['check'], { cwd: broken })).stdout).toMatch(/^hugo.toml:3: /)
+  expect((await propus(['routes'], { cwd: broken })).code).toBe(1)
+  const cwd = makeFolder({ ...SITE, 'propus.toml': '' })
+  const { stdout, stderr } = await propus(['check', '--exclude', '/posts/'], { cwd })
+  expect(stdout).toContain('--exclude /posts/ matches no file')
+  expect(stderr).toContain('propus.toml is not read')
 })

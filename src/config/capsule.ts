@@ -7,10 +7,11 @@ import { type FileOptions, serveFiles, type TitanOptions } from '../files/index.
 import { historyFolder } from '../files/uploads/history.ts'
 import { App } from '../index.ts'
 import { isModulePath, loadApp } from './load-app.ts'
-import { toolFactsOf } from './tool-facts.ts'
+import { toolFactsOf, unreadConfigNoteOf } from './tool-facts.ts'
 import { accessFromEnvironment, uploadAccess } from './upload-access.ts'
 
 export interface FolderFlags {
+  config?: string
   list?: boolean
   gemlog?: boolean
   search?: boolean
@@ -75,6 +76,8 @@ async function folderCapsule(
     ['From', resolve(folder)],
     ...(await toolFactsOf(folder, generator)),
   ]
+  const note = flags.config === undefined && unreadConfigNoteOf(folder)
+  if (note) facts.push(['Note', note])
   let titan: TitanOptions | undefined
   if (flags.titan) {
     const settings = { ...accessFromEnvironment(), public: flags.titanPublic }

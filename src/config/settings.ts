@@ -20,7 +20,6 @@ export interface ServeFlags extends FolderFlags {
   quiet?: boolean
   web?: number
   webStylesheet?: string
-  config?: string
   workers?: number | 'auto'
   store?: string
   metrics?: number

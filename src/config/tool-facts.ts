@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
 import { SiteTool } from '../site/site-tool.ts'
 import type { Capsule } from './capsule.ts'
 
@@ -21,5 +23,20 @@ export async function toolFactsOf(
       ? [...named('pages', profile.content), ...named('static files', profile.statics)]
       : [`only ${project.served}/ of ${project.root}`]
   const title = profile.title === undefined ? '' : ` "${profile.title}"`
-  return [['Site', [generator.title + title, ...parts].join('; ')]]
+  return [
+    [
+      'Site',
+      [generator.title + title, ...parts, ...(generator.caveat ? [generator.caveat] : [])].join(
+        '; ',
+      ),
+    ],
+  ]
+}
+
+/** A config that an author has written to keep files back must not be passed over in silence. */
+export function unreadConfigNoteOf(folder: string): string | undefined {
+  const path = join(folder, 'propus.toml')
+  return existsSync(path)
+    ? `${path} is not read when a folder is named, so give its settings as flags`
+    : undefined
 }

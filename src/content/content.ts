@@ -162,11 +162,12 @@ export class FileContent {
     }
     // A page that cannot be converted still has its place in a list.
     const converted = await convertText(start, {}, this.reading).catch(() => undefined)
-    // A tool's layout has the page's title, so a lesser heading at its top names only a section.
-    const lines = converted?.lines.filter(
-      (line) => !this.#site?.dialect || (line.type === 'heading' && line.level === 1),
+    if (!this.#site?.dialect) return converted && titleAmong(converted.lines)
+    // A tool's layout has the page's title, so only a main heading at the very top is another.
+    const opening = converted?.lines.find(
+      (line) => line.type === 'heading' || (line.type === 'text' && line.text !== ''),
     )
-    return lines && titleAmong(lines)
+    return opening?.type === 'heading' && opening.level === 1 ? titleAmong([opening]) : undefined
   }
 
   #head(pause?: () => unknown): Head | Promise<Head> {

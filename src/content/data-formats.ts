@@ -4,6 +4,14 @@ const MAX_DEPTH = 64
 /** YAML takes time by these more than by its length, and cannot be read in slices. */
 const MAX_MARKS = 8000
 
+const YAML_OPTIONS = {
+  schema: 'failsafe',
+  merge: true,
+  uniqueKeys: false,
+  logLevel: 'error',
+  prettyErrors: false,
+} as const
+
 export async function parseToml(text: string): Promise<unknown> {
   return (await import('smol-toml')).parse(text)
 }
@@ -13,13 +21,22 @@ export async function parseYaml(text: string): Promise<unknown> {
   refuseDeepNesting(text)
   if (text.split(/[\n,[{"]/).length > MAX_MARKS)
     throw new RangeError(`it has more than ${MAX_MARKS} lines, commas, brackets and quotes`)
-  return (await import('yaml')).parse(text, {
-    schema: 'failsafe',
-    merge: true,
-    uniqueKeys: false,
-    logLevel: 'error',
-    prettyErrors: false,
-  })
+  const { parse } = await import('yaml')
+  try {
+    return parse(text, YAML_OPTIONS)
+  } catch (error) {
+    const indented = withContinuationsIndented(text)
+    if (indented === text) throw error
+    return parse(indented, YAML_OPTIONS)
+  }
+}
+
+/** The parsers of most tools let a quoted text or a list in brackets go on in a line that is not indented. */
+function withContinuationsIndented(yaml: string): string {
+  return yaml.replace(
+    /^([ -]{0,64}[\w-]{1,64}: +)("(?:[^"\\]|\\.){0,2000}"|'[^']{0,2000}'|\[[^[\]]{0,2000}\])/gm,
+    (_, key: string, value: string) => key + value.replaceAll('\n', `\n${' '.repeat(key.length)}`),
+  )
 }
 
 export function refuseDeepNesting(text: string): void {

@@ -8,7 +8,7 @@ const OPENING = /^(?:(---|\+\+\+|;;;)[ \t]*|\{[ \t]*(?:".*)?)$/
 const DATA = /^\s*(?:[\p{L}\p{N}_"'.-][\p{L}\p{N}_"'. -]{0,64}(?::(?:\s|$)|=)|[\w"'.-]+:|[[{])/u
 /** Gemtext has no front matter of its own, so there it must have a field that is known. */
 const KNOWN_FIELD =
-  /^[ \t{"]*(title|date|updated|authors?|tags|draft|published|lang|language|layout)"? *[:=]/im
+  /^[ \t{"]*(title|date|updated|authors?|tags|draft|published|lang|language|layout|aliases|id)"? *[:=]/im
 const SIMPLE_FIELD = /^[ \t]*"?([\w-]{1,64})"? *[:=] *(.*)$/gm
 
 export interface FrontMatter {
@@ -57,13 +57,18 @@ export function splitFrontMatter(
   }
 }
 
-/** The plain lines of front matter that is indented or never closed, so that the slip does not publish a draft. */
+/** The plain lines of front matter that is not at the very start or is never closed, so that the slip does not publish a draft. */
 export function misshapenFrontMatter(source: string): FrontMatter | undefined {
-  const [start, before] =
-    /^(\s{0,256})(?:---|\+\+\+)[ \t]*(?:\r?\n[^\r\n]+){1,64}/.exec(source) ?? []
-  if (start === undefined || !KNOWN_FIELD.test(start)) return undefined
-  const fault = before ? 'white space stands before its first line' : 'no line closes it'
-  return { fields: plainLinesOf(start), fault }
+  const [opening, before] =
+    /^((?:\s|<!--[^>]{0,1000}-->){0,256})(?:---|\+\+\+)[ \t]*(?=\r?\n)/.exec(source) ?? []
+  if (opening === undefined) return undefined
+  const rest = source.slice(opening.length, MAX_CHARACTERS)
+  const end = before ? rest.search(/\n[ \t]{0,64}(---|\+\+\+)/) : -1
+  // With no end in sight, a blank line is where the page's own text may start.
+  const lines = end === -1 ? /^(?:\r?\n[^\r\n]+){0,64}/.exec(rest)?.[0] : rest.slice(0, end)
+  if (!lines || !KNOWN_FIELD.test(lines)) return undefined
+  const fault = before ? 'something stands before its first line' : 'no line closes it'
+  return { fields: plainLinesOf(lines), fault }
 }
 
 /** Reads YAML after `---`, TOML after `+++`, or JSON. */

@@ -10,6 +10,7 @@ const ALIAS_FIELDS = ['aliases', 'redirect_from']
 const PERMALINK_FIELDS = ['permalink', 'url', 'path', 'slug', ...ALIAS_FIELDS]
 /** No tool places a page by these, and they are most of what front matter holds. */
 const PROSE_FIELDS = ['description', 'summary', 'excerpt']
+const HOLDING_FIELDS = ['render', 'build', '_build', 'cascade', 'status', 'password']
 const YES = /^(true|yes|on|1)\b/i
 const NO = /^(false|no|off|0)\b/i
 
@@ -63,7 +64,7 @@ export function metadataFrom(
   const [written, published] = [when('date'), when('publishdate', 'pubdate')]
   const extra = Object(fields.extra)
   const author = listOf(fields.author ?? fields.authors ?? extra.author ?? extra.authors).join(', ')
-  const doubt = doubtAbout(fields)
+  const doubt = doubtAbout(fields) ?? (dialect && doubtInToolSite(fields, fault))
   // In a tool's site, the tool's own rules tell which pages a cascade reaches.
   const cascaded = dialect ? undefined : Object(fields.cascade).draft
   const isDraft =
@@ -84,7 +85,7 @@ export function metadataFrom(
     aliases: compact(ALIAS_FIELDS.flatMap((name) => listOf(fields[name]))),
     permalinks: compact(PERMALINK_FIELDS.flatMap((name) => listOf(fields[name]))),
     faults: compact(faults),
-    json: dialect && jsonOf(fields),
+    json: dialect && jsonOf(doubt ? { ...fields, draft: true } : fields),
   }
 }
 
@@ -98,6 +99,17 @@ function doubtAbout(fields: FrontMatter['fields']): string | undefined {
   const isMisspelt = (text = '') => /^(f[aelsx]{2,5}|n)$/i.test(text) && !isNo(text)
   const name = ['published', 'publish'].find((each) => isMisspelt(textOf(fields[each])))
   return name && `"${name}: ${fields[name]}" is neither true nor false`
+}
+
+/** A tool has further ways to keep a page back, which a slip must not undo either. */
+function doubtInToolSite(fields: FrontMatter['fields'], fault: string | undefined) {
+  if (fault && HOLDING_FIELDS.some((name) => name in fields))
+    return `the front matter cannot be read: ${fault}`
+  const dates = [fields.date, fields.publishdate].flatMap((value) => textOf(value) ?? [])
+  const mayBeAhead = (text: string) =>
+    Number(/\b\d{4}\b/.exec(text)?.[0]) >= new Date().getFullYear()
+  const unread = dates.find((text) => mayBeAhead(text) && !parseTimestamp(text))
+  return unread && `its date "${unread}" cannot be read, and may be in the future`
 }
 
 function jsonOf(fields: FrontMatter['fields']): string | undefined {

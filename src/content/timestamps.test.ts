@@ -26,6 +26,10 @@ test.each([
   expect(parseTimestamp(text)).toMatchObject({ day: '2020-01-08', unread })
 })
 
+test.each(['12/31/2023', '31.12.2023'])('%s can be read in one way alone', (text) => {
+  expect(parseTimestamp(text).day).toBe('2023-12-31')
+})
+
 test.each(['2020-02-30', '08/01/2020', 'Smarch 8, 2020', ''])('%j is no date', (text) => {
   expect(parseTimestamp(text)).toBeUndefined()
 })

@@ -29,6 +29,9 @@ const ZONES = new Map(
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +/i
 const DAYS = [
   /^(?<year>\d{4})[-/](?<month>\d\d?)[-/](?<date>\d\d?)(?!\d)/,
+  // Which of two numbers is the month is known only if the other is over 12.
+  /^(?<month>\d\d?)[-/.](?<date>1[3-9]|[23]\d)[-/.](?<year>\d{4})(?!\d)/,
+  /^(?<date>1[3-9]|[23]\d)[-/.](?<month>\d\d?)[-/.](?<year>\d{4})(?!\d)/,
   /^(?<month>[a-z]{3,9})\.? (?<date>\d\d?)(?:st|nd|rd|th)?,? (?<year>\d{4})(?!\d)/i,
   /^(?<date>\d\d?)(?:st|nd|rd|th)?[ .-]+(?:of )?(?<month>[a-z]{3,9})[ .,-]+(?<year>\d{4})(?!\d)/i,
   /^(?<year>\d{4}),? (?<month>[a-z]{3,9})\.?(?: (?<date>\d\d?)(?![\d:]))?/i,
@@ -50,7 +53,11 @@ export interface Timestamp {
 }
 
 export function parseTimestamp(typed: string): Timestamp | undefined {
-  const text = typed.trim().replace(WEEKDAY, '')
+  // Org mode writes <2020-01-08 Wed 10:00>.
+  const text = typed
+    .trim()
+    .replace(/^[<[](\S+) [a-z]{3}(.*)[>\]]$/i, '$1$2')
+    .replace(WEEKDAY, '')
   const match = DAYS.map((pattern) => pattern.exec(text)).find(Boolean)
   const { year, month = '', date = '1' } = match?.groups ?? {}
   const number = /\d/.test(month) ? month : MONTHS.indexOf(month.slice(0, 3).toLowerCase()) + 1

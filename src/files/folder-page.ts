@@ -172,13 +172,18 @@ function linksOf({ names, posts }: FolderView) {
 
 /** The links below a list. `feed` is the URL of its feed. */
 export function furtherLinks(
-  { posts, feed, isFront }: { posts: Entry[]; feed: string; isFront: boolean },
+  {
+    posts,
+    feed,
+    isFront,
+    hasOwnTags,
+  }: { posts: Entry[]; feed: string; isFront: boolean; hasOwnTags?: boolean },
   pages: Pages,
   { search }: FileOptions,
 ): Gemtext {
   const links = new Gemtext()
   if (posts.length > 0) links.link(feed, 'Atom feed')
-  if (posts.slice(0, 100).some(({ metadata }) => metadata?.tags.length))
+  if (!hasOwnTags && posts.slice(0, 100).some(({ metadata }) => metadata?.tags.length))
     links.link(tagUrlOf('', pages), 'Tags')
   if (search && (isFront || posts.length > 0))
     links.link(`${pathToUrl(pages.base)}/${SEARCH}`, 'Search')

@@ -25,6 +25,10 @@ import { type EditorsGate, editorsGateOf } from './sources.ts'
 import { ToolList } from './tool-lists.ts'
 
 const UNREADABLE_ROBOTS = new Reply(40, 'The rules for robots cannot be read')
+const UNREADABLE_CONFIG = new Reply(
+  40,
+  "The site's config cannot be read. Its author can see why with propus check",
+)
 
 /** One read that is not answered from memory. */
 interface Read {
@@ -59,6 +63,8 @@ export class Reader {
       const found = await pages.find(target)
       return found?.page.open(c, next, (open) => this.#sendFile(read, found, open))
     }
+    await pages.request.ready()
+    if (pages.tool.ruling?.fault) return UNREADABLE_CONFIG
     if (this.#options.search && !c.edit && target.names.join('/') === SEARCH) {
       const answer = async () => {
         const results = await search(c, pages)
@@ -116,9 +122,10 @@ export class Reader {
 
   /** The rules of the page that an old address leads to go first, so that it tells strangers nothing. */
   async #sendMoved({ c, next, pages, target }: Read): Promise<Settled> {
-    const { page, url } = (await movedFrom(target, pages, FEED)) ?? {}
+    const { page, url, list, isFeed } = (await movedFrom(target, pages, FEED)) ?? {}
     if (!page || url === undefined || url === pathToUrl(c.exchange.request.path)) return undefined
     return page.open(c, next, async ({ content }) => {
+      if (list && !(await new ToolList(list, pages).answers(isFeed))) return undefined
       const isSource = content.isConverted && target.names.at(-1) === page.name
       const source = `${pages.urlOf('/')}${encodePath(page.names.join('/'))}`
       return moveTo(c, isSource && this.#options.sources ? source : url)

@@ -12,7 +12,7 @@ import { postsAmong } from './gemlog/gemlog.ts'
 import { tagList } from './gemlog/tags.ts'
 import { SEARCH, TAGS } from './made-names.ts'
 import type { FileOptions } from './options.ts'
-import { ToolList } from './tool-lists.ts'
+import { hasTagLists, ToolList } from './tool-lists.ts'
 
 type Add = (url: string, what: string) => void
 
@@ -62,10 +62,9 @@ async function addLists(
   const lists = gemlog ? (pages.request.map?.lists ?? []) : []
   for (const list of lists) {
     const [shown, url] = [new ToolList(list, pages), pages.urlOf(list.address)]
-    if (list.parent && (await shown.label()) === undefined) continue
+    if (!(await shown.answers())) continue
     add(url, '(list)')
-    if ((await shown.newestPosts(1)).length > 0)
-      add(pages.urlOf(folderAddressOf(list) + FEED), '(feed)')
+    if (await shown.answers(true)) add(pages.urlOf(folderAddressOf(list) + FEED), '(feed)')
   }
   // A tool's site lists its folders too, but only so that their paths still answer.
   for (const folder of lists.length > 0 ? [] : folders) {
@@ -75,7 +74,7 @@ async function addLists(
     if (gemlog && (await postsAmong(await folder.posts(), 1)).length > 0)
       add(folder.url() + FEED, '(feed)')
   }
-  const tags = gemlog ? await tagList(pages) : undefined
+  const tags = gemlog && !hasTagLists(pages) ? await tagList(pages) : undefined
   if (tags) add(`/${TAGS}/`, '(list)')
   for (const { url } of tags?.links ?? []) add(url, '(list)')
 }

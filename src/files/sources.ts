@@ -9,7 +9,7 @@ import type { FileOptions } from './options.ts'
 
 const UNPROVEN = new Reply(
   50,
-  'The source is for those who may upload, and ;edit can show that only by a listed certificate',
+  'The source is private, and ;edit carries no token. Have the server list your certificate, or turn sources on',
 )
 
 export type EditorsGate = (page: Page, c: AnyContext, next: Next, send: Handler) => Promise<Settled>

@@ -19,6 +19,13 @@ import { parted } from './shown/parted.ts'
 /** A front page has all its own posts, and so many of the newest from its sections. */
 const LATEST_POSTS = 20
 
+/** Whether the site's tool makes lists of tags. Those of a plain folder then still answer, but nothing links to them. */
+export function hasTagLists({ request }: Pages): boolean {
+  return (
+    request.map?.lists.some(({ title, lists }) => title === 'Tags' && lists.length > 0) ?? false
+  )
+}
+
 /** One list as a visitor may see it. */
 export class ToolList {
   readonly #list: MappedList
@@ -45,7 +52,11 @@ export class ToolList {
       inner.append(await linksTo(undated, pages)),
       await linksTo(posts, pages),
       await this.#otherFiles([...undated, ...posts], options),
-      furtherLinks({ posts, feed, isFront: !list.parent }, pages, options),
+      furtherLinks(
+        { posts, feed, isFront: !list.parent, hasOwnTags: hasTagLists(pages) },
+        pages,
+        options,
+      ),
       await this.#otherFronts(),
       await partOn(page, parts?.footer, pages),
     )
@@ -56,6 +67,12 @@ export class ToolList {
     const { head, title } = this.#list
     const own = head && (await open?.content.title())
     return own ?? title ?? this.#pages.about.title ?? HOME
+  }
+
+  /** Whether it, or else its feed, has anything for this visitor. */
+  async answers(isFeed = false): Promise<boolean> {
+    if (isFeed) return (await this.newestPosts(1)).length > 0
+    return !this.#list.parent || (await this.label()) !== undefined
   }
 
   /** The newest posts of its feed. */

@@ -142,6 +142,11 @@ describe("a feed entry's id", () => {
     [{}, 'id: /posts/old\nredirect_from: /elsewhere/x', '/elsewhere/x'],
     [{ 'hugo.toml': '' }, 'aliases: [/posts/old/]', '/posts/old/'],
     [{ 'hugo.toml': '' }, 'aliases: [old]', '/posts/old/'],
+    [
+      { 'hugo.toml': 'permalinks = {posts = "/posts/:filename/:year/"}' },
+      'aliases: [/posts/old]',
+      '/posts/old',
+    ],
   ])('outlasts a new name in %j with %s, and so do links', async (config, matter, link) => {
     const root = makeTree({ ...config, 'content/posts/old.md': post('date: 2024-01-01') })
     const app = new App().mount('/', serveFiles(`${root}/content`))
@@ -149,7 +154,7 @@ describe("a feed entry's id", () => {
     rmSync(`${root}/content/posts/old.md`)
     writeFileSync(`${root}/content/posts/new.md`, post(`date: 2024-01-01\n${matter}`))
     expect(await idsIn(app, '/posts/atom.xml')).toEqual(before)
-    assertStatus(await visitor(app).get(link), 31, '/posts/new')
+    assertStatus(await visitor(app).get(link), 31, /^\/posts\/new/)
   })
 
   test('outlasts a new name after the date, and a new slug', async () => {
@@ -242,7 +247,7 @@ test('a change to the config shows at once, and one that cannot be read withhold
   for (const [config, a, b] of [
     ['', 20, 20],
     ['exclude: [a.md]', 51, 20],
-    ['exclude: [a.md', 51, 51],
+    ['exclude: [a.md', 40, 40],
     [undefined, 20, 20],
   ]) {
     if (config === undefined) rmSync(`${root}/_config.yml`)
@@ -263,12 +268,14 @@ describe('a user', () => {
     const app = new App()
       .mount('/~:user', serveUserFolders(`${root}/home/*`, {}))
       .mount('/', serveFiles(root))
-    await expectAnswers(app, { '/login/': 51, '/~ann/a': 20, '/~bob/': 51 })
+    await expectAnswers(app, { '/login/': 51, '/~ann/a': 20, '/~bob/': 40 })
   })
 })
 
 test.each([
   ['a.md', ' ---\ndraft: true\n---\n'],
+  ['a.md', ' ---\ntitle: A\n\ndraft: true\n---\n'],
+  ['a.md', `<!-- note -->\n${post('draft: true')}`],
   ['a.md', post('draft: ture')],
   ['a.md', post('published: flase')],
   ['a.md', post('expiryDate: next week')],
@@ -302,4 +309,39 @@ test('each kind of edit shows in the next request, whether or not it moves a pag
   await expectAnswers(app, { '/2023/bee/': 51, '/content/posts/b': 51 })
   rmSync(`${root}/content/posts/_index.md`)
   await expectAnswers(app, { '/2023/bee/': 20 })
+})
+
+test('a gemtext post may be renamed too', async () => {
+  const app = siteOf({ 'log/2024-01-01-new.gmi': post('aliases: [2024-01-01-old.gmi]') })
+  expect(await idsIn(app, '/log/atom.xml')).toEqual(['gemini://localhost/log/2024-01-01-old.gmi'])
+  await expectAnswers(app, { '/log/2024-01-01-old': '31 /log/2024-01-01-new.gmi' })
+})
+
+test.each([
+  { 'config.toml': 'base_url = "gemini://example.org"' },
+  { 'config.json': '{"baseUrl": "gemini://example.org"}' },
+  { 'config.yaml': 'hostname: a', 'content/a.md': '' },
+  { 'config/_default/a.txt': '' },
+  { 'src/SUMMARY.md': '' },
+])('a capsule that has %j is still a plain folder', async (files) => {
+  await expectAnswers(siteOf({ ...files, 'index.gmi': '', 'about.gmi': '' }), { '/about': 20 })
+})
+
+test.each([
+  [
+    { 'hugo.toml': '', 'content/a.md': post('title: "A\nbuild:\n  render: never') },
+    '',
+    '/content/a',
+  ],
+  [{ 'hugo.toml': '', 'content/a.org': '#+date: <2999-01-01 Tue>\nText.' }, '', '/a/'],
+  [{ 'hugo.toml': '', 'content/a.gmi': post('title: A\nbuild: {render: never}') }, '', '/a.gmi'],
+  [{ 'hugo.toml': '', 'content/x/y/a.md': post('date: 2999-01-01') }, 'content/x/y', '/a'],
+  [{ 'hugo.toml': '', 'content/a.md': post('draft: true\ntags: [x]') }, '', '/tags/x'],
+  [{ '_posts/2020-01-01-a.md': post('date: 01-02-2999') }, '', '/_posts/2020-01-01-a'],
+  [{ '_config.yml': '', 'a.md': post('redirect_to: /a/') }, '', '/a/'],
+  [{ '.eleventy.js': '', 'd/d.json': '{"permalink": false}', 'd/a.gmi': '' }, '', '/d/a.gmi'],
+  [{ 'astro.config.mjs': '', 'src/content/b/_a.md': '' }, 'src/content', '/b/_a'],
+  [{ 'astro.config.mjs': '', 'src/pages/index.astro': '', 'src/content/b/a.md': '' }, '', '/b/a/'],
+])('%j, served from "%s", has nothing at %s', async (files, inner, path) => {
+  await expectAnswers(siteOf(files, {}, inner), { [path]: 51 })
 })

@@ -42,6 +42,7 @@ interface AstroSite {
 export const astro: Generator = {
   name: 'astro',
   title: 'Astro',
+  innerFolders: /^src\/(content|pages)(\/|$)/,
   owns: (project) => project.first(...CONFIGS) !== undefined,
 
   async read(project): Promise<Profile> {
@@ -66,9 +67,9 @@ export const astro: Generator = {
     const { variables, properties } = await project.parsed(about, readScript)
     const url = setting('site')
     return {
-      title: [variables.SITE_TITLE, ...properties('title'), ...properties('NAME')].map(
-        plainText,
-      )[0],
+      title: [variables.SITE_TITLE, ...properties('title'), ...properties('NAME')]
+        .map(plainText)
+        .find(Boolean),
       author: plainText(properties('author')[0]),
       url: url && url.replace(/\/$/, '') + addressOf(setting('base') ?? ''),
       content: [site.content, site.pages, ...outside],
@@ -119,7 +120,7 @@ async function placeAll(site: AstroSite, files: SourceFiles, plan: Plan): Promis
   for await (const file of files) {
     const path = below(site.pages, file.path) ?? ''
     const [, folder] = ENTRY_ROUTE.exec(path) ?? []
-    hasRoutes ||= path.endsWith('.astro') && path.includes('[')
+    hasRoutes ||= path.endsWith('.astro')
     if (folder !== undefined) routes.set(pathOf(folder), file.text())
   }
   const unrouted = new Set<string>()
@@ -140,7 +141,7 @@ async function placeAll(site: AstroSite, files: SourceFiles, plan: Plan): Promis
     } else if (entry) {
       const { folder, slug } = entry
       const name = baseNameOf(folder)
-      // A project with no such page at all has yet to say where its collections go.
+      // A project with no page at all has yet to say where its collections go.
       const route =
         site.hasStarlight && name === 'docs' ? '' : hasRoutes ? routeOf(name, routes) : name
       const list = addressOf(route ?? '', '/')
@@ -189,8 +190,10 @@ function routeOf(name: string, routes: Map<string, string>): string | undefined 
 }
 
 function place(file: SourceFile, files: SourceFiles, plan: Plan, placement: Placement): void {
-  const { pubdatetime, published } = file.fields
-  const date = timestampOf(pubdatetime ?? published)
+  const { pubdatetime, published, pubdate, date: typed } = file.fields
+  // JavaScript reads 01/02/2024 with the month first.
+  const text = textOf(pubdatetime ?? published ?? pubdate ?? typed)
+  const date = timestampOf(text?.replace(/^(\d\d?)\/(\d\d?)\/(\d{4})/, '$3-$1-$2'))
   const metadata = { date: file.metadata.date ?? (date && whenOf(date)) }
   copyPictures(plan, files, file, plan.page(file, { ...placement, metadata }))
 }

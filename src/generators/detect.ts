@@ -10,6 +10,7 @@ import { jekyll } from './jekyll/jekyll.ts'
 import { mdbook } from './mdbook.ts'
 import { Observations } from './observations.ts'
 import { obsidian } from './obsidian.ts'
+import { touchesAny } from './paths.ts'
 import { pelican } from './pelican/pelican.ts'
 import { ConfigError, Project } from './project.ts'
 import { quartz } from './quartz.ts'
@@ -21,7 +22,7 @@ const GENERATORS = [
   ...[zola, hugo, hexo, jekyll, obsidian],
 ]
 /** How far above the served folder a site's root may lie. */
-const MAX_LEVELS = 3
+const MAX_LEVELS = 4
 
 export const NO_GENERATOR = 'none'
 export const GENERATOR_NAMES = [...GENERATORS.map(({ name }) => name).sort(), NO_GENERATOR]
@@ -64,20 +65,24 @@ function projectsAround(folder: string, observations: Observations): Project[] {
 export interface ReadTool extends Tool {
   profile: Profile
   /** Why nothing is published, if the config cannot be read. */
-  fault?: { path: string; message: string }
+  fault?: { path: string; line: number | undefined; message: string }
 }
 
-/** A config that cannot be read may be what keeps pages back, so then all are. */
-export async function readTool(tool: Tool): Promise<ReadTool> {
+/** A config that cannot be read may be what keeps pages back, so then all are. It gives nothing if the served folder proves to be no part of the site. */
+export async function readTool(tool: Tool): Promise<ReadTool | undefined> {
   try {
-    return { ...tool, profile: await tool.generator.read(tool.project) }
+    const profile = await tool.generator.read(tool.project)
+    const { served } = tool.project
+    return served !== '' && profile.excludes(served, true) && !touchesAny(profile.content, served)
+      ? undefined
+      : { ...tool, profile }
   } catch (error) {
-    const path = error instanceof ConfigError ? error.path : ''
+    const { path, line } = error instanceof ConfigError ? error : { path: '', line: undefined }
     const reason = `the config of ${tool.generator.title} cannot be read`
     return {
       ...tool,
       profile: { content: [], dialect: {}, excludes: () => reason, place: async () => {} },
-      fault: { path, message: `${reason}, so nothing is served: ${messageOf(error)}` },
+      fault: { path, line, message: `${reason}, so nothing is served: ${messageOf(error)}` },
     }
   }
 }

@@ -15,6 +15,8 @@ export interface Generator {
   owns(project: Project): boolean
   /** It throws for a config that cannot be read. */
   read(project: Project): Promise<Profile>
+  /** What its author may not expect, for the line that names the tool at the start. */
+  caveat?: string
   /** The other pages in a post's folder are parts of that post. */
   hasPageBundles?: boolean
   /** A link may name a picture or another file wherever it lies, as it may a page. */

@@ -1,4 +1,5 @@
 // The lists that many tools make in the same way.
+import { slugOfTag } from '../content/metadata.ts'
 import { titleOfFolder } from '../content/titles.ts'
 import type { List, Plan, SourceFiles } from './generator.ts'
 import { addressOf, baseNameOf, foldersAround, pathOf } from './paths.ts'
@@ -58,4 +59,10 @@ export async function frontPagesOf(files: SourceFiles, stated: string | undefine
     return `/${lang}/`
   }
   return frontPages
+}
+
+/** For a tool that leaves lists of tags to each site's templates, which mostly put them here. */
+export function usualTagLists(plan: Plan, tags: readonly string[]): string[] {
+  const taxonomy = { address: '/tags/', title: 'Tags', parent: '/' }
+  return termLists(plan, taxonomy, tags, (tag) => addressOf('tags', slugOfTag(tag), '/'))
 }

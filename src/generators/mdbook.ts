@@ -13,13 +13,15 @@ import { langOf, tableOf, textOf, textsOf } from './values.ts'
 
 const SUMMARY = 'SUMMARY.md'
 const CHAPTER =
-  /\[((?:[^[\]\n]|\[[^[\]\n]{0,200}\]){0,500})\]\(\s*(?:<([^<>\n]{1,500})>|([^\s()]{1,500}))\s*\)/g
+  /\[((?:[^[\]\n]|\[[^[\]\n]{0,200}\]){0,500})\](?:\( *(?:<([^<>\n]{1,500})>|((?:[^\s()]|\([^\s()]{0,64}\)){1,500}))[^()\n]{0,500}\)|\[([^[\]\n]{1,100})\])/g
+const REFERENCE = /^ {0,3}\[([^[\]\n]{1,100})\]: *<?([^\s<>]{1,500})/gm
 
 export const mdbook: Generator = {
   name: 'mdbook',
   title: 'mdBook',
   innerFolders: /^src$/,
-  owns: (project) => project.has('book.toml') || project.has(`src/${SUMMARY}`),
+  owns: (project) =>
+    project.has('book.toml') || (project.has(`src/${SUMMARY}`) && !project.hasFrontPage),
 
   async read(project): Promise<Profile> {
     const config = await project.data('book.toml')
@@ -68,10 +70,11 @@ export const mdbook: Generator = {
 
 /** By their paths, in the book's order. A chapter in a comment is none. */
 function chaptersIn(summary: string): Map<string, { title: string; order: number }> {
-  const links = [...summary.replace(/<!--[\s\S]*?(-->|$)/g, '').matchAll(CHAPTER)]
+  const text = summary.replace(/<!--[\s\S]*?(-->|$)/g, '')
+  const references = new Map([...text.matchAll(REFERENCE)].map(([, name, url]) => [name, url]))
   return new Map(
-    links.map(([, title = '', bracketed, plain], order) => [
-      typedAddress(bracketed ?? plain ?? '').slice(1),
+    [...text.matchAll(CHAPTER)].map(([, title = '', bracketed, plain, reference], order) => [
+      typedAddress(bracketed ?? plain ?? references.get(reference) ?? '').slice(1),
       { title, order },
     ]),
   )

@@ -52,6 +52,7 @@ export const obsidian: Generator = {
   name: 'obsidian',
   title: 'Obsidian',
   innerFolders: /./,
+  caveat: 'every note is public unless it is marked or excluded',
   linksFilesByName: true,
   owns: (project) => project.has('.obsidian'),
 

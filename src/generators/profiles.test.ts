@@ -5,7 +5,7 @@ const toml = (matter, text = 'Text.') => `+++\n${matter}\n+++\n${text}\n`
 
 describe('Zola', () => {
   const files = {
-    'config.toml': `base_url = "https://example.org"\nignored_content = ["*.{psd,tmp.md}"]
+    'config.toml': `base_url = "https://example.org"\ntheme = "t"\nignored_content = ["*.{psd,tmp.md}"]
       taxonomies = [{name = "tags"}]\n[languages.fr]`,
     'content/blog/_index.md': toml('title = "Blog"'),
     'content/blog/2024-01-02-Café au lait.md': toml(
@@ -27,6 +27,9 @@ describe('Zola', () => {
     'content/wip/g.md': toml(''),
     'content/orphan/h.png': '',
     'templates/page.html': '',
+    'themes/t/static/t.png': '',
+    'themes/t/static/own.png': '',
+    'static/own.png': '',
   }
 
   test('places pages, their assets and their translations', async () => {
@@ -38,6 +41,8 @@ describe('Zola', () => {
       '/fr/blog/c/': 20,
       '/fr/blog/c/a.png': '31 /blog/see/a.png',
       '/tags/hot-milk/': 20,
+      '/t.png': 20,
+      '/themes/t/static/own.png': 51,
     })
     expect(await linksOf(app, '/own/b/')).toEqual(['/blog/see/ a'])
     expect(await linksOf(app, '/blog/')).toContain('/blog/2023/d/ 2023-05-06 D')
@@ -142,7 +147,7 @@ describe('Quartz', () => {
 
   test('serves nothing if the patterns are computed', async () => {
     const app = siteOf(files('{ configuration: { ignorePatterns: [...readPatterns()] } }'))
-    await expectAnswers(app, { '/': 51, '/other': 51, '/content/other': 51 })
+    await expectAnswers(app, { '/': 40, '/other': 40, '/content/other': 40 })
   })
 })
 
@@ -166,7 +171,7 @@ test('Eleventy goes by its data cascade, and copies only what it is told to', as
     'src/js.md': '---js\nconst title = "A"\nconst draft = true\n---\n',
     'src/posts/posts.json':
       '{"permalink": "/{{ page.date | date: \'%Y\' }}/{{ title | slugify }}/"}',
-    'src/posts/a.md': post("title: Bo's Café\ndate: 2024-01-02", '![](a.png) {# hush #}'),
+    'src/posts/a.md': post("title: Bo's Café\ndate: 2024-01-02", '![](a.png) {#\nhush\n#}'),
     'src/posts/a.png': '',
     'src/about/about.njk': post('title: About', '<p>Me</p>'),
   })
@@ -282,8 +287,8 @@ describe('Pelican', () => {
     expect(await textOf(app, '/pages/x.html')).toBe('# X\n\nText\n')
     expect(await linksOf(app, '/posts/2024/on-tea.html')).toEqual([
       '/posts/2024/be.html b',
-      '/tags/hot-tea #hot tea',
-      '/tags/jam #jam',
+      '/tag/hot-tea.html #hot tea',
+      '/tag/jam.html #jam',
     ])
     expect(await textOf(app, '/posts/2024/be.html')).toBe(
       '# Bé\n\nSee this:\n=> https://a.test this\n\n```\na_ b\n```\n\n## Part\n\n2024-01-03\n',
@@ -310,7 +315,7 @@ test("mdBook's front page is its first chapter, with the others in their order",
   const app = siteOf({
     'book.toml': '[book]\ntitle = "Tea"\n[output.html.redirect]\n"/old.html" = "z/one.html#a"',
     'src/SUMMARY.md':
-      '[Start](README.md)\n- [One](./z/one.md)\n- [Two](a.md)\n- [Later]()\n<!-- [No](no.md) -->',
+      '[Start](README.md)\n- [One](./z/one.md)\n- [Two](a.md "The second")\n- [Later]()\n<!-- [No](no.md) -->',
     'src/README.md': '# Welcome\n{{#include ../secret.txt}}',
     'src/z/one.md': '# The first',
     'src/a.md': '',

@@ -1,6 +1,8 @@
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { parseToml, parseYaml } from '../content/data-formats.ts'
+import { DEFAULT_INDEX } from '../content/extensions.ts'
+import { isTimeZone } from '../content/timestamps.ts'
 import { causeOf, ignoreAbsent } from '../disk/errors.ts'
 import { openServedFile, readStartOf } from '../disk/open-file.ts'
 import { isWithin, realPathSoFar, statsAt } from '../disk/paths.ts'
@@ -10,7 +12,7 @@ import { messageOf } from '../protocol/printable.ts'
 import { sharedSlice } from '../runtime/shared-slice.ts'
 import type { Observations } from './observations.ts'
 import { extensionOf } from './paths.ts'
-import { type Table, tableOf } from './values.ts'
+import { type Table, tableOf, textOf } from './values.ts'
 
 export const MAX_DATA_BYTES = 64 * 1024
 const MAX_FILES_READ = 500
@@ -18,9 +20,11 @@ const MAX_FILES_READ = 500
 /** Names the file of a config that cannot be read. */
 export class ConfigError extends Error {
   readonly path: string
+  readonly line: number | undefined
 
-  constructor(path: string, cause: string) {
+  constructor(path: string, cause: string, line?: number) {
     super(cause)
+    this.line = line
     this.path = path
   }
 }
@@ -48,6 +52,11 @@ export class Project {
       this.#present.get(path) ?? this.#observations.exists(this.root, path, this.served === '')
     this.#present.set(path, isThere)
     return isThere
+  }
+
+  /** Whether it has a front page of its own, as a capsule has, and as the root of most tools' sites has not. */
+  get hasFrontPage(): boolean {
+    return this.first(...DEFAULT_INDEX) !== undefined
   }
 
   /** The first of these that exists. */
@@ -113,8 +122,18 @@ export class Project {
     const text = this.text(path) ?? ''
     await sharedSlice()
     return parse(text).catch((error) => {
-      throw new ConfigError(path ?? '', messageOf(error).split('\n')[0] as string)
+      // TOML's errors have a line, and YAML's a place in the text.
+      const line = error.line ?? (error.pos && text.slice(0, error.pos[0]).split('\n').length)
+      throw new ConfigError(path ?? '', messageOf(error).split('\n')[0] as string, line)
     })
+  }
+
+  /** The zone that a config names. One that is unknown counts as UTC, as it does for the C library. */
+  timeZone(value: unknown): string | undefined {
+    const name = textOf(value)
+    if (name === undefined || isTimeZone(name)) return name
+    this.note('', `the time zone "${name}" is unknown, so times are taken to be in UTC`)
+    return undefined
   }
 
   note(path: string, message: string): void {
@@ -129,7 +148,7 @@ export class Project {
     const { bytes, stats } = readStartOf(openServedFile(realPath), MAX_DATA_BYTES)
     if (stats.size > MAX_DATA_BYTES)
       throw new RangeError(`it is over the limit of ${MAX_DATA_BYTES} bytes`)
-    return decodeText(bytes)
+    return decodeText(bytes).replace(/\r\n?/g, '\n')
   }
 }
 

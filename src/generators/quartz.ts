@@ -15,7 +15,7 @@ const TAGS = { address: '/tags/', title: 'Tags', parent: '/' }
 export const quartz: Generator = {
   name: 'quartz',
   title: 'Quartz',
-  innerFolders: /^content(\/[^/]+)?$/,
+  innerFolders: /^content(\/|$)/,
   linksFilesByName: true,
   owns: (project) => project.first(...CONFIGS) !== undefined,
 

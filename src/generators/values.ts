@@ -1,6 +1,6 @@
 // Reads the values of configs and front matter, which may be of any type.
 import { languageOf, textOf } from '../content/metadata.ts'
-import { isTimeZone, parseTimestamp, type Timestamp } from '../content/timestamps.ts'
+import { parseTimestamp, type Timestamp } from '../content/timestamps.ts'
 import type { Fields } from '../markdown/converted.ts'
 
 export { isNo, isYes, textOf } from '../content/metadata.ts'
@@ -49,13 +49,6 @@ export function langOf(value: unknown): string | undefined {
 /** A person is given by name, or as a table that has one. */
 export function nameOf(value: unknown): string | undefined {
   return textOf(value) ?? textOf(tableOf(value).name)
-}
-
-/** It throws for a zone that is unknown, since posts might then come out early. */
-export function timeZoneOf(value: unknown): string | undefined {
-  const name = textOf(value)
-  if (name === undefined || isTimeZone(name)) return name
-  throw new RangeError(`the time zone "${name}" is unknown`)
 }
 
 /** Tables are merged all the way down, and any other value of `over` replaces that of `base`. */

@@ -6,6 +6,8 @@ import type { Expanded } from './templates/expand.ts'
 
 /** Kramdown's comment means nothing else anywhere. It ends at `{:/comment}` or at `{:/}`. */
 const KRAMDOWN: [string, string] = ['{::comment}', '{:/']
+/** It starts as a template's comment does. */
+const HEADING_ID = /^\{#[\w-]+ ?\}/
 const REST_OF_KRAMDOWN = /(?:comment)?\}/y
 
 /** Takes out the comments that may span paragraphs and hold code. Only code can keep one from opening. */
@@ -19,7 +21,11 @@ export function withoutComments(source: string, budget: Budget, syntax: Syntax):
   let [isCode, codeStart] = [codeIn(source, budget, syntax), 0]
   for (let match = openers.exec(source); match; match = openers.exec(source)) {
     budget.spendToken()
-    if (isCode[match.index - codeStart]) continue
+    if (
+      isCode[match.index - codeStart] ||
+      HEADING_ID.test(source.slice(match.index, match.index + 128))
+    )
+      continue
     const end = endOf(source, openers.lastIndex, closers.get(match[0]) as string)
     const isWholeLines = /^\n?$/.test(source[match.index - 1] ?? '') && source[end] === '\n'
     // Without the space on one side, the words around it are parted by one.

@@ -2,6 +2,8 @@
 
 const ADORNMENT = /^([!-/:-@[-`{-~])\1{2,}\s*$/
 const TARGET = /^ {0,32}\.\. _`?([^:`]{1,200})`?:\s+(\S+)/gm
+/** Any other kind than text, such as a picture, is left out. */
+const SUBSTITUTION = /^\.\. \|([^|\n]{1,64})\| +(?:replace:: (.{0,200}))?/gm
 const DIRECTIVE = /^\s*\.\.(?:\s+(?:([\w-]+)::\s*(.*)|.*))?$/
 const INLINE =
   /``(.{1,500}?)``|(?::[\w:]{1,30}:)?`([^`<]{0,300}?)\s*(?:<([^<>`]{1,500})>)?`(_{0,2})|\b(\w[\w.-]{0,64})_\b/gs
@@ -10,7 +12,12 @@ export function rstToMarkdown(source: string): string {
   const targets = new Map(
     [...source.matchAll(TARGET)].map(([, name = '', url]) => [keyOf(name), url]),
   )
-  const lines = source.split('\n')
+  const substitutes = new Map(
+    [...source.matchAll(SUBSTITUTION)].map(([, name, text = '']) => [name, text]),
+  )
+  const lines = source
+    .replace(/(?<!\.\. )\|([^|\n]{1,64})\|_{0,2}/g, (whole, name) => substitutes.get(name) ?? whole)
+    .split('\n')
   const levels: string[] = []
   for (let at = 0; at < lines.length; at++) {
     const line = lines[at] as string

@@ -1,4 +1,5 @@
 // The old addresses of the pages in a plain folder. Those of a tool's site are in its map.
+import { stemOf } from '../content/extensions.ts'
 import { folderOf, typedAddress } from '../generators/paths.ts'
 import { type IndexedFile, walkPlainFolder } from './catalogue.ts'
 import { looseKeyOf } from './map/site-map.ts'
@@ -18,9 +19,14 @@ export async function fileWithAlias(index: SiteIndex, address: string, pause: Pa
       if (aliases.length === 0 || index.folder.homeOf(file.path)) continue
       await pause()
       const folder = folderOf(index.folder.namesOf(file.path)?.join('/') ?? '')
-      for (const alias of aliases) found.set(looseKeyOf(typedAddress(alias, folder)), file)
+      for (const alias of aliases) found.set(keyOf(typedAddress(alias, folder)), file)
     }
     return found
   })
-  return byAlias.get(looseKeyOf(address))
+  return byAlias.get(keyOf(address))
+}
+
+/** A page answered with its extension and without. */
+function keyOf(address: string): string {
+  return looseKeyOf(stemOf(address) ?? address)
 }

@@ -70,7 +70,8 @@ export class SiteTool {
       const detection = this.#detection
       this.found = detection?.tool && (await readTool(detection.tool))
       const { fault, project } = this.ruling ?? {}
-      if (fault && project) warn(`${join(project.root, fault.path)}: ${fault.message}`)
+      if (fault && project)
+        warn(`${join(project.root, fault.path)}:${fault.line ?? 1}: ${fault.message}`)
       await scan?.()
       this.#read = detection
     }

@@ -2,6 +2,7 @@ import { join, posix } from 'node:path'
 import { BY_META_FILE } from '../../access/absence.ts'
 import { type Item, inventoryOf } from '../../access/inventory.ts'
 import { Pages } from '../../access/pages.ts'
+import { unreadConfigNoteOf } from '../../config/tool-facts.ts'
 import { asPageName } from '../../content/extensions.ts'
 import { causeOf } from '../../disk/errors.ts'
 import type { FileOptions } from '../../files/index.ts'
@@ -13,7 +14,7 @@ import { collectWarnings } from '../../warnings/warnings.ts'
 import { gemlogProblems } from './gemlog.ts'
 import { LinkChecker } from './links.ts'
 import { PageChecker } from './page.ts'
-import { privacyProblems } from './privacy.ts'
+import { idleGlobsAmong, privacyProblems } from './privacy.ts'
 
 export interface FolderSettings {
   options: FileOptions
@@ -26,8 +27,10 @@ export interface FolderSettings {
 /** A folder's pages, as no visitor in particular finds them. */
 export function openFolder(dir: string, options: FileOptions): Pages {
   const pages = Pages.seen(new Site(dir, siteOptionsOf(options)), undefined, '')
-  if (pages) return pages
-  throw new Error(`Cannot read ${dir}: it cannot be opened`)
+  if (!pages) throw new Error(`Cannot read ${dir}: it cannot be opened`)
+  const note = unreadConfigNoteOf(dir)
+  if (note) console.error(printable(note))
+  return pages
 }
 
 /** Prints each problem as `file:line: message`. */
@@ -45,9 +48,10 @@ export async function checkFolder(dir: string, settings: FolderSettings): Promis
   }
   for (const fault of faults) report(fault.path, fault)
   const { findings, tool } = pages.request.map ?? {}
-  for (const { path, message } of findings?.notes ?? [])
-    report(posix.relative(`/${tool?.project.served}`, `/${path}`), { line: 1, message })
+  for (const { path, line = 1, message } of findings?.notes ?? [])
+    report(posix.relative(`/${tool?.project.served}`, `/${path}`), { line, message })
   for (const problem of await privacyProblems(items, pages)) report(problem.path, problem)
+  for (const message of idleGlobsAmong(all, settings.options)) report('', { line: 1, message })
   const isToRead = ({ path, page, absence }: Item) =>
     page.isPage ||
     /\.txt$/i.test(path) ||

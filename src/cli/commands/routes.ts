@@ -29,12 +29,14 @@ export async function routesCommand(path = '.', flags: RouteFlags): Promise<void
 }
 
 async function printFolder(dir: string, { withheld, static: beneath, ...options }: RouteFlags) {
-  const rowsOf = (folder: string, own: FileOptions) =>
-    (withheld ? withheldIn : addressesIn)(openFolder(folder, own), own)
-  const rows = await rowsOf(dir, options)
+  const rowsOf = withheld ? withheldIn : addressesIn
+  const others = staticOptionsOf(options)
+  const pages = openFolder(dir, options)
+  const rows = await rowsOf(pages, options)
+  const code = pages.tool.ruling?.fault ? 1 : 0
   const taken = new Set(rows.map(([first]) => first))
   for (const [first = '', second = ''] of beneath
-    ? await rowsOf(beneath, staticOptionsOf(options))
+    ? await rowsOf(openFolder(beneath, others), others)
     : []) {
     if (withheld) rows.push([`${beneath}/${first}`, second])
     else if (!taken.has(first)) rows.push([first, `${beneath}/${second}`])
@@ -47,5 +49,5 @@ async function printFolder(dir: string, { withheld, static: beneath, ...options 
   const lines = rows.map(([first = '', second = '']) =>
     printable(`${first.padEnd(width)}  ${second}`),
   )
-  printAndExit(lines.join('\n') || (withheld ? 'Nothing is withheld.' : 'Nothing is public.'))
+  printAndExit(lines.join('\n') || (withheld ? 'Nothing is withheld.' : 'Nothing is public.'), code)
 }

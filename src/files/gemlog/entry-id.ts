@@ -1,5 +1,6 @@
 import type { OpenPage, Page } from '../../access/page.ts'
 import type { Pages } from '../../access/pages.ts'
+import { isPage } from '../../content/extensions.ts'
 import { POSTS_FOLDER } from '../../generators/conventions.ts'
 import { baseNameOf, folderOf, typedAddress } from '../../generators/paths.ts'
 import { decodeComponent, encodeComponent, encodeUrl } from '../../protocol/url-encoding.ts'
@@ -29,27 +30,30 @@ export async function entryIdOf(
     return new URL(encodeUrl(id), own).href
   // Where notes link to each other by name, an alias is a synonym and no address.
   const takesNames = mapped !== undefined && !pages.tool.found?.generator.linksFilesByName
-  const paths = aliases.filter((alias) => takesNames || alias.includes('/'))
-  const address =
-    mapped?.placement.address ?? decodeComponent(page.url())?.slice(pages.base.length) ?? ''
-  return withFormerName(own, bare(address), paths)
+  const paths = aliases.filter((alias) => takesNames || alias.includes('/') || isPage(alias))
+  const ofFile = bare((decodeComponent(new URL(own).pathname) ?? '').slice(pages.base.length))
+  const placed = bare(mapped?.placement.address ?? ofFile)
+  // In the folder of its address, an alias may be no more than an old slug.
+  const byFile =
+    folderOf(ofFile) === folderOf(placed) ? undefined : withFormerName(own, ofFile, paths)
+  return byFile ?? withFormerName(own, placed, paths) ?? own
 }
 
 /**
  * An alias that differs from a post's address in its last name alone tells what its file was called, if the
  * file is called after that address. Any other alias is from another layout of the site.
  */
-function withFormerName(id: string, address: string, aliases: string[]): string {
+function withFormerName(id: string, address: string, aliases: string[]): string | undefined {
   const folder = folderOf(address)
   const former = aliases
     .map((alias) => bare(typedAddress(alias, folder)))
     .find((alias) => folderOf(alias) === folder)
   const [, start = '', ending = ''] = /^(.*?)(\.gmi|\.gemini|\/)?$/.exec(id) ?? []
   const name = encodeComponent(baseNameOf(address))
-  if (former === undefined || name === '' || !start.endsWith(name)) return id
+  if (former === undefined || name === '' || !start.endsWith(name)) return undefined
   return start.slice(0, -name.length) + encodeComponent(baseNameOf(former)) + ending
 }
 
 function bare(address: string): string {
-  return address.replace(/(\.html?|\.gmi|\.gemini|\/)$/, '')
+  return address.replace(/(\.html?|\.gmi|\.gemini|\.md|\/)$/, '')
 }

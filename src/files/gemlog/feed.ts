@@ -115,7 +115,7 @@ async function feedOfLinks(
     const entry = { ...link, id, updated: instantOf({ day }) }
     entries.push(page && seen?.open ? await withContent(entry, page, seen.open, pages) : entry)
   }
-  const { author, lang } = pages.about
+  const { title, author = title, lang } = pages.about
   const feed = printFeed({ base, title: index.title, author, lang: list?.lang ?? lang }, entries)
   // As bytes, it is encoded once for all its readers.
   return feed && new Reply(20, feed.meta, Buffer.from(`${feed.body}`))

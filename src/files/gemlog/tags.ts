@@ -1,3 +1,4 @@
+import type { Page } from '../../access/page.ts'
 import type { Pages } from '../../access/pages.ts'
 import { slugOfTag } from '../../content/metadata.ts'
 import { Gemtext } from '../../gemtext/document.ts'
@@ -10,6 +11,17 @@ const MAX_TAGS = 10_000
 
 export function tagUrlOf(tag: string, { base }: Pages): string {
   return `${pathToUrl(base)}/${TAGS}/${tag === '' ? '' : encodeComponent(slugOfTag(tag))}`
+}
+
+/** Where a tag of a page leads: to the list that the site's tool makes of it, if it makes one. */
+export function tagUrlOn(page: Page, tag: string, pages: Pages): string {
+  const lists = page.mapped?.placement.lists?.flatMap(
+    (each) => pages.request.map?.listAt(each) ?? [],
+  )
+  const own = lists?.find(
+    ({ title = '', parent }) => parent?.title === 'Tags' && slugOfTag(title) === slugOfTag(tag),
+  )
+  return own ? pages.urlOf(own.address) : tagUrlOf(tag, pages)
 }
 
 /** The list of a site's tags, if it has any. A page's tags are part of it, so those of a guarded one do not count. */

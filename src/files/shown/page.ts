@@ -1,7 +1,7 @@
 import type { OpenPage, Page } from '../../access/page.ts'
 import type { Pages } from '../../access/pages.ts'
 import { Gemtext } from '../../gemtext/document.ts'
-import { tagUrlOf } from '../gemlog/tags.ts'
+import { tagUrlOn } from '../gemlog/tags.ts'
 import type { FileOptions } from '../options.ts'
 import { bodyOf } from './body.ts'
 import { type PageParts, partOn } from './page-parts.ts'
@@ -26,7 +26,7 @@ export async function showPage(
   ].filter(Boolean)
   const about = new Gemtext()
   if (byline.length > 0) about.text(byline.join(' · '))
-  for (const tag of gemlog ? tags : []) about.link(tagUrlOf(tag, pages), `#${tag}`)
+  for (const tag of gemlog ? tags : []) about.link(tagUrlOn(page, tag, pages), `#${tag}`)
 
   return parted(
     await partOn(page, parts?.header, pages),

@@ -65,7 +65,7 @@ export async function openSlot(
   if (await page.isExcluded())
     throw new GeminiError(
       50,
-      'This address is no part of the site, so nothing can be uploaded to it',
+      "This path is no part of the site. Upload a new page to its file's path, among the site's content",
     )
   return page.open(c, next, ({ content }) => use(new OpenSlot(place, content, c.exchange)))
 }

@@ -34,6 +34,7 @@ const POST_LOOP = /\{%-? *(for \w+ in|(set|assign) \w+ *=) *collections\./
 export const eleventy: Generator = {
   name: 'eleventy',
   title: 'Eleventy',
+  innerFolders: /^(src|content)$/,
   owns: (project) =>
     project.first(...CONFIGS, '.eleventyignore') !== undefined ||
     project.mentions('package.json', /"@11ty\/eleventy"\s*:/),
@@ -124,10 +125,7 @@ const DIALECT: Dialect = {
   fieldsIn: (body) => ({ pictures: picturesIn(body), listsposts: POST_LOOP.test(body) }),
   syntax: {
     isTemplate: true,
-    comments: [
-      ['{# ', '#}'],
-      ['{#-', '#}'],
-    ],
+    comments: [['{#', '#}']],
   },
 }
 

@@ -5,7 +5,7 @@ import { messageOf } from '../../protocol/printable.ts'
 import { strftime } from '../calendar.ts'
 import { copyPictures } from '../files.ts'
 import type { Plan, SourceFile, SourceFiles } from '../generator.ts'
-import { listsAround } from '../lists.ts'
+import { listsAround, usualTagLists } from '../lists.ts'
 import {
   addressOf,
   baseNameOf,
@@ -54,7 +54,13 @@ export async function placeAll(site: EleventySite, files: SourceFiles, plan: Pla
     if (copy !== undefined && !(isTaken && file.format))
       plan.copy(file, { address: addressOf(copy) })
     else if (site.isIgnored(file.path)) plan.withhold(file, 'it is ignored')
-    else if (isTaken && file.format) {
+    else if (file.format === 'gemtext') {
+      const { permalink, draft } = await cascade
+        .of(file, site.globals)
+        .catch(() => ({ draft: true }) as Table)
+      if (isNo(permalink) || isYes(draft))
+        plan.withhold(file, 'the data of its folder keeps it back')
+    } else if (isTaken && file.format) {
       try {
         placePage(site, file, await cascade.of(file, site.globals), files, plan)
       } catch (error) {
@@ -111,15 +117,17 @@ function placePage(
   const title = textOf(data.title)?.match(/\{[{%]/) ? undefined : textOf(data.title)
   if (own.listsposts && address !== '/')
     plan.list({ address, title, parent: '/', hasAllPosts: true })
+  // The tag that marks a page as a post is no topic of it.
+  const tags = tagsOf(data.tags).filter((tag) => tag !== NOT_RUN && !/^posts?$/.test(tag))
   const hold = plan.page(file, {
     address,
     draft: isYes(draft) ? 'it is a draft' : undefined,
     isUnlisted: isYes(data.eleventyExcludeFromCollections ?? data.eleventyexcludefromcollections),
-    metadata: {
-      title,
-      tags: tagsOf(data.tags).filter((tag) => tag !== NOT_RUN && !/^posts?$/.test(tag)),
-    },
-    lists: [listsAround(plan, site.input, isFolders ? folderOf(stem) : stem)],
+    metadata: { title, tags },
+    lists: [
+      listsAround(plan, site.input, isFolders ? folderOf(stem) : stem),
+      ...usualTagLists(plan, tags),
+    ],
   })
   copyPictures(plan, files, file, hold)
 }

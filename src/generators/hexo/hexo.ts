@@ -4,16 +4,7 @@ import { DRAFTS_FOLDER, POSTS_FOLDER } from '../conventions.ts'
 import { compileExpression } from '../expressions.ts'
 import type { Generator, Profile } from '../generator.ts'
 import { baseNameOf, below, extensionOf, pathOf, touchesAny, withoutExtension } from '../paths.ts'
-import {
-  isNo,
-  langOf,
-  nameOf,
-  siteFieldsOf,
-  tableOf,
-  textOf,
-  textsOf,
-  timeZoneOf,
-} from '../values.ts'
+import { isNo, langOf, nameOf, siteFieldsOf, tableOf, textOf, textsOf } from '../values.ts'
 import { placeAll } from './place.ts'
 import { type HexoSite, slugOf } from './posts.ts'
 
@@ -52,7 +43,7 @@ export const hexo: Generator = {
     const site: HexoSite = {
       config,
       source,
-      timeZone: timeZoneOf(config.timezone),
+      timeZone: project.timeZone(config.timezone),
       languages: [
         ...textsOf(config.language),
         ...project
@@ -72,7 +63,11 @@ export const hexo: Generator = {
         formatOf: (path) => (/^html?$/.test(extensionOf(path)) ? 'html' : undefined),
         split,
         timeZone: site.timeZone,
-        syntax: { isTemplate: true, keepsLineBreaks: !isNo(tableOf(config.marked).breaks) },
+        syntax: {
+          isTemplate: true,
+          comments: [['{#', '#}']],
+          keepsLineBreaks: !isNo(tableOf(config.marked).breaks),
+        },
         siteFields: siteFieldsOf(config),
       },
       excludes(sitePath, isFolder) {

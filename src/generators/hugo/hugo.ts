@@ -3,7 +3,7 @@ import { expressionMatcher } from '../expressions.ts'
 import type { Generator, Profile } from '../generator.ts'
 import { parseHeaders, splitHeaders } from '../headers.ts'
 import { baseNameOf, extensionOf, touchesAny } from '../paths.ts'
-import { langOf, nameOf, siteFieldsOf, tableOf, textOf, textsOf, timeZoneOf } from '../values.ts'
+import { langOf, nameOf, siteFieldsOf, tableOf, textOf, textsOf } from '../values.ts'
 import { CONFIG_FOLDERS, languagesOf, mountsOf, namesOf, readConfig } from './config.ts'
 import { placeAll } from './place.ts'
 import { sectionsAbove } from './sources.ts'
@@ -19,17 +19,21 @@ const ORG_HEADER = /^#\+(\w+)(?:\[\])?:(.*)$/
 export const hugo: Generator = {
   name: 'hugo',
   title: 'Hugo',
-  innerFolders: /^content(\/[^/]+)?$/,
+  innerFolders: /^content(\/|$)/,
   hasPageBundles: true,
 
   owns(project) {
-    if (project.first(...namesOf('hugo'), 'config/_default')) return true
-    const config = project.first(...namesOf('config'))
-    if (config === undefined) return false
+    const inFolder = project
+      .namesIn('config/_default')
+      .some((name) => /^(hugo|config)\./.test(name))
+    if (inFolder || project.first(...namesOf('hugo'))) return true
     // The older name is that of many other programs' configs, a capsule's own generator among them.
-    if (project.mentions(config, /^[ \t{"]{0,16}(baseURL|languageCode|contentDir)\W/im)) return true
-    const isCapsule = project.has('index.gmi') || project.mentions(config, /^\[\[tasks\]\]/m)
-    return project.has('content') && !isCapsule
+    const config = project.first(...namesOf('config'))
+    if (config === undefined || project.mentions(config, /^\[\[tasks\]\]/m)) return false
+    const hasKey = (key: string) =>
+      project.mentions(config, new RegExp(`^[ \t{"]{0,16}(${key})\\W`, 'im'))
+    if (!project.has('content')) return hasKey('contentDir')
+    return !project.hasFrontPage || hasKey('baseURL|languageCode|theme')
   },
 
   async read(project): Promise<Profile> {
@@ -45,7 +49,7 @@ export const hugo: Generator = {
     const site = { languages, mounts, above: await sectionsAbove(project, content) }
     const { config: main } = languages[0]
     const params = tableOf(main.params)
-    for (const language of languages) timeZoneOf(language.config.timezone)
+    for (const { config: own } of languages) own.timezone = project.timeZone(own.timezone)
     return {
       title: textOf(main.title),
       author: nameOf(params.author) ?? nameOf(main.author),
@@ -57,7 +61,7 @@ export const hugo: Generator = {
         formatOf: (path) => FORMATS.get(extensionOf(path)),
         split: (source) => splitHeaders(source, ORG_HEADER),
         parse: (matter) => parseHeaders(matter, ORG_HEADER),
-        timeZone: timeZoneOf(main.timezone),
+        timeZone: textOf(main.timezone),
         siteFields: siteFieldsOf({ ...params, ...main }),
       },
       excludes(path) {

@@ -119,10 +119,13 @@ function placeResource(
   plan: Plan,
 ): void {
   const { language, path } = source
-  if (language.isDisabled) plan.withhold(file, 'its language is disabled')
+  const fields = sections.fieldsOf(source, 'page', file.fields)
+  // Hugo only copies gemtext, but here it is a page.
+  const reason = reasonAgainst(language, 'page', file.format === 'gemtext' ? fields : {})
+  if (reason) plan.withhold(file, reason)
   else if (!owners || source.folder === '') {
     const address = addressOf(language.prefix, path)
-    const draft = sections.draftOf(source, sections.fieldsOf(source, 'page', {}))
+    const draft = sections.draftOf(source, fields)
     plan.copy(file, { address, aliases: [addressOf(path)], draft })
   } else {
     plan.withhold(file, 'its page bundle is withheld')

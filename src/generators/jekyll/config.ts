@@ -17,6 +17,7 @@ export interface JekyllSite {
   config: Table
   /** The folder of the site's files. Other paths here start from it. */
   source: string
+  timeZone: string | undefined
   collectionsFolder: string
   /** The settings of each collection, by its name. */
   collections: Map<string, Table>
@@ -40,6 +41,7 @@ export async function readSite(project: Project): Promise<JekyllSite> {
   return {
     config,
     source: pathOf(textOf(config.source) ?? ''),
+    timeZone: project.timeZone(config.timezone),
     collectionsFolder,
     collections,
     rendersAllMarkdown:

@@ -1,5 +1,12 @@
 import { expect, test } from 'vitest'
-import { expectAnswers, linksOf, post, siteOf, textOf } from '../../../test/support/capsule.ts'
+import {
+  browse,
+  expectAnswers,
+  linksOf,
+  post,
+  siteOf,
+  textOf,
+} from '../../../test/support/capsule.ts'
 
 test('what Jekyll would not build cannot be fetched, listed or searched', async () => {
   const secret = post('title: Hush', 'Hush.')
@@ -56,6 +63,9 @@ Hi.
 `)
   expect(await textOf(app, '/2014/03/03/hello.html')).toBe('# Hello\n\nA word.\n\n2014-03-03\n')
   expect(await textOf(app, '/news/2015/01/01/b.html')).toBe('# B\n\nIn HTML.\n\n2015-01-01\n')
+  expect(await (await browse(app)('/')).text()).toContain(
+    'type="application/atom+xml" href="/atom.xml"',
+  )
   await expectAnswers(app, {
     '/c/': '31 /2016/01/02/c.html',
     '/2016/01/01/c.html': '31 /2016/01/02/c.html',
@@ -79,4 +89,16 @@ test('pages that name another language get a front page and a feed of their own'
     '/ English',
   ])
   expect(await textOf(app, '/atom.xml')).not.toContain('>B<')
+})
+
+test.each([
+  ['bare CR line ends', 'title: T\rexclude: [a.md]\r'],
+  ['a byte order mark and CRLF', '\uFEFFexclude:\r\n  - a.md\r\n'],
+  ['the dashes of front matter', '# Mine\n---\nexclude: [a.md]\n---\n'],
+  ['a quote that goes on unindented', 'description: "a\nb"\nexclude: [\na.md\n]'],
+  ['a time zone that is unknown', 'timezone: Asia/Beijing\nexclude: [a.md]'],
+  ['a merge key', 'base: &base {exclude: [a.md]}\n<<: *base'],
+])('a config with %s reads like a clean one', async (_, config) => {
+  const app = siteOf({ '_config.yml': config, 'a.md': post(''), 'b.md': post('') })
+  await expectAnswers(app, { '/a.html': 51, '/b.html': 20 })
 })

@@ -4,7 +4,7 @@ import { wildcardMatcher } from '../../protocol/glob.ts'
 import { DRAFTS_FOLDER, POSTS_FOLDER } from '../conventions.ts'
 import type { Generator, Profile } from '../generator.ts'
 import { baseNameOf, below, extensionOf, folderOf, pathOf, touchesAny } from '../paths.ts'
-import { isYes, langOf, nameOf, siteFieldsOf, textOf, textsOf, timeZoneOf } from '../values.ts'
+import { isYes, langOf, nameOf, siteFieldsOf, textOf, textsOf } from '../values.ts'
 import { CONFIGS, type JekyllSite, readSite } from './config.ts'
 import { placeAll } from './place.ts'
 
@@ -42,7 +42,7 @@ export const jekyll: Generator = {
         formatOf: (path) => formatOf(extensionOf(path)),
         split,
         fieldsIn: (body) => (POST_LOOP.test(body) ? { listsposts: true } : {}),
-        timeZone: timeZoneOf(config.timezone),
+        timeZone: site.timeZone,
         syntax: { isTemplate: true },
         siteFields: siteFieldsOf(config),
       },

@@ -4,7 +4,7 @@ import { tagsOf } from '../../content/metadata.ts'
 import { momentOf, type Timestamp, timestampAt } from '../../content/timestamps.ts'
 import { titleOfFolder } from '../../content/titles.ts'
 import type { Placement, Plan, SourceFile, SourceFiles } from '../generator.ts'
-import { type FrontPages, frontPagesOf, listsAround } from '../lists.ts'
+import { type FrontPages, frontPagesOf, listsAround, usualTagLists } from '../lists.ts'
 import {
   addressOf,
   baseNameOf,
@@ -82,7 +82,8 @@ function placePost(job: Job, type: string, path: string, folders: string[]): voi
     const categories = [...folders, ...categoriesOf(fields)]
     const document = { collection: 'posts', path, slug, categories, date, extension: '.html' }
     const placement = placementOf(job, fields, own ?? postTemplateOf(site.config), document)
-    plan.page(file, { ...placement, lists: [fronts(placement.metadata?.lang)] })
+    const { lang, tags = [] } = placement.metadata ?? {}
+    plan.page(file, { ...placement, lists: [fronts(lang), ...usualTagLists(plan, tags)] })
   }
 }
 
@@ -150,8 +151,7 @@ function placeAsItIs({ site, plan, file, path }: Job, address: string, type = ''
 }
 
 function placementOf(job: Job, fields: Table, template: string, document: Document): Placement {
-  const { config } = job.site
-  const timeZone = textOf(config.timezone)
+  const { config, timeZone } = job.site
   const typed = timestampOf(fields.date) ?? document.date
   const moment =
     typed && momentOf(isYamlTime(fields.date) ? { ...typed, offset: 0 } : typed, timeZone)

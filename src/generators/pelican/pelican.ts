@@ -9,7 +9,7 @@ import { Settings } from '../literals/settings.ts'
 import { baseNameOf, extensionOf, pathOf, touchesAny } from '../paths.ts'
 import type { Project } from '../project.ts'
 import { loadTransliteration } from '../slugs.ts'
-import { langOf, type Table, textOf, textsOf, timeZoneOf } from '../values.ts'
+import { langOf, type Table, textOf, textsOf } from '../values.ts'
 import { placeAll } from './place.ts'
 
 const HEADER = /^([\w-]+):(?!\/\/)(.*)$/
@@ -22,23 +22,25 @@ const LINK =
 const WITHHOLDING =
   /^(PATH|(ARTICLE|PAGE)_(PATHS|EXCLUDES)|STATIC_EXCLUDES|IGNORE_FILES|DEFAULT_METADATA|EXTRA_PATH_METADATA|WITH_FUTURE_DATES|READERS)$/
 const PLACING =
-  /^(SITE(NAME|URL)|AUTHOR|TIMEZONE|STATIC_PATHS|DEFAULT_(LANG|CATEGORY|DATE)|USE_FOLDER_AS_CATEGORY|SLUGIFY_\w+|(FILENAME|PATH)_METADATA|\w+_(URL|SAVE_AS)|\w*FEED_(ALL_)?(ATOM|RSS))$/
+  /^(SITE(NAME|URL)|AUTHOR|THEME|TIMEZONE|STATIC_PATHS|DEFAULT_(LANG|CATEGORY|DATE)|USE_FOLDER_AS_CATEGORY|SLUGIFY_\w+|(FILENAME|PATH)_METADATA|\w+_(URL|SAVE_AS)|\w*FEED_(ALL_)?(ATOM|RSS))$/
 
 export const pelican: Generator = {
   name: 'pelican',
   title: 'Pelican',
-  innerFolders: /^content$/,
+  innerFolders: /^content(\/|$)/,
   owns: (project) => project.has('pelicanconf.py'),
 
   async read(project): Promise<Profile> {
     const config = await readConfig(project)
     const content = pathOf(textOf(config.PATH) ?? (project.has('content') ? 'content' : ''))
+    const theme = pathOf(textOf(config.THEME) ?? 'theme', 'static')
     const ignored = textsOf(config.IGNORE_FILES).map(wildcardMatcher)
-    const timeZone = timeZoneOf(config.TIMEZONE)
+    const timeZone = project.timeZone(config.TIMEZONE)
     const expressionOf = (value: unknown) => compileExpression(`^(?:${value ?? ''})`)
     const site = {
       config,
       content,
+      theme,
       timeZone,
       toAscii: await loadTransliteration(),
       inName: await expressionOf(config.FILENAME_METADATA ?? '(?P<date>\\d{4}-\\d{2}-\\d{2}).*'),
@@ -52,7 +54,8 @@ export const pelican: Generator = {
       content: [content],
       dialect: { ...DIALECT, timeZone },
       excludes(path) {
-        if (!touchesAny([content], path)) return 'it lies outside the content folder'
+        if (!touchesAny([content, ...(config.THEME ? [theme] : [])], path))
+          return 'it lies outside the content folder'
         if (path === pathOf(textOf(config.OUTPUT_PATH) ?? 'output'))
           return 'it is the output of a build'
         return ignored.some((test) => test(baseNameOf(path))) ? 'IGNORE_FILES names it' : undefined

@@ -51,6 +51,8 @@ const TAXONOMIES = { CATEGORY: 'Categories', TAG: 'Tags', AUTHOR: 'Authors' }
 interface PelicanSite {
   config: Table
   content: string
+  /** The folder of the theme's static files. */
+  theme: string
   timeZone: string | undefined
   toAscii: Transliterate
   /** Their named groups are fields of a page. */
@@ -72,7 +74,13 @@ export async function placeAll(own: PelicanSite, files: SourceFiles, plan: Plan)
   const frontOf = await frontPagesOf(files, langOf(config.DEFAULT_LANG), plan)
 
   for await (const file of files) {
-    const path = below(site.content, file.path) ?? ''
+    const inTheme = config.THEME ? below(site.theme, file.path) : undefined
+    if (inTheme !== undefined) {
+      plan.copy(file, { address: addressOf('theme', inTheme) })
+      continue
+    }
+    const path = below(site.content, file.path)
+    if (path === undefined) continue
     const isIn = (key: string) =>
       [config[key] ?? []].flat().some((each) => below(pathOf(`${each}`), path) !== undefined)
     const isPage = isIn('PAGE_PATHS') && !isIn('PAGE_EXCLUDES')

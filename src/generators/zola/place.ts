@@ -29,6 +29,8 @@ const DATE_IN_NAME = /^\d{4}-\d\d-\d\d(?:T[\d:.]+(?:Z|[+-]\d\d:\d\d))?\s?[_-](?=
 export interface ZolaSite {
   config: Table
   content: string
+  /** The folder of the theme's static files. */
+  theme: string
   main: string
   others: string[]
   slugify(text: string): string
@@ -69,7 +71,10 @@ export class Placer {
       if (source) this.#place(source)
     }
     for await (const file of files) {
-      if (!copyStatic(this.#plan, file, ['static']) && !this.#sourceOf(file)) this.#placeAsset(file)
+      const inTheme = below(this.#site.theme, file.path)
+      if (inTheme) this.#plan.copy(file, { address: addressOf(inTheme), isFallback: true })
+      else if (!copyStatic(this.#plan, file, ['static']) && !this.#sourceOf(file))
+        this.#placeAsset(file)
     }
   }
 
@@ -134,7 +139,8 @@ export class Placer {
 
   /** A page has all the files below its folder, and a section only those in its own. */
   #placeAsset(file: SourceFile): void {
-    const path = below(this.#site.content, file.path) ?? ''
+    const path = below(this.#site.content, file.path)
+    if (path === undefined) return
     if (file.format !== 'gemtext')
       this.#plan.withhold(file, 'it belongs to no page or section that is published')
     for (const [level, folder] of foldersAround(path).entries()) {

@@ -9,10 +9,11 @@ import { Placer, type ZolaSite } from './place.ts'
 export const zola: Generator = {
   name: 'zola',
   title: 'Zola',
-  innerFolders: /^content(\/[^/]+)?$/,
+  innerFolders: /^content(\/|$)/,
   hasPageBundles: true,
   owns: (project) =>
-    project.has('zola.toml') || project.mentions('config.toml', /^[ \t]{0,16}base_url *=/m),
+    project.has('zola.toml') ||
+    (project.has('content') && project.mentions('config.toml', /^[ \t]{0,16}base_url *=/m)),
 
   async read(project): Promise<Profile> {
     const name = project.first('zola.toml', 'config.toml')
@@ -20,7 +21,8 @@ export const zola: Generator = {
     const content = name !== undefined || project.has('content') ? 'content' : ''
     const main = textOf(config.default_language) ?? 'en'
     const others = textsOf(Object.keys(tableOf(config.languages))).filter((key) => key !== main)
-    const site = { config, content, main, others, slugify: await slugifierOf(config) }
+    const theme = pathOf('themes', textOf(config.theme) ?? '', 'static')
+    const site = { theme, config, content, main, others, slugify: await slugifierOf(config) }
     // The globs are matched against a file's whole path on the disk.
     const ignoredBy = (key: string, folder: string) => {
       const globs = textsOf(config[key]).map(wildcardMatcher)
@@ -42,7 +44,7 @@ export const zola: Generator = {
       statics: ['static'],
       dialect: { siteFields: siteFieldsOf(config), syntax: { isTemplate: true } },
       excludes(path, isFolder) {
-        if (!touchesAny([content, 'static'], path)) return 'it is neither content nor static'
+        if (!touchesAny([content, 'static', theme], path)) return 'it is neither content nor static'
         return (!isFolder && (inContent(path) || inStatic(path))) || undefined
       },
       place: (files, plan) => new Placer(site, plan).placeAll(files),

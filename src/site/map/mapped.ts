@@ -23,8 +23,9 @@ export interface MappedList extends Omit<List, 'head' | 'parent'> {
   allPosts: MappedFile[]
 }
 
-/** Something that an author should know, about a path from the served folder. */
+/** Something that an author should know, about a path from the site's own root. */
 export interface MapNote {
   path: string
+  line?: number | undefined
   message: string
 }

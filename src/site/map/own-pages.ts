@@ -1,7 +1,14 @@
 // The files in a tool's site that are written for the capsule, and which the tool knows nothing of.
 import { DEFAULT_INDEX, isHeaderOrFooter, roleOfName, stemOf } from '../../content/extensions.ts'
 import type { List, Placement, Profile, SourceFile } from '../../generators/generator.ts'
-import { addressOf, baseNameOf, below, folderOf, foldersAround } from '../../generators/paths.ts'
+import {
+  addressOf,
+  baseNameOf,
+  below,
+  folderOf,
+  foldersAround,
+  typedAddress,
+} from '../../generators/paths.ts'
 import { type RecordedPlan, rankOf } from './plan.ts'
 
 /** Whether a file is the capsule's whatever the tool would say of its name. `isAtTop` is about the served folder. */
@@ -54,7 +61,11 @@ export class OwnPages {
     const placement: Placement = {
       ...copy,
       address,
-      aliases: [own, ...(copy?.address === undefined ? [] : [copy.address])],
+      aliases: [
+        own,
+        ...file.metadata.aliases.map((alias) => typedAddress(alias, folderOf(own))),
+        ...(copy?.address === undefined ? [] : [copy.address]),
+      ],
       lists: path === undefined || isHeaderOrFooter(name) ? [] : [nearest?.address ?? '/'],
     }
     const hold = plan.page(file, placement)

@@ -20,7 +20,7 @@ export class RecordedPlan implements Plan {
 
   page(file: SourceFile, placement: Placement): Hold {
     const { from, until } = placement
-    const hold = { draft: placement.draft ?? draftOf(file), from, until }
+    const hold = { draft: file.metadata.doubt ?? placement.draft ?? draftOf(file), from, until }
     const aliases = placement.aliases?.slice(0, MAX.aliases)
     this.placed.set(file, { placement: { ...placement, ...hold, aliases }, isPage: true })
     return hold
@@ -66,7 +66,7 @@ export class RecordedPlan implements Plan {
 
 /** These marks hold whatever the tool makes of them, as they do in a plain folder. */
 function draftOf({ path, metadata }: SourceFile): string | undefined {
-  if (metadata.isDraft) return metadata.doubt ?? 'it is a draft'
+  if (metadata.isDraft) return 'it is a draft'
   return path.split('/').includes(DRAFTS_FOLDER) ? `it lies in ${DRAFTS_FOLDER}` : undefined
 }
 

@@ -187,6 +187,9 @@ export class SiteMap {
 
   #addMove(address: string, move: Move): void {
     const key = looseKeyOf(address)
+    // A page that sends readers to another spelling of its own address must not get them back.
+    const target = 'file' in move ? this.#byPath.get(move.file.path)?.placement.redirect : undefined
+    if (target !== undefined && looseKeyOf(target) === key) return
     if (!this.#moves.has(key)) this.#moves.set(key, move)
   }
 

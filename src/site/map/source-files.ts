@@ -43,7 +43,7 @@ export class IndexedSource implements SourceFile {
       throw new RangeError(`it has gone, or is over the limit of ${MAX_DATA_BYTES} bytes`)
     const { text } = new FileContent(this.file, { site: this.#index, record }).start(MAX_DATA_BYTES)
     if (text === '' && record.size > 0) throw new Error('it cannot be opened')
-    return text
+    return text.replace(/\r\n?/g, '\n')
   }
 
   async data(): Promise<Table> {
