@@ -1,3 +1,4 @@
+import { withoutComments } from './files.ts'
 import type { Generator, Profile } from './generator.ts'
 import {
   addressOf,
@@ -70,7 +71,7 @@ export const mdbook: Generator = {
 
 /** By their paths, in the book's order. A chapter in a comment is none. */
 function chaptersIn(summary: string): Map<string, { title: string; order: number }> {
-  const text = summary.replace(/<!--[\s\S]*?(-->|$)/g, '')
+  const text = withoutComments(summary)
   const references = new Map([...text.matchAll(REFERENCE)].map(([, name, url]) => [name, url]))
   return new Map(
     [...text.matchAll(CHAPTER)].map(([, title = '', bracketed, plain, reference], order) => [

@@ -171,8 +171,12 @@ test('Eleventy goes by its data cascade, and copies only what it is told to', as
     'src/js.md': '---js\nconst title = "A"\nconst draft = true\n---\n',
     'src/posts/posts.json':
       '{"permalink": "/{{ page.date | date: \'%Y\' }}/{{ title | slugify }}/"}',
-    'src/posts/a.md': post("title: Bo's Café\ndate: 2024-01-02", '![](a.png) {#\nhush\n#}'),
+    'src/posts/a.md': post(
+      "title: Bo's Café\ndate: 2024-01-02",
+      '![](a.png) <!-- ![](b.png) --> {#\nhush\n#}',
+    ),
     'src/posts/a.png': '',
+    'src/posts/b.png': '',
     'src/about/about.njk': post('title: About', '<p>Me</p>'),
   })
   const withheld = [
@@ -185,6 +189,7 @@ test('Eleventy goes by its data cascade, and copies only what it is told to', as
     '/drafts/a/',
     '/maybe/a/',
     '/js/',
+    '/src/posts/b.png',
   ]
   await expectAnswers(app, {
     ...Object.fromEntries(withheld.map((path) => [path, 51])),

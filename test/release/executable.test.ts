@@ -157,3 +157,13 @@ test.runIf(process.arch === 'x64' && has('qemu-aarch64'))(
     expect((await get((await listening(running)).port, '/a')).text).toBe('# a\n\ntext\n')
   },
 )
+
+test.each([
+  [{ 'pelicanconf.py': "PATH = '.'", 'a.md': 'Title: Thé\nDate: 2024-01-02\n\nText' }, '/the.html'],
+  [{ '.eleventy.js': 'export default { dir: { input: "in" } }', 'in/a.md': '' }, '/a/'],
+  [{ 'hugo.toml': 'ignoreFiles = ["/b[.]md"]', 'content/A.md': '' }, '/a/'],
+])("it holds the libraries that read a tool's config: %j", async (files, address) => {
+  const cwd = makeFolder({ ...files, '.gitignore': '*.log' })
+  expect(await succeed(['routes', '.'], cwd)).toContain(`\n${address} `)
+  await succeed(['check', '.'], cwd)
+})

@@ -1,35 +1,20 @@
-import type { Dialect, Format } from '../../content/dialect.ts'
-import { MAX_CHARACTERS, parseFrontMatter } from '../../content/front-matter.ts'
 import { expandBraces, globMatcher } from '../../protocol/glob.ts'
-import { picturesIn } from '../files.ts'
 import type { Generator, Profile } from '../generator.ts'
 import { readScript, type Script } from '../literals/javascript.ts'
-import { COMPUTED } from '../literals/literals.ts'
 import { Settings } from '../literals/settings.ts'
-import { baseNameOf, below, extensionOf, pathOf, touchesAny } from '../paths.ts'
+import { baseNameOf, below, pathOf, touchesAny } from '../paths.ts'
 import type { Project } from '../project.ts'
 import { loadTransliteration } from '../slugs.ts'
-import {
-  isTable,
-  langOf,
-  nameOf,
-  type Table,
-  tableOf,
-  textOf,
-  textsOf,
-  withLowerCaseKeys,
-} from '../values.ts'
-import { DATA_EXTENSIONS, NOT_RUN, readData, withMarkers } from './data.ts'
-import { type Passthrough, placeAll } from './place.ts'
+import { isTable, langOf, nameOf, type Table, tableOf, textOf, textsOf } from '../values.ts'
+import { DATA_EXTENSIONS, readData } from './data.ts'
+import { DIALECT } from './dialect.ts'
+import { passthroughsOf } from './passthrough.ts'
+import { placeAll } from './place.ts'
 
 const CONFIGS = [
   '.eleventy.js',
   ...['js', 'mjs', 'cjs', 'ts'].map((each) => `eleventy.config.${each}`),
 ]
-const FORMATS: Record<string, Format> = { html: 'html', njk: 'html', liquid: 'html' }
-/** Front matter that is a program, and too large to read, may say anything. */
-const UNREAD = { fields: { draft: NOT_RUN } }
-const POST_LOOP = /\{%-? *(for \w+ in|(set|assign) \w+ *=) *collections\./
 
 export const eleventy: Generator = {
   name: 'eleventy',
@@ -95,66 +80,6 @@ export const eleventy: Generator = {
         placeAll({ ...site, unpublished: [...unpublished.keys()] }, files, plan),
     }
   },
-}
-
-const DIALECT: Dialect = {
-  formatOf: (path) =>
-    Object.hasOwn(FORMATS, extensionOf(path)) ? FORMATS[extensionOf(path)] : undefined,
-  split(source) {
-    const end = /^---(js|javascript|node|json|toml|yaml)\s/.test(source)
-      ? source.search(/\n---[ \t]*(\r?\n|$)/)
-      : -1
-    if (end === -1) return undefined
-    const matter = source.slice(0, end)
-    return { matter, body: matter.replace(/[^\n]/g, '') + source.slice(end).replace('---', '') }
-  },
-  parse(matter) {
-    const [, language, text = ''] = /^---(\w+)\s*\n(.*)$/s.exec(matter) ?? []
-    if (language === undefined || language === 'yaml') return undefined
-    if (language === 'toml' || language === 'json')
-      return parseFrontMatter(`${language === 'toml' ? '+++' : ';;;'}\n${text}`)
-    if (text.length > MAX_CHARACTERS) return UNREAD
-    const isObject = text.trimStart().startsWith('{')
-    return readScript(isObject ? `export default ${text}` : text).then(
-      (script) => ({
-        fields: withLowerCaseKeys(withMarkers(isObject ? script.exported : script.variables)),
-      }),
-      () => UNREAD,
-    )
-  },
-  fieldsIn: (body) => ({ pictures: picturesIn(body), listsposts: POST_LOOP.test(body) }),
-  syntax: {
-    isTemplate: true,
-    comments: [['{#', '#}']],
-  },
-}
-
-function passthroughsOf(script: Script, settings: Settings, input: string): Passthrough[] {
-  return script.calls('addPassthroughCopy').flatMap(([typed, options]) => {
-    // A filter may keep any of the files back.
-    const hasFilter = 'filter' in tableOf(options) || options === COMPUTED
-    const value = settings.optional('an addPassthroughCopy', hasFilter ? COMPUTED : typed)
-    const pairs = isTable(value)
-      ? Object.entries(value)
-      : textsOf(value).map((from) => [from, undefined] as const)
-    return pairs.map(([from, to]): Passthrough => {
-      const pattern = pathOf(from)
-      const base = pathOf(pattern.replace(/[^/]*[*?[{].*/s, ''))
-      const globs = expandBraces(pattern).map(globMatcher)
-      return {
-        base,
-        addressOf(path) {
-          const isGlob = base !== pattern
-          if (
-            isGlob ? !globs.some((test) => test(path.split('/'))) : below(base, path) === undefined
-          )
-            return undefined
-          if (to === undefined) return below(input, path) ?? path
-          return pathOf(`${to}`, isGlob ? baseNameOf(path) : (below(base, path) as string))
-        },
-      }
-    })
-  })
 }
 
 function formatsOf(script: Script, settings: Settings): string[] {

@@ -19,13 +19,10 @@ import {
 import { hyphenated, type Transliterate } from '../slugs.ts'
 import { isNo, isTable, isYes, type Table, tableOf, textOf, timestampOf } from '../values.ts'
 import { DataCascade, FURTHER_KEYS, NOT_RUN } from './data.ts'
+import type { Passthrough } from './passthrough.ts'
 
-export interface Passthrough {
-  /** The file or folder that all its files lie in. */
-  base: string
-  /** Where it copies a file to, if it takes that one. */
-  addressOf(path: string): string | undefined
-}
+/** Any other format that the config names is copied. */
+const TEMPLATES = /^(hbs|mustache|ejs|haml|pug|webc|[jt]sx|mdx|s[ac]ss)$/
 
 interface EleventySite {
   input: string
@@ -67,11 +64,7 @@ export async function placeAll(site: EleventySite, files: SourceFiles, plan: Pla
         plan.withhold(file, messageOf(error))
         plan.note(file.path, `it is withheld, since ${messageOf(error)}`)
       }
-      // Any other format that the config names is copied, unless it is one of templates.
-    } else if (
-      isTaken &&
-      !/^(hbs|mustache|ejs|haml|pug|webc|[jt]sx|mdx|s[ac]ss)$/.test(extensionOf(path))
-    )
+    } else if (isTaken && !TEMPLATES.test(extensionOf(path)))
       plan.copy(file, { address: addressOf(path) })
   }
 }

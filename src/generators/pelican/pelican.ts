@@ -2,6 +2,7 @@ import type { Dialect, Format } from '../../content/dialect.ts'
 import type { SplitPage } from '../../content/front-matter.ts'
 import { wildcardMatcher } from '../../protocol/glob.ts'
 import { compileExpression } from '../expressions.ts'
+import { withoutComments } from '../files.ts'
 import type { Generator, Profile } from '../generator.ts'
 import { parseHeaders, splitHeaders } from '../headers.ts'
 import { readPython } from '../literals/python.ts'
@@ -93,7 +94,9 @@ const DIALECT: Dialect = {
   split: (source, format) => (format === 'rst' ? splitRst(source) : splitHeaders(source, HEADER)),
   parse: (matter) => parseHeaders(matter, HEADER),
   fieldsIn: (body, { tags }) => ({
-    linked: [...body.matchAll(LINK)].slice(0, 200).map(([, one, other]) => one ?? other),
+    linked: [...withoutComments(body).matchAll(LINK)]
+      .slice(0, 200)
+      .map(([, one, other]) => one ?? other),
     tags: typeof tags === 'string' ? tags.split(tags.includes(';') ? ';' : ',') : tags,
   }),
 }

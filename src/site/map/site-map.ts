@@ -14,7 +14,7 @@ import { rankOf } from './plan.ts'
 import type { Survey } from './survey.ts'
 
 /** Tools cut a long list into numbered pages, and Propus does not. */
-const NUMBERED_PAGE = /(\/page\/?|\/index|(?<=[a-z]))\d{1,5}$/
+const NUMBERED_PAGE = /(\/page\/?|\/index)\d{1,5}$/
 const USUAL_FEED =
   /\/(feed|((index|feed|rss|rss2|atom|index\.rss|feed\.rss)\.xml)|feed\.(rss|atom))$/
 
@@ -133,7 +133,11 @@ export class SiteMap {
       const move = this.#moves.get(key)
       if (move) return move
       const isFeed = USUAL_FEED.test(key)
-      const around = this.#moves.get(key.replace(isFeed ? USUAL_FEED : NUMBERED_PAGE, ''))
+      // A list that is a file has its number before its extension, as in /tag/tea2.html.
+      const asFile = address.endsWith('.html')
+        ? this.#moves.get(key.replace(/\d{1,5}$/, ''))
+        : undefined
+      const around = this.#moves.get(key.replace(isFeed ? USUAL_FEED : NUMBERED_PAGE, '')) ?? asFile
       if (around && 'list' in around) return { list: around.list, isFeed }
     }
     return undefined
