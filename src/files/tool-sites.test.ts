@@ -169,6 +169,18 @@ describe("a feed entry's id", () => {
     expect(await idsIn(hugo, '/atom.xml')).toEqual(['gemini://localhost/a'])
   })
 
+  test("is not changed by an alias from the site's root, or by one of the file's own name", async () => {
+    const app = siteOf({
+      'zola.toml': '',
+      'content/posts/a.md': post('date: 2024-01-01\npath: x\naliases: [old.html]'),
+      'content/2020-01-01-b.md': post('aliases: [2020-01-01-b]'),
+    })
+    expect(await idsIn(app, '/atom.xml')).toEqual([
+      'gemini://localhost/posts/a',
+      'gemini://localhost/2020-01-01-b',
+    ])
+  })
+
   test("is not changed by another program's id, or by an alias from another layout", async () => {
     const app = siteOf({
       'posts/a.md': post('date: 2024-01-01\nid: 123\naliases: [/2024/01/a/, Other title]'),

@@ -28,9 +28,11 @@ export async function entryIdOf(
   // A plain word or number is some other program's id, and never was an entry's.
   if (id && /^[a-z][\w+.-]*:|\//i.test(id) && URL.canParse(encodeUrl(id), own))
     return new URL(encodeUrl(id), own).href
-  // Where notes link to each other by name, an alias is a synonym and no address.
-  const takesNames = mapped !== undefined && !pages.tool.found?.generator.linksFilesByName
-  const paths = aliases.filter((alias) => takesNames || alias.includes('/') || isPage(alias))
+  // A tool knows where its relative aliases start. Where notes link to each other by name, a plain one is a synonym.
+  const resolved = pages.tool.found?.generator.linksFilesByName
+    ? undefined
+    : mapped?.placement.aliases
+  const paths = resolved ?? aliases.filter((alias) => alias.includes('/') || isPage(alias))
   const ofFile = bare((decodeComponent(new URL(own).pathname) ?? '').slice(pages.base.length))
   const placed = bare(mapped?.placement.address ?? ofFile)
   // In the folder of its address, an alias may be no more than an old slug.
@@ -47,11 +49,14 @@ function withFormerName(id: string, address: string, aliases: string[]): string 
   const folder = folderOf(address)
   const former = aliases
     .map((alias) => bare(typedAddress(alias, folder)))
-    .find((alias) => folderOf(alias) === folder)
+    .find((alias) => folderOf(alias) === folder && alias !== address)
   const [, start = '', ending = ''] = /^(.*?)(\.gmi|\.gemini|\/)?$/.exec(id) ?? []
   const name = encodeComponent(baseNameOf(address))
   if (former === undefined || name === '' || !start.endsWith(name)) return undefined
-  return start.slice(0, -name.length) + encodeComponent(baseNameOf(former)) + ending
+  // A file's name may start with a date that its address lacks, and that the alias has already.
+  const before = start.slice(0, -name.length)
+  const old = encodeComponent(baseNameOf(former))
+  return (old.startsWith(baseNameOf(before)) ? `${folderOf(before)}/` : before) + old + ending
 }
 
 function bare(address: string): string {
