@@ -13,6 +13,7 @@ const COMMON = new Map([
 /** Types that a client shows as prose. Others are downloads, and keep their bytes. */
 export const PROSE = new Set([GEMTEXT, 'text/plain', 'text/markdown'])
 
+/** In lower case, and without its dot. */
 export function extensionOf(path: string): string {
   return extname(path).slice(1).toLowerCase()
 }

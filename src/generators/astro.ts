@@ -1,21 +1,14 @@
 import { whenOf } from '../content/dates.ts'
 import { titleOfFolder } from '../content/titles.ts'
+import { extensionOf } from '../disk/media-types.ts'
 import { anchorOf } from '../gemtext/anchor.ts'
-import { expandBraces, globMatcher } from '../protocol/glob.ts'
+import { pathMatcher } from '../protocol/glob.ts'
 import { copyPictures, copyStatic, picturesIn } from './files.ts'
 import type { Generator, Placement, Plan, Profile, SourceFile, SourceFiles } from './generator.ts'
 import { listsAround } from './lists.ts'
 import { readScript } from './literals/javascript.ts'
 import { Settings } from './literals/settings.ts'
-import {
-  addressOf,
-  baseNameOf,
-  below,
-  extensionOf,
-  pathOf,
-  touchesAny,
-  withoutExtension,
-} from './paths.ts'
+import { addressOf, baseNameOf, below, pathOf, touchesAny, withoutExtension } from './paths.ts'
 import type { Project } from './project.ts'
 import { isTable, tableOf, textOf, textsOf, timestampOf } from './values.ts'
 
@@ -101,10 +94,7 @@ async function loadersOf(project: Project, source: string): Promise<Loader[]> {
     const globs = textsOf(settings.required('the pattern of a loader', pattern))
     const testOf = (isNegated: boolean) => {
       const own = globs.filter((glob) => glob.startsWith('!') === isNegated)
-      const tests = own
-        .flatMap((glob) => expandBraces(pathOf(glob.replace(/^!/, ''))))
-        .map(globMatcher)
-      return (path: string) => tests.some((test) => test(path.split('/')))
+      return pathMatcher(own.map((glob) => pathOf(glob.replace(/^!/, ''))))
     }
     const [isTaken, isLeft] = [testOf(false), testOf(true)]
     return {
@@ -173,7 +163,7 @@ function entryOf({ content, loaders }: AstroSite, file: SourceFile) {
   return { folder, slug: textOf(file.fields.slug) ?? parts.join('/').replace(/(^|\/)index$/, '') }
 }
 
-/** The route that asks for a collection by its name, or else the one that is called as it is. */
+/** The route that has a collection's name, or else one that asks for the collection. */
 function routeOf(name: string, routes: Map<string, string>): string | undefined {
   const singular = name.replace(/s$/, '')
   const asksFor = (text: string) =>

@@ -10,13 +10,13 @@ export function copyStatic(plan: Plan, file: SourceFile, folders: readonly strin
 }
 
 /** Takes out the comments of HTML and MDX. A file that only one of those names is not published for that. */
-export function withoutComments(body: string): string {
+export function withoutMarkupComments(body: string): string {
   return body.replace(/<!--[\s\S]*?(-->|$)|\{\/\*[\s\S]*?(\*\/\}|$)/g, '')
 }
 
 /** The pictures in a page's text, by the relative addresses that are written there. */
 export function picturesIn(body: string): string[] {
-  const found = withoutComments(body).matchAll(
+  const found = withoutMarkupComments(body).matchAll(
     /!\[[^\]\n]{0,300}\]\(<?([^\s)>]{1,300})|<img [^>]{0,300}?src="([^"]{1,300})"/g,
   )
   return [...found]

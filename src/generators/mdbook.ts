@@ -1,9 +1,9 @@
-import { withoutComments } from './files.ts'
+import { extensionOf } from '../disk/media-types.ts'
+import { withoutMarkupComments } from './files.ts'
 import type { Generator, Profile } from './generator.ts'
 import {
   addressOf,
   below,
-  extensionOf,
   folderOf,
   pathOf,
   touchesAny,
@@ -71,7 +71,7 @@ export const mdbook: Generator = {
 
 /** By their paths, in the book's order. A chapter in a comment is none. */
 function chaptersIn(summary: string): Map<string, { title: string; order: number }> {
-  const text = withoutComments(summary)
+  const text = withoutMarkupComments(summary)
   const references = new Map([...text.matchAll(REFERENCE)].map(([, name, url]) => [name, url]))
   return new Map(
     [...text.matchAll(CHAPTER)].map(([, title = '', bracketed, plain, reference], order) => [

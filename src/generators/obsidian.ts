@@ -1,11 +1,11 @@
 import type { Dialect } from '../content/dialect.ts'
 import { tagsOf } from '../content/metadata.ts'
+import { extensionOf } from '../disk/media-types.ts'
 import { expressionMatcher } from './expressions.ts'
 import type { Generator, Profile, SourceFile } from './generator.ts'
 import {
   addressOf,
   below,
-  extensionOf,
   folderOf,
   pathOf,
   touchesAny,

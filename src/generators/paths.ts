@@ -15,11 +15,6 @@ export function baseNameOf(path: string): string {
   return path.slice(path.lastIndexOf('/') + 1)
 }
 
-/** In lower case, and without its dot. */
-export function extensionOf(path: string): string {
-  return posix.extname(path).slice(1).toLowerCase()
-}
-
 export function withoutExtension(path: string): string {
   return path.slice(0, path.length - posix.extname(path).length)
 }

@@ -32,6 +32,12 @@ export function globMatcher(glob: string): (names: readonly string[]) => boolean
     )
 }
 
+/** Makes the test of whether a whole path matches one of these globs, which may have `{a,b}`. */
+export function pathMatcher(globs: readonly string[]): (path: string) => boolean {
+  const matchers = globs.flatMap(expandBraces).map(globMatcher)
+  return (path) => matchers.some((matches) => matches(path.split('/')))
+}
+
 /** As in `.gitignore`, a glob without a slash is about a name in any folder, and one of a folder covers all in it. */
 export function anyGlobMatcher(globs: readonly string[]): (names: readonly string[]) => boolean {
   const matchers = globs

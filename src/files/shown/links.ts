@@ -40,8 +40,11 @@ class Resolver {
   readonly #toolLinks: ToolLinks | undefined
   /** A page that its tool has placed answers in two folders, so none of its links can be relative. */
   readonly #isPlaced: boolean
-  /** By the real path of each page that links lead into. The page's own has none. */
-  readonly #menders: Map<string, (fragment: string) => string>
+  readonly #lines: NumberedLine[]
+  /** Most pages have no link to their own headings, so the first such link makes this. */
+  #ownMender: ((fragment: string) => string) | undefined
+  /** By the real path of each page that links lead into. */
+  readonly #menders = new Map<string, (fragment: string) => string>()
   #lookedUp = 0
 
   constructor(page: Page, lines: NumberedLine[], pages: Pages) {
@@ -51,12 +54,15 @@ class Resolver {
     this.#path = [pages.base, ...page.names].join('/')
     this.#isPlaced = page.mapped?.placement.address !== undefined
     this.#toolLinks = map && new ToolLinks(map, page, pages)
-    this.#menders = new Map([['', fragmentMender(lines)]])
+    this.#lines = lines
   }
 
   async resolve(url: string): Promise<string> {
     const [, typed = '', rest = ''] = /^([^?#]*)(.*)$/s.exec(url) ?? []
-    if (typed === '' && rest.startsWith('#')) return this.#menders.get('')?.(rest) ?? rest
+    if (typed === '' && rest.startsWith('#')) {
+      this.#ownMender ??= fragmentMender(this.#lines)
+      return this.#ownMender(rest)
+    }
     const onWeb = this.#toolLinks?.pathOfWebLink(typed)
     const address = onWeb ?? typed
     const isByName = address.startsWith(BY_NAME)
@@ -82,7 +88,7 @@ class Resolver {
 
   async #fragmentIn(page: Page | undefined, rest: string): Promise<string> {
     if (!page?.isPage || !this.#toolLinks || !rest.startsWith('#')) return rest
-    if (!this.#menders.has(page.realPath) && this.#menders.size <= MAX_PAGES_READ) {
+    if (!this.#menders.has(page.realPath) && this.#menders.size < MAX_PAGES_READ) {
       const content = (await page.peek()).open?.content
       const converted = content?.isConverted ? await content.converted().catch(() => {}) : undefined
       this.#menders.set(page.realPath, fragmentMender(converted?.lines ?? []))

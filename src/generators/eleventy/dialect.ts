@@ -1,8 +1,8 @@
 import type { Dialect } from '../../content/dialect.ts'
 import { MAX_CHARACTERS, parseFrontMatter } from '../../content/front-matter.ts'
+import { extensionOf } from '../../disk/media-types.ts'
 import { picturesIn } from '../files.ts'
 import { readScript } from '../literals/javascript.ts'
-import { extensionOf } from '../paths.ts'
 import { withLowerCaseKeys } from '../values.ts'
 import { NOT_RUN, withMarkers } from './data.ts'
 

@@ -1,4 +1,4 @@
-import { expandBraces, globMatcher } from '../../protocol/glob.ts'
+import { pathMatcher } from '../../protocol/glob.ts'
 import type { Generator, Profile } from '../generator.ts'
 import { readScript, type Script } from '../literals/javascript.ts'
 import { Settings } from '../literals/settings.ts'
@@ -99,9 +99,7 @@ async function ignoredBy(project: Project, script: Script, settings: Settings) {
   const lines = [...files.flatMap((name) => project.text(name)?.split(/\r?\n/) ?? []), ...added]
   // Each line is a glob from the root, and none can take an earlier one back.
   const globs = textsOf(lines.filter((line) => /^\s*[^\s#!]/.test(line)))
-    .flatMap((line) => expandBraces(pathOf(line)))
-    .flatMap((glob) => [glob, `${glob}/**`].map(globMatcher))
-  return (path: string) => globs.some((test) => test(path.split('/')))
+  return pathMatcher(globs.map((glob) => pathOf(glob)).flatMap((glob) => [glob, `${glob}/**`]))
 }
 
 /** Most sites keep their title and author in one of these files. */

@@ -1,5 +1,5 @@
 // The files that a config has copied as they are, by `addPassthroughCopy`.
-import { expandBraces, globMatcher } from '../../protocol/glob.ts'
+import { pathMatcher } from '../../protocol/glob.ts'
 import type { Script } from '../literals/javascript.ts'
 import { COMPUTED } from '../literals/literals.ts'
 import type { Settings } from '../literals/settings.ts'
@@ -27,11 +27,11 @@ export function passthroughsOf(script: Script, settings: Settings, input: string
 function passthroughOf(from: string, to: string | undefined, input: string): Passthrough {
   const pattern = pathOf(from)
   const base = pathOf(pattern.replace(/[^/]*[*?[{].*/s, ''))
-  const globs = expandBraces(pattern).map(globMatcher)
+  const matches = pathMatcher([pattern])
   /** Of a glob's files only the names are kept, and of a folder's the paths within it. */
   const restOf = (path: string) => {
     if (base === pattern) return below(base, path)
-    return globs.some((test) => test(path.split('/'))) ? baseNameOf(path) : undefined
+    return matches(path) ? baseNameOf(path) : undefined
   }
   return {
     base,

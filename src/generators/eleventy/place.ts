@@ -1,6 +1,7 @@
 import { splitDate } from '../../content/dates.ts'
 import { tagsOf } from '../../content/metadata.ts'
 import type { Timestamp } from '../../content/timestamps.ts'
+import { extensionOf } from '../../disk/media-types.ts'
 import { messageOf } from '../../protocol/printable.ts'
 import { strftime } from '../calendar.ts'
 import { copyPictures } from '../files.ts'
@@ -10,7 +11,6 @@ import {
   addressOf,
   baseNameOf,
   below,
-  extensionOf,
   folderOf,
   pathOf,
   typedAddress,

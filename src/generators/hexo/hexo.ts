@@ -1,9 +1,10 @@
 import type { SplitPage } from '../../content/front-matter.ts'
-import { expandBraces, globMatcher } from '../../protocol/glob.ts'
+import { extensionOf } from '../../disk/media-types.ts'
+import { pathMatcher } from '../../protocol/glob.ts'
 import { DRAFTS_FOLDER, POSTS_FOLDER } from '../conventions.ts'
 import { compileExpression } from '../expressions.ts'
 import type { Generator, Profile } from '../generator.ts'
-import { baseNameOf, below, extensionOf, pathOf, touchesAny, withoutExtension } from '../paths.ts'
+import { baseNameOf, below, pathOf, touchesAny, withoutExtension } from '../paths.ts'
 import { isNo, langOf, nameOf, siteFieldsOf, tableOf, textOf, textsOf } from '../values.ts'
 import { placeAll } from './place.ts'
 import { type HexoSite, slugOf } from './posts.ts'
@@ -87,10 +88,7 @@ export const hexo: Generator = {
 }
 
 function matcherOf(globs: unknown): (path: string) => boolean {
-  const tests = textsOf(globs)
-    .flatMap((glob) => expandBraces(pathOf(glob)))
-    .map(globMatcher)
-  return (path) => tests.some((test) => test(path.split('/')))
+  return pathMatcher(textsOf(globs).map((glob) => pathOf(glob)))
 }
 
 async function nameParserOf(template: string): Promise<HexoSite['partsOfName']> {

@@ -1,13 +1,7 @@
+import { extensionOf } from '../../disk/media-types.ts'
 import type { Hold, Plan, SourceFile, SourceFiles } from '../generator.ts'
 import { frontPagesOf, listsAround } from '../lists.ts'
-import {
-  addressOf,
-  below,
-  extensionOf,
-  foldersAround,
-  typedAddress,
-  withoutExtension,
-} from '../paths.ts'
+import { addressOf, below, foldersAround, typedAddress, withoutExtension } from '../paths.ts'
 import { isYes, langOf, tableOf, textOf, textsOf } from '../values.ts'
 import { type HexoSite, placementOfPost } from './posts.ts'
 

@@ -1,5 +1,6 @@
+import { extensionOf } from '../../disk/media-types.ts'
 import { expandBraces, globMatcher } from '../../protocol/glob.ts'
-import { extensionOf, pathOf, withoutExtension } from '../paths.ts'
+import { pathOf, withoutExtension } from '../paths.ts'
 import type { Project } from '../project.ts'
 import {
   isTable,

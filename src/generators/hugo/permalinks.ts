@@ -1,6 +1,7 @@
 import type { Timestamp } from '../../content/timestamps.ts'
+import { extensionOf } from '../../disk/media-types.ts'
 import { calendarOf } from '../calendar.ts'
-import { addressOf, baseNameOf, extensionOf, folderOf, typedAddress } from '../paths.ts'
+import { addressOf, baseNameOf, folderOf, typedAddress } from '../paths.ts'
 import { withoutAccents } from '../slugs.ts'
 import { isTable, isYes, itemsOf, type Table, tableOf, textOf } from '../values.ts'
 import { type Language, matcherOf } from './config.ts'

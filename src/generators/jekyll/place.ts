@@ -3,17 +3,10 @@ import { whenOf } from '../../content/dates.ts'
 import { tagsOf } from '../../content/metadata.ts'
 import { momentOf, type Timestamp, timestampAt } from '../../content/timestamps.ts'
 import { titleOfFolder } from '../../content/titles.ts'
+import { extensionOf } from '../../disk/media-types.ts'
 import type { Placement, Plan, SourceFile, SourceFiles } from '../generator.ts'
 import { type FrontPages, frontPagesOf, listsAround, usualTagLists } from '../lists.ts'
-import {
-  addressOf,
-  baseNameOf,
-  below,
-  extensionOf,
-  pathOf,
-  typedAddress,
-  withoutExtension,
-} from '../paths.ts'
+import { addressOf, baseNameOf, below, pathOf, typedAddress, withoutExtension } from '../paths.ts'
 import {
   isNo,
   isYes,

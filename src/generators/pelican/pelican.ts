@@ -1,13 +1,14 @@
 import type { Dialect, Format } from '../../content/dialect.ts'
 import type { SplitPage } from '../../content/front-matter.ts'
+import { extensionOf } from '../../disk/media-types.ts'
 import { wildcardMatcher } from '../../protocol/glob.ts'
 import { compileExpression } from '../expressions.ts'
-import { withoutComments } from '../files.ts'
+import { withoutMarkupComments } from '../files.ts'
 import type { Generator, Profile } from '../generator.ts'
 import { parseHeaders, splitHeaders } from '../headers.ts'
 import { readPython } from '../literals/python.ts'
 import { Settings } from '../literals/settings.ts'
-import { baseNameOf, extensionOf, pathOf, touchesAny } from '../paths.ts'
+import { baseNameOf, pathOf, touchesAny } from '../paths.ts'
 import type { Project } from '../project.ts'
 import { loadTransliteration } from '../slugs.ts'
 import { langOf, type Table, textOf, textsOf } from '../values.ts'
@@ -94,7 +95,7 @@ const DIALECT: Dialect = {
   split: (source, format) => (format === 'rst' ? splitRst(source) : splitHeaders(source, HEADER)),
   parse: (matter) => parseHeaders(matter, HEADER),
   fieldsIn: (body, { tags }) => ({
-    linked: [...withoutComments(body).matchAll(LINK)]
+    linked: [...withoutMarkupComments(body).matchAll(LINK)]
       .slice(0, 200)
       .map(([, one, other]) => one ?? other),
     tags: typeof tags === 'string' ? tags.split(tags.includes(';') ? ';' : ',') : tags,

@@ -74,7 +74,6 @@ async function planOf(sources: IndexedSource[], index: SiteIndex, tool: ReadTool
   try {
     await profile.place(files, plan)
   } catch (error) {
-    await pause()
     if (error instanceof Error && 'syscall' in error) throw error
     const shut = new RecordedPlan()
     shut.note(project.served, `nothing is served, since ${messageOf(error)}`)
