@@ -27,6 +27,13 @@ export class Dependencies {
     if (!this.versions.has(source)) this.versions.set(source, source.version)
   }
 
+  /** Whether each source is known to be as it was, with no look at the disk. */
+  get areCurrent(): boolean {
+    for (const [source, version] of this.versions)
+      if (!source.isCurrent() || source.version !== version) return false
+    return Date.now() < this.expiresAt
+  }
+
   /** Whether a moment has yet to come. If so, the answer holds only until then. */
   isAhead(milliseconds: number): boolean {
     if (!(milliseconds > Date.now())) return false

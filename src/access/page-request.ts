@@ -22,7 +22,7 @@ const UNPAUSED_MS = 8
 
 /** Whether a request is a call from a program or a test, rather than a visitor's over the network. */
 export function isDirect(c: AnyContext | undefined): boolean {
-  return !c || (!c.exchange.peer.cipher && !c.exchange.pageFilter)
+  return !c || (!c.exchange.peer.cipher && !c.exchange.isFromWeb)
 }
 
 /** One request's view of the indexes. It brings each up to date once, and notes what the answer depends on. */
@@ -169,7 +169,7 @@ export class PageRequest {
     if (await within(WAIT_MS.usual, isDone)) return
     // Nothing is known of a tool's site until its config has been read.
     if (tool.isStale) return update
-    const hasRules = tree.hasRules || this.host?.hasRules || this.c?.exchange.pageFilter
+    const hasRules = tree.hasRules || this.host?.hasRules || this.c?.exchange.isFromWeb
     if (hasRules && tree.extent === 'partial') await within(WAIT_MS.forRules, isDone)
   }
 }

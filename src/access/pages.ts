@@ -12,7 +12,7 @@ import { localPathOf } from '../site/local-path.ts'
 import { type Located, locate, locateSource, type Target } from '../site/locate.ts'
 import type { MappedList } from '../site/map/mapped.ts'
 import { filesNamed } from '../site/name-index.ts'
-import { taggedIn } from '../site/published.ts'
+import { filesOf, taggedIn } from '../site/published.ts'
 import type { Site } from '../site/site.ts'
 import type { SiteIndex } from '../site/site-index.ts'
 import type { SiteTool } from '../site/site-tool.ts'
@@ -84,6 +84,11 @@ export class Pages {
   /** What the config of that tool says of the whole site. */
   get about(): Pick<Profile, 'title' | 'author' | 'lang' | 'url'> {
     return this.tool.found?.profile ?? {}
+  }
+
+  /** Whether the request came by the web mirror, which shows more than gemtext can say. */
+  get isForWeb(): boolean {
+    return this.request.c?.exchange.isFromWeb ?? false
   }
 
   /** Whether a day has yet to begin anywhere on Earth. */
@@ -169,6 +174,12 @@ export class Pages {
   async tagged(slug?: string): Promise<Page[]> {
     const { all, bySlug } = await taggedIn(await this.request.wholeIndex(), this.pause)
     return (slug === undefined ? all : (bySlug.get(slug) ?? [])).map((file) => this.pageOf(file))
+  }
+
+  /** All the site's pages. Each has rules of its own. */
+  async everyPage(): Promise<Page[]> {
+    const { files } = await filesOf(await this.request.wholeIndex(), this.pause)
+    return files.filter(({ metadata }) => metadata).map((file) => this.pageOf(file))
   }
 
   /** The index, which holds every file whatever its rules. What is shown of one must come from `pageOf`. */

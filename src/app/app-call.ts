@@ -5,7 +5,7 @@ import { dispatch } from './dispatch.ts'
 import { environmentOf } from './environment.ts'
 import type { PageFilter } from './exchange.ts'
 import type { Mounted } from './routing/route-table.ts'
-import { type CallOptions, call, checkDepth } from './self-call.ts'
+import { type Caller, type CallOptions, call, checkDepth } from './self-call.ts'
 
 /** `app.request` is given no context, so this is how one call knows that it is inside another. */
 const enclosing = new AsyncLocalStorage<{ depth: number; isWaiting: boolean }>()
@@ -21,13 +21,17 @@ export interface AppRequestOptions extends CallOptions {
   pageFilter?: PageFilter | undefined
 }
 
-export async function callApp(app: Mounted, url: string | URL, options: AppRequestOptions = {}) {
+export function callerOf(app: Mounted, options: AppRequestOptions): Caller {
   const { identity, remoteAddress = '127.0.0.1', signal, pageFilter } = options
   const certificate = identity && loadCertificates(identity.cert)[0]
   const peer = { remoteAddress, certificate: () => certificate }
   const environment = app.table.lent.at(-1) ?? environmentOf(app)
   app.table.wasCalled = true
-  const caller = { app, dispatch, peer, environment, signal, pageFilter }
+  return { app, dispatch, peer, environment, signal, pageFilter }
+}
+
+export async function callApp(app: Mounted, url: string | URL, options: AppRequestOptions = {}) {
+  const caller = callerOf(app, options)
   const outer = enclosing.getStore()
   const mine = { depth: outer?.isWaiting ? outer.depth + 1 : 0, isWaiting: true }
   checkDepth(mine.depth)

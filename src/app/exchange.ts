@@ -1,5 +1,5 @@
 import { randomUUID, type X509Certificate } from 'node:crypto'
-import type { Readable } from 'node:stream'
+import { Readable } from 'node:stream'
 import { Identity } from '../certificates/identity.ts'
 import { authority } from '../protocol/host.ts'
 import { pathToUrl } from '../protocol/path.ts'
@@ -39,6 +39,19 @@ export interface PageFilter {
   refusalOf(addresses: readonly (readonly string[])[]): Reply | undefined
 }
 
+/** A reply that a folder remembers, and gives to others too. Its bytes never change. */
+export interface RememberedReply {
+  reply: Reply
+  /** The route that gave it. */
+  origin: unknown
+  /** Whether a rule on the page, or on one that it mentions, had a say in it. */
+  hasRules: boolean
+  /** For a file that is sent as it is: the time of its last change, in milliseconds. */
+  modifiedAt: number | undefined
+}
+
+const noBody = (): Readable => Readable.from([])
+
 /** One request from its arrival to its last byte. Handlers see it through a `Context`. */
 export class Exchange {
   readonly request: Request
@@ -49,6 +62,8 @@ export class Exchange {
   /** How many calls of `c.request` led here. */
   depth = 0
   pageFilter: PageFilter | undefined
+  /** It tells the web mirror what it may keep, and what others may. */
+  remembered: RememberedReply | undefined
   action: string | undefined
   /** Whether a guard has found the identity to be signed by an authority that it trusts. */
   isSignedByAuthority = false
@@ -64,11 +79,16 @@ export class Exchange {
   #listeners: ((delivery: Delivery) => void)[] | undefined
   #delivery: Delivery | undefined
 
-  constructor(request: Request, peer: Peer, environment: Environment, openBody: () => Readable) {
+  constructor(request: Request, peer: Peer, environment: Environment, openBody = noBody) {
     this.request = request
     this.peer = peer
     this.environment = environment
     this.upload = request.upload && new Upload(request.upload, openBody)
+  }
+
+  /** The web mirror is the only caller that brings a filter. */
+  get isFromWeb(): boolean {
+    return this.pageFilter !== undefined
   }
 
   get id(): string {

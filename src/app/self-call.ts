@@ -1,8 +1,9 @@
 import { Readable } from 'node:stream'
 import { pathToUrl } from '../protocol/path.ts'
 import { Refusal } from '../protocol/refusal.ts'
-import { parseRequest, requestUrl } from '../protocol/request.ts'
+import { parseRequest, type Request, requestUrl } from '../protocol/request.ts'
 import { type LineOptions, placeOf, requestLine, resolveUrl } from '../protocol/request-line.ts'
+import { timerDelay } from '../protocol/timers.ts'
 import { editUrlOf } from '../protocol/titan.ts'
 import type { Query } from '../protocol/url-encoding.ts'
 import type { Environment } from './environment.ts'
@@ -30,14 +31,24 @@ export interface Changes extends CallOptions {
   input?: Query | undefined
 }
 
-interface Caller {
+export interface Caller {
   app: Mounted
   dispatch: Scope['dispatch']
   pageFilter?: PageFilter | undefined
   peer: Peer
   environment: Environment
   signal: AbortSignal | undefined
+  /** Milliseconds for the app to give its header. */
+  timeout?: number
   outer?: Exchange
+}
+
+/** A reply, and the request that it keeps open until its body has been read or cancelled. */
+export interface Answer {
+  reply: Reply
+  exchange: Exchange
+  body(): AsyncIterable<Uint8Array>
+  cancel(): void
 }
 
 export function checkDepth(depth: number): void {
@@ -78,7 +89,6 @@ export async function call(
   url: URL,
   options: CallOptions,
 ): Promise<GeminiResponse> {
-  const { app, dispatch, peer, environment, signal, outer } = caller
   const body = options.body === undefined ? undefined : toBytes(options.body)
   const line = requestLine(url, options, body?.length)
   const request = parseRequest(Buffer.from(line))
@@ -87,10 +97,28 @@ export async function call(
     return new GeminiResponse({ url: place, status: request.status, meta: request.reason })
   }
   if (request.upload && !body) throw new TypeError('An upload needs the body option')
+  const answer = await send(caller, request, body, options.locals)
+  const { status, meta } = answer.reply
+  return new GeminiResponse({
+    url: place,
+    status,
+    meta,
+    body: answer.body(),
+    cancel: answer.cancel,
+  })
+}
 
+/** It rejects if the reader leaves before there is a reply, or the time is up. */
+export async function send(
+  caller: Caller,
+  request: Request,
+  body?: Uint8Array,
+  locals?: object,
+): Promise<Answer> {
+  const { app, dispatch, peer, environment, signal, timeout, outer } = caller
   const openBody = () => Readable.from([body], { objectMode: false })
   const exchange = new Exchange(request, peer, environment, openBody)
-  Object.assign(exchange.locals, options.locals)
+  Object.assign(exchange.locals, locals)
   exchange.pageFilter = caller.pageFilter
   if (outer) {
     exchange.depth = outer.depth + 1
@@ -105,28 +133,24 @@ export async function call(
   exchange.onFinish(() => signal?.removeEventListener('abort', finish))
   outer?.onFinish(finish)
 
-  // A handler that ignores its signal must not keep the caller waiting.
-  const reply = await new Promise<Reply>((resolve, reject) => {
-    exchange.onFinish(() => (outer ? resolve(APPLICATION_ERROR) : reject(signal?.reason)))
-    Promise.resolve(dispatch(app, exchange)).then(resolve)
-  })
-  const { status, meta } = reply
+  const result = dispatch(app, exchange)
+  const reply = result instanceof Promise ? await inTime(result) : result
+  const { status, body: content = '' } = reply
   delivery.status = status
-  return new GeminiResponse({
-    url: place,
-    status,
-    meta,
-    body: deliver(reply),
-    cancel: finish,
-    source: reply.body,
-  })
+  if (isStream(content)) return { reply, exchange, body: () => stream(content), cancel: finish }
+  Object.assign(delivery, { bytes: Buffer.byteLength(content), complete: true })
+  finish()
+  // Copies, since the original may be a cached page.
+  const copies = () => Readable.from(piecesOf(content, PIECE_BYTES), { highWaterMark: 1 })
+  return { reply, exchange, body: copies, cancel: finish }
 
-  function deliver({ body: content = '' }: Reply): AsyncIterable<Uint8Array> {
-    if (isStream(content)) return stream(content)
-    Object.assign(delivery, { bytes: Buffer.byteLength(content), complete: true })
-    finish()
-    // Copies, since the original may be a cached page.
-    return Readable.from(piecesOf(content, PIECE_BYTES), { highWaterMark: 1 })
+  /** A handler that ignores its signal must not keep the caller waiting. */
+  function inTime(pending: Promise<Reply>): Promise<Reply> {
+    const timer = timeout === undefined ? undefined : setTimeout(finish, timerDelay(timeout))
+    return new Promise<Reply>((resolve, reject) => {
+      exchange.onFinish(() => (outer ? resolve(APPLICATION_ERROR) : reject(signal?.reason)))
+      pending.then(resolve)
+    }).finally(() => clearTimeout(timer))
   }
 
   async function* stream(content: AsyncIterable<unknown>): AsyncGenerator<Uint8Array> {

@@ -151,11 +151,11 @@ test('dev answers to a hostname on loopback, shows drafts, and reloads on a .met
   const dev = await startPropus(['dev', '--hostname', 'own.test', '--web', '0'], { cwd })
   expect(dev.stdout).toMatch(/Listening +127\.0\.0\.1/)
   expect((await get(dev.port, 'gemini://own.test/a')).text).toMatch(/^> Draft/)
-  const events = (await fetch(`${webUrlOf(dev)}.propus/reload`)).body.getReader()
-  await events.read()
+  const versionNow = async () => (await fetch(`${webUrlOf(dev)}.propus/version`)).text()
+  const before = await versionNow()
+  expect(await (await fetch(`${webUrlOf(dev)}a`)).text()).toContain(before)
   writeFileSync(`${cwd}/.meta`, 'a.md: 52 Gone')
-  expect(`${Buffer.from((await events.read()).value)}`).toContain('changed')
-  await events.cancel()
+  await expect.poll(versionNow, { timeout: 20_000 }).not.toBe(before)
 })
 
 test("init --app completes a package.json, keeps its author's own, and names what works", async () => {

@@ -11,8 +11,17 @@ import { convertPage, convertText } from './conversion.ts'
 import { type Dialect, type Format, formatOf } from './dialect.ts'
 import { asPageName } from './extensions.ts'
 import type { FileRecord } from './file-record.ts'
-import { copyOf, type Head, headOf, LOST_HEAD, NO_HEAD, type Reading, splitPage } from './head.ts'
-import { type Metadata, mayDeclareDraft } from './metadata.ts'
+import {
+  copyOf,
+  frontMatterOf,
+  type Head,
+  headOf,
+  LOST_HEAD,
+  NO_HEAD,
+  type Reading,
+  splitPage,
+} from './head.ts'
+import { descriptionIn, type Metadata, mayDeclareDraft } from './metadata.ts'
 import { titleAmong } from './titles.ts'
 
 /** Front matter is looked for in this much of a page, and a title in less. */
@@ -136,6 +145,13 @@ export class FileContent {
     return head.heading ?? undefined
   }
 
+  /** What its front matter says that it is about. The index keeps no such text, so it is read anew. */
+  async description(): Promise<string | undefined> {
+    if (!(await this.metadata()).hasFrontMatter) return undefined
+    const { text, isCut } = this.start(HEAD.bytes)
+    return descriptionIn(await frontMatterOf(splitPage(text, this.reading, isCut), this.reading))
+  }
+
   /** A gemtext page, with its title in the place of its front matter. */
   async gemtext(): Promise<Gemtext> {
     const source = this.source()
@@ -148,8 +164,8 @@ export class FileContent {
   }
 
   /** A page of another format as gemtext, under its title. Its links are as they were typed. */
-  converted(): Promise<Converted> {
-    return convertPage(this, this.#site?.root ?? '')
+  converted(withHtml = false): Promise<Converted> {
+    return convertPage(this, this.#site?.root ?? '', withHtml)
   }
 
   async #findHeading(): Promise<string | undefined> {

@@ -1,8 +1,10 @@
 import { basename } from 'node:path'
 import { LRUCache } from 'lru-cache'
 import type { NumberedLine } from '../gemtext/line.ts'
+import { type HtmlPart, sizeOfParts } from '../html/parts.ts'
 import type { Converted, Fields } from '../markdown/converted.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
+import { escapeMarkup } from '../protocol/markup.ts'
 import type { FileContent } from './content.ts'
 import { isHeaderOrFooter } from './extensions.ts'
 import { frontMatterOf, type Reading, splitPage } from './head.ts'
@@ -13,17 +15,24 @@ import { HOME, titleFromPath } from './titles.ts'
 const conversions = new LRUCache<string, Promise<Converted>>({ maxSize: 12 * 1024 * 1024 })
 
 /** `root` is the folder of the page's site. */
-export async function convertPage(page: FileContent, root: string): Promise<Converted> {
+export async function convertPage(
+  page: FileContent,
+  root: string,
+  withHtml: boolean,
+): Promise<Converted> {
   const { title } = await page.metadata()
-  if (!page.record) return convert(page, title, root)
-  const key = [page.record.id, title, page.path].join()
+  if (!page.record) return convert(page, title, root, withHtml)
+  const key = [page.record.id, withHtml, title, page.path].join()
   const known = conversions.get(key)
   if (known) return known
-  const converting = convert(page, title, root)
+  const converting = convert(page, title, root, withHtml)
   conversions.set(key, converting, { size: 256 })
   converting.then(
-    ({ lines }) => {
-      const size = lines.reduce((sum, line) => sum + 100 + 2 * charactersOf(line), 256)
+    ({ lines, html }) => {
+      const size = lines.reduce(
+        (sum, line) => sum + 100 + 2 * charactersOf(line),
+        256 + sizeOfParts(html),
+      )
       if (conversions.delete(key)) conversions.set(key, converting, { size })
     },
     (error) => error instanceof GeminiError || conversions.delete(key),
@@ -37,23 +46,35 @@ function charactersOf(line: NumberedLine): number {
   return line.lines.reduce((sum, text) => sum + text.length + 16, line.alt?.length ?? 0)
 }
 
-async function convert(page: FileContent, own: string | undefined, root: string) {
+async function convert(
+  page: FileContent,
+  own: string | undefined,
+  root: string,
+  withHtml: boolean,
+) {
   const { reading } = page
   const split = splitPage(page.source(), reading)
   const site = reading.dialect?.siteFields ?? {}
   const fields = { ...plainFields(await frontMatterOf(split, reading)), ...site }
-  const { lines, notes } = await convertText(split.body, fields, reading)
+  const converted = await convertText(split.body, fields, reading, withHtml)
 
   const isPart = isHeaderOrFooter(basename(page.path))
   const byPath = titleFromPath(page.path, root)
   const fallback = (byPath === HOME && site['site.title']) || byPath
   const title = own ?? ((await page.title()) ? undefined : fallback)
-  return { lines: isPart || title === undefined ? lines : underTitle(title, lines), notes }
+  if (isPart || title === undefined) return converted
+  const { lines, notes, html } = converted
+  return { lines: underTitle(title, lines), notes, html: html && htmlUnderTitle(title, html) }
 }
 
-export async function convertText(body: string, fields: Fields, { format, dialect }: Reading) {
+export async function convertText(
+  body: string,
+  fields: Fields,
+  { format, dialect }: Reading,
+  withHtml = false,
+) {
   const { convertMarkdown } = await import('../markdown/markdown.ts')
-  return convertMarkdown(body, fields, { ...dialect?.syntax, format })
+  return convertMarkdown(body, fields, { ...dialect?.syntax, format, withHtml })
 }
 
 function underTitle(title: string, lines: NumberedLine[]): NumberedLine[] {
@@ -62,4 +83,19 @@ function underTitle(title: string, lines: NumberedLine[]): NumberedLine[] {
   if (first?.type === 'heading' && first.text.toLowerCase() === title.toLowerCase())
     return [heading, ...lines.slice(1)]
   return first ? [heading, { type: 'text', text: '', number: 1 }, ...lines] : [heading]
+}
+
+function htmlUnderTitle(title: string, html: HtmlPart[]): HtmlPart[] {
+  const [first] = html
+  const isTitle =
+    typeof first === 'object' &&
+    first.type === 'heading' &&
+    first.text.toLowerCase() === title.toLowerCase()
+  const heading: HtmlPart = {
+    type: 'heading',
+    level: 1,
+    text: title,
+    content: [escapeMarkup(title)],
+  }
+  return [heading, ...html.slice(Number(isTitle))]
 }

@@ -121,6 +121,10 @@ function jsonOf(fields: FrontMatter['fields']): string | undefined {
   }
 }
 
+export function descriptionIn({ fields }: FrontMatter): string | undefined {
+  return PROSE_FIELDS.map((name) => textOf(fields[name])).find(Boolean)
+}
+
 export function isYes(value: unknown): boolean {
   return YES.test(textOf(value) ?? '')
 }

@@ -1,3 +1,4 @@
+import type { Stats } from 'node:fs'
 import { borrowIfHot } from './hot-files.ts'
 import { type Opener, openByName } from './open-file.ts'
 
@@ -20,10 +21,10 @@ export class FileBody implements AsyncIterable<Uint8Array> {
     this.#range = range
   }
 
-  async size(): Promise<number> {
+  stats(): Stats {
     const file = this.#open(this.#path)
     file.close()
-    return file.stats.size
+    return file.stats
   }
 
   slice(start: number, end: number): AsyncIterable<Uint8Array> {

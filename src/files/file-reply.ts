@@ -1,17 +1,18 @@
 import { basename } from 'node:path'
 import type { OpenPage } from '../access/page.ts'
+import type { ReplyDetails } from '../app/replies/details.ts'
 import { Reply } from '../app/replies/reply.ts'
 import type { FileContent } from '../content/content.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { extensionOf, mediaTypeOf } from '../disk/media-types.ts'
 import { isKnownCharset } from '../disk/text-encoding.ts'
-import type { Gemtext } from '../gemtext/document.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { globMatcher } from '../protocol/glob.ts'
 import { checkMeta, GEMTEXT } from '../protocol/header.ts'
 import { formatMediaType, type MediaType, parseMediaType } from '../protocol/media-type.ts'
 import { warn } from '../warnings/warnings.ts'
 import { ATOM } from './gemlog/atom-feed.ts'
+import type { ShownPage } from './shown/page.ts'
 
 const MAX_REMEMBERED_WARNINGS = 10_000
 const MAX_MADE_CHARACTERS = 16 * 1024 * 1024
@@ -68,20 +69,20 @@ export class FileReplies {
   }
 
   /** A page that has no file, such as a list. */
-  ofMadePage(document: Gemtext, { own, site }: Languages = {}): Reply {
-    const text = `${document}`
+  ofMadePage(shown: ShownPage, { own, site }: Languages = {}): Reply {
+    const text = `${shown.gemtext}`
     if (text.length > MAX_MADE_CHARACTERS)
       throw new GeminiError(50, `The list comes to more than ${MAX_MADE_CHARACTERS} characters`)
     const meta = formatMediaType({
       type: GEMTEXT,
       parameters: { lang: own ?? (this.#lang || site) },
     })
-    return new Reply(20, meta, Buffer.from(text))
+    return new Reply(20, meta, Buffer.from(text), detailsOf(shown))
   }
 
   /** A page that is put together from its file. A `.meta` file's language goes before its own. */
   async ofDocument(
-    document: Gemtext,
+    shown: ShownPage,
     { content, label }: OpenPage,
     site: string | undefined,
   ): Promise<Reply> {
@@ -93,7 +94,8 @@ export class FileReplies {
     return new Reply(
       20,
       formatMediaType({ type: GEMTEXT, parameters: { lang } }),
-      Buffer.from(`${document}`),
+      Buffer.from(`${shown.gemtext}`),
+      detailsOf(shown),
     )
   }
 
@@ -135,6 +137,10 @@ export class FileReplies {
     if (type === GEMTEXT && label === undefined) parameters.lang ??= this.#lang
     return new Reply(20, formatMediaType({ type, parameters }), file.body)
   }
+}
+
+function detailsOf({ html, details }: ShownPage): ReplyDetails | undefined {
+  return html ? { ...details, html } : details
 }
 
 function isCharset(name: string): boolean {

@@ -13,7 +13,7 @@ import { SEARCH } from './made-names.ts'
 import type { FileOptions } from './options.ts'
 import { bodyOf } from './shown/body.ts'
 import { partOn, partsOf } from './shown/page-parts.ts'
-import { parted } from './shown/parted.ts'
+import { followedBy, parted, type Shown } from './shown/parted.ts'
 import { Subfolders } from './subfolders.ts'
 
 const TRANSLATED_INDEX = /^_index\.[\w-]+\./
@@ -27,7 +27,7 @@ interface FolderView {
   dated: Page[]
   posts: Entry[]
   title: string
-  words: Gemtext | undefined
+  words: Shown | undefined
   /** A section's own tool would show what it holds, so that is no secret. */
   isSection: boolean
 }
@@ -38,7 +38,7 @@ export async function folderPage(
   open: OpenPage,
   pages: Pages,
   options: FileOptions,
-): Promise<Gemtext | undefined> {
+): Promise<Shown | undefined> {
   const view = await viewOf(page, open, pages, options)
   const note = view.folder?.listingNote()
   const body =
@@ -72,17 +72,18 @@ async function listingOf(
   header: string | undefined,
   pages: Pages,
   options: FileOptions,
-): Promise<Gemtext> {
+): Promise<Shown> {
   const { names, posts, title, words } = view
   const hasOwnHead = Boolean(header) || posts.length === 0
   const head = hasOwnHead ? listingHead(names, header, pages) : new Gemtext().heading(title)
   const listed = posts.map(({ page }) => page)
   const others = await childrenBesides(listed, 1, view, pages, options)
-  return parted(
+  const start = parted(
     words ?? head,
     await linksTo(posts, pages, names),
     furtherLinks(linksOf(view), pages, options),
-  ).append(await listingLinks(others, options.list === 'headings', pages))
+  )
+  return followedBy(start, await listingLinks(others, options.list === 'headings', pages))
 }
 
 /** The page of any other folder: its posts, and if it is a section, its other pages and the sections within it. */
@@ -130,7 +131,7 @@ export async function wordsOfFolder(
   page: Page,
   open: OpenPage,
   pages: Pages,
-): Promise<{ title: string; words?: Gemtext }> {
+): Promise<{ title: string; words?: Shown }> {
   const source = page.isFolder ? await pages.part(page.names, '_index') : page
   const seen = source === page ? open : (await source?.peek())?.open
   const name = page.isFolder ? page.name : (page.names.at(-2) ?? '')

@@ -199,7 +199,7 @@ What I cook.
       '<updated>2024-04-01T12:00:00Z</updated><published>2024-03-01T07:30:00Z</published><author><name>A, B</name>',
     )
     expect(feed).toMatch(
-      /<content type="html">.*A &amp;amp; jam[\s\S]*href=&quot;gemini:\/\/localhost\/jam&quot;/,
+      /<content type="html">.*A &lt;b&gt;&amp;amp;&lt;\/b&gt; &lt;a href=&quot;gemini:\/\/localhost\/jam&quot;&gt;jam/,
     )
     assertStatus(await visitor(app).get('/own/feed.xml'), 20, 'application/atom+xml')
 
@@ -344,7 +344,7 @@ describe('search', () => {
     expect(await found(searched(), 'secret', { name: 'member' })).toHaveLength(1)
     const html = await (await browse(searched())('/search?tea')).text()
     expect([html.includes('Green tea'), html.includes('Coffee')]).toEqual([true, false])
-    expect(html).toContain('<form role="search" method="post" action="/search">')
+    expect(html).toContain('<form role="search" action="/search"')
   })
 
   test('follows the files, in a small site and a larger one', async () => {
@@ -360,7 +360,7 @@ describe('search', () => {
       writeFileSync(`${root}/1.gmi`, 'changed')
       expect(await found(app, 'word0')).toEqual([])
       await expect.poll(() => found(app, 'changed'), { timeout: 10_000 }).toEqual(['/1.gmi'])
-      expect(await found(app, 'word1')).toEqual([])
+      expect(await found(app, 'word1')).not.toContain('/1.gmi')
     }
   })
 })

@@ -4,7 +4,6 @@ import { type FoundPage, Pages, targetOf } from '../access/pages.ts'
 import { Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Next, Result, Settled } from '../app/types.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
-import type { Gemtext } from '../gemtext/document.ts'
 import { pathToUrl } from '../protocol/path.ts'
 import { encodePath } from '../protocol/url-encoding.ts'
 import type { Target } from '../site/locate.ts'
@@ -18,12 +17,16 @@ import { tagList, tagPage } from './gemlog/tags.ts'
 import { SEARCH, TAGS } from './made-names.ts'
 import type { FileOptions } from './options.ts'
 import { ReplyCache, type ShownFile } from './reply-cache.ts'
-import { search } from './search/search.ts'
+import { resultsPageOf, search } from './search/search.ts'
 import { showPage } from './shown/page.ts'
 import { partsOf } from './shown/page-parts.ts'
+import type { Shown } from './shown/parted.ts'
+import { isSitemap, sitemapOf } from './sitemap.ts'
 import { type EditorsGate, editorsGateOf } from './sources.ts'
 import { ToolList } from './tool-lists.ts'
 
+/** A larger plain page goes to the web mirror as it is, and streams. */
+const MAX_DRESSED_BYTES = 1024 * 1024
 const UNREADABLE_ROBOTS = new Reply(40, 'The rules for robots cannot be read')
 const UNREADABLE_CONFIG = new Reply(
   40,
@@ -65,13 +68,8 @@ export class Reader {
     }
     await pages.request.ready()
     if (pages.tool.ruling?.fault) return UNREADABLE_CONFIG
-    if (this.#options.search && !c.edit && target.names.join('/') === SEARCH) {
-      const answer = async () => {
-        const results = await search(c, pages)
-        return results instanceof Reply ? results : this.#replies.ofMadePage(results)
-      }
-      return pages.absent(target)?.open(c, next, answer)
-    }
+    const resultsPage = this.#options.search && !c.edit && resultsPageOf(target, c)
+    if (resultsPage) return this.#sendSearch(read, resultsPage)
     const { list, gemlog = true, metaFiles = true } = this.#options
     const toolList = gemlog && !c.edit ? await pages.listAt(target) : undefined
     if (toolList && !toolList.isWritten) return this.#sendList(read, toolList)
@@ -89,9 +87,10 @@ export class Reader {
     if (kind === 'redirect') return moveTo(c, `${pathToUrl(c.exchange.request.path)}/`)
     if (kind === 'folder')
       return (await this.#sendFolder(read, found, open)) ?? this.#sendMoved(read)
-    // A feed that has front matter is a template, which is of no use unless it is run.
-    if (!c.edit && isFeed(target, this.#options) && open.content.start(3).text === '---')
-      return this.#sendFeed(read, { open, stats: found.stats, isRaw: false })
+    // A feed or a sitemap that has front matter is a template, which is of no use unless it is run.
+    const sendMade = c.edit ? undefined : this.#senderOfXml(read)
+    if (sendMade && open.content.start(3).text === '---')
+      return sendMade({ open, stats: found.stats, isRaw: false })
     const { metadata, placement } = page.mapped ?? {}
     const isByName = !target.endsInSlash && target.names.at(-1) === page.name
     const isSource = open.content.isConverted && (isPlaced ? !metadata : isByName)
@@ -107,11 +106,19 @@ export class Reader {
     const { c, next, pages, target } = read
     if (c.edit) return this.#sendStatus(read)
     const make = async () => this.#replyOf(await this.#tagsAt(read), pages)
-    const send = isFeed(target, this.#options)
-      ? () => this.#sendFeed(read, undefined)
-      : target.names[0] === TAGS && (() => remember(read, undefined, make))
+    const send =
+      this.#senderOfXml(read) ??
+      (target.names[0] === TAGS && (() => remember(read, undefined, make)))
     if (!send) return (await this.#sendStatus(read)) ?? this.#sendMoved(read)
     return pages.absent(target)?.open(c, next, async () => (await send()) ?? this.#sendMoved(read))
+  }
+
+  /** The rules of `/search` hold for all its pages of results. */
+  async #sendSearch({ c, next, pages }: Read, number: number): Promise<Settled> {
+    return pages.absent({ names: [SEARCH], endsInSlash: false })?.open(c, next, async () => {
+      const results = await search(c, pages, number)
+      return results instanceof Reply ? results : this.#replies.ofMadePage(results)
+    })
   }
 
   /** A `.meta` file may answer for a page that has gone, under any name that the page had. */
@@ -175,7 +182,10 @@ export class Reader {
     const parts = await partsOf(page, read.pages)
     const { hasFrontMatter, title, lang } = await content.metadata()
     const isPlain = !parts && !isDraft && !hasFrontMatter && !title && !lang
-    if (!content.isConverted && (isPlain || !(await this.#replies.isGemtext(open))))
+    // The web has more to say of even a plain page, such as its date.
+    const isDressed =
+      read.pages.isForWeb && stats.size <= MAX_DRESSED_BYTES && !/charset/i.test(open.label ?? '')
+    if (!content.isConverted && ((isPlain && !isDressed) || !(await this.#replies.isGemtext(open))))
       return this.#sendFile(read, found, open)
     return remember(read, { open, stats, isRaw: false }, async () => {
       const shown = await showPage(page, open, parts, read.pages, this.#options).catch(ignoreAbsent)
@@ -192,20 +202,27 @@ export class Reader {
     )
   }
 
-  #sendFeed(read: Read, template: ShownFile | undefined): Promise<Settled> {
+  /** Gives the function that sends a feed or a sitemap, if the request is for either. */
+  #senderOfXml(read: Read): ((template?: ShownFile) => Promise<Settled>) | undefined {
     const { c, next, pages, target } = read
-    return openFeedsIndex(pages, target, c, next, (index) =>
-      remember(read, template, () => feedOf(index, pages, c)),
-    )
+    if (isSitemap(target, pages))
+      return (template) =>
+        remember(read, template, () => sitemapOf(target, pages, c, this.#options))
+    if (!isFeed(target, this.#options)) return undefined
+    return (template) =>
+      openFeedsIndex(pages, target, c, next, (index) =>
+        remember(read, template, () => feedOf(index, pages, c)),
+      )
   }
 
-  async #tagsAt({ pages, target }: Read): Promise<Gemtext | undefined> {
+  async #tagsAt({ pages, target }: Read): Promise<Shown | undefined> {
     const [first, tag, surplus] = target.names
     if (first !== TAGS || surplus !== undefined || this.#options.gemlog === false) return undefined
-    return tag === undefined ? tagList(pages) : tagPage(pages, tag)
+    const gemtext = await (tag === undefined ? tagList(pages) : tagPage(pages, tag))
+    return gemtext && { gemtext }
   }
 
-  #replyOf(made: Gemtext | undefined, { about }: Pages, lang?: string): Reply | undefined {
+  #replyOf(made: Shown | undefined, { about }: Pages, lang?: string): Reply | undefined {
     return made && this.#replies.ofMadePage(made, { own: lang, site: about.lang })
   }
 }

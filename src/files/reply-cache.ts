@@ -9,6 +9,7 @@ import type { AnyContext } from '../app/types.ts'
 import { isPage } from '../content/extensions.ts'
 import { statsAt } from '../disk/paths.ts'
 import { isSettled, versionOf } from '../disk/version.ts'
+import { sizeOfParts } from '../html/parts.ts'
 import { within } from '../protocol/timers.ts'
 import { indexesDropped } from '../site/indexes.ts'
 import type { Site } from '../site/site.ts'
@@ -39,7 +40,7 @@ interface Variant {
   reply: Reply | undefined
   /** Tells the state of its file, and how that was labelled, from any other. */
   tag: string
-  file: { realPath: string; stats: Stats; checkedAt: number } | undefined
+  file: { realPath: string; stats: Stats; isRaw: boolean; checkedAt: number } | undefined
   dependencies: Dependencies
   /** The route that it was made for, and the time until which it may be sent without a look at the rules. */
   origin: unknown
@@ -74,15 +75,13 @@ export class ReplyCache {
     if (!variant || variant.origin !== c.origin || isDirect(c)) return undefined
     const now = performance.now()
     const { dependencies, file } = variant
-    if (now > variant.trustedUntil || Date.now() >= dependencies.expiresAt) return undefined
-    for (const [source, version] of dependencies.versions)
-      if (!source.isCurrent() || source.version !== version) return undefined
+    if (now > variant.trustedUntil || !dependencies.areCurrent) return undefined
     // Where another process may have taken an upload, the very next request has to see it.
     if (file && (site.options.takesUploads || now - file.checkedAt > SAME_MOMENT_MS)) {
       if (!isUnchanged(file.realPath, file.stats)) return undefined
       file.checkedAt = now
     }
-    return variant.reply
+    return handOut(variant, c)
   }
 
   /** For a request that has passed its page's rules. Requests that come while a reply is being made share the work. */
@@ -99,6 +98,7 @@ export class ReplyCache {
       const file = shown && {
         realPath: shown.open.content.realPath,
         stats: shown.stats,
+        isRaw: shown.isRaw,
         checkedAt: 0,
       }
       const trustedUntil = trustOf(dependencies, shown)
@@ -107,7 +107,7 @@ export class ReplyCache {
         (other) => other !== replaced && isSibling(other, variant),
       )
       this.#variants.set(key, [variant, ...others].slice(0, MAX_VARIANTS))
-      return reply
+      return handOut(variant, c)
     }
 
     for (;;) {
@@ -128,7 +128,7 @@ export class ReplyCache {
       const reply = await make()
       // A generator can be read only once, and a file that could not be opened may be back at once.
       if ('next' in Object(reply?.body) || (shown && !reply)) return reply
-      if (reply) keepWireForm(reply)
+      if (reply && !c.exchange.isFromWeb) keepWireForm(reply)
       return keep(reply)
     })
   }
@@ -147,6 +147,14 @@ export class ReplyCache {
       if (variants.some(({ dependencies }) => usesClosedIndex(dependencies)))
         this.#variants.delete(key)
   }
+}
+
+function handOut({ reply, origin, file, dependencies }: Variant, { exchange }: AnyContext) {
+  if (!reply || !exchange.isFromWeb) return reply
+  const hasRules = dependencies.hasRules || dependencies.questions.size > 0
+  const modifiedAt = file?.isRaw ? file.stats.mtimeMs : undefined
+  exchange.remembered = { reply, origin, hasRules, modifiedAt }
+  return reply
 }
 
 function keyOf(site: Site, { exchange: { request, pageFilter }, offset }: AnyContext): string {
@@ -206,7 +214,12 @@ function sizeOf({ reply, dependencies }: Variant): number {
   const size = reply?.body instanceof Uint8Array ? reply.body.length : 0
   // A small reply is also kept with its header, ready for the wire.
   const body = size <= WHOLE_BYTES ? 2 * size : size
-  return BYTES_PER.variant + BYTES_PER.question * dependencies.questions.size + body
+  return (
+    BYTES_PER.variant +
+    BYTES_PER.question * dependencies.questions.size +
+    body +
+    sizeOfParts(reply?.details?.html)
+  )
 }
 
 /** One synchronous `stat` of a file just used costs less than handing it to a thread would. */

@@ -1,8 +1,9 @@
 import { basename, dirname } from 'node:path'
 import { servingFrom } from '../access/serving.ts'
-import type { Handler } from '../app/types.ts'
+import type { AnyContext, Handler } from '../app/types.ts'
 import { statToServe } from '../disk/errors.ts'
 import { Site } from '../site/site.ts'
+import { aboutSite } from './about.ts'
 import { checkOptions, type FileOptions, siteOptionsOf } from './options.ts'
 import { Reader } from './reader.ts'
 import { writerFor } from './uploads/writer.ts'
@@ -32,7 +33,8 @@ export function serveFiles(path: string, options: FileOptions = {}): Handler {
   const write = options.titan && writerFor(description, site, options)
 
   const { search: hasSearch, gemlog: hasFeeds = true } = options
-  const offers = isFolder ? { folder: site.root, hasSearch, hasFeeds } : {}
+  const about = (c: AnyContext) => aboutSite(site, c)
+  const offers = isFolder ? { folder: site.root, hasSearch, hasFeeds, about } : {}
   return servingFrom(site, { description, ...offers, takesUploads: Boolean(write) }, (c, next) => {
     // A file that is mounted has nothing below it.
     if (!isFolder)

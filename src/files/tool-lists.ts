@@ -14,7 +14,7 @@ import type { FileOptions } from './options.ts'
 import { bodyOf } from './shown/body.ts'
 import { DRAFT_MARK } from './shown/page.ts'
 import { partOn, partsOf } from './shown/page-parts.ts'
-import { parted } from './shown/parted.ts'
+import { parted, type Shown, splitTitle } from './shown/parted.ts'
 
 /** A front page has all its own posts, and so many of the newest from its sections. */
 const LATEST_POSTS = 20
@@ -37,7 +37,7 @@ export class ToolList {
   }
 
   /** `page` is the one whose rules have been passed. It gives nothing for a list that has nothing to show. */
-  async show(page: Page, open: OpenPage, options: FileOptions): Promise<Gemtext | undefined> {
+  async show(page: Page, open: OpenPage, options: FileOptions): Promise<Shown | undefined> {
     const [list, pages] = [this.#list, this.#pages]
     const [inner, undated] = [await this.#innerLinks(), await this.#entriesOf(list.pages)]
     const posts = await this.#shownPosts()
@@ -84,15 +84,14 @@ export class ToolList {
     )
   }
 
-  async #words(page: Page, open: OpenPage): Promise<Gemtext> {
+  async #words(page: Page, open: OpenPage): Promise<Shown> {
     const title = new Gemtext().heading(await this.titleIn(open))
-    if (!this.#list.head) return title
+    if (!this.#list.head) return { gemtext: title }
     const words = await bodyOf(page, open, this.#pages)
     const mark = open.isDraft ? new Gemtext().quote(DRAFT_MARK) : undefined
     if ((await open.content.title()) !== undefined) return parted(mark, words)
     // A converted page that has no title of its own has been given that of its file.
-    const text = open.content.isConverted ? `${words}`.replace(/^# .*\n*/, '') : `${words}`
-    return parted(mark, title, Gemtext.parse(text))
+    return parted(mark, title, open.content.isConverted ? splitTitle(words)[1] : words)
   }
 
   async #shownPosts(): Promise<Entry[]> {

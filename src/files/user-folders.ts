@@ -1,8 +1,9 @@
 import { servingFrom } from '../access/serving.ts'
-import type { Handler } from '../app/types.ts'
+import type { AnyContext, Handler } from '../app/types.ts'
 import { hasDescriptorPaths } from '../disk/real-path.ts'
 import { UserSites } from '../site/user-sites.ts'
 import { warn } from '../warnings/warnings.ts'
+import { aboutSite } from './about.ts'
 import { type FileOptions, siteOptionsOf } from './options.ts'
 import { Reader } from './reader.ts'
 
@@ -14,7 +15,13 @@ export function serveUserFolders(template: string, options: FileOptions): Handle
     )
   const sites = new UserSites(template, siteOptionsOf(options))
   const reader = new Reader(options)
-  return servingFrom(sites, { description: `userFolders(${template})` }, (c, next) => {
+  const traits = {
+    description: `userFolders(${template})`,
+    servesUsers: true,
+    hasFeeds: options.gemlog !== false,
+    about: (c: AnyContext) => aboutSite(sites.siteAt(c.params), c),
+  }
+  return servingFrom(sites, traits, (c, next) => {
     const site = c.scheme === 'gemini' ? sites.siteAt(c.params) : undefined
     return site && reader.read(site, c, next)
   })

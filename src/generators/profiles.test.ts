@@ -82,7 +82,7 @@ describe('Obsidian', () => {
     ['![A pear|300](pic.png)', '=> pic.png A pear'],
   ])('shows %j as %j, in the feed and the search too', async (typed, shown) => {
     const app = vault({ '2024-01-01.md': `# T\n\n${typed}` }, { search: true })
-    expect(await textOf(app, '/2024-01-01')).toBe(`# T\n\n${shown}\n`)
+    expect(await textOf(app, '/2024-01-01')).toBe(`# T\n\n${shown}\n\n2024-01-01\n`)
     expect(await textOf(app, '/atom.xml')).not.toContain('Bo')
     expect(await textOf(app, '/search?bo')).toContain('No page has')
   })

@@ -14,16 +14,15 @@ import { normalizeHost } from '../protocol/host.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { LOOPBACK } from '../server/listen.ts'
 import { invalidateIndexes } from '../site/indexes.ts'
-import { mirror } from '../web/index.ts'
+import { textResponse, type WebHandler } from '../web/messages.ts'
+import { Website } from '../web/website.ts'
 import { banner } from './banner.ts'
 import { serveHttp } from './http/http-server.ts'
 import { mirrorOptions, readStylesheet } from './mirror-options.ts'
 import { fail } from './report.ts'
 
-const EVENTS_PATH = '/.propus/reload'
-/** Each page knows the run that made it, so a restart while it loads is not missed. */
-const RUN = randomUUID()
-const RELOAD_SCRIPT = `new EventSource('${EVENTS_PATH}').onmessage = ({ data }) => data === '${RUN}' || location.reload()`
+const VERSION_PATH = '/.propus/version'
+const POLL_MS = 250
 const LOCAL_NAME = /^(localhost|.+\.localhost|127\.0\.0\.1|\[::1\])$/
 
 /** How long `onStop` and a running job may hold a restart up. */
@@ -32,7 +31,8 @@ const SHUTDOWN_MS = 2000
 const LAST_WORDS_MS = 100
 
 let stop: () => unknown = () => process.exit(0)
-const browsers = new Set<ReadableStreamDefaultController>()
+/** It is new after each change. A page knows the one that it was made under, so no change is missed while it loads. */
+let version = randomUUID()
 
 async function start({
   target,
@@ -70,20 +70,21 @@ async function start({
     process.exit(0)
   }
 
-  const pages = mirror(app, {
-    ...mirrorOptions(server),
-    stylesheet: readStylesheet(flags.webStylesheet),
-    devScript: RELOAD_SCRIPT,
-  })
-  const handler = (request: Request, info: unknown) => {
-    const { hostname, pathname } = new URL(request.url)
+  const options = { ...mirrorOptions(server), stylesheet: readStylesheet(flags.webStylesheet) }
+  let shown: { version: string; website: Website } | undefined
+  const handler: WebHandler = (request) => {
+    const { hostname, pathname } = request.url
     // Any site can point its own name at loopback, and would then be able to read the stacks.
     if (
       !LOCAL_NAME.test(hostname) &&
       !flags.hostname?.some((name) => normalizeHost(name) === hostname)
     )
-      return new Response('Open this as localhost', { status: 421 })
-    return pathname === EVENTS_PATH ? events() : pages(request, info)
+      return textResponse(421, 'Open this as localhost')
+    if (pathname === VERSION_PATH)
+      return textResponse(200, version, { 'cache-control': 'no-store' })
+    if (shown?.version !== version)
+      shown = { version, website: new Website(app, { ...options, devScript: reloadScript() }) }
+    return shown.website.answer(request)
   }
   const web = await serveHttp(
     { handler, tracker: server.acceptor.tracker },
@@ -114,22 +115,18 @@ function errorPage(error: unknown) {
   return reply.ok(page, 'text/gemini; error=true')
 }
 
-function events(): Response {
-  let own: ReadableStreamDefaultController
-  const stream = new ReadableStream({
-    start(controller) {
-      own = controller
-      browsers.add(controller)
-      controller.enqueue(Buffer.from(`retry: 200\ndata: ${RUN}\n\n`))
-    },
-    cancel: () => void browsers.delete(own),
-  })
-  return new Response(stream, { headers: { 'content-type': 'text/event-stream' } })
+/** A page asks again and again, since a browser keeps only six connections to a host, and each tab would hold one open. */
+function reloadScript(): string {
+  return `(async function look() {
+  const now = await fetch('${VERSION_PATH}').then((reply) => reply.ok && reply.text()).catch(() => {})
+  if (now && now !== '${version}') location.reload()
+  else setTimeout(look, ${POLL_MS})
+})()`
 }
 
 process.on('message', () => {
   invalidateIndexes()
-  for (const browser of browsers) browser.enqueue(Buffer.from('data: changed\n\n'))
+  version = randomUUID()
 })
 for (const event of ['disconnect', 'SIGTERM', 'SIGINT']) process.on(event, () => stop())
 

@@ -6,6 +6,7 @@ import { findByHost } from '../protocol/host.ts'
 import { ConnectionTracker } from '../server/connection-tracker.ts'
 import { DEFAULT_LIMITS } from '../server/limits.ts'
 import { LOOPBACK } from '../server/listen.ts'
+import { textResponse, type WebRequest, type WebResponse } from '../web/messages.ts'
 import { type HttpServer, serveHttp } from './http/http-server.ts'
 
 const DURATION_BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60]
@@ -100,13 +101,11 @@ export function serveMetrics(
   isHealthy: () => boolean,
 ): Promise<HttpServer> {
   const current = workers ? sumOfWorkers() : () => registry
-  async function answer(request: Request): Promise<Response> {
-    const { pathname } = new URL(request.url)
+  async function answer({ url: { pathname } }: WebRequest): Promise<WebResponse> {
     if (pathname === '/health')
-      return isHealthy() ? new Response('ok\n') : new Response('down\n', { status: 503 })
-    if (pathname !== '/metrics') return new Response('See /metrics and /health\n', { status: 404 })
-    const text = await current().metrics()
-    return new Response(text, { headers: { 'content-type': registry.contentType } })
+      return isHealthy() ? textResponse(200, 'ok\n') : textResponse(503, 'down\n')
+    if (pathname !== '/metrics') return textResponse(404, 'See /metrics and /health\n')
+    return textResponse(200, await current().metrics(), { 'content-type': registry.contentType })
   }
   return serveHttp(
     { handler: answer, tracker: new ConnectionTracker(() => DEFAULT_LIMITS) },

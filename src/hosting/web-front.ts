@@ -2,7 +2,7 @@ import type { AnyApp } from '../app/routing/group.ts'
 import type { Settings } from '../config/settings.ts'
 import type { Server } from '../index.ts'
 import { peerTest } from '../server/proxy-peers.ts'
-import { mirror } from '../web/index.ts'
+import { Website } from '../web/website.ts'
 import type { HttpService } from './http/http-connection.ts'
 import { type HttpServer, serveHttp } from './http/http-server.ts'
 import { mirrorOptions, readStylesheet } from './mirror-options.ts'
@@ -14,7 +14,10 @@ export type MirrorMaker = (server: Server) => Mirror
 export function prepareMirror(app: AnyApp, { web, options }: Settings): MirrorMaker {
   const own = { stylesheet: readStylesheet(web.stylesheet), handlerTimeout: options.handlerTimeout }
   const isProxy = peerTest(web.trustProxy ?? [])
-  return (server) => ({ handler: mirror(app, { ...mirrorOptions(server), ...own }), isProxy })
+  return (server) => {
+    const website = new Website(app, { ...mirrorOptions(server), ...own })
+    return { handler: (request) => website.answer(request), isProxy }
+  }
 }
 
 export interface WebFront extends HttpServer {

@@ -1,5 +1,6 @@
 import { anchorOf } from '../gemtext/anchor.ts'
 import type { NumberedLine } from '../gemtext/line.ts'
+import type { HtmlPart } from '../html/parts.ts'
 import { encodeComponent } from '../protocol/url-encoding.ts'
 
 export interface Converted {
@@ -7,6 +8,8 @@ export interface Converted {
   lines: NumberedLine[]
   /** What was left out, for its author. */
   notes: Note[]
+  /** The page for a web browser, if that was asked for. */
+  html?: HtmlPart[] | undefined
 }
 
 export interface Note {
@@ -27,6 +30,11 @@ export interface Syntax {
   comments?: [open: string, close: string][]
   /** The site's tool runs the page as a template, so the text in a loop is no text of the page's own. */
   isTemplate?: boolean
+}
+
+export interface ConvertOptions extends Syntax {
+  /** Makes the page's HTML as well as its gemtext. */
+  withHtml?: boolean | undefined
 }
 
 /** Starts a link that names a page or file wherever it lies. Only the site can turn that into a URL. */

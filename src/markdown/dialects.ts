@@ -43,10 +43,13 @@ export function addDialects(parser: MarkdownIt): void {
 }
 
 /** The addresses in a text that the parser's own search does not know. */
-export function bareAddressesIn(text: string): string[] {
-  return (text.match(WEB_ADDRESS) ?? []).map((found) => {
+export function bareAddressesIn(text: string): { url: string; typed: string; index: number }[] {
+  // Nearly no text has one, and this test is far quicker than the search.
+  if (!/:\/\/|mailto:|www\./.test(text)) return []
+  return [...text.matchAll(WEB_ADDRESS)].map(({ 0: found, index }) => {
     const ending = found.includes('(') ? /[.,:;!?'"*_~]{1,8}$/ : /[.,:;!?'"*_~)\]]{1,8}$/
-    return found.replace(ending, '').replace(/^www\./, 'https://www.')
+    const typed = found.replace(ending, '')
+    return { url: typed.replace(/^www\./, 'https://www.'), typed, index }
   })
 }
 
@@ -64,7 +67,9 @@ function wikilink(state: StateInline, [whole, inner = '']: RegExpExecArray): voi
     .replace(/#\^.*|^#/, '')
     .replace(/^[^#]*\//, '')
     .replaceAll('#', ' > ')
-  state.push('link_open', 'a', 1).attrSet('href', linkByName(target))
+  const open = state.push('link_open', 'a', 1)
+  open.attrSet('href', linkByName(target))
+  open.meta = { isEmbed: whole.startsWith('!') }
   addText(state, label.trim() || name || target)
   state.push('link_close', 'a', -1)
 }
@@ -73,7 +78,9 @@ function marked(state: StateInline, match: RegExpExecArray): void {
   const { posMax } = state
   state.pos = match.index + 2
   state.posMax = match.index + match[0].length - 2
+  state.push('mark_open', 'mark', 1)
   state.md.inline.tokenize(state)
+  state.push('mark_close', 'mark', -1)
   state.posMax = posMax
 }
 

@@ -3,7 +3,7 @@ import { PrioritySemaphore } from '../disk/mutex.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { Thread } from '../runtime/thread.ts'
-import type { Converted, Fields, Syntax } from './converted.ts'
+import type { Converted, ConvertOptions, Fields } from './converted.ts'
 import { convert } from './converter.ts'
 import { AT_ONCE, Budget, LIMITS, OVER_LIMIT, overLimit } from './limits.ts'
 import type { MarkdownApi } from './thread.ts'
@@ -14,18 +14,18 @@ const THREAD_IDLE_MS = 2000
 export async function convertMarkdown(
   source: string,
   fields: Fields,
-  syntax: Syntax = {},
+  options: ConvertOptions = {},
 ): Promise<Converted> {
   try {
     if (source.length <= AT_ONCE.characters)
-      return convert(source, fields, new Budget(AT_ONCE), syntax)
+      return convert(source, fields, new Budget(AT_ONCE), options)
   } catch (error) {
     if (errorCode(error) !== OVER_LIMIT) throw error
   }
   // A short page that has proved costly waits behind the long ones, and those go by their length.
   const rank = source.length <= AT_ONCE.characters ? Number.POSITIVE_INFINITY : source.length
   return threadPermits
-    .withPermit(() => convertInThread(source, fields, syntax), rank)
+    .withPermit(() => convertInThread(source, fields, options), rank)
     .catch((error) => {
       const isHeapFull = errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
       if (!isHeapFull && errorCode(error) !== OVER_LIMIT) throw error
@@ -40,7 +40,11 @@ const threadPermits = new PrioritySemaphore(1)
 let thread: Thread<MarkdownApi> | undefined
 let idleTimer: NodeJS.Timeout | undefined
 
-async function convertInThread(source: string, fields: Fields, syntax: Syntax): Promise<Converted> {
+async function convertInThread(
+  source: string,
+  fields: Fields,
+  options: ConvertOptions,
+): Promise<Converted> {
   clearTimeout(idleTimer)
   if (!thread || thread.hasEnded) {
     const resourceLimits = { maxOldGenerationSizeMb: LIMITS.heapMb, maxYoungGenerationSizeMb: 8 }
@@ -52,7 +56,7 @@ async function convertInThread(source: string, fields: Fields, syntax: Syntax): 
     LIMITS.ms,
   )
   try {
-    return await current.call('convert', source, fields, syntax)
+    return await current.call('convert', source, fields, options)
   } finally {
     clearTimeout(timer)
     idleTimer = setTimeout(() => current.end(), THREAD_IDLE_MS).unref()

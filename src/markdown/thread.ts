@@ -2,14 +2,14 @@
 
 import { answerCalls } from '../runtime/answer.ts'
 import { collectBetweenJobs } from '../runtime/garbage.ts'
-import type { Fields, Syntax } from './converted.ts'
+import type { ConvertOptions, Fields } from './converted.ts'
 import { convert } from './converter.ts'
 import { Budget, LIMITS } from './limits.ts'
 
 const methods = {
-  convert(source: string, fields: Fields, syntax: Syntax) {
+  convert(source: string, fields: Fields, options: ConvertOptions) {
     collectBetweenJobs()
-    return convert(source, fields, new Budget(LIMITS), syntax)
+    return convert(source, fields, new Budget(LIMITS), options)
   },
 }
 

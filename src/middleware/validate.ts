@@ -49,8 +49,7 @@ export async function ask(
   reason?: string,
 ): Promise<Reply> {
   const question = typeof prompt === 'function' ? await prompt(c as Context<Untyped>) : prompt
-  return new Reply(
-    status,
-    reason === undefined ? question : `${reason.replace(/(?<![.!?])$/, '.')} ${question}`,
-  )
+  if (reason === undefined) return new Reply(status, question)
+  const retry = { reason: reason.replace(/(?<![.!?])$/, '.'), question }
+  return new Reply(status, `${retry.reason} ${question}`, '', { retry })
 }

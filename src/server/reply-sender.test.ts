@@ -14,7 +14,7 @@ test('when a crowd leaves at once, every source is let go, but not all in one tu
     let writes = 0
     const wire = { write: (_, done) => (++writes < 4 ? done() : count.stalled++), end() {} }
     const sender = new ReplySender(wire, { onWait() {}, onSent() {}, onFailed() {} })
-    sender.sendInPieces('', endless())
+    sender.sendBody(endless())
     return sender
   })
   await expect.poll(() => count.stalled).toBe(200)

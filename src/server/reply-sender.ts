@@ -43,14 +43,20 @@ export class ReplySender {
   send(reply: Reply): void {
     const { header, body = '' } = reply
     if (isStream(body) || body.length > WHOLE_BYTES) {
-      this.sendInPieces(header, body)
+      this.#sendInPieces(header, body)
       return
     }
     const whole = wireFormOf(reply)
     this.#end(whole, whole.length - Buffer.byteLength(header))
   }
 
-  sendInPieces(header: string, body: Body): void {
+  /** For a protocol whose header has been written already. */
+  sendBody(body: Exclude<Body, string> | undefined): void {
+    if (body && (isStream(body) || body.length > WHOLE_BYTES)) this.#sendInPieces('', body)
+    else this.#end(body, body?.length ?? 0)
+  }
+
+  #sendInPieces(header: string, body: Body): void {
     this.#stopper = new AbortController()
     const { signal } = this.#stopper
     this.#sendPieces(header, chunksOf(body, signal), signal).catch((error) => {

@@ -1,4 +1,4 @@
-import type { Href } from '../gemtext/html.ts'
+import type { Href } from '../html/elements.ts'
 import { DEFAULT_PORT } from '../protocol/host.ts'
 import { resolveUrl } from '../protocol/request-line.ts'
 import { hasSafeScheme } from '../protocol/safe-schemes.ts'
@@ -11,12 +11,21 @@ export class Links {
   /** The page's own gemini:// URL, without its query. */
   readonly page: URL
   readonly #basePath: string
-  readonly #folder: string
+  #folder: string | undefined
 
   constructor(page: URL, basePath: string) {
     this.page = page
     this.#basePath = basePath
-    this.#folder = page.pathname.replace(/^\/+/, '/').replace(/[^/]*$/, '')
+  }
+
+  /** The page's own address on the web, without its host. */
+  get own(): string {
+    return this.hrefOf(this.page.pathname)
+  }
+
+  /** The address of a path that is encoded already. One that began with two slashes would name another host. */
+  hrefOf(path: string): string {
+    return this.#basePath + path.replace(/^\/+/, '/')
   }
 
   /** Gives nothing for what is no URL, or one that a browser might run. */
@@ -24,10 +33,8 @@ export class Links {
     if (link.startsWith('#')) return { href: encodeUrl(link), isLocal: true }
     // Most links are this plain, and parsing one as a URL takes ten times as long.
     if (PLAIN_PATH.test(link)) {
-      return {
-        href: this.#basePath + (link.startsWith('/') ? '' : this.#folder) + link,
-        isLocal: true,
-      }
+      this.#folder ??= this.own.replace(/[^/]*$/, '')
+      return { href: (link.startsWith('/') ? this.#basePath : this.#folder) + link, isLocal: true }
     }
     let url: URL
     try {
@@ -38,10 +45,8 @@ export class Links {
     if (!hasSafeScheme(url)) return undefined
     const fragment = encodeUrl(/#.*/s.exec(link)?.[0] ?? '')
     if (!this.#isLocal(url)) return { href: url.href + fragment, isLocal: false }
-    // A path that began with two slashes would name another host.
-    const path = url.pathname.replace(/^\/+/, '/')
     return {
-      href: this.#basePath + path + (/\?.*/s.exec(url.href)?.[0] ?? '') + fragment,
+      href: this.hrefOf(url.pathname) + (/\?.*/s.exec(url.href)?.[0] ?? '') + fragment,
       isLocal: true,
     }
   }

@@ -157,7 +157,7 @@ test.each([
   ],
   [
     '=> a.png "A"\n=> https://b.test/b.png B',
-    '<ul class="links"><li class="media"><a href="/dir/a.png"><img src="/dir/a.png" alt="&quot;A&quot;" loading="lazy">&quot;A&quot;</a></li><li class="away"><a href="https://b.test/b.png">B</a></li></ul>',
+    '<ul class="links"><li class="media"><a href="/dir/a.png"><img src="/dir/a.png" alt="" loading="lazy">&quot;A&quot;</a></li><li class="away"><a href="https://b.test/b.png">B</a></li></ul>',
   ],
 ])('%j is shown as %s', async (page, html) => {
   expect((await mainOf(await show(page))).replaceAll('\n', '')).toBe(html)

@@ -1,74 +1,111 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { GemtextToHtml } from '../gemtext/html.ts'
+import type { ReplyDetails } from '../app/replies/details.ts'
+import { summaryOf } from '../gemtext/summary.ts'
+import { Elements } from '../html/elements.ts'
+import { GemtextToHtml } from '../html/gemtext-to-html.ts'
+import type { HtmlPart } from '../html/parts.ts'
+import { printParts } from '../html/print.ts'
+import { escapeMarkup } from '../protocol/markup.ts'
 import { sharedSlice } from '../runtime/shared-slice.ts'
-import type { Links } from './links.ts'
-import type { Offers } from './offers.ts'
 import type { PageShell } from './page-shell.ts'
+import type { Visit } from './website.ts'
 
-/** The document's head waits this long, or for this much of the page, to learn its title and its feed. */
+/** The document's head waits this long, or for this much of the page, to learn its title. */
 const HEAD_WAIT = { ms: 100, characters: 32 * 1024 }
-const FEED_LINK = /(^|\/)(atom|feed)(\.xml)?$|\.atom$/
+const FEED_LINK = /^=>[ \t]*((?:\S*\/)?(?:atom|feed)(?:\.xml)?|\S+\.atom)(?=\s|$)/gm
+const DATED_LINK = /^=>[ \t]*\S+[ \t]+\d{4}-\d\d-\d\d/m
+const MAX_FEED_LINKS = 100
 
-/** What the mirror knows of the page that it is showing. */
-export interface Setting {
-  links: Links
-  shell: PageShell
-  offers: Offers
-  /** The scheme and host by which the reader came. */
-  origin: string
+export interface PageToShow {
+  /** Its gemtext, whole or as it comes. */
+  text: string | AsyncIterable<string>
+  details: ReplyDetails
+  lang: string | undefined
+  /** The scheme and host of its usual address. A page that answers a question has none. */
+  origin: string | undefined
 }
 
 export async function* pageHtml(
-  text: AsyncIterable<string>,
-  { links, shell, offers }: Setting,
-  lang: string | undefined,
+  page: PageToShow,
+  visit: Visit,
+  shell: PageShell,
 ): AsyncGenerator<string, void, void> {
-  const feed: { linked?: string; made?: string } = {}
-  const converter = new GemtextToHtml((link, label) => {
-    const target = links.resolve(link)
-    if (target?.isLocal && FEED_LINK.test(link)) feed.linked ??= target.href
-    const isGemlog =
-      offers.hasFeeds && links.page.pathname.endsWith('/') && /^\d{4}-\d\d-\d\d/.test(label)
-    if (isGemlog) feed.made ??= links.resolve('atom.xml')?.href
-    return target
-  })
-  const pieces = convert(text, converter)
-  const timeUp = sleep(HEAD_WAIT.ms, undefined, { ref: false })
+  const { text, details, lang, origin } = page
+  const { links, around } = visit
+  const elements = new Elements((link) => links.resolve(link))
+  const seen = { text: typeof text === 'string' ? text : '' }
+  const pieces = bodyOf(page, elements, seen)
+  const timeUp = typeof text === 'string' ? [] : [sleep(HEAD_WAIT.ms, undefined, { ref: false })]
   let pending = pieces.next()
-  let head = ''
-  while (head.length < HEAD_WAIT.characters) {
-    const read = await Promise.race([pending, timeUp])
+  let start = shell.isDev ? faultsHtml(details.faults) : ''
+  while (start.length < HEAD_WAIT.characters) {
+    const read = await Promise.race([pending, ...timeUp])
     if (!read || read.done) break
-    head += read.value
+    start += read.value
     pending = pieces.next()
     // It is awaited below, but only after the reader has taken the head.
     pending.catch(() => {})
   }
-  const search = offers.search && links.resolve(offers.search)?.href
-  yield shell.start(converter.title ?? links.page.hostname, {
+  const feed = details.feed ?? feedIn(seen.text, visit)
+  const head = {
+    title: elements.title || around.name,
     lang: lang?.split(',')[0],
-    feed: feed.linked ?? feed.made,
-    search,
-  }) + head
-  head = ''
+    description: details.description ?? summaryOf(seen.text),
+    canonical: origin && origin + links.hrefOf(details.url ?? links.page.pathname),
+    photo: origin && elements.photo && origin + elements.photo,
+    feed: feed && links.resolve(feed)?.href,
+    published: details.published,
+    updated: details.updated,
+    searched: details.searched,
+  }
+  yield shell.start(head, links, around) + start
+  start = ''
   yield (await pending).value ?? ''
   yield* pieces
-  yield shell.end(links)
+  yield shell.end(links, around)
 }
 
-async function* convert(
-  text: AsyncIterable<string>,
-  converter: GemtextToHtml,
+/** `seen` gains the start of a text that streams. */
+async function* bodyOf(
+  { text, details }: PageToShow,
+  elements: Elements,
+  seen: { text: string },
 ): AsyncGenerator<string> {
   let size = 0
-  for await (const piece of text) {
-    size += piece.length
-    await sharedSlice(size)
-    for (const html of converter.write(piece)) {
+  async function* inTurns(pieces: Iterable<string>): AsyncGenerator<string> {
+    for (const html of pieces) {
       yield html
       size += html.length
       await sharedSlice(size)
     }
   }
+  const whole: HtmlPart[] | undefined =
+    details.html ?? (typeof text === 'string' ? [{ type: 'gemtext', text }] : undefined)
+  if (whole) return yield* inTurns(printParts(whole, elements))
+
+  const converter = new GemtextToHtml(elements)
+  for await (const piece of text) {
+    if (seen.text.length < HEAD_WAIT.characters) seen.text += piece.slice(0, HEAD_WAIT.characters)
+    size += piece.length
+    await sharedSlice(size)
+    yield* inTurns(converter.write(piece))
+  }
   yield converter.end()
+}
+
+/** The capsule's own feed that a page links to, or else the one that is made of its dated links. */
+function feedIn(gemtext: string, { links, around }: Visit): string | undefined {
+  let count = 0
+  for (const [, link = ''] of gemtext.matchAll(FEED_LINK)) {
+    if (links.resolve(link)?.isLocal) return link
+    if (++count === MAX_FEED_LINKS) break
+  }
+  const isGemlog = around.hasFeeds && links.page.pathname.endsWith('/') && DATED_LINK.test(gemtext)
+  return isGemlog ? 'atom.xml' : undefined
+}
+
+function faultsHtml(faults: readonly string[] = []): string {
+  if (faults.length === 0) return ''
+  const items = faults.map((fault) => `<li>${escapeMarkup(fault)}</li>`).join('')
+  return `<div class="faults" role="alert" lang="en"><p>Only you see this. Check this page's front matter:</p><ul>${items}</ul></div>\n`
 }

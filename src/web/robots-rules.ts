@@ -1,17 +1,21 @@
 import { LRUCache } from 'lru-cache'
 import { environmentOf } from '../app/environment.ts'
+import { isStream, toBytes } from '../app/replies/body.ts'
+import { Reply } from '../app/replies/reply.ts'
 import type { GeminiResponse } from '../app/replies/response.ts'
 import type { AnyApp } from '../app/routing/group.ts'
+import type { Answer } from '../app/self-call.ts'
 import { followRedirects } from '../client/request.ts'
 import { messageOf, printable } from '../protocol/printable.ts'
 import { statusClass } from '../protocol/status.ts'
 import { MAX_ROBOTS_BYTES, RobotsTxt } from './robots-txt.ts'
+import type { Visit } from './website.ts'
 
 const MAX_AGE_MS = 1000
 const MAX_HOSTS = 1000
 const TIMEOUT_MS = 5000
 /** The rules are asked for by nobody in particular. */
-const NOBODY = '0.0.0.0'
+export const NOBODY = '0.0.0.0'
 const NO_RULES = new RobotsTxt('')
 
 /** Each capsule's robots.txt, as it was a moment ago. */
@@ -43,8 +47,21 @@ export class RobotsRules {
 
   async of(page: URL): Promise<RobotsTxt | 'unreadable'> {
     if (page.pathname === '/robots.txt') return NO_RULES
-    return (await this.#byOrigin.fetch(new URL('/robots.txt', page).href)) ?? 'unreadable'
+    const url = `gemini://${page.host}/robots.txt`
+    return (await this.#byOrigin.fetch(url)) ?? 'unreadable'
   }
+}
+
+/** On the web, robots.txt is also where search engines learn of the sitemap. */
+export function withSitemap(answer: Answer, { web, links, around }: Visit): Answer {
+  const { status, meta, body = '' } = answer.reply
+  const isText = status === 51 || (status === 20 && /^text\/plain/i.test(meta))
+  if (around.sitemap === undefined || !isText || isStream(body)) return answer
+  const own = Buffer.from(toBytes(body))
+  if (/^sitemap[ \t]*:/im.test(own.toString('latin1'))) return answer
+  const line = `${own.length > 0 ? '\n' : ''}Sitemap: ${web.url.origin}${links.hrefOf(around.sitemap)}\n`
+  const whole = Buffer.concat([own, Buffer.from(line)])
+  return { ...answer, reply: new Reply(20, status === 20 ? meta : 'text/plain', whole) }
 }
 
 async function fetchRules(app: AnyApp, url: string): Promise<GeminiResponse> {

@@ -1,8 +1,11 @@
+import type { PageFilter } from '../app/exchange.ts'
+import { Reply } from '../app/replies/reply.ts'
 import { pathToUrl } from '../protocol/path.ts'
 
 /** By Gemini's companion specification, a proxy obeys the rules for all bots as well as its own. */
 const AGENTS = ['webproxy', '*']
 
+export const KEPT_OFF = new Reply(50, 'This page is not on the web')
 export const MAX_ROBOTS_BYTES = 512 * 1024
 
 /** Each page is tried against every rule, and a star makes a rule search the whole path. */
@@ -19,13 +22,15 @@ interface Rule {
 let filesRead = 0
 
 /** What one robots.txt says to a web proxy. It throws if there are more rules than can be tried. */
-export class RobotsTxt {
+export class RobotsTxt implements PageFilter {
   readonly id = ++filesRead
   readonly text: string
-  readonly #byAgent = new Map(AGENTS.map((agent) => [agent, [] as Rule[]]))
+  readonly #byAgent: Map<string, Rule[]>
+  #forIndexers: PageFilter | undefined
 
-  constructor(text: string) {
+  constructor(text: string, agents = AGENTS) {
     this.text = text
+    this.#byAgent = new Map(agents.map((agent) => [agent, []]))
     const left = { ...MAX }
     let group = new Set<Rule[]>()
     let isInHead = false
@@ -51,6 +56,21 @@ export class RobotsTxt {
     }
   }
 
+  /** A sitemap is for search engines, so it also leaves out what they are asked to keep away from. */
+  forIndexers(): PageFilter {
+    try {
+      this.#forIndexers ??= new RobotsTxt(this.text, [...AGENTS, 'indexer'])
+    } catch {
+      this.#forIndexers = { id: ++filesRead, refusalOf: () => KEPT_OFF }
+    }
+    return this.#forIndexers
+  }
+
+  /** Holds a page that is read from the disk to the rules under all its names. */
+  refusalOf(addresses: readonly (readonly string[])[]): Reply | undefined {
+    return addresses.some((spellings) => this.forbidsAddress(spellings)) ? KEPT_OFF : undefined
+  }
+
   /** `target` is a URL's path and query. */
   forbidsUrl(target: string): boolean {
     return this.#forbidsAny([target])
@@ -66,6 +86,7 @@ export class RobotsTxt {
 
   #forbidsAny(targets: string[]): boolean {
     return [...this.#byAgent.values()].some((rules) => {
+      if (rules.length === 0) return false
       const deciding = targets.flatMap((target) => decidingRule(rules, oneSpelling(target)) ?? [])
       const longest = Math.max(...deciding.map(({ length }) => length))
       return deciding.some(({ allows, length }) => !allows && length === longest)

@@ -25,7 +25,7 @@ test('the command serves a folder, takes an upload and mirrors it', async () => 
   expect((await put(server.port, '/a.md', '*new*')).status).toBe(30)
   expect((await get(server.port, '/a')).text).toBe('# a\n\nnew\n')
   expect(await (await fetch(`${server.stdout.match(/Web +(\S+)/)[1]}a`)).text()).toContain(
-    '>new</p>',
+    '<em>new</em></p>',
   )
 })
 

@@ -139,7 +139,7 @@ test("a proxy's idle connections count against no reader", async () => {
     socket.on('data', (bytes) => {
       reply += bytes
     })
-    await expect.poll(() => reply).toMatch(/Home.*\r\n0\r\n\r\n$/s)
+    await expect.poll(() => reply).toMatch(/Home.*<\/html>\n$/s)
   }
 })
 

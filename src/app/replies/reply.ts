@@ -1,6 +1,7 @@
 import { brand } from '../../protocol/brand.ts'
 import { checkMeta, formatHeader } from '../../protocol/header.ts'
 import { type Body, type Content, toBody } from './body.ts'
+import type { ReplyDetails } from './details.ts'
 
 /** A status, its meta and, for 20, a body. It cannot be changed: to alter one, make another. */
 export class Reply {
@@ -9,13 +10,16 @@ export class Reply {
   readonly body: Body | undefined
   /** @internal */
   readonly header: string
+  /** @internal */
+  readonly details: ReplyDetails | undefined
 
   /** @internal */
-  constructor(status: number, meta?: string, content: Content = '') {
+  constructor(status: number, meta?: string, content: Content = '', details?: ReplyDetails) {
     this.status = status
     this.meta = checkMeta(status, meta)
     this.body = status === 20 ? toBody(content) : undefined
     this.header = formatHeader(status, this.meta)
+    this.details = details
     Object.freeze(this)
   }
 }

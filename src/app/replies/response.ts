@@ -4,7 +4,6 @@ import { Gemtext } from '../../gemtext/document.ts'
 import { GEMTEXT, knownStatus } from '../../protocol/header.ts'
 import { parseMediaType } from '../../protocol/media-type.ts'
 import { statusClass } from '../../protocol/status.ts'
-import type { Body } from './body.ts'
 import { Reply } from './reply.ts'
 
 export interface ResponseParts {
@@ -13,8 +12,6 @@ export interface ResponseParts {
   meta: string
   body?: AsyncIterable<Uint8Array> | undefined
   cancel?: (() => void) | undefined
-  /** In process, the reply's own body. */
-  source?: Body | undefined
 }
 
 /** A reply as its reader sees it: from the client, a visitor, or a call of the app itself. */
@@ -33,11 +30,6 @@ export class GeminiResponse {
     this.status = parts.status
     this.meta = parts.meta
     this.#parts = parts
-  }
-
-  /** @internal */
-  get source(): Body | undefined {
-    return this.#parts.source
   }
 
   get ok(): boolean {

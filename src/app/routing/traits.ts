@@ -1,5 +1,5 @@
 import type { Reply } from '../replies/reply.ts'
-import type { Handler } from '../types.ts'
+import type { AnyContext, Handler } from '../types.ts'
 
 /**
  * What a built-in middleware does to a request that is not for it to answer.
@@ -12,6 +12,14 @@ import type { Handler } from '../types.ts'
  */
 export type Role = 'helper' | 'limit' | 'check' | 'guard' | 'moves'
 
+/** A site's name, and the file at its root that is its icon. */
+export interface SiteAbout {
+  name: string | undefined
+  icon: { name: string; emoji?: string } | undefined
+  /** What it was made from. */
+  dependencies: { readonly areCurrent: boolean }
+}
+
 /** What can be known of a handler without calling it. A program's own handlers tell nothing. */
 export interface Traits {
   /** What `propus routes` calls a handler that is made for mounting. */
@@ -21,6 +29,10 @@ export interface Traits {
   /** It answers `search` at its mount, and `atom.xml` beside a list of posts. */
   hasSearch?: boolean | undefined
   hasFeeds?: boolean | undefined
+  /** Tells of the site that it serves, for a request for its front page. It runs no middleware. */
+  about?(c: AnyContext): Promise<SiteAbout | undefined>
+  /** Each of its sites is a user's own, and no part of the site around it. */
+  servesUsers?: boolean
   /** Titan requests reach a mounted handler only if it sets this. */
   takesUploads?: boolean
   /** It does nothing to a request that is not an upload. */

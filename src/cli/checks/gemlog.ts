@@ -42,7 +42,7 @@ async function missingFromIndex(path: string, pages: Pages): Promise<Finding[]> 
     index?.kind === 'file' && isPage(index.page.name) ? (await index.page.peek()).open : undefined
   if (!index || !open) return []
   const body = await bodyOf(index.page, open, pages).catch(() => undefined)
-  const links = body?.links ?? []
+  const links = body?.gemtext.links ?? []
   if (!links.some(({ label = '' }) => splitDate(label))) return []
 
   const linked = new Set<string>()

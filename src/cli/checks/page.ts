@@ -74,9 +74,9 @@ export class PageChecker {
       ).lines
     }
     try {
-      const { lines, notes } = await content.converted()
-      for (const note of notes) problems.push(note)
-      return await resolveLinks(lines, page, this.#pages)
+      const converted = await content.converted()
+      for (const note of converted.notes) problems.push(note)
+      return (await resolveLinks(converted, page, this.#pages)).lines
     } catch (error) {
       if (!(error instanceof GeminiError)) throw error
       problems.push({ line: 1, message: error.message })

@@ -6,8 +6,9 @@ import { Reply } from '../../app/replies/reply.ts'
 import type { AnyContext, Next, Result, Settled } from '../../app/types.ts'
 import { instantOf, splitDate } from '../../content/dates.ts'
 import { Gemtext } from '../../gemtext/document.ts'
-import { GemtextToHtml } from '../../gemtext/html.ts'
 import { linesOutsideBlocks } from '../../gemtext/parse.ts'
+import { Elements } from '../../html/elements.ts'
+import { printParts } from '../../html/print.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
 import { escapeMarkup } from '../../protocol/markup.ts'
 import { requestUrl } from '../../protocol/request.ts'
@@ -17,6 +18,7 @@ import type { MappedList } from '../../site/map/mapped.ts'
 import { wordsOfFolder } from '../folder-page.ts'
 import type { FileOptions } from '../options.ts'
 import { bodyOf } from '../shown/body.ts'
+import { htmlOf, type Shown, splitTitle } from '../shown/parted.ts'
 import { ToolList } from '../tool-lists.ts'
 import { entriesOf, FEED, type FeedEntry, printFeed } from './atom-feed.ts'
 import { entryIdOf } from './entry-id.ts'
@@ -59,7 +61,7 @@ export async function feedOf(index: FeedsIndex, pages: Pages, c: AnyContext) {
   await pages.request.wholeIndex()
   const isWritten = page.isPage && open.content.record && !(await open.content.isBlank())
   const written = isWritten
-    ? await newestLinksOf(await bodyOf(page, open, pages), pages)
+    ? await newestLinksOf((await bodyOf(page, open, pages, false)).gemtext, pages)
     : undefined
   // The site's own tool would have a feed of the folder's posts, whatever its front page links to.
   if (written && (written.links.length > 0 || !pages.tool.hasSections))
@@ -134,7 +136,7 @@ async function withContent(
     updated && instantOf(updated) > published && !pages.isInFuture(updated)
       ? instantOf(updated)
       : published
-  const body = await bodyOf(page, open, pages).catch((error) =>
+  const body = await bodyOf(page, open, pages, true).catch((error) =>
     error instanceof GeminiError ? undefined : Promise.reject(error),
   )
   return {
@@ -143,25 +145,33 @@ async function withContent(
     updated: changed,
     author,
     tags,
-    content: body && (await htmlOf(body, entry.href, pages)),
+    content: body && (await contentOf(body, entry.href, pages)),
   }
 }
 
-async function htmlOf(document: Gemtext, url: string, pages: Pages): Promise<string> {
-  const converter = new GemtextToHtml((link) => {
+/** A post as HTML that is escaped once more. Only a feed reader on the web can load the capsule's pictures. */
+async function contentOf(body: Shown, url: string, pages: Pages): Promise<string> {
+  const root = new URL('/', url).href
+  const elements = new Elements((link) => {
     const target = URL.canParse(link, url) ? new URL(link, url) : undefined
-    return target && hasSafeScheme(target) ? { href: target.href, isLocal: false } : undefined
+    if (!target || !hasSafeScheme(target)) return undefined
+    return { href: target.href, isLocal: pages.isForWeb && target.href.startsWith(root) }
   })
   // The reader shows the title itself.
-  const text = `${document}`.replace(/^# .*\n+/, '')
+  const words = `${body.gemtext}`.startsWith('# ') ? splitTitle(body)[1] : body
   let html = ''
-  for (const piece of converter.write(text)) {
+  for (const piece of printParts(htmlOf(words), elements)) {
     await pages.pause()
     html += escapeMarkup(piece)
-    if (html.length <= MAX.contentCharacters) continue
-    return (
-      html + escapeMarkup(`${converter.end()}<p><a href="${escapeMarkup(url)}">Read on</a></p>`)
-    )
+    if (html.length > MAX.contentCharacters) return cutShort(html, url)
   }
-  return html + escapeMarkup(converter.end())
+  return html
+}
+
+/** It ends after a whole line of HTML. A feed reader closes whatever is still open there. */
+function cutShort(html: string, url: string): string {
+  const start = html.slice(0, html.lastIndexOf('\n', MAX.contentCharacters) + 1)
+  const isInCode = start.lastIndexOf('&lt;pre') > start.lastIndexOf('&lt;/pre')
+  const onward = `<p><a href="${escapeMarkup(url)}">Read on</a></p>`
+  return start + escapeMarkup(isInCode ? `</pre>${onward}` : onward)
 }

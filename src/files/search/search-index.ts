@@ -13,12 +13,13 @@ import type { SiteIndex } from '../../site/site-index.ts'
 import { warn } from '../../warnings/warnings.ts'
 import { textOf } from './text.ts'
 import type { SearchApi, SearchedPage } from './thread.ts'
+import type { Term } from './words.ts'
 
 const MAX_CHARACTERS = 1024 * 1024 * 1024
 /** Pages go to the thread in batches of about this much text, and removals in batches of this many. */
 const BATCH = { characters: 256 * 1024, removals: 1000 }
-/** This many of the best pages are asked for first, which is enough unless most are kept from the visitor. */
-const FIRST_RESULTS = 100
+/** This many of the best pages are asked for first, which is enough unless many are kept from the visitor. */
+const FIRST_RESULTS = 1500
 const NOBODY_WAITS = new Error('Nobody waits for the search index')
 
 interface Indexed {
@@ -85,7 +86,7 @@ export class SearchIndex {
   }
 
   /** The pages that have every term, the best first. Those that are as good come in the order of their paths. */
-  async *find(terms: string[]): AsyncGenerator<Pick<Indexed, 'id' | 'file'>> {
+  async *find(terms: Term[]): AsyncGenerator<Pick<Indexed, 'id' | 'file'>> {
     let givenUpTo = Number.NEGATIVE_INFINITY
     for (const limit of terms.length > 0 ? [FIRST_RESULTS, MAX_FILES + 1] : []) {
       const rows = await this.#thread.call('find', this.#site, terms, limit)

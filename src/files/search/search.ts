@@ -1,19 +1,44 @@
+import type { Page } from '../../access/page.ts'
 import type { Pages } from '../../access/pages.ts'
 import { Reply } from '../../app/replies/reply.ts'
 import type { AnyContext } from '../../app/types.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import { pathToUrl } from '../../protocol/path.ts'
+import { withQuery } from '../../protocol/url-encoding.ts'
+import type { Target } from '../../site/locate.ts'
 import { type Entry, entryOf } from '../gemlog/gemlog.ts'
 import { SEARCH } from '../made-names.ts'
+import type { ShownPage } from '../shown/page.ts'
 import type { SearchIndex } from './search-index.ts'
-import { termsOf } from './words.ts'
+import { type Term, termsOf } from './words.ts'
 
-const MAX = { results: 20, terms: 32, waitMs: 20_000 }
-const PROMPT = new Reply(10, 'Search for')
+const PER_PAGE = 20
+/** Each result has to be judged by the rules before it can be counted. */
+const MAX = { results: 1000, terms: 32, waitMs: 20_000 }
+/** A word's start costs more to look for than a word, and the more the shorter it is. */
+const BEGUN = { minLetters: 2, maxTerms: 8 }
+const PROMPT = new Reply(10, 'Search for', '', { searched: '' })
 const NOT_READY = new Reply(44, '5')
 
+interface Match {
+  id: number
+  page: Page
+}
+
+/** Which page of results a request is for, if it is a search: the first is `/search`, and the second `/search/2?words`. */
+export function resultsPageOf({ names }: Target, { input }: AnyContext): number | undefined {
+  const [first, number, surplus] = names
+  if (first !== SEARCH || surplus !== undefined) return undefined
+  if (number === undefined) return 1
+  return input && /^[1-9]\d{0,3}$/.test(number) ? Number(number) : undefined
+}
+
 /** Answers a site's `/search`. */
-export async function search(c: AnyContext, pages: Pages): Promise<Gemtext | Reply> {
+export async function search(
+  c: AnyContext,
+  pages: Pages,
+  number: number,
+): Promise<ShownPage | Reply> {
   const query = c.input?.trim()
   const { SearchIndex } = await import('./search-index.ts')
   const siteIndex = await pages.withoutAccessCheck()
@@ -25,7 +50,8 @@ export async function search(c: AnyContext, pages: Pages): Promise<Gemtext | Rep
     return PROMPT
   }
   try {
-    return (await isReady) ? await resultsFor(query, index, pages) : NOT_READY
+    if (!(await isReady)) return NOT_READY
+    return { gemtext: await resultsFor(query, number, index, pages), details: { searched: query } }
   } catch (error) {
     // A deploy has replaced the folder meanwhile, and its index has gone with it.
     if (siteIndex.isClosed) return NOT_READY
@@ -33,32 +59,71 @@ export async function search(c: AnyContext, pages: Pages): Promise<Gemtext | Rep
   }
 }
 
-async function resultsFor(query: string, index: SearchIndex, pages: Pages): Promise<Gemtext> {
-  const terms = [...new Set(termsOf(query, true))].slice(0, MAX.terms)
-  const found = await openPagesWith(terms, index, pages)
+async function resultsFor(query: string, wanted: number, index: SearchIndex, pages: Pages) {
+  const words = [...new Set(termsOf(query, true))].slice(0, MAX.terms)
+  const { matches, isByStart } = await matchesOf(words, index, pages)
+  const count = Math.min(matches.length, MAX.results)
+  const last = Math.max(1, Math.ceil(count / PER_PAGE))
+  const number = Math.min(wanted, last)
+  const start = (number - 1) * PER_PAGE
+  const found: (Entry & Match)[] = []
+  for (const match of matches.slice(start, start + PER_PAGE)) {
+    const entry = await entryOf(match.page)
+    if (entry?.metadata) found.push({ ...match, ...entry })
+  }
   const contexts = await index.contexts(
     found.map(({ id, title }) => ({ id, title })),
-    terms,
+    words,
   )
+
+  const place = last > 1 ? ` These are ${start + 1} to ${start + found.length}.` : ''
   const results = new Gemtext().heading(`Search for ${query}`).text()
+  results.text(tallyOf(matches.length, words.length, isByStart) + place).text()
   for (const [at, { page, title, date }] of found.entries()) {
     // With its date first, a client would take the results for a gemlog.
     results.link(page.url(), date ? `${title} (${date.day})` : title)
     if (contexts[at]) results.quote(contexts[at])
     results.text()
   }
-  if (found.length === 0) results.text('No page has all of these words.').text()
-  return results.link(`${pathToUrl(pages.base)}/${SEARCH}`, 'Search again')
+  const url = `${pathToUrl(pages.base)}/${SEARCH}`
+  const urlOf = (other: number) => withQuery(other === 1 ? url : `${url}/${other}`, query)
+  if (number < last) results.link(urlOf(number + 1), 'Next page')
+  if (number > 1) results.link(urlOf(number - 1), 'Previous page')
+  return results.link(url, 'Search again')
 }
 
-async function openPagesWith(terms: string[], index: SearchIndex, pages: Pages) {
-  const found: (Entry & { id: number })[] = []
+function tallyOf(count: number, wordCount: number, isByStart: boolean): string {
+  if (count === 0) return 'No page has all of these words.'
+  const pages =
+    count > MAX.results
+      ? `More than ${MAX.results} pages have`
+      : count === 1
+        ? '1 page has'
+        : `${count} pages have`
+  if (wordCount === 1)
+    return `${pages} ${isByStart ? 'a word that starts with this' : 'this word'}.`
+  return `${pages} ${isByStart ? 'words that start with these' : 'all of these words'}.`
+}
+
+/** Only the pages that the visitor may open decide whether a word is whole, or the results would tell of the others. */
+async function matchesOf(words: string[], index: SearchIndex, pages: Pages) {
+  const whole = words.map((word) => ({ word, isPrefix: false }))
+  const matches = await openPagesWith(whole, index, pages)
+  const begun = words.map((word) => ({ word, isPrefix: word.length >= BEGUN.minLetters }))
+  const isByStart =
+    matches.length === 0 && begun.length <= BEGUN.maxTerms && begun.some(({ isPrefix }) => isPrefix)
+  return { matches: isByStart ? await openPagesWith(begun, index, pages) : matches, isByStart }
+}
+
+/** It stops one beyond the limit, which shows that there are more. */
+async function openPagesWith(terms: Term[], index: SearchIndex, pages: Pages): Promise<Match[]> {
+  const matches: Match[] = []
   const seen = new Set<string>()
   for await (const { id, file } of index.find(terms)) {
-    const entry = seen.has(file.realPath) ? undefined : await entryOf(pages.pageOf(file))
-    if (!entry?.metadata) continue
+    const page = pages.pageOf(file)
+    if (seen.has(file.realPath) || !(await page.peekForList()).open) continue
     seen.add(file.realPath)
-    if (found.push({ ...entry, id }) === MAX.results) break
+    if (matches.push({ id, page }) > MAX.results) break
   }
-  return found
+  return matches
 }

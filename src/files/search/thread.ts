@@ -4,7 +4,7 @@ import { answerCalls } from '../../runtime/answer.ts'
 import { collectBetweenJobs } from '../../runtime/garbage.ts'
 import { contextIn } from './context.ts'
 import { openSearchDatabase } from './database.ts'
-import { termsOf } from './words.ts'
+import { type Term, termsOf } from './words.ts'
 
 /** A word in a title or a tag counts as this many in the text. */
 const TITLE_WEIGHT = 10
@@ -83,9 +83,9 @@ const methods = {
   },
 
   /** The pages that have every term, the best first. A lower score is better. */
-  find(site: number, terms: string[], limit: number): { id: number; score: number }[] {
+  find(site: number, terms: Term[], limit: number): { id: number; score: number }[] {
     // A term has only letters and digits, so quotes are enough to keep it from being an operator.
-    const query = terms.map((term) => `"${term}"`).join(' ')
+    const query = terms.map(({ word, isPrefix }) => `"${word}"${isPrefix ? '*' : ''}`).join(' ')
     const rows = database.all(
       `SELECT rowid AS id, bm25(words_${site}, ${TITLE_WEIGHT}, 1) AS score FROM words_${site}
         WHERE words_${site} MATCH ? ORDER BY score LIMIT ?`,

@@ -28,6 +28,12 @@ const LETTERS: Record<string, string> = {
 }
 const MAX_WORD_LENGTH = 40
 
+/** A word of a query, which may stand for all words that start with it. */
+export interface Term {
+  word: string
+  isPrefix: boolean
+}
+
 const isAscii = (text: string) => !/[\u0080-\uffff]/.test(text)
 
 /** The spelling by which texts are compared: without case or accents. */

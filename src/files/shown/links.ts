@@ -4,7 +4,8 @@ import type { Page } from '../../access/page.ts'
 import type { Pages } from '../../access/pages.ts'
 import { isMarkdown, isPage, roleOfName, stemOf } from '../../content/extensions.ts'
 import type { NumberedLine } from '../../gemtext/line.ts'
-import { BY_NAME } from '../../markdown/converted.ts'
+import { mapLinks } from '../../html/parts.ts'
+import { BY_NAME, type Converted } from '../../markdown/converted.ts'
 import { pathToUrl } from '../../protocol/path.ts'
 import { decodeComponent, encodePath } from '../../protocol/url-encoding.ts'
 import { FEED } from '../gemlog/atom-feed.ts'
@@ -19,17 +20,22 @@ const MAX_CANDIDATES = 8
 const MAX_PAGES_READ = 16
 
 export async function resolveLinks(
-  typed: NumberedLine[],
+  typed: Converted,
   page: Page,
   pages: Pages,
-): Promise<NumberedLine[]> {
-  const resolver = new Resolver(page, typed, pages)
-  const lines: NumberedLine[] = []
-  for (const line of typed) {
+): Promise<Omit<Converted, 'notes'>> {
+  const resolver = new Resolver(page, typed.lines, pages)
+  // The HTML has the same links as the lines.
+  const known = new Map<string, string>()
+  async function resolved<Link extends { url: string }>(link: Link): Promise<Link> {
     await pages.pause()
-    lines.push(line.type === 'link' ? { ...line, url: await resolver.resolve(line.url) } : line)
+    const url = known.get(link.url) ?? (await resolver.resolve(link.url))
+    known.set(link.url, url)
+    return { ...link, url }
   }
-  return lines
+  const lines: NumberedLine[] = []
+  for (const line of typed.lines) lines.push(line.type === 'link' ? await resolved(line) : line)
+  return { lines, html: typed.html && (await mapLinks(typed.html, resolved)) }
 }
 
 class Resolver {

@@ -4,13 +4,15 @@ import type { Page } from '../../access/page.ts'
 import type { Pages } from '../../access/pages.ts'
 import { isHeaderOrFooter } from '../../content/extensions.ts'
 import { Gemtext } from '../../gemtext/document.ts'
-import type { Line } from '../../gemtext/line.ts'
 import { parseLines } from '../../gemtext/parse.ts'
+import { type HtmlPart, mapLinks } from '../../html/parts.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
+import { escapeMarkup } from '../../protocol/markup.ts'
 import { pathToUrl } from '../../protocol/path.ts'
 import { encodePath } from '../../protocol/url-encoding.ts'
 import { neighbourOf } from '../gemlog/neighbours.ts'
 import { bodyOf } from './body.ts'
+import type { Shown } from './parted.ts'
 
 const MAX_CHARACTERS = 16 * 1024
 export const NEIGHBOUR = /^(?:\{|%7B)(previous|next)(?:\}|%7D)$/
@@ -32,35 +34,69 @@ export async function partsOf(page: Page, pages: Pages): Promise<PageParts | und
   return parts.header || parts.footer ? parts : undefined
 }
 
-/** A header or footer as it stands on `page`. It is empty for a visitor who could not open it. */
-export async function partOn(page: Page, part: Page | undefined, pages: Pages): Promise<Gemtext> {
+/** A header or footer as it stands on `page`. There is none for a visitor who could not open it. */
+export async function partOn(
+  page: Page,
+  part: Page | undefined,
+  pages: Pages,
+): Promise<Shown | undefined> {
   const open = (await part?.peek())?.open
-  const shown = new Gemtext()
-  if (!part || !open) return shown
-  const text = `${await bodyOf(part, open, pages)}`
+  if (!part || !open) return undefined
+  const body = await bodyOf(part, open, pages)
+  const text = `${body.gemtext}`
   if (text.length > MAX_CHARACTERS)
     throw new GeminiError(50, `A header or footer may have ${MAX_CHARACTERS} characters`)
 
   const neighbours = new Map<string, ReturnType<typeof neighbourOf>>()
+  const follow: Follow = async (url) => {
+    const side = NEIGHBOUR.exec(url)?.[1]
+    if (!side) return { url: fromRoot(url, part, pages) }
+    if (!neighbours.has(side)) neighbours.set(side, neighbourOf(page, side, pages))
+    const post = await neighbours.get(side)
+    return post && { url: post.page.url(), title: post.title }
+  }
+  return {
+    gemtext: await gemtextOfPart(text, follow),
+    html: body.html && (await htmlOfPart(body.html, follow)),
+  }
+}
+
+/** Where a link leads from the page, with the title of the post if it is to a neighbour. */
+type Follow = (url: string) => Promise<{ url: string; title?: string } | undefined>
+
+async function gemtextOfPart(text: string, follow: Follow): Promise<Gemtext> {
+  const shown = new Gemtext()
   for (const line of parseLines(text)) {
-    const side = line.type === 'link' ? NEIGHBOUR.exec(line.url)?.[1] : undefined
     // Clients and feed readers take the first main heading for the page's title.
     if (line.type === 'heading' && line.level === 1) shown.heading(line.text, 2)
-    else if (line.type !== 'link' || !side) shown.append(fromRoot(line, part, pages))
+    else if (line.type !== 'link') shown.append(line)
     else {
-      if (!neighbours.has(side)) neighbours.set(side, neighbourOf(page, side, pages))
-      const post = await neighbours.get(side)
-      if (post) shown.link(post.page.url(), `${line.label ?? ''} ${post.title}`.trim())
+      const { url, title = '' } = (await follow(line.url)) ?? {}
+      if (url !== undefined) shown.link(url, `${line.label ?? ''} ${title}`.trim())
     }
   }
   return shown
 }
 
+function htmlOfPart(html: HtmlPart[], follow: Follow): Promise<HtmlPart[]> {
+  const belowTitle = html.map((part) =>
+    typeof part === 'object' && part.type === 'heading'
+      ? { ...part, level: Math.max(2, part.level) }
+      : part,
+  )
+  return mapLinks(belowTitle, async (link) => {
+    const { url, title } = (await follow(link.url)) ?? {}
+    if (url === undefined) return ''
+    if (title === undefined || link.type === 'embed') return { ...link, url }
+    return { ...link, url, content: [...link.content, ` ${escapeMarkup(title)}`] }
+  })
+}
+
 /** A relative link was written from where the part lies. */
-function fromRoot(line: Line, part: Page, pages: Pages): Line {
-  if (line.type !== 'link' || /^([/#?]|[a-z][a-z\d+.-]*:)/i.test(line.url)) return line
+function fromRoot(url: string, part: Page, pages: Pages): string {
+  if (/^([/#?]|[a-z][a-z\d+.-]*:)/i.test(url)) return url
   const base = `gemini://host${pathToUrl(pages.base)}/${encodePath(part.names.join('/'))}`
-  if (!URL.canParse(line.url, base)) return line
-  const { pathname, search, hash } = new URL(line.url, base)
-  return { ...line, url: pathname + search + hash }
+  if (!URL.canParse(url, base)) return url
+  const { pathname, search, hash } = new URL(url, base)
+  return pathname + search + hash
 }

@@ -12,15 +12,14 @@ import type { ConnectionTracker, TrackedConnection } from '../../server/connecti
 import { ReplySender } from '../../server/reply-sender.ts'
 import { queuedBytes } from '../../server/transports/send-queue.ts'
 import { logToStderr } from '../../warnings/standard-streams.ts'
-import { fetchRequestOf, readerOf, urlOf } from './fetch-request.ts'
+import { textResponse, type WebHandler, type WebResponse } from '../../web/messages.ts'
+import { readerOf, urlOf, webRequestOf } from './incoming.ts'
 
 /** Requests sent without waiting for their answers. Browsers send none. */
 const MAX_PIPELINED = 16
 
-export type FetchHandler = (request: Request, info: unknown) => Response | Promise<Response>
-
 export interface HttpService {
-  handler: FetchHandler
+  handler: WebHandler
   tracker: ConnectionTracker
   /** Whether a peer may say whose request it brings. */
   isProxy?: ((address: string) => boolean) | undefined
@@ -31,12 +30,16 @@ export interface HttpService {
 export class HttpConnection implements TrackedConnection {
   permit: Permit
   deadline = 0
-  readonly #socket: Socket
+  /** The TCP socket at first, and then any TLS socket around it. */
+  #socket: Socket
+  #scheme: 'http' | 'https' = 'http'
   readonly #peer: string
   readonly #service: HttpService
   /** The first is being answered. */
   readonly #requests: [IncomingMessage, ServerResponse][] = []
-  #leaving = new AbortController()
+  /** Tells the sender of a reply that the connection has closed. */
+  #onLost: (() => void) | undefined
+  readonly #leaving = new AbortController()
   #sender: ReplySender | undefined
   #isResting = false
   #isClosed = false
@@ -47,8 +50,16 @@ export class HttpConnection implements TrackedConnection {
     this.#service = service
     this.permit = permit
     this.#allow(service.tracker.limits.requestTimeout)
-    socket.on('close', () => this.close())
-    socket.on('end', () => this.#isResting && this.#waitOn('source'))
+    this.#listenTo(socket)
+  }
+
+  /** To be called when TLS has begun on it. */
+  secure(socket: Socket): void {
+    // Under Bun the TCP socket says 'close' at a half-close, while TLS can still write.
+    this.#socket.off('close', this.#onSocketClose)
+    this.#socket = socket
+    this.#scheme = 'https'
+    this.#listenTo(socket)
   }
 
   get isIdle(): boolean {
@@ -75,7 +86,15 @@ export class HttpConnection implements TrackedConnection {
     this.#socket.destroy()
     this.#sender?.stop()
     this.#leaving.abort()
+    this.#onLost?.()
     this.#service.tracker.release(this)
+  }
+
+  readonly #onSocketClose = () => this.close()
+
+  #listenTo(socket: Socket): void {
+    socket.on('close', this.#onSocketClose)
+    socket.on('end', () => this.#isResting && this.#waitOn('source'))
   }
 
   async #answerAll(): Promise<void> {
@@ -96,15 +115,15 @@ export class HttpConnection implements TrackedConnection {
     const isForwarded = isProxy?.(this.#peer) ?? false
     const address = isProxy ? readerOf(incoming, this.#peer, isProxy) : this.#peer
     if (isForwarded) tracker.changeAddress(this, address === this.#peer ? undefined : address)
-    this.#leaving = new AbortController()
 
     // With no handshake to pay for, a crowd can bring hundreds of requests in one turn.
     await sharedSlice()
     if (this.#isClosed) return
-    const url = urlOf(incoming, isForwarded)
+    const isSecured = isForwarded && incoming.headers['x-forwarded-proto'] === 'https'
+    const url = urlOf(incoming, isSecured ? 'https' : this.#scheme)
     const response = await this.#responseTo(incoming, url, address)
     if (!incoming.complete && incoming.method !== 'GET') outgoing.shouldKeepAlive = false
-    const complete = await this.#send(response, outgoing)
+    const complete = await this.#send(response, outgoing).finally(response.release)
     onRequest?.({
       time: new Date(),
       id: randomUUID(),
@@ -123,28 +142,25 @@ export class HttpConnection implements TrackedConnection {
 
   #responseTo(incoming: IncomingMessage, url: URL | undefined, address: string) {
     const refuse = (status: number, reason: string) =>
-      new Response(`${reason}\n`, { status, headers: { connection: 'close' } })
+      textResponse(status, `${reason}\n`, { connection: 'close' })
     if (this.permit.refusal) return refuse(503, this.permit.refusal.reason)
-    const request = url && fetchRequestOf(incoming, url, this.#leaving.signal)
-    if (!request) return refuse(400, 'The request has no valid URL or method')
-    return this.#service.handler(request, { remoteAddr: { hostname: address } })
+    if (!url) return refuse(400, 'The request needs a valid URL and one Host')
+    const { signal } = this.#leaving
+    return this.#service.handler(webRequestOf(incoming, { url, address, signal }))
   }
 
   /** Tells whether all of it was sent. */
-  async #send({ status, headers, body }: Response, outgoing: ServerResponse): Promise<boolean> {
-    if (this.#isClosed) {
-      await body?.cancel()
-      return false
-    }
-    outgoing.writeHead(status, Object.fromEntries(headers))
-    const { localPort, remotePort } = this.#socket
+  async #send({ status, headers, body }: WebResponse, outgoing: ServerResponse): Promise<boolean> {
+    if (this.#isClosed) return false
+    outgoing.writeHead(status, headers)
+    const socket = this.#socket
     return new Promise((resolve) => {
-      this.#leaving.signal.addEventListener('abort', () => resolve(false))
+      this.#onLost = () => resolve(false)
       this.#sender = new ReplySender(
         {
           write: (bytes, done) => outgoing.write(bytes, (error) => (error ? this.close() : done())),
-          end: (_, done) => outgoing.end(done),
-          queuedBytes: (since) => queuedBytes(since, localPort, remotePort),
+          end: (last, done) => (last ? outgoing.end(last, done) : outgoing.end(done)),
+          queuedBytes: (since) => queuedBytes(since, socket.localPort, socket.remotePort),
         },
         {
           onWait: (on) => this.#waitOn(on),
@@ -152,7 +168,7 @@ export class HttpConnection implements TrackedConnection {
           onFailed: (error) => this.#fail(error),
         },
       )
-      this.#sender.sendInPieces('', body ?? '')
+      this.#sender.sendBody(body)
     })
   }
 

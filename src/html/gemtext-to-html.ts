@@ -1,22 +1,11 @@
+import { FENCE, type Line } from '../gemtext/line.ts'
+import { parseLine } from '../gemtext/parse.ts'
 import { escapeMarkup } from '../protocol/markup.ts'
-import { anchorOf } from './anchor.ts'
 import { Colours, withoutColours } from './colours.ts'
-import { FENCE, type Line } from './line.ts'
-import { parseLine } from './parse.ts'
+import { type Elements, mediaKindOf } from './elements.ts'
+import type { Years } from './years.ts'
 
-const PICTURE = /\.(png|jpe?g|gif|webp|avif|svg)$/i
-const SOUND = /\.(mp3|ogg|oga|opus|flac|wav|m4a)$/i
-/** Further headings get no anchor. */
-const MAX_ANCHORS = 2000
-
-export interface Href {
-  href: string
-  /** It is the capsule's own, so a picture or a sound there is shown in place. */
-  isLocal: boolean
-}
-
-/** Gives nothing for a link that a browser must not be offered. */
-type Resolve = (link: string, label: string) => Href | undefined
+const DAY = /^\d{4}-\d\d-\d\d(?= )/
 
 const GROUPS = {
   item: ['<ul>\n', '</ul>\n'],
@@ -41,19 +30,18 @@ function endOfLine(text: string, start: number): number {
 
 /** Turns gemtext into HTML as it comes, so that a page which streams also streams on the web. */
 export class GemtextToHtml {
-  /** The first main heading so far, or else the first of any level. */
-  title: string | undefined
-  #hasMainTitle = false
-  readonly #resolve: Resolve
+  readonly #elements: Elements
+  readonly #years: Years | undefined
   readonly #colours = new Colours()
-  readonly #anchors = new Map<string, number>()
   #isAfterText = false
+  #isBelowHeading = false
   #partialLine = ''
   #group: keyof typeof GROUPS | undefined
   #isPreformatted = false
 
-  constructor(resolve: Resolve) {
-    this.#resolve = resolve
+  constructor(elements: Elements, years?: Years) {
+    this.#elements = elements
+    this.#years = years
   }
 
   /** Gives the HTML in pieces, since a little text can make a great deal of it. */
@@ -83,10 +71,16 @@ export class GemtextToHtml {
     if (this.#isPreformatted) return `${this.#colours.toHtml(text)}\n`
     const line = parseLine(text)
     const group = line.type in GROUPS ? (line.type as keyof typeof GROUPS) : undefined
-    const html = this.#enter(group) + this.#element(line)
+    const html = this.#yearBefore(line) + this.#enter(group) + this.#element(line)
+    if (text.trim() !== '') this.#isBelowHeading = line.type === 'heading' && line.level > 1
     this.#isAfterText = (line.type === 'text' || line.type === 'quote') && line.text.trim() !== ''
     this.#colours.reset()
     return html
+  }
+
+  #yearBefore(line: Line): string {
+    const year = line.type === 'link' && this.#years?.before(line.label ?? '', this.#isBelowHeading)
+    return year ? this.#enter(undefined) + year : ''
   }
 
   #toggle(alt: string): string {
@@ -114,32 +108,25 @@ export class GemtextToHtml {
     // Lines with no blank one between them belong together, as those of a stanza do.
     if (line.type !== 'heading')
       return `<p${this.#isAfterText ? ' class="run-on"' : ''} dir="auto">${html}</p>\n`
-    const text = withoutColours(line.text)
-    if (line.level === 1 ? !this.#hasMainTitle : this.title === undefined) this.title = text
-    this.#hasMainTitle ||= line.level === 1
-    return `<h${line.level}${this.#idOf(text)} dir="auto">${html}</h${line.level}>\n`
-  }
-
-  #idOf(heading: string): string {
-    const anchor = anchorOf(heading)
-    if (anchor === '' || anchor.length > 200 || this.#anchors.size >= MAX_ANCHORS) return ''
-    const earlier = this.#anchors.get(anchor) ?? 0
-    this.#anchors.set(anchor, earlier + 1)
-    return ` id="${anchor}${earlier > 0 ? `-${earlier}` : ''}"`
+    return this.#elements.heading(line.level, withoutColours(line.text), html)
   }
 
   #link(url: string, label: string | undefined): string {
-    const target = this.#resolve(url, label ?? '')
-    const words = this.#colours.toHtml(label ?? url)
-    if (!target)
-      return `<li dir="auto">${words}${label === undefined ? '' : ` <code>${escapeMarkup(url)}</code>`}</li>`
-    const href = escapeMarkup(target.href)
-    const anchor = `<a href="${href}">${words}</a>`
-    if (!target.isLocal) return `<li class="away" dir="auto">${anchor}</li>`
-    if (SOUND.test(href))
-      return `<li class="media" dir="auto"><audio controls preload="none" src="${href}"></audio>${anchor}</li>`
-    if (!PICTURE.test(href)) return `<li dir="auto">${anchor}</li>`
-    const picture = `<img src="${href}" alt="${escapeMarkup(withoutColours(label ?? ''))}" loading="lazy">`
-    return `<li class="media" dir="auto"><a href="${href}">${picture}${label === undefined ? '' : words}</a></li>`
+    const elements = this.#elements
+    const target = elements.resolve(url)
+    const words = label && this.#colours.toHtml(label)
+    const kind = target?.isLocal ? mediaKindOf(target.href) : undefined
+    if (!target || !kind) {
+      const dated = words?.replace(DAY, '<span class="day">$&</span>')
+      const style = target?.isLocal === false ? ' class="away"' : ''
+      return `<li${style} dir="auto">${elements.link(url, target, dated)}</li>`
+    }
+    // The label stands below the picture, and would otherwise be read out twice.
+    const media = elements.media(kind, target.href, label ? '' : url)
+    const html =
+      kind === 'picture'
+        ? elements.link(url, target, media + (words ?? ''))
+        : media + elements.link(url, target, words)
+    return `<li class="media" dir="auto">${html}</li>`
   }
 }
