@@ -30,7 +30,7 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'release',
-          include: ['test/{wire,release}/*.test.ts'],
+          include: ['test/{wire,release}/*.test.ts', 'test/interop/acme.test.ts'],
           env: { PROPUS_RUNTIME: 'executable' },
           testTimeout: 120_000,
         },

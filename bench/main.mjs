@@ -1,6 +1,6 @@
 // npm run bench -- [part...] [--rounds N] [--warm-up N] [--group X25519] [--only REGEX]
-// The parts blog and scale also take --size N, a number of pages, and blog takes --blog DIR.
-// It needs Linux with two cores, cc, libssl-dev, molly-brown and redis-server. See docs/performance.md.
+// The parts blog, web and scale also take --size N, a number of pages, and the first two take --blog DIR.
+// It needs Linux with two cores, cc, libssl-dev, molly-brown, redis-server, caddy and wrk. See docs/performance.md.
 
 import { execFileSync } from 'node:child_process'
 import { cpus } from 'node:os'
@@ -13,9 +13,11 @@ import { benchRouter } from './router.mjs'
 import { benchScale } from './scale.mjs'
 import { benchScaling } from './scaling.mjs'
 import { benchStart } from './start.mjs'
+import { benchWeb } from './web.mjs'
 
 const OTHERS = {
   blog: benchBlog,
+  web: benchWeb,
   router: benchRouter,
   start: benchStart,
   scaling: benchScaling,
@@ -53,13 +55,11 @@ if (values.size !== undefined && !(options.size >= 50 && options.size <= 100_000
   throw new Error('The size is 50 to 100000 pages')
 }
 try {
-  execFileSync('sh', [
-    '-c',
-    'command -v cc && command -v molly-brown && command -v taskset && command -v redis-server',
-  ])
+  for (const program of ['cc', 'molly-brown', 'taskset', 'redis-server', 'caddy', 'wrk'])
+    execFileSync('sh', ['-c', `command -v ${program}`])
 } catch {
   throw new Error(
-    'Install what it needs first: apt-get install gcc libssl-dev molly-brown redis-server util-linux',
+    'Install what it needs first: apt-get install gcc libssl-dev molly-brown redis-server util-linux caddy wrk',
   )
 }
 

@@ -35,7 +35,7 @@ export async function createCertificate({
   days = DEFAULT_DAYS,
   key: keyPem,
 }: CertificateOptions): Promise<KeyPair> {
-  await import('reflect-metadata')
+  // It must be the version that acme-client uses. Two versions share one registry of algorithms, and break each other.
   const x509 = await import('@peculiar/x509')
 
   const key = keyPem

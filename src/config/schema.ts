@@ -58,6 +58,15 @@ export function configSchema(folder: string) {
     v.array(item, 'must be a list of tables: write its header in [[double brackets]]')
   const strings = v.record(v.string(), v.string('must be a string'), 'must be a table')
 
+  const authority = v.pipe(
+    text,
+    v.check(
+      (name) => name === 'letsencrypt' || (name.startsWith('https://') && URL.canParse(name)),
+      'must be "letsencrypt", or the https:// address of an ACME directory',
+    ),
+  )
+  const email = v.pipe(text, v.regex(/^[^\s@,:]+@[^\s@,]+$/, 'must be one email address'))
+
   const place = {
     folder: file,
     users: file,
@@ -138,7 +147,13 @@ export function configSchema(folder: string) {
       'max-connections-per-address': count(1),
     }),
     tls: table({ 'min-version': oneOf('TLSv1.2', 'TLSv1.3'), ciphers: text, groups: text }),
-    web: table({ port, listen: texts, stylesheet: file, 'trust-proxy': texts }),
+    web: table({
+      port,
+      listen: texts,
+      stylesheet: file,
+      'trust-proxy': texts,
+      https: table({ port, cert: file, key: file, acme: authority, email, 'acme-ca': file }),
+    }),
     metrics: table({ port, listen: texts }),
     host: listOf(
       table({

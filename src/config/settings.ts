@@ -7,6 +7,7 @@ import { DEFAULT_LIMITS } from '../server/limits.ts'
 import { type Capsule, capsuleAt, type FolderFlags, staticOptionsOf } from './capsule.ts'
 import type { ConfigText } from './file.ts'
 import type { Config, HostConfig, PlaceConfig } from './schema.ts'
+import { webSettingsOf } from './web-settings.ts'
 
 export interface ServeFlags extends FolderFlags {
   cert?: string
@@ -60,10 +61,8 @@ export async function settingsOf({ target, flags, config: source }: Invocation):
       `${source?.file}: user needs a data-dir, since the default is that of whoever starts the server`,
     )
   if (store === 'memory:' && workers) throw new Error('Workers cannot share a store in memory')
-  for (const [name, section] of Object.entries({ web, metrics })) {
-    const hasPort = (section?.port ?? flags[name as 'web' | 'metrics']) !== undefined
-    if (section && !hasPort) throw new Error(`${source?.file}: ${name} needs a port`)
-  }
+  if (metrics && (metrics.port ?? flags.metrics) === undefined)
+    throw new Error(`${source?.file}: metrics needs a port`)
   // A gateway's own limit is of no use if the server gives up on the header first.
   const timeouts = hosts
     .flatMap((host) => [host, ...(host.path ?? [])])
@@ -95,11 +94,7 @@ export async function settingsOf({ target, flags, config: source }: Invocation):
             format: log.format ?? 'text',
             addresses: log.addresses ?? log.format === 'common',
           },
-    web: {
-      ...web,
-      port: flags.web ?? web?.port,
-      stylesheet: flags.webStylesheet ?? web?.stylesheet,
-    },
+    web: webSettingsOf(web, flags, source?.file),
     metrics: { ...metrics, port: flags.metrics ?? metrics?.port },
     async capsule() {
       if (source && served.length > 0)

@@ -62,12 +62,13 @@ export class Instance {
         : new (await import('./metrics.ts')).RequestMetrics()
     const fixtures = { first: settings, shared, stores: await storesOf(settings), metrics }
     const log = settings.log && createRequestLog(settings.log)
-    const front = settings.web.port === undefined ? undefined : await import('./web-front.ts')
-    const makeMirror = front?.prepareMirror(app, settings)
+    const hasWeb = settings.web.port !== undefined || settings.web.https !== undefined
+    const front = hasWeb ? await import('./web-front.ts') : undefined
+    const mirror = await front?.prepareMirror(app, settings)
     const server = await serve(app, serveOptionsOf(settings, fixtures, log))
     metrics?.watch(server)
-    const web = makeMirror && (await front?.serveMirror(server, makeMirror, settings))
-    if (web) facts.push(['Web', web.url])
+    const web = mirror && (await front?.WebFront.start(server, mirror, settings))
+    facts.push(...(web?.facts ?? []))
     return new Instance({ server, facts, fixtures, web, log })
   }
 
@@ -86,7 +87,8 @@ export class Instance {
   async #reload(settings: Settings): Promise<string | undefined> {
     const app = (await within(LOAD_TIMEOUT_MS, settings.capsule()))?.app
     if (!app) throw new Error(`An app took more than ${LOAD_TIMEOUT_MS} ms to load`)
-    const makeMirror = this.#web && (await import('./web-front.ts')).prepareMirror(app, settings)
+    const mirror =
+      this.#web && (await (await import('./web-front.ts')).prepareMirror(app, settings))
     const log = settings.log && createRequestLog(settings.log)
     try {
       await this.server.reload(app, serveOptionsOf(settings, this.#fixtures, log))
@@ -94,7 +96,7 @@ export class Instance {
       log?.writer.close()
       throw error
     }
-    if (makeMirror) this.#web?.show(makeMirror)
+    if (mirror) this.#web?.show(mirror)
     this.#fixtures.metrics?.watch(this.server)
     this.#log?.writer.close()
     this.#log = log
@@ -150,7 +152,7 @@ function fixedPartOf({
     store,
     workers,
     user,
-    web: [web.port, web.listen],
+    web: [web.port, web.listen, web.https?.port],
     metrics,
   }
 }

@@ -1,4 +1,3 @@
-import 'reflect-metadata'
 import { webcrypto } from 'node:crypto'
 import { X509CertificateGenerator } from '@peculiar/x509'
 import { expect, test } from 'vitest'

@@ -9,6 +9,7 @@ export interface Account {
 
 /** Set while root can still be had back. */
 let acting: Account | undefined
+const waitingForUser: (() => void)[] = []
 
 export function accountOf(user: string): Account {
   const entry = ask('getent', 'passwd', user)
@@ -50,6 +51,13 @@ export function giveUpRoot(): void {
   process.seteuid?.(0)
   process.setuid?.(acting.uid)
   acting = undefined
+  for (const work of waitingForUser.splice(0)) work()
+}
+
+/** Runs `work` once the process can no longer be root for a moment, which mostly is at once. */
+export function afterGivingUpRoot(work: () => void): void {
+  if (acting) waitingForUser.push(work)
+  else work()
 }
 
 /** The runtime cannot look a user up, and these also know users who are not in /etc/passwd. */

@@ -14,12 +14,20 @@ export class CertificateSet {
   certificates: HostCertificate[]
   credentials: Credentials
   readonly #tls: TlsOptions
+  readonly #adviceOn: (pair: LoadedPair) => string
   readonly #log: (message: string) => void
   /** For each certificate: how its files looked when they were last read, and at the last look. */
   readonly #stamps: { read: string; seen: string }[]
   #warnedAt = 0
 
-  constructor(certificates: HostCertificate[], tls: TlsOptions, log: (message: string) => void) {
+  /** `adviceOn` ends the warning that a pair will expire. */
+  constructor(
+    certificates: HostCertificate[],
+    tls: TlsOptions,
+    log: (message: string) => void,
+    adviceOn = howToRenew,
+  ) {
+    this.#adviceOn = adviceOn
     this.certificates = certificates
     this.credentials = credentialsOf(certificates, tls)
     this.#tls = tls
@@ -64,10 +72,14 @@ export class CertificateSet {
       this.#log(
         `The certificate of ${hosts[0]} (${pair.certFile ?? 'given as contents'}) ` +
           `${left > 0 ? 'expires' : 'expired'} on ${dayOf(expiry)}. ` +
-          `To keep its key: propus cert renew -c ${pair.certFile ?? 'FILE'} -k ${pair.keyFile ?? 'FILE'}`,
+          this.#adviceOn(pair),
       )
     }
   }
+}
+
+function howToRenew({ certFile = 'FILE', keyFile = 'FILE' }: LoadedPair): string {
+  return `To keep its key: propus cert renew -c ${certFile} -k ${keyFile}`
 }
 
 function stampOf({ certFile, keyFile }: LoadedPair): string {

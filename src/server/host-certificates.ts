@@ -138,7 +138,7 @@ export function credentialsOf(certificates: HostCertificate[], tls: TlsOptions):
 
 const credentialsByPair = new WeakMap<LoadedPair, Credential>()
 
-function credentialOf(pair: LoadedPair, tls: TlsOptions): Credential {
+export function credentialOf(pair: LoadedPair, tls: TlsOptions): Credential {
   const credential = credentialsByPair.get(pair) ?? {
     minVersion: 'TLSv1.2',
     // Without one, OpenSSL refuses to resume a session where client certificates are requested.

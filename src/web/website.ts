@@ -69,6 +69,11 @@ export class Website {
     return web.method === 'HEAD' ? { ...response, body: undefined } : response
   }
 
+  /** The capsule's hosts, which may be patterns. */
+  get hosts(): string[] {
+    return [...this.#hosts.keys()]
+  }
+
   /** The host of the capsule that answers for a name on the web. */
   hostFor(asked: string): string {
     const host = normalizeHost(asked)

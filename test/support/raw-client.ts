@@ -80,13 +80,16 @@ export function put(port, path, body, { parameters = '', ...options } = {}) {
   return send(port, Buffer.concat([Buffer.from(line), Buffer.from(body)]), options)
 }
 
-export async function freePort() {
-  const server = net.createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address()
-  await once(server.close(), 'close')
-  return port
+/** For a program that cannot be told to choose its own. */
+export async function freePorts(count) {
+  const servers = Array.from({ length: count }, () => net.createServer().listen(0, '127.0.0.1'))
+  await Promise.all(servers.map((server) => once(server, 'listening')))
+  const ports = servers.map((server) => server.address().port)
+  await Promise.all(servers.map((server) => once(server.close(), 'close')))
+  return ports
 }
+
+export const freePort = async () => (await freePorts(1))[0]
 
 /** Asks for a stream, and resolves when the first line of its body has come. */
 export async function listen(port, path, options) {

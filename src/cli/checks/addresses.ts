@@ -21,12 +21,11 @@ const trial: Transport = {
 /** Opens each port for a moment. A config is often checked while its own server holds them, which is no fault. */
 export async function checkAddresses({ options, web, metrics }: Settings): Promise<void> {
   const [addresses, port] = [addressesOf(options), portOf(options)]
+  const webAddresses = web.listen ?? addresses.map((each) => splitAddress(each).address)
   const wanted = [
     { addresses, port },
-    {
-      addresses: web.listen ?? addresses.map((each) => splitAddress(each).address),
-      port: web.port,
-    },
+    { addresses: webAddresses, port: web.port },
+    { addresses: webAddresses, port: web.https?.port },
     { addresses: metrics.listen ?? LOOPBACK, port: metrics.port },
   ]
   const opened = []

@@ -7,6 +7,7 @@ import { parseConfig, readConfig } from '../../config/file.ts'
 import type { Config } from '../../config/schema.ts'
 import { settingsOf } from '../../config/settings.ts'
 import { checkDataDir, checkLog, checkServable, isReadable } from '../../disk/access.ts'
+import { prepareCertificates } from '../../hosting/https/web-certificates.ts'
 import { readStylesheet } from '../../hosting/mirror-options.ts'
 import { hostPattern } from '../../protocol/host.ts'
 import { accountOf, actAs, giveUpRoot } from '../../runtime/privileges.ts'
@@ -61,7 +62,7 @@ export async function checkConfig(file: string, givenDataDir: string | undefined
           .flat()
           .map((hostname) => ({ hostname, ...findKeptPair(dataDir, hostPattern(hostname)) })),
   )
-  const keyFiles = groups.flatMap(({ cert, key }) => [cert, key])
+  const keyFiles = [...groups, web.https ?? {}].flatMap(({ cert, key }) => [cert, key])
   const certificates = await resolveCertificates(pairs, { appHosts: [], dataDir: scratch, tls })
   for (const { pair } of certificates) refuseExpired(pair)
   credentialsOf(certificates, tls)
@@ -69,6 +70,7 @@ export async function checkConfig(file: string, givenDataDir: string | undefined
   for (const address of [options.listen ?? [], web.listen ?? []].flat()) splitAddress(address)
   peerTest([...(options.proxyProtocol ?? []), ...(web.trustProxy ?? [])])
   readStylesheet(web.stylesheet)
+  await prepareCertificates(settings)
   await checkAddresses(settings)
   giveUpRoot()
   if (store !== undefined) await openStore(store)[CHECK]?.()

@@ -7,6 +7,7 @@ import { listenOnAll } from '../../server/listen.ts'
 import type { Transport } from '../../server/transports/transport.ts'
 import { logToStderr } from '../../warnings/standard-streams.ts'
 import { HttpConnection, type HttpService } from './http-connection.ts'
+import { type CredentialFinder, startTls } from './start-tls.ts'
 
 export interface HttpServer {
   port: number
@@ -15,11 +16,12 @@ export interface HttpServer {
   close(): Promise<void>
 }
 
-/** Serves a fetch handler over plain HTTP. Each connection is ours from its first byte, on any runtime. */
+/** Serves HTTP, or HTTPS if it is given `findCredential`. Each connection is ours from its first byte, on any runtime. */
 export async function serveHttp(
   service: HttpService,
   addresses: readonly string[],
   port: number,
+  findCredential?: CredentialFinder,
 ): Promise<HttpServer> {
   const connections = new WeakMap<object, HttpConnection>()
   const parser = createParser((incoming, outgoing) =>
@@ -38,8 +40,19 @@ export async function serveHttp(
       (permit) => new HttpConnection(socket, address, service, permit),
     )
     if (!connection) return void socket.destroy()
-    connections.set(socket, connection)
-    parser.emit('connection', socket)
+    const parse = (plain: Socket) => {
+      connections.set(plain, connection)
+      parser.emit('connection', plain)
+    }
+    if (!findCredential) parse(socket)
+    else
+      startTls(socket, findCredential, (secured) => {
+        connection.secure(secured)
+        secured.once('secure', () => {
+          secured.disableRenegotiation()
+          parse(secured)
+        })
+      })
   }
 
   const transport: Transport = {
