@@ -18,7 +18,7 @@ import { blogFiles } from './sites/blog.mjs'
 
 const TARGET = '1.50'
 /** A round takes a second, in which each server answers thousands of requests. */
-const MAX_WARM_UP = 3
+const MAX_WARM_UP = 5
 const READERS = {
   plain: {},
   Brotli: { 'accept-encoding': 'gzip, deflate, br' },
@@ -56,7 +56,7 @@ async function startCaddy(files) {
   const cwd = scratchFolder([...files, ['Caddyfile', config]])
   const env = { ...process.env, XDG_DATA_HOME: cwd, XDG_CONFIG_HOME: cwd }
   const child = launch(['taskset', '-c', '0', 'caddy', 'run'], { cwd, env, stdio: 'ignore' })
-  const isUp = () => bytesAt(port, '/Caddyfile').catch(() => false)
+  const isUp = () => bytesAt(port, '/front.html').catch(() => false)
   for (let tries = 0; !(await isUp()); await sleep(50))
     assert.ok(++tries < 200, 'Caddy did not start')
   return { port, child }

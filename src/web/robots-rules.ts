@@ -48,7 +48,11 @@ export class RobotsRules {
   async of(page: URL): Promise<RobotsTxt | 'unreadable'> {
     if (page.pathname === '/robots.txt') return NO_RULES
     const url = `gemini://${page.host}/robots.txt`
-    return (await this.#byOrigin.fetch(url)) ?? 'unreadable'
+    return (
+      this.#byOrigin.get(url, { noDeleteOnStaleGet: true }) ??
+      (await this.#byOrigin.fetch(url)) ??
+      'unreadable'
+    )
   }
 }
 

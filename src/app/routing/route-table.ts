@@ -64,6 +64,7 @@ export class RouteTable {
 
   /** The layers that may match a path, in order. A list asks for each of its pages, so not all are tried. */
   layersNear(path: string, offset: number): Layer[] {
+    if (this.layers.length === 0) return []
     const places = [...(this.#layersByPrefix.get(null) ?? [])]
     for (let end = offset; end <= path.length; end++) {
       if (end < path.length && path[end] !== '/') continue

@@ -6,6 +6,7 @@ import { describeError } from '../../app/logging/redact.ts'
 import type { RequestRecord } from '../../app/logging/request-record.ts'
 import { normalizeHost } from '../../protocol/host.ts'
 import { MAX_URL_BYTES } from '../../protocol/request.ts'
+import { bun } from '../../runtime/bun.ts'
 import { sharedSlice } from '../../runtime/shared-slice.ts'
 import type { Permit } from '../../server/admission.ts'
 import type { ConnectionTracker, TrackedConnection } from '../../server/connection-tracker.ts'
@@ -17,6 +18,8 @@ import { readerOf, urlOf, webRequestOf } from './incoming.ts'
 
 /** Requests sent without waiting for their answers. Browsers send none. */
 const MAX_PIPELINED = 16
+/** Bun copies a body to join it to its header. Above this size, collecting the copy costs more than a second write. */
+const MAX_JOINED_BYTES = 1024
 
 export interface HttpService {
   handler: WebHandler
@@ -85,7 +88,7 @@ export class HttpConnection implements TrackedConnection {
     this.#isClosed = true
     this.#socket.destroy()
     this.#sender?.stop()
-    this.#leaving.abort()
+    if (!this.isIdle) this.#leaving.abort()
     this.#onLost?.()
     this.#service.tracker.release(this)
   }
@@ -159,7 +162,7 @@ export class HttpConnection implements TrackedConnection {
       this.#sender = new ReplySender(
         {
           write: (bytes, done) => outgoing.write(bytes, (error) => (error ? this.close() : done())),
-          end: (last, done) => (last ? outgoing.end(last, done) : outgoing.end(done)),
+          end: (last, done) => endWith(outgoing, last, done),
           queuedBytes: (since) => queuedBytes(since, socket.localPort, socket.remotePort),
         },
         {
@@ -186,5 +189,14 @@ export class HttpConnection implements TrackedConnection {
 
   #allow(milliseconds: number): void {
     this.deadline = performance.now() + milliseconds
+  }
+}
+
+function endWith(outgoing: ServerResponse, body: Uint8Array | undefined, done: () => void): void {
+  if (!body) outgoing.end(done)
+  else if (!bun || body.length <= MAX_JOINED_BYTES) outgoing.end(body, done)
+  else {
+    outgoing.flushHeaders()
+    outgoing.write(body, () => outgoing.end(done))
   }
 }
