@@ -5,7 +5,7 @@ import { Colours, withoutColours } from './colours.ts'
 import { type Elements, mediaKindOf } from './elements.ts'
 import type { Years } from './years.ts'
 
-const DAY = /^\d{4}-\d\d-\d\d(?= )/
+const DAY = /^\d{4}-\d\d-\d\d /
 
 const GROUPS = {
   item: ['<ul>\n', '</ul>\n'],

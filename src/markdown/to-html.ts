@@ -22,11 +22,14 @@ export function toHtml(
   const add = (...added: HtmlPart[]) => {
     for (const part of added) appendPart(parts, part)
   }
-  const addBlocks = (blocks: Token[]) => {
+  const addBlocks = (blocks: Token[], openItems = 0) => {
     for (const [at, token] of blocks.entries()) {
       budget.spendStep()
+      if (token.tag === 'li') openItems += token.nesting
       const added =
-        token.type === 'inline' ? wordsOf(token, blocks[at - 1], links) : [markupOf(token)]
+        token.type === 'inline'
+          ? wordsOf(token, blocks[at - 1], links, openItems > 0)
+          : [markupOf(token)]
       for (const part of added) add(part)
     }
   }
@@ -36,7 +39,7 @@ export function toHtml(
   add('<ol class="footnotes">\n')
   for (const [at, blocks] of footnotes.entries()) {
     add(`<li id="fn:${at + 1}" dir="auto">`)
-    addBlocks(blocks)
+    addBlocks(blocks, 1)
     if (links.citedFootnotes.has(at + 1))
       add(' ', { type: 'link', url: `#fnref:${at + 1}`, content: ['↩\uFE0E'] })
     add('</li>\n')
@@ -46,7 +49,12 @@ export function toHtml(
 }
 
 /** A paragraph, a heading or a cell, which `opening` tells apart. The first two are left out if they are empty. */
-function wordsOf(token: Token, opening: Token | undefined, links: PageLinks): HtmlPart[] {
+function wordsOf(
+  token: Token,
+  opening: Token | undefined,
+  links: PageLinks,
+  isInItem: boolean,
+): HtmlPart[] {
   const tokens = token.children ?? []
   const { parts, isEmpty } = new InlineHtml(tokens, links)
   const tag = opening?.tag ?? ''
@@ -62,7 +70,9 @@ function wordsOf(token: Token, opening: Token | undefined, links: PageLinks): Ht
     return [{ type: 'heading', level: Number(tag[1]), text, content: parts }]
   }
   // The items of a list that has no blank lines are not paragraphs.
-  return opening?.hidden ? parts : ['<p dir="auto">', ...parts, '</p>\n']
+  if (opening?.hidden) return parts
+  // An item takes its direction only from text that has none of its own.
+  return [isInItem ? '<p>' : '<p dir="auto">', ...parts, '</p>\n']
 }
 
 function markupOf(token: Token): string {

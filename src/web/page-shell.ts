@@ -97,7 +97,7 @@ ${top.filter(Boolean).join('')}</header>
 
   end(links: Links, around?: Surroundings): string {
     return `</main>
-<footer lang="en" dir="ltr">${anchor(links.hrefOf(around?.home ?? '/'), 'Home')} · This page is also at ${anchor(links.page.href)}</footer>
+<footer lang="en" dir="ltr">${anchor(links.hrefOf(around?.home ?? '/'), 'Home')} · On Gemini: ${anchor(links.page.href)}</footer>
 </body>
 </html>
 `

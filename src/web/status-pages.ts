@@ -56,6 +56,8 @@ export function statusPage(
     const page = onlyInGemini(notice(http, 'This page needs an identity', why), links)
     return http === 401 ? { ...page, headers: CHALLENGE } : page
   }
+  if (status === 51 && [name, ''].includes(meta))
+    return notice(http, name, 'There is no page at this address.')
   if (status !== 44) return notice(http, name, meta === name ? '' : meta)
   return {
     ...notice(http, name, `Try again in ${meta} seconds.`),

@@ -40,12 +40,14 @@ h4, h5, h6 { font-size: 1rem; }
 main > :first-child { margin-top: 0; }
 p, ul, ol, blockquote, pre, .table { margin: 0.9rem 0; }
 p { margin-bottom: 0; white-space: pre-wrap; }
+p a { white-space: normal; }
 .run-on { margin-top: 0.15rem; }
 .byline { margin: 0 0 1.5rem; color: var(--faint); font-size: 0.95rem; }
 .tags { margin-top: 2rem; font-size: 0.95rem; }
 .tags, .years { display: flex; flex-wrap: wrap; gap: 0.3rem 1rem; }
 .years { margin: 1rem 0; font-size: 1rem; }
 a { color: var(--accent); text-decoration-thickness: 1px; text-underline-offset: 0.2em; }
+a:has(code) { text-underline-offset: 0.35em; }
 a:hover { text-decoration-thickness: 2px; }
 :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
 ul, ol { padding: 0; }
@@ -59,7 +61,7 @@ li::marker { color: var(--faint); }
 .links .away { list-style: "↗  "; }
 .links li:dir(rtl) { list-style: "←  "; }
 .links .media { margin: 1.2rem 0; list-style: none; font-size: 0.95rem; }
-.day { display: inline-block; margin-inline-end: 0.3rem; color: var(--faint); font-size: 0.85em; font-variant-numeric: tabular-nums; }
+.day { display: inline-block; padding-inline-end: 0.3rem; white-space: pre; color: var(--faint); font-size: 0.85em; font-variant-numeric: tabular-nums; }
 main img, audio, video { max-width: 100%; vertical-align: middle; }
 main img { border-radius: 6px; background: #fbf9f4; color: #23201c; }
 .media img, audio, video { display: block; margin-bottom: 0.4rem; }
