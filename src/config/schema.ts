@@ -204,6 +204,7 @@ const SYNONYMS: Record<string, string> = {
 }
 
 function nearMiss(typed: string, known: string[]): string {
+  if (typed === 'https' || typed === 'acme') return ' here. HTTPS is set up in [web.https]'
   const guess = nearestName(SYNONYMS[typed] ?? typed, known)
   return guess ? `. Did you mean "${guess}"?` : ` here. These are: ${known.join(', ')}`
 }

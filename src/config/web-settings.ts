@@ -10,26 +10,26 @@ export function webSettingsOf(
   flags: { web?: number; webStylesheet?: string },
   file: string | undefined,
 ): WebConfig {
-  const https = web?.https
+  const https = web?.https && { port: DEFAULT_PORTS.https, ...web.https }
   // An authority sends its challenge to the plain port.
   const port = flags.web ?? web?.port ?? (https?.acme ? DEFAULT_PORTS.http : undefined)
-  const fault = https ? faultIn(https) : web && port === undefined && 'web needs a port'
+  const fault = https ? faultIn(https, port) : web && port === undefined && 'web needs a port'
   if (fault) throw new Error(`${file}: ${fault}`)
   return {
     ...web,
     port,
     stylesheet: flags.webStylesheet ?? web?.stylesheet,
-    https: https && { port: DEFAULT_PORTS.https, ...https },
+    https,
   }
 }
 
-function faultIn({
-  acme,
-  email,
-  acmeCa,
-  cert,
-  key,
-}: NonNullable<WebConfig['https']>): string | undefined {
+function faultIn(
+  https: NonNullable<WebConfig['https']>,
+  plainPort: number | undefined,
+): string | undefined {
+  const { port, acme, email, acmeCa, cert, key } = https
+  if (port && port === plainPort)
+    return `web.port and web.https.port are both ${port}, and must differ`
   if (acme !== undefined)
     return (cert ?? key) && 'web.https takes either "acme", or "cert" and "key", and not both'
   if (email ?? acmeCa) return 'in web.https, "email" and "acme-ca" go only with "acme"'

@@ -97,5 +97,8 @@ function htmlUnderTitle(title: string, html: HtmlPart[]): HtmlPart[] {
     text: title,
     content: [escapeMarkup(title)],
   }
-  return [heading, ...html.slice(Number(isTitle))]
+  if (!isTitle) return [heading, ...html]
+  // The author's own heading may hold a link.
+  const hasMarkup = first.content.join('') !== escapeMarkup(first.text)
+  return [hasMarkup ? { ...first, level: 1, text: title } : heading, ...html.slice(1)]
 }

@@ -1,4 +1,4 @@
-import { linesOutsideBlocks } from './parse.ts'
+import { Gemtext } from './document.ts'
 
 const SEARCHED_CHARACTERS = 8 * 1024
 /** About what a search engine or a link's preview has room for. */
@@ -6,8 +6,9 @@ const MAX_CHARACTERS = 200
 
 /** The start of a page's first paragraph. */
 export function summaryOf(gemtext: string): string | undefined {
-  for (const line of linesOutsideBlocks(gemtext.slice(0, SEARCHED_CHARACTERS))) {
-    if (line.type !== 'text' || !/\p{L}/u.test(line.text) || /\p{Cc}/u.test(line.text)) continue
+  for (const line of Gemtext.parse(gemtext.slice(0, SEARCHED_CHARACTERS)).lines) {
+    if (line.type !== 'text' || !/\p{L}/u.test(line.text) || /[^\P{Cc}\t]/u.test(line.text))
+      continue
     const text = line.text.replace(/`|~~/g, '').replace(/\s+/g, ' ').trim()
     if (text.length <= MAX_CHARACTERS) return text
     return `${text.slice(0, MAX_CHARACTERS).replace(/( \S{0,30}|\p{Cs})$/u, '')}…`

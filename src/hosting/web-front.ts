@@ -3,6 +3,7 @@ import type { Capsule } from '../config/capsule.ts'
 import type { Settings } from '../config/settings.ts'
 import type { Server } from '../index.ts'
 import { peerTest } from '../server/proxy-peers.ts'
+import { warn } from '../warnings/warnings.ts'
 import { textResponse, type WebHandler } from '../web/messages.ts'
 import { Website } from '../web/website.ts'
 import type { HttpService } from './http/http-connection.ts'
@@ -58,7 +59,7 @@ export class WebFront {
     const website = front.#swap(mirror)
     if (web.port !== undefined) await front.#listen(addresses, web.port)
     // An authority comes to the plain port as soon as there is an order.
-    front.#certificates?.start(website.hosts, false)
+    front.#startCertificates(website.hosts, false)
     return front
   }
 
@@ -67,12 +68,17 @@ export class WebFront {
     const { hosts } = this.#swap(mirror)
     if (this.#certificates === last) return
     last?.stop()
-    this.#certificates?.start(hosts, true)
+    this.#startCertificates(hosts, true)
   }
 
   async close(): Promise<void> {
     this.#certificates?.stop()
     await Promise.all(this.#listeners.map((listener) => listener.close()))
+  }
+
+  #startCertificates(hosts: string[], isReload: boolean): void {
+    for (const warning of this.#certificates?.warningsOn(hosts) ?? []) warn(warning)
+    this.#certificates?.start(hosts, isReload)
   }
 
   async #listen(addresses: readonly string[], port: number): Promise<void> {

@@ -35,7 +35,13 @@ function printEmbed({ url, label }: EmbedPart, elements: Elements, isInLink: boo
   const target = elements.resolve(url)
   const kind = target?.isLocal ? mediaKindOf(target.href) : undefined
   // A link needs words for whoever cannot see its picture, and may hold no player.
-  const name = label || url.replace(/[?#].*/s, '').replace(/.*\/(?=.)/s, '')
+  const name =
+    label ||
+    (url
+      .replace(/[?#].*/s, '')
+      .split('/')
+      .findLast(Boolean) ??
+      url)
   if (target && kind === 'picture')
     return elements.media(kind, target.href, isInLink ? name : label)
   if (isInLink) return escapeMarkup(name)

@@ -106,8 +106,8 @@ export class InlineHtml {
   }
 
   #addMedia({ url, label }: Media): void {
-    if (url.startsWith('data:')) this.#addText(label)
-    else if (url !== '') this.#addShown({ type: 'embed', url, label })
+    if (url === '' || url.startsWith('data:')) this.#addText(label)
+    else this.#addShown({ type: 'embed', url, label })
   }
 
   /** The footnote leads back to its first mark. A link cannot hold another. */

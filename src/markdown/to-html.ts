@@ -26,6 +26,8 @@ export function toHtml(
     for (const [at, token] of blocks.entries()) {
       budget.spendStep()
       if (token.tag === 'li') openItems += token.nesting
+      // Two paragraphs of a list that has no blank lines would run together.
+      if (token.hidden && token.nesting > 0 && blocks[at - 1]?.hidden) add('<br>')
       const added =
         token.type === 'inline'
           ? wordsOf(token, blocks[at - 1], links, openItems > 0)

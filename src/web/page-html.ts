@@ -31,7 +31,7 @@ export async function* pageHtml(
   shell: PageShell,
 ): AsyncGenerator<string, void, void> {
   const { text, details, lang, origin } = page
-  const { links, around } = visit
+  const { links, around, rules } = visit
   const elements = new Elements((link) => links.resolve(link))
   const seen = { text: typeof text === 'string' ? text : '' }
   const pieces = bodyOf(page, elements, seen)
@@ -47,13 +47,17 @@ export async function* pageHtml(
     pending.catch(() => {})
   }
   const feed = details.feed ?? feedIn(seen.text, visit)
+  const isFeedOnWeb =
+    feed &&
+    URL.canParse(feed, links.page.href) &&
+    !rules.forbidsUrl(new URL(feed, links.page).pathname)
   const head = {
     title: elements.title || around.name,
     lang: lang?.split(',')[0],
     description: details.description ?? summaryOf(seen.text),
     canonical: origin && origin + links.hrefOf(details.url ?? links.page.pathname),
     photo: origin && elements.photo && origin + elements.photo,
-    feed: feed && links.resolve(feed)?.href,
+    feed: isFeedOnWeb ? links.resolve(feed)?.href : undefined,
     published: details.published,
     updated: details.updated,
     searched: details.searched,

@@ -16,7 +16,6 @@ const MAX_HOSTS = 1000
 const TIMEOUT_MS = 5000
 /** The rules are asked for by nobody in particular. */
 export const NOBODY = '0.0.0.0'
-const NO_RULES = new RobotsTxt('')
 
 /** Each capsule's robots.txt, as it was a moment ago. */
 export class RobotsRules {
@@ -46,7 +45,6 @@ export class RobotsRules {
   }
 
   async of(page: URL): Promise<RobotsTxt | 'unreadable'> {
-    if (page.pathname === '/robots.txt') return NO_RULES
     const url = `gemini://${page.host}/robots.txt`
     return (
       this.#byOrigin.get(url, { noDeleteOnStaleGet: true }) ??
@@ -60,10 +58,10 @@ export class RobotsRules {
 export function withSitemap(answer: Answer, { web, links, around }: Visit): Answer {
   const { status, meta, body = '' } = answer.reply
   const isText = status === 51 || (status === 20 && /^text\/plain/i.test(meta))
-  if (around.sitemap === undefined || !isText || isStream(body)) return answer
+  if (!around.hasSitemap || !isText || isStream(body)) return answer
   const own = Buffer.from(toBytes(body))
-  if (/^sitemap[ \t]*:/im.test(own.toString('latin1'))) return answer
-  const line = `${own.length > 0 ? '\n' : ''}Sitemap: ${web.url.origin}${links.hrefOf(around.sitemap)}\n`
+  if (/^sitemap[ \t]*:/im.test(own.toString())) return answer
+  const line = `${own.length > 0 ? '\n' : ''}Sitemap: ${web.url.origin}${links.hrefOf('/sitemap.xml')}\n`
   const whole = Buffer.concat([own, Buffer.from(line)])
   return { ...answer, reply: new Reply(20, status === 20 ? meta : 'text/plain', whole) }
 }

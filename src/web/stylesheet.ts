@@ -86,6 +86,7 @@ pre code { padding: 0; font: inherit; }
 hr { margin: 2rem 0; border: 0; border-top: 1px solid var(--rule); }
 .table { overflow-x: auto; }
 table { border-collapse: collapse; font-size: 0.95rem; overflow-wrap: normal; }
+table:has(tr > :nth-child(4)) { width: max-content; max-width: 43rem; }
 th, td { padding: 0.4rem 0.8rem; border-bottom: 1px solid var(--rule); text-align: start; vertical-align: top; }
 th { border-color: var(--faint); }
 .center { text-align: center; }

@@ -29,7 +29,8 @@ export interface Surroundings {
   icon: { url: string; emoji?: string | undefined } | undefined
   search: string | undefined
   hasFeeds: boolean
-  sitemap: string | undefined
+  /** For robots.txt alone: whether search engines may have a sitemap at the host's root. */
+  hasSitemap: boolean
   /** Whether any other reader would surely be given this reply too. */
   isPublic(remembered: RememberedReply): boolean
 }
@@ -71,7 +72,6 @@ export class SurroundingsFinder {
     const home = isUsers ? urlIn(users) : '/'
     const icon = abouts.find((about) => about?.icon)?.icon
     const searched = folders.find(({ traits }) => traits.hasSearch)
-    const search = searched && `${urlIn(searched)}search`
     const host = this.#app.table.aliases.get(request.host)?.[0] ?? request.host
     return {
       host,
@@ -80,11 +80,24 @@ export class SurroundingsFinder {
         (isUsers ? `~${users.match.params.user}` : domainToUnicode(host) || host),
       home,
       icon: icon && { url: home + icon.name, emoji: icon.emoji },
-      search: search && !rules.forbidsUrl(search) ? search : undefined,
+      search: searched && this.#searchOf(searched, request.host, rules),
       hasFeeds: folders.some(({ traits }) => traits.hasFeeds),
-      sitemap: own.length > 0 ? `${home}sitemap.xml` : undefined,
+      hasSitemap:
+        request.path === '/robots.txt' &&
+        own.length > 0 &&
+        !rules.forIndexers().refusalOf([['/sitemap.xml']]),
       isPublic: ({ hasRules, origin }) => !hasRules && isImpartialUpTo(origin, matches),
     }
+  }
+
+  /** The box puts its words in an address, so they must not go to a route of the app's own that has taken this path. */
+  #searchOf(folder: Folder, host: string, rules: RobotsTxt): string | undefined {
+    const { path, offset, origin: mount } = folder.match
+    const first = this.#matchesOf(host, `${path.slice(0, offset)}/search`).find(
+      ({ origin }) => origin === mount || (origin.kind === 'get' && !origin.handlers.every(roleOf)),
+    )
+    const url = `${urlIn(folder)}search`
+    return first?.origin === mount && !rules.forbidsUrl(url) ? url : undefined
   }
 
   #matchesOf(host: string, path: string): RouteMatch[] {
@@ -128,6 +141,9 @@ export class SurroundingsFinder {
     const about = await traits.about?.(contextOf(scopeOf(frame), origin, params, offset))
     const isOpen = (name: string) =>
       isImpartialUpTo(origin, this.#matchesOf(request.host, `${base}/${name}`))
+    // That a user exists is a secret too, where their front page is.
+    if (traits.servesUsers && (!isOpen('') || rules.forbidsUrl(`${pathToUrl(base)}/`)))
+      return undefined
     return (
       about && {
         ...about,
@@ -151,6 +167,6 @@ function isImpartialUpTo(last: unknown, matches: RouteMatch[]): boolean {
 
 /** A handler that serves a folder passes on what it lacks, whoever asks. */
 function isImpartial(handler: Handler): boolean {
-  const { has, wraps } = traitsOf(handler)
-  return !wraps && (has !== undefined || IMPARTIAL.includes(roleOf(handler)))
+  const { has, wraps, isForUploads } = traitsOf(handler)
+  return isForUploads || (!wraps && (has !== undefined || IMPARTIAL.includes(roleOf(handler))))
 }

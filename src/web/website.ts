@@ -15,14 +15,16 @@ import { type OwnPage, PageShell } from './page-shell.ts'
 import { promptPage } from './prompt-page.ts'
 import { Renderings } from './renderings.ts'
 import { RobotsRules, withSitemap } from './robots-rules.ts'
-import { KEPT_OFF, type RobotsTxt } from './robots-txt.ts'
+import { KEPT_OFF, RobotsTxt } from './robots-txt.ts'
 import { keptOffPage, notice, statusPage } from './status-pages.ts'
 import { STYLESHEET } from './stylesheet.ts'
 import { successOf } from './success.ts'
 import { type Surroundings, SurroundingsFinder } from './surroundings.ts'
 
 const METHODS = ['GET', 'HEAD', 'POST']
-const SITEMAP = /\/sitemap(-\d+)?\.xml$/
+const NOTHING_FORBIDDEN = new RobotsTxt('')
+const ALL_FORBIDDEN = new RobotsTxt('User-agent: *\nDisallow: /')
+const ANY_SITEMAP = /\/sitemap(-\d+)?\.xml$/
 
 export interface WebsiteOptions extends Omit<MirrorOptions, 'addressOf'> {
   /** For `propus dev`: the script that reloads a page. Pages then also name their author's mistakes. */
@@ -97,10 +99,14 @@ export class Website {
     if (request instanceof Refusal) return refuse(notice(400, 'Bad request', request.reason))
     const links = new Links(new URL(requestUrl(request)), this.#basePath)
     await startUnserved(this.#app, environmentOf(this.#app))
-    const rules = await this.#robots.of(links.page)
+    const stated = await this.#robots.of(links.page)
+    const rules = request.path === '/robots.txt' ? NOTHING_FORBIDDEN : stated
     if (rules === 'unreadable')
       return refuse(notice(503, 'The robots.txt of this capsule cannot be read'))
-    const around = await this.#surroundings.of(request, rules)
+    const around = await this.#surroundings.of(
+      request,
+      stated === 'unreadable' ? ALL_FORBIDDEN : stated,
+    )
     // A URL's own `search` drops a question mark that has nothing after it.
     return this.#visit({ web, request, links, rules, around }, /\?[^#]*/.exec(href)?.[0] ?? '')
   }
@@ -148,7 +154,7 @@ export class Website {
     const caller = callerOf(this.#app, {
       remoteAddress: web.address,
       signal: web.signal,
-      pageFilter: SITEMAP.test(request.path) ? rules.forIndexers() : rules,
+      pageFilter: ANY_SITEMAP.test(request.path) ? rules.forIndexers() : rules,
     })
     caller.timeout = this.#timeout
     const answer = await send(caller, request).catch(() => undefined)

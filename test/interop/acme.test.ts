@@ -116,6 +116,13 @@ describe.runIf(has('pebble'))('with Pebble', () => {
     expect((await get(server.port, 'gemini://a.test/')).text).toBe('# Home')
   })
 
+  test('an authority that is not trusted is refused, with advice', async () => {
+    const pebble = await startPebble()
+    pebble.settings = pebble.settings.replace(/acme-ca.*/, '')
+    const server = await startIn(folderFor(pebble), pebble)
+    await server.printed(/Cannot get .* is not trusted .* Name its root in acme-ca/)
+  })
+
   test('a challenge that fails says why, and is tried again only later or at a reload', async () => {
     const pebble = await startPebble()
     const cwd = folderFor(pebble, { plain: 0, more: 'workers = 2' })
@@ -129,7 +136,7 @@ describe.runIf(has('pebble'))('with Pebble', () => {
     await stop(server)
 
     const again = await startIn(cwd, pebble)
-    await again.printed(/The last order for a.test failed/)
+    await again.printed(/The last order for a.test failed: .*connection refused/)
     expect(pebble.count(/Added order/g)).toBe(1)
     again.child.kill('SIGHUP')
     await again.printed(/Cannot get .* in 4 min/)

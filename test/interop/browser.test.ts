@@ -1,24 +1,12 @@
 import { writeFileSync } from 'node:fs'
-import { chromium } from 'playwright-core'
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
+import { useChromium } from '../support/chromium.ts'
 import { makeFolder } from '../support/folders.ts'
-import { projectRoot, startPropus } from '../support/processes.ts'
-import { findProgram, has } from '../support/programs.ts'
+import { projectRoot } from '../support/processes.ts'
+import { has } from '../support/programs.ts'
 
 describe.runIf(has('chromium'))('in Chromium', () => {
-  let browser
-  beforeAll(async () => {
-    const args = ['--disable-background-networking', '--disable-component-update', '--disable-quic']
-    browser = await chromium.launch({ executablePath: findProgram('chromium'), args })
-  })
-  afterAll(() => browser.close())
-
-  async function visit(args, options) {
-    const { stdout } = await startPropus([...args, '--web', '0'])
-    const page = await browser.newPage({ baseURL: stdout.match(/Web +(\S+)/)[1], ...options })
-    await page.goto('/')
-    return page
-  }
+  const visit = useChromium()
 
   // SCREENSHOTS=folder keeps the pictures, as for the one in the README.
   test.each([

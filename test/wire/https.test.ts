@@ -48,7 +48,8 @@ test("the operator's pair serves the mirror, and Gemini keeps its own", async ()
 })
 
 test('plain requests are sent on, for the hosts that the certificate covers', async () => {
-  const { plain, secure } = await startSecure()
+  const { plain, secure, printed } = await startSecure()
+  await printed(/Warning: The certificate in web.https is not for b.test,/)
   const answerOf = async (host, method) => {
     const { status, headers } = await askWeb(plain, '//a?b', { host, method })
     return [status, headers.location]
@@ -68,6 +69,22 @@ test('a new pair is taken up unasked, and a broken one leaves the last', async (
   writeFileSync(`${cwd}/web.crt`, 'damaged')
   await printed(/web.crt holds no.*The last good pair stays/)
   expect((await page('/', { ca: cert })).status).toBe(200)
+})
+
+test('check names a host that the certificate lacks, and refuses one that has expired', async () => {
+  async function check(days) {
+    const { cert, key } = await createCertificate({ name: 'a.test', hosts: ['a.test'], days })
+    const cwd = makeFolder({
+      'propus.toml': `listen = "127.0.0.1"\nport = 0\n[web.https]\nport = 0\ncert = "c"\nkey = "k"
+        [[host]]\nname = "a.test"\naliases = "www.a.test"\ngone = true`,
+      ...{ c: cert, k: key },
+    })
+    const running = startCommand(['check', '--config', 'propus.toml'], { cwd })
+    await running.exited
+    return running.stdout + running.stderr
+  }
+  expect(await check(90)).toMatch(/is not for www.a.test,/)
+  expect(await check(-1)).toMatch(/\/c expired on/)
 })
 
 test('one connection takes several requests, and whoever stalls or speaks no TLS is closed', async () => {

@@ -147,3 +147,27 @@ test('a reader who half-closes gets the page', async () => {
   const { connect } = await startMirror()
   expect(await allOf((await connect('GET / HTTP/1.0\r\n\r\n')).end())).toContain('Home</h1>')
 })
+
+test.each([
+  ['two hosts', 'GET / HTTP/1.1\r\nHost: localhost\r\nhost: other\r\n\r\n'],
+  ['no host', 'GET / HTTP/1.1\r\nConnection: close\r\n\r\n'],
+])('a request with %s is 400', async (_, text) => {
+  const { connect } = await startMirror()
+  expect(await allOf(await connect(text))).toMatch(/^HTTP\/1.1 400/)
+})
+
+test('a 304 and the answer to HEAD have no body, and their connection goes on', async () => {
+  const { connect, page } = await startMirror()
+  const compressed = await page('/', { headers: { 'accept-encoding': 'gzip' } })
+  expect(compressed.headers.get('content-length')).toMatch(/^\d{4}$/)
+  expect(await compressed.text()).toContain('Home</h1>')
+  const last = ask('/', 'Connection: close\r\n')
+  const requests = ask('/', 'If-None-Match: *\r\n') + ask('/').replace('GET', 'HEAD') + last
+  const replies = await allOf(await connect(requests))
+  expect(replies.match(/HTTP\/1.1 \d+|<\/html>/g)).toEqual([
+    'HTTP/1.1 304',
+    'HTTP/1.1 200',
+    'HTTP/1.1 200',
+    '</html>',
+  ])
+})

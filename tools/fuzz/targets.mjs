@@ -1,6 +1,7 @@
 // Each target takes any bytes, and throws if a parser breaks one of its promises.
 import assert from 'node:assert/strict'
 import { isIP } from 'node:net'
+import { assertInert } from '../../test/support/inert-html.mjs'
 
 /** Only what a target loads is instrumented, which keeps its counters few. */
 async function modules(...paths) {
@@ -206,6 +207,37 @@ export const TARGETS = {
           )
           const linksOf = (page) => typesOf(page).filter((type) => type === 'link')
           assert.deepEqual(linksOf(new Gemtext(lines)), linksOf({ lines }))
+        } catch (error) {
+          if (error.code !== OVER_LIMIT) throw error
+        }
+      }
+    },
+  },
+
+  // Markdown and gemtext, as the mirror shows them.
+  html: {
+    seeds: [
+      '# *a* [b](c) ![d](//e.test/f.png) [![](g.png)](javascript:h) ![[i.png]]\n\n- j[^1]\n  1. `k`\n\n[^1]: l',
+      '|a|b|\n|-|:-:|\n|<b>c|d</i>|\n\n<div><a href="e" onclick="f"><img src=g.svg></a><script>h</script><pre>i',
+      '# a\n=> b.png "c"\n=> titan://d 2024-01-01 e\n> \x1b[31m<f>\n```"g\nh',
+    ],
+    async load() {
+      const { convert, Budget, AT_ONCE, OVER_LIMIT, printParts, Elements, Links } = await modules(
+        'markdown/converter',
+        'markdown/limits',
+        'html/print',
+        'html/elements',
+        'web/links',
+      )
+      const links = new Links(new URL('gemini://own.test/a/b'), '')
+      const check = (parts) =>
+        assertInert([...printParts(parts, new Elements((link) => links.resolve(link)))].join(''))
+      return (bytes) => {
+        const text = stretched(bytes, AT_ONCE.characters)
+        check([{ type: 'gemtext', text }])
+        try {
+          const syntax = SYNTAXES[bytes.length % SYNTAXES.length]
+          check(convert(text, {}, new Budget(AT_ONCE), { ...syntax, withHtml: true }).html)
         } catch (error) {
           if (error.code !== OVER_LIMIT) throw error
         }

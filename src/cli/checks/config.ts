@@ -2,7 +2,7 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { findKeptPair } from '../../certificates/kept.ts'
-import { refuseExpired } from '../../certificates/load.ts'
+import { loadPair, refuseExpired } from '../../certificates/load.ts'
 import { parseConfig, readConfig } from '../../config/file.ts'
 import type { Config } from '../../config/schema.ts'
 import { settingsOf } from '../../config/settings.ts'
@@ -70,7 +70,11 @@ export async function checkConfig(file: string, givenDataDir: string | undefined
   for (const address of [options.listen ?? [], web.listen ?? []].flat()) splitAddress(address)
   peerTest([...(options.proxyProtocol ?? []), ...(web.trustProxy ?? [])])
   readStylesheet(web.stylesheet)
-  await prepareCertificates(settings)
+  const forBrowsers = await prepareCertificates(settings)
+  const own = web.https?.cert && forBrowsers?.credentialFor(undefined)
+  if (own) refuseExpired({ ...loadPair(own), certFile: web.https?.cert })
+  const uncovered = forBrowsers?.warningsOn(certificates.flatMap(({ hosts }) => hosts)) ?? []
+  warnings.push(...uncovered.map((warning) => `Warning: ${warning}`))
   await checkAddresses(settings)
   giveUpRoot()
   if (store !== undefined) await openStore(store)[CHECK]?.()

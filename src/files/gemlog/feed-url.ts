@@ -2,7 +2,7 @@ import type { Page } from '../../access/page.ts'
 import type { Pages } from '../../access/pages.ts'
 import type { FileContent } from '../../content/content.ts'
 import { splitDate } from '../../content/dates.ts'
-import { linesOutsideBlocks } from '../../gemtext/parse.ts'
+import { Gemtext } from '../../gemtext/document.ts'
 import { folderAddressOf } from '../../site/map/lists.ts'
 import { FEED } from './atom-feed.ts'
 import { gemlogOf } from './neighbours.ts'
@@ -32,7 +32,7 @@ export async function feedUrlOf(post: Page, pages: Pages): Promise<string | unde
 async function hasDatedLink(index: FileContent): Promise<boolean> {
   const lines = index.isConverted
     ? (await index.converted().catch(() => undefined))?.lines
-    : linesOutsideBlocks(index.start(INDEX_BYTES).text)
+    : Gemtext.parse(index.start(INDEX_BYTES).text).lines
   for (const line of lines ?? [])
     if (line.type === 'link' && splitDate(line.label ?? '')) return true
   return false

@@ -7,6 +7,7 @@ import type { AnyContext, Next, Result, Settled } from '../../app/types.ts'
 import { instantOf, splitDate } from '../../content/dates.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import { linesOutsideBlocks } from '../../gemtext/parse.ts'
+import { closedOff } from '../../html/closed-off.ts'
 import { Elements } from '../../html/elements.ts'
 import { printParts } from '../../html/print.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
@@ -25,6 +26,7 @@ import { entryIdOf } from './entry-id.ts'
 import { linksTo, postsAmong } from './gemlog.ts'
 
 const MAX = { entries: 50, contentCharacters: 128 * 1024, titleCharacters: 1000 }
+const LONGEST_ESCAPE = '&quot;'.length
 
 export function isFeed({ names, endsInSlash }: Target, { gemlog = true }: FileOptions): boolean {
   return gemlog && !endsInSlash && names.at(-1) === FEED
@@ -160,18 +162,16 @@ async function contentOf(body: Shown, url: string, pages: Pages): Promise<string
   // The reader shows the title itself.
   const words = `${body.gemtext}`.startsWith('# ') ? splitTitle(body)[1] : body
   let html = ''
+  let room = MAX.contentCharacters
   for (const piece of printParts(htmlOf(words), elements)) {
     await pages.pause()
-    html += escapeMarkup(piece)
-    if (html.length > MAX.contentCharacters) return cutShort(html, url)
+    const size = escapeMarkup(piece).length
+    if (size > room) {
+      const start = closedOff(html + piece.slice(0, room / LONGEST_ESCAPE))
+      return escapeMarkup(`${start}<p><a href="${escapeMarkup(url)}">Read on</a></p>`)
+    }
+    html += piece
+    room -= size
   }
-  return html
-}
-
-/** It ends after a whole line of HTML. A feed reader closes whatever is still open there. */
-function cutShort(html: string, url: string): string {
-  const start = html.slice(0, html.lastIndexOf('\n', MAX.contentCharacters) + 1)
-  const isInCode = start.lastIndexOf('&lt;pre') > start.lastIndexOf('&lt;/pre')
-  const onward = `<p><a href="${escapeMarkup(url)}">Read on</a></p>`
-  return start + escapeMarkup(isInCode ? `</pre>${onward}` : onward)
+  return escapeMarkup(html)
 }

@@ -2,7 +2,7 @@
 
 import type { Page } from '../../access/page.ts'
 import type { Pages } from '../../access/pages.ts'
-import { isHeaderOrFooter } from '../../content/extensions.ts'
+import { isHeaderOrFooter, roleOfName } from '../../content/extensions.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import { parseLines } from '../../gemtext/parse.ts'
 import { type HtmlPart, mapLinks } from '../../html/parts.ts'
@@ -57,7 +57,7 @@ export async function partOn(
   }
   return {
     gemtext: await gemtextOfPart(text, follow),
-    html: body.html && (await htmlOfPart(body.html, follow)),
+    html: body.html && (await htmlOfPart(withOwnFootnotes(body.html, part), follow)),
   }
 }
 
@@ -76,6 +76,20 @@ async function gemtextOfPart(text: string, follow: Follow): Promise<Gemtext> {
     }
   }
   return shown
+}
+
+/** The page may have footnotes with the same numbers. */
+function withOwnFootnotes(html: HtmlPart[], part: Page): HtmlPart[] {
+  const own = `${roleOfName(part.name)}:$&`
+  return html.map((each) => {
+    if (typeof each === 'string') return each.replace(/(?<=<li id=")fn:/g, own)
+    if (each.type !== 'link') return each
+    return {
+      ...each,
+      url: each.url.replace(/(?<=^#)fn(ref)?:/, own),
+      id: each.id?.replace(/^/, own),
+    }
+  })
 }
 
 function htmlOfPart(html: HtmlPart[], follow: Follow): Promise<HtmlPart[]> {

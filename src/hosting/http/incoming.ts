@@ -29,9 +29,9 @@ export function urlOf(
   const { host = 'localhost' } = headers
   if (/[/\\?#@]|^$/.test(host)) return undefined
   // The scheme is that of the connection, whatever an absolute address says.
-  const text = url.startsWith('/') ? `//${host}${url}` : url.replace(/^https?:/, '')
+  const text = url.startsWith('/') ? `//${host}${url}` : url.replace(/^https?:/i, '')
   try {
-    return /^\/\/[^/@]+\//.test(text) ? new URL(`${scheme}:${text}`) : undefined
+    return /^\/\/[^/@?]+([/?]|$)/.test(text) ? new URL(`${scheme}:${text}`) : undefined
   } catch {
     return undefined
   }

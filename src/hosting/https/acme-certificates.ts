@@ -23,6 +23,7 @@ const BACK_OFF = { firstMs: 2 * MINUTE_MS, maxMs: 6 * 60 * MINUTE_MS }
 const SLEEP = { minMs: 500, maxMs: 10 * MINUTE_MS }
 /** A pair's file is looked at again after this time. */
 const FRESH_MS = 1000
+const MAX_CAUSE_CHARACTERS = 1000
 
 type AcmeSettings = Pick<NonNullable<NonNullable<Config['web']>['https']>, 'email' | 'acmeCa'> & {
   acme: string
@@ -71,13 +72,21 @@ export class AcmeCertificates implements WebCertificates {
     return this.#folder.answerTo(token)
   }
 
+  warningsOn(hosts: string[]): string[] {
+    const left = hosts.filter((host) => !this.#canHave(host))
+    const why = 'an authority needs a public name with no wildcard'
+    return left.length > 0 ? [`No HTTPS certificate is ordered for ${left.join(', ')}: ${why}`] : []
+  }
+
   start(hosts: string[], isReload: boolean): void {
-    const isPublic = this.#directoryUrl === LETS_ENCRYPT
-    const canHave = (host: string) =>
-      !host.includes('*') && !isIP(host) && !(isPublic && PRIVATE_NAME.test(host))
-    this.#hosts = new Set(hosts.filter(canHave))
+    this.#hosts = new Set(hosts.filter((host) => this.#canHave(host)))
     if (isReload) this.#forgivenAt = Date.now()
-    for (const note of this.#notesOn(hosts)) warn(note)
+    for (const host of this.#hosts) {
+      if (this.#retryTimeOf(host) <= Date.now()) continue
+      warn(
+        `The last order for ${host} failed: ${this.#failureOf(host)?.cause}. ${this.#nextTryOf(host)}`,
+      )
+    }
     // A file that was written in a moment of being root would be root's.
     afterGivingUpRoot(() => this.#sleep(0))
   }
@@ -87,18 +96,9 @@ export class AcmeCertificates implements WebCertificates {
     clearTimeout(this.#timer)
   }
 
-  /** What an operator would otherwise wait for in vain. */
-  #notesOn(hosts: string[]): string[] {
-    const left = hosts.filter((host) => !this.#hosts.has(host))
-    const waiting = [...this.#hosts].filter((host) => this.#retryTimeOf(host) > Date.now())
-    return [
-      ...(left.length > 0
-        ? [
-            `No HTTPS certificate is ordered for ${left.join(', ')}: an authority needs a public name with no wildcard`,
-          ]
-        : []),
-      ...waiting.map((host) => `The last order for ${host} failed. ${this.#nextTryOf(host)}`),
-    ]
+  #canHave(host: string): boolean {
+    const isRefused = this.#directoryUrl === LETS_ENCRYPT && PRIVATE_NAME.test(host)
+    return !host.includes('*') && !isIP(host) && !isRefused
   }
 
   #sleep(milliseconds: number): void {
@@ -142,14 +142,16 @@ export class AcmeCertificates implements WebCertificates {
   }
 
   async #fail(host: string, error: unknown): Promise<void> {
-    const failure = { count: (this.#failureOf(host)?.count ?? 0) + 1, at: Date.now() }
+    // A reload has brought other settings meanwhile, which this must not hold back.
+    if (!this.#hosts.has(host)) return
+    const cause = causeOfFailure(error)
+    const failure = { count: (this.#failureOf(host)?.count ?? 0) + 1, at: Date.now(), cause }
     this.#failures.set(host, failure)
     await this.#folder.keepFailure(host, failure).catch(() => {})
     const { pair } = this.#heldFor(host)
     const meanwhile = pair
       ? `The last one stays in use, and expires on ${dayOf(expiryOf(pair.x509))}`
       : 'The host is served over plain HTTP meanwhile'
-    const cause = messageOf(error).replace(/\.$/, '') || errorCode(error)
     logToStderr(
       printable(
         `Cannot get an HTTPS certificate for ${host}: ${cause}. ${meanwhile}. ${this.#nextTryOf(host)}`,
@@ -159,7 +161,7 @@ export class AcmeCertificates implements WebCertificates {
 
   #nextTryOf(host: string): string {
     const minutes = Math.ceil((this.#retryTimeOf(host) - Date.now()) / MINUTE_MS)
-    return `The next try is in ${minutes} min, or at a reload`
+    return `The next try is in ${minutes} min, or at a reload by SIGHUP`
   }
 
   #isDue(host: string): boolean {
@@ -173,13 +175,14 @@ export class AcmeCertificates implements WebCertificates {
 
   #retryTimeOf(host: string): number {
     const { at = 0, count = 0 } = this.#failureOf(host) ?? {}
-    if (at <= this.#forgivenAt) return 0
-    return Math.min(at, Date.now()) + Math.min(BACK_OFF.firstMs * 2 ** (count - 1), BACK_OFF.maxMs)
+    // A failure in the future was dated by a clock that has been set right since.
+    if (at <= this.#forgivenAt || at > Date.now()) return 0
+    return at + Math.min(BACK_OFF.firstMs * 2 ** (count - 1), BACK_OFF.maxMs)
   }
 
   #failureOf(host: string): Failure | undefined {
     const [own, kept] = [this.#failures.get(host), this.#folder.failureOf(host)]
-    return own && own.at > (kept?.at ?? 0) ? own : kept
+    return own && !(kept && kept.count >= own.count) ? own : kept
   }
 
   /** Any process may have ordered the pair, so its file is followed. One that is missing is looked for each time. */
@@ -195,6 +198,14 @@ export class AcmeCertificates implements WebCertificates {
     this.#held.set(host, held)
     return held
   }
+}
+
+function causeOfFailure(error: unknown): string {
+  const code = errorCode(error) ?? ''
+  const said = messageOf(error).replace(/\.$/, '').slice(0, MAX_CAUSE_CHARACTERS) || code
+  return /SELF_SIGNED|^UNABLE_TO_(GET_ISSUER|VERIFY)/.test(code)
+    ? `the authority's own certificate is not trusted (${said}). Name its root in acme-ca`
+    : said
 }
 
 function renewalTimeOf({ x509 }: LoadedPair): number {

@@ -15,6 +15,7 @@ export interface Failure {
   /** How many have failed in a row. */
   count: number
   at: number
+  cause: string
 }
 
 /** What is kept of one authority, in the data folder. All of a server's processes share it. */
@@ -73,8 +74,8 @@ export class AcmeFolder {
 
   failureOf(host: string): Failure | undefined {
     try {
-      const { count, at } = JSON.parse(readFileSync(this.#fileOf(host, 'failure'), 'utf8'))
-      return count > 0 && at > 0 ? { count, at } : undefined
+      const { count, at, cause } = JSON.parse(readFileSync(this.#fileOf(host, 'failure'), 'utf8'))
+      return count > 0 && at > 0 ? { count, at, cause } : undefined
     } catch {
       return undefined
     }
