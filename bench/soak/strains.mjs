@@ -43,7 +43,7 @@ function nonReaders(size, open) {
   })
   return underStrain({ files }, async (server) => {
     const held = []
-    while (held.length < 600) held.push(await open(server))
+    while (held.length < 600) held.push(await open(server, held.length))
     await sleep(15_000)
     assert.equal(held.filter((socket) => socket.destroyed).length, 0)
     for (const socket of held) socket.destroy()
@@ -52,10 +52,11 @@ function nonReaders(size, open) {
   })
 }
 
-async function openOnWeb({ webPort }) {
+async function openOnWeb({ webPort }, number) {
   const socket = net.connect(webPort, '127.0.0.1').on('error', () => {})
   await once(socket, 'connect')
-  socket.write('GET /large.gmi HTTP/1.1\r\nHost: localhost\r\n\r\n')
+  // Each names another origin, so that no two can share a rendering.
+  socket.write(`GET /large.gmi HTTP/1.1\r\nHost: localhost:${1000 + number}\r\n\r\n`)
   return socket
 }
 
@@ -205,6 +206,23 @@ export const STRAINS = {
     },
     { [`/${'a'.repeat(900)}`]: 404, '/': 200 },
   ),
+  'Markdown at its limits on the web': webPages(
+    {
+      'site/2026-01-01-address.md': `![](${'a'.repeat(500 * KIB)}.png)`,
+      'site/2026-01-02-table.md': `|a|b|\n|-|-|\n${'|c|d|\n'.repeat(20_000)}`,
+      'site/2026-01-03-links.md': times(20_000, (at) => `[a](b${at}) `).join(''),
+      'site/2026-01-04-tags.md': `a ${'<b><i>c'.repeat(50_000)}`,
+    },
+    Object.fromEntries(
+      [
+        '2026-01-01-address',
+        '2026-01-02-table',
+        '2026-01-03-links',
+        '2026-01-04-tags',
+        'atom.xml',
+      ].map((name) => [`/${name}`, 200]),
+    ),
+  ),
   'Pages of 20 MB on the web': webPages(
     {
       'site/line.gmi': fill('<', 2e7),
@@ -219,6 +237,7 @@ export const STRAINS = {
       assert.equal((await ask(port, '/many/')).match(/^=> file/gm).length, 50_000),
   ),
   'Scripts that never stop': scripts,
+  '600 web readers of 1 MB who do not read': nonReaders(1e6, openOnWeb),
   '600 web readers of 7 MB who do not read': nonReaders(7e6, openOnWeb),
   '600 Gemini readers of 20 MB who do not read': nonReaders(2e7, openOnGemini),
   'A reload with 2,000 redirects': reload(2000, redirect, 500),

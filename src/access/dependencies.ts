@@ -27,6 +27,13 @@ export class Dependencies {
     if (!this.versions.has(source)) this.versions.set(source, source.version)
   }
 
+  /** Takes on what another answer was made from, less what was asked about its visitor. Of two versions, the older counts. */
+  addVersionsOf(other: Dependencies): void {
+    for (const [source, version] of other.versions)
+      this.versions.set(source, Math.min(version, this.versions.get(source) ?? version))
+    this.expireAt(other.expiresAt)
+  }
+
   /** Whether each source is known to be as it was, with no look at the disk. */
   get areCurrent(): boolean {
     for (const [source, version] of this.versions)

@@ -45,6 +45,11 @@ export class Gate {
     this.isOpen = guards.length + moves.length === 0 && !status && !isHidden
   }
 
+  /** As `isOpen`, but also of the addresses that were judged apart. */
+  get hasNoRules(): boolean {
+    return this.isOpen && (this.#barriers.shared?.hasNoRules ?? true)
+  }
+
   /** What a `.meta` file answers in the page's place. */
   get status(): MetaStatus | undefined {
     return this.#barriers.status

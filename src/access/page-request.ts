@@ -6,7 +6,7 @@ import type { Found } from '../site/folder.ts'
 import { indexOf } from '../site/indexes.ts'
 import { interimMapOf, mapOf } from '../site/map/current.ts'
 import type { SiteMap } from '../site/map/site-map.ts'
-import type { SiteIndex } from '../site/site-index.ts'
+import { SiteIndex } from '../site/site-index.ts'
 import type { Pause } from '../site/views.ts'
 import { Dependencies, type Question, type Versioned } from './dependencies.ts'
 import type { HostMounts, Mount } from './mounts.ts'
@@ -25,6 +25,10 @@ export function isDirect(c: AnyContext | undefined): boolean {
   return !c || (!c.exchange.peer.cipher && !c.exchange.isFromWeb)
 }
 
+export function usesClosedIndex({ versions }: Dependencies): boolean {
+  return [...versions.keys()].some((source) => source instanceof SiteIndex && source.isClosed)
+}
+
 /** One request's view of the indexes. It brings each up to date once, and notes what the answer depends on. */
 export class PageRequest {
   readonly c: AnyContext | undefined
@@ -34,7 +38,7 @@ export class PageRequest {
   readonly host: HostMounts | undefined
   readonly dependencies = new Dependencies()
   /** The version that each source had when it had caught up with this request's arrival. */
-  readonly versionsOnArrival = new Map<Versioned, number>()
+  readonly #versionsOnArrival = new Map<Versioned, number>()
   /** Whether it is waiting for a rule's answer, which a program's own `allow` may take long to give. */
   isAsking = false
   #hasWholeIndex = false
@@ -126,6 +130,24 @@ export class PageRequest {
     return answer
   }
 
+  /** Whether an earlier answer's dependencies are the same for this request, which then takes them over. */
+  async agreesWith(earlier: Dependencies): Promise<boolean> {
+    if (Date.now() >= earlier.expiresAt || usesClosedIndex(earlier)) return false
+    if (earlier.usesCatalogue) await this.wholeIndex()
+    for (const [source, version] of earlier.versions) {
+      if (source instanceof SiteIndex) await this.catchUp(source)
+      // The index may have changed again meanwhile. If that counted, readers of a busy site could not share any work.
+      if (!(version >= (this.#versionsOnArrival.get(source) ?? Number.POSITIVE_INFINITY)))
+        return false
+    }
+    for (const [key, { ask, answer }] of earlier.questions) {
+      await this.pause()
+      if ((await this.ask(key, ask)) !== answer) return false
+    }
+    this.dependencies.expireAt(earlier.expiresAt)
+    return true
+  }
+
   /** A visitor to one page does not wait for a large site's new map, where the last is right about that page. */
   async #promptMapOf(index: SiteIndex): Promise<SiteMap | undefined> {
     const { c } = this
@@ -144,7 +166,7 @@ export class PageRequest {
 
   #noteVersion(source: Versioned): void {
     this.dependencies.use(source)
-    this.versionsOnArrival.set(source, source.version)
+    this.#versionsOnArrival.set(source, source.version)
   }
 
   /** A program may call right after a write, with no turn of the event loop between them in which an event could come. */

@@ -35,6 +35,8 @@ export interface Peek {
   open?: OpenPage
   /** Its date as a post. Only a peek for a list has this. */
   date?: When | undefined
+  /** It is open to every visitor. Only a peek for a list has this too. */
+  hasNoRules?: boolean
 }
 
 /** How a page was come by: from the disk just now, from the index, or by a name that may have no file. */
@@ -135,7 +137,9 @@ export class Page {
     const isScheduled = this.mapped?.placement.from !== undefined
     if (date && !isScheduled && request.dependencies.isAhead(startOfDay(date))) return WITHHELD
     const decision = await gate.decide(request)
-    return decision === 'open' ? { decision, open, date } : { decision }
+    return decision === 'open'
+      ? { decision, open, date, hasNoRules: gate.hasNoRules }
+      : { decision }
   }
 
   /** Whether a `.meta` file answers for it, which it may do for a file that does not exist. */

@@ -2,7 +2,7 @@ import type { Stats } from 'node:fs'
 import { LRUCache } from 'lru-cache'
 import type { Dependencies, Versioned } from '../access/dependencies.ts'
 import type { OpenPage } from '../access/page.ts'
-import { isDirect, type PageRequest } from '../access/page-request.ts'
+import { isDirect, type PageRequest, usesClosedIndex } from '../access/page-request.ts'
 import { Policy } from '../access/policy.ts'
 import { keepWireForm, type Reply, WHOLE_BYTES } from '../app/replies/reply.ts'
 import type { AnyContext } from '../app/types.ts'
@@ -14,6 +14,7 @@ import { within } from '../protocol/timers.ts'
 import { indexesDropped } from '../site/indexes.ts'
 import type { Site } from '../site/site.ts'
 import { SiteIndex } from '../site/site-index.ts'
+import { OpenFiles } from './search/open-files.ts'
 
 const MAX_BYTES = 32 * 1024 * 1024
 const BYTES_PER = { variant: 1024, question: 400 }
@@ -54,6 +55,8 @@ const caches = new WeakMap<Policy, ReplyCache>()
  * versions of the indexes, and the answer of each rule that was asked about its visitor.
  */
 export class ReplyCache {
+  /** What searches have learnt. It lasts as long as the replies do. */
+  readonly openFiles = new OpenFiles()
   readonly #variants = new LRUCache<string, Variant[]>({
     maxSize: MAX_BYTES,
     sizeCalculation: (variants) => variants.reduce((sum, variant) => sum + sizeOf(variant), 0),
@@ -114,7 +117,7 @@ export class ReplyCache {
       for (const variant of this.#variants.get(key) ?? []) {
         if (
           variant.tag === tag &&
-          (shown?.isRaw || (await holdsFor(request, variant.dependencies)))
+          (shown?.isRaw || (await request.agreesWith(variant.dependencies)))
         )
           return keep(variant.reply, variant)
       }
@@ -143,6 +146,7 @@ export class ReplyCache {
   /** A reply would keep the whole of a dropped index in memory. */
   #purge(): void {
     this.#indexesDropped = indexesDropped()
+    this.openFiles.clear()
     for (const [key, variants] of [...this.#variants])
       if (variants.some(({ dependencies }) => usesClosedIndex(dependencies)))
         this.#variants.delete(key)
@@ -157,7 +161,11 @@ function handOut({ reply, origin, file, dependencies }: Variant, { exchange }: A
   return reply
 }
 
-function keyOf(site: Site, { exchange: { request, pageFilter }, offset }: AnyContext): string {
+/** Tells one address from another, and the web mirror's view of it from Gemini's. */
+export function keyOf(
+  site: Site,
+  { exchange: { request, pageFilter }, offset }: AnyContext,
+): string {
   const { scheme, host, port, path } = request
   return `${site.id} ${pageFilter?.id} ${offset} ${port}${scheme}${host}${path}`
 }
@@ -166,29 +174,6 @@ function tagOf({ open: { content, label }, stats, isRaw }: ShownFile): string {
   // An event may have told of a change that the file's time is too coarse to show.
   const record = isPage(content.path) ? content.record?.id : ''
   return [isRaw, label, record, versionOf(content.path, stats)].join('\0')
-}
-
-/** Whether an earlier answer's dependencies are the same for this request, which then takes them over. */
-async function holdsFor(request: PageRequest, earlier: Dependencies): Promise<boolean> {
-  const { dependencies } = request
-  if (Date.now() >= earlier.expiresAt || usesClosedIndex(earlier)) return false
-  if (earlier.usesCatalogue) await request.wholeIndex()
-  for (const [source, version] of earlier.versions) {
-    if (source instanceof SiteIndex) await request.catchUp(source)
-    // The index may have changed again meanwhile. If that counted, readers of a busy site could not share any work.
-    if (!(version >= (request.versionsOnArrival.get(source) ?? Number.POSITIVE_INFINITY)))
-      return false
-  }
-  for (const [key, { ask, answer }] of earlier.questions) {
-    await request.pause()
-    if ((await request.ask(key, ask)) !== answer) return false
-  }
-  dependencies.expireAt(earlier.expiresAt)
-  return true
-}
-
-function usesClosedIndex({ versions }: Dependencies): boolean {
-  return [...versions.keys()].some((source) => source instanceof SiteIndex && source.isClosed)
 }
 
 /** Whether another variant may still be right for some other visitor. */

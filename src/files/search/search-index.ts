@@ -19,7 +19,7 @@ const MAX_CHARACTERS = 1024 * 1024 * 1024
 /** Pages go to the thread in batches of about this much text, and removals in batches of this many. */
 const BATCH = { characters: 256 * 1024, removals: 1000 }
 /** This many of the best pages are asked for first, which is enough unless many are kept from the visitor. */
-const FIRST_RESULTS = 1500
+const FIRST_RESULTS = 1200
 const NOBODY_WAITS = new Error('Nobody waits for the search index')
 
 interface Indexed {
@@ -28,6 +28,8 @@ interface Indexed {
   record: FileRecord
   characters: number
 }
+
+export type Match = Pick<Indexed, 'id' | 'file'>
 
 /** An update that is under way, and how many have asked for it and not hung up. */
 interface Running {
@@ -85,8 +87,8 @@ export class SearchIndex {
     return !signal.aborted
   }
 
-  /** The pages that have every term, the best first. Those that are as good come in the order of their paths. */
-  async *find(terms: Term[]): AsyncGenerator<Pick<Indexed, 'id' | 'file'>> {
+  /** The pages that have every term, in batches and the best first. Those that are as good come in the order of their paths. */
+  async *find(terms: Term[]): AsyncGenerator<Match[]> {
     let givenUpTo = Number.NEGATIVE_INFINITY
     for (const limit of terms.length > 0 ? [FIRST_RESULTS, MAX_FILES + 1] : []) {
       const rows = await this.#thread.call('find', this.#site, terms, limit)
@@ -96,7 +98,7 @@ export class SearchIndex {
         const indexed = score >= givenUpTo && score < end && this.#byId.get(id)
         return indexed ? { id, score, file: indexed.file } : []
       })
-      yield* found.sort((a, b) => a.score - b.score || (a.file.path < b.file.path ? -1 : 1))
+      yield found.sort((a, b) => a.score - b.score || (a.file.path < b.file.path ? -1 : 1))
       if (rows.length < limit) return
       givenUpTo = end
     }

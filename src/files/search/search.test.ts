@@ -1,7 +1,17 @@
+import { writeFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { browse, expectAnswers, linksOf, siteOf, textOf } from '../../../test/support/capsule.ts'
+import {
+  browse,
+  expectAnswers,
+  linksOf,
+  makeTree,
+  siteOf,
+  textOf,
+} from '../../../test/support/capsule.ts'
+import { App } from '../../index.ts'
 import { requireIdentity, requireInput } from '../../middleware/index.ts'
 import { mirror } from '../../web/index.ts'
+import { serveFiles } from '../index.ts'
 
 const pagesOf = (count, text) =>
   Object.fromEntries(Array.from({ length: count }, (_, at) => [`${1000 + at}.gmi`, text]))
@@ -83,4 +93,20 @@ test("an app's own prompt at /search gets no box that would put its answer in an
   )
   for (const path of ['/a', '/search'])
     expect(await (await browse(app)(path)).text()).not.toContain('name="q"')
+})
+
+test('the count follows each visitor, and each change to a page or a rule', async () => {
+  const root = makeTree({ ...pagesOf(30, 'tea'), 'secret.gmi': 'tea' })
+  const app = new App()
+    .use('/secret', requireIdentity())
+    .mount('/', serveFiles(root, { search: true }))
+  const countFor = async (who) =>
+    Number(/(\d+) pages/.exec(await textOf(app, '/search?tea', who))[1])
+  expect([await countFor({ name: 'member' }), await countFor(), await countFor()]).toEqual([
+    31, 30, 30,
+  ])
+  writeFileSync(`${root}/.meta`, '1029.gmi: 52 Gone')
+  expect(await countFor()).toBe(29)
+  app.use('/1028', requireIdentity())
+  expect(await countFor()).toBe(28)
 })

@@ -1,4 +1,3 @@
-import type { Page } from '../../access/page.ts'
 import type { Pages } from '../../access/pages.ts'
 import { Reply } from '../../app/replies/reply.ts'
 import type { AnyContext } from '../../app/types.ts'
@@ -8,8 +7,10 @@ import { withQuery } from '../../protocol/url-encoding.ts'
 import type { Target } from '../../site/locate.ts'
 import { type Entry, entryOf } from '../gemlog/gemlog.ts'
 import { SEARCH } from '../made-names.ts'
+import { keyOf, ReplyCache } from '../reply-cache.ts'
 import type { ShownPage } from '../shown/page.ts'
-import type { SearchIndex } from './search-index.ts'
+import type { IsOpen } from './open-files.ts'
+import type { Match, SearchIndex } from './search-index.ts'
 import { type Term, termsOf } from './words.ts'
 
 const PER_PAGE = 20
@@ -19,11 +20,6 @@ const MAX = { results: 1000, terms: 32, waitMs: 20_000 }
 const BEGUN = { minLetters: 2, maxTerms: 8 }
 const PROMPT = new Reply(10, 'Search for', '', { searched: '' })
 const NOT_READY = new Reply(44, '5')
-
-interface Match {
-  id: number
-  page: Page
-}
 
 /** Which page of results a request is for, if it is a search: the first is `/search`, and the second `/search/2?words`. */
 export function resultsPageOf({ names }: Target, { input }: AnyContext): number | undefined {
@@ -51,7 +47,10 @@ export async function search(
   }
   try {
     if (!(await isReady)) return NOT_READY
-    return { gemtext: await resultsFor(query, number, index, pages), details: { searched: query } }
+    return {
+      gemtext: await resultsFor(query, number, index, pages, c),
+      details: { searched: query },
+    }
   } catch (error) {
     // A deploy has replaced the folder meanwhile, and its index has gone with it.
     if (siteIndex.isClosed) return NOT_READY
@@ -59,16 +58,26 @@ export async function search(
   }
 }
 
-async function resultsFor(query: string, wanted: number, index: SearchIndex, pages: Pages) {
+async function resultsFor(
+  query: string,
+  wanted: number,
+  index: SearchIndex,
+  pages: Pages,
+  c: AnyContext,
+) {
   const words = [...new Set(termsOf(query, true))].slice(0, MAX.terms)
-  const { matches, isByStart } = await matchesOf(words, index, pages)
+  const { matches, isByStart } = await ReplyCache.of(c).openFiles.use(
+    keyOf(pages.request.mount.site, c),
+    pages,
+    (isOpen) => matchesOf(words, index, isOpen),
+  )
   const count = Math.min(matches.length, MAX.results)
   const last = Math.max(1, Math.ceil(count / PER_PAGE))
   const number = Math.min(wanted, last)
   const start = (number - 1) * PER_PAGE
   const found: (Entry & Match)[] = []
   for (const match of matches.slice(start, start + PER_PAGE)) {
-    const entry = await entryOf(match.page)
+    const entry = await entryOf(pages.pageOf(match.file))
     if (entry?.metadata) found.push({ ...match, ...entry })
   }
   const contexts = await index.contexts(
@@ -106,24 +115,26 @@ function tallyOf(count: number, wordCount: number, isByStart: boolean): string {
 }
 
 /** Only the pages that the visitor may open decide whether a word is whole, or the results would tell of the others. */
-async function matchesOf(words: string[], index: SearchIndex, pages: Pages) {
+async function matchesOf(words: string[], index: SearchIndex, isOpen: IsOpen) {
   const whole = words.map((word) => ({ word, isPrefix: false }))
-  const matches = await openPagesWith(whole, index, pages)
+  const matches = await openPagesWith(whole, index, isOpen)
   const begun = words.map((word) => ({ word, isPrefix: word.length >= BEGUN.minLetters }))
   const isByStart =
     matches.length === 0 && begun.length <= BEGUN.maxTerms && begun.some(({ isPrefix }) => isPrefix)
-  return { matches: isByStart ? await openPagesWith(begun, index, pages) : matches, isByStart }
+  return { matches: isByStart ? await openPagesWith(begun, index, isOpen) : matches, isByStart }
 }
 
 /** It stops one beyond the limit, which shows that there are more. */
-async function openPagesWith(terms: Term[], index: SearchIndex, pages: Pages): Promise<Match[]> {
+async function openPagesWith(terms: Term[], index: SearchIndex, isOpen: IsOpen): Promise<Match[]> {
   const matches: Match[] = []
   const seen = new Set<string>()
-  for await (const { id, file } of index.find(terms)) {
-    const page = pages.pageOf(file)
-    if (seen.has(file.realPath) || !(await page.peekForList()).open) continue
-    seen.add(file.realPath)
-    if (matches.push({ id, page }) > MAX.results) break
+  for await (const batch of index.find(terms)) {
+    for (const match of batch) {
+      const { file } = match
+      if (seen.has(file.realPath) || !(await isOpen(file))) continue
+      seen.add(file.realPath)
+      if (matches.push(match) > MAX.results) return matches
+    }
   }
   return matches
 }
