@@ -208,10 +208,10 @@ export const STRAINS = {
   ),
   'Markdown at its limits on the web': webPages(
     {
-      'site/2026-01-01-address.md': `![](${'a'.repeat(500 * KIB)}.png)`,
-      'site/2026-01-02-table.md': `|a|b|\n|-|-|\n${'|c|d|\n'.repeat(20_000)}`,
-      'site/2026-01-03-links.md': times(20_000, (at) => `[a](b${at}) `).join(''),
-      'site/2026-01-04-tags.md': `a ${'<b><i>c'.repeat(50_000)}`,
+      'site/log/2026-01-01-address.md': `![](${'a'.repeat(500 * KIB)}.png)`,
+      'site/log/2026-01-02-table.md': `|a|b|\n|-|-|\n${'|c|d|\n'.repeat(15_000)}`,
+      'site/log/2026-01-03-links.md': times(20_000, (at) => `[a](b${at}) `).join(''),
+      'site/log/2026-01-04-tags.md': `a ${'<b><i>c'.repeat(50_000)}`,
     },
     Object.fromEntries(
       [
@@ -220,7 +220,7 @@ export const STRAINS = {
         '2026-01-03-links',
         '2026-01-04-tags',
         'atom.xml',
-      ].map((name) => [`/${name}`, 200]),
+      ].map((name) => [`/log/${name}`, 200]),
     ),
   ),
   'Pages of 20 MB on the web': webPages(

@@ -33,7 +33,7 @@ export async function* pageHtml(
   const { text, details, lang, origin } = page
   const { links, around, rules } = visit
   const elements = new Elements((link) => links.resolve(link))
-  const seen = { text: typeof text === 'string' ? text : '' }
+  const seen = { text: typeof text === 'string' ? text : '', isWanted: true }
   const pieces = bodyOf(page, elements, seen)
   const timeUp = typeof text === 'string' ? [] : [sleep(HEAD_WAIT.ms, undefined, { ref: false })]
   let pending = pieces.next()
@@ -62,6 +62,8 @@ export async function* pageHtml(
     updated: details.updated,
     searched: details.searched,
   }
+  // Each of a crowd of slow readers would keep these for as long as it stays.
+  Object.assign(seen, { text: '', isWanted: false })
   yield shell.start(head, links, around) + start
   start = ''
   yield (await pending).value ?? ''
@@ -73,7 +75,7 @@ export async function* pageHtml(
 async function* bodyOf(
   { text, details }: PageToShow,
   elements: Elements,
-  seen: { text: string },
+  seen: { text: string; isWanted: boolean },
 ): AsyncGenerator<string> {
   let size = 0
   async function* inTurns(pieces: Iterable<string>): AsyncGenerator<string> {
@@ -85,11 +87,16 @@ async function* bodyOf(
   }
   const whole: HtmlPart[] | undefined =
     details.html ?? (typeof text === 'string' ? [{ type: 'gemtext', text }] : undefined)
-  if (whole) return yield* inTurns(printParts(whole, elements))
+  if (whole) {
+    // A whole text is searched for its years before the first piece.
+    await sharedSlice()
+    return yield* inTurns(printParts(whole, elements))
+  }
 
   const converter = new GemtextToHtml(elements)
   for await (const piece of text) {
-    if (seen.text.length < HEAD_WAIT.characters) seen.text += piece.slice(0, HEAD_WAIT.characters)
+    if (seen.isWanted && seen.text.length < HEAD_WAIT.characters)
+      seen.text += piece.slice(0, HEAD_WAIT.characters)
     size += piece.length
     await sharedSlice(size)
     yield* inTurns(converter.write(piece))

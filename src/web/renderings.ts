@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
+import { toBytes } from '../app/replies/body.ts'
 import type { Reply } from '../app/replies/reply.ts'
 import { PrioritySemaphore } from '../disk/mutex.ts'
 import { sharedSlice } from '../runtime/shared-slice.ts'
@@ -10,9 +11,17 @@ import { wholeSeconds } from './conditions.ts'
 export const MAX_RENDERED_BYTES = 4 * 1024 * 1024
 const MAX_KEPT_BYTES = 32 * 1024 * 1024
 /** Bodies over this size are made one at a time, and slow readers may hold only so many bytes of them in all. */
-const LARGE = { bytes: 128 * 1024, lentBytes: 32 * 1024 * 1024 }
+const LARGE = { bytes: 128 * 1024, maxWaiting: 16, lentBytes: 32 * 1024 * 1024 }
 
-export type Pieces = AsyncIterable<Uint8Array | string> | Iterable<Uint8Array>
+/** What a body is made from. */
+export interface Source {
+  /** It is given only if its bytes never change, with whatever else the body depends on. */
+  reply: Reply | undefined
+  context: string
+  /** The size of the reply's own body. */
+  size: number
+  pieces(): AsyncIterable<Uint8Array | string>
+}
 
 /** A response's whole body, with its hash and its compressed forms. */
 export class Rendering {
@@ -33,7 +42,7 @@ export class Rendering {
 
 interface Kept {
   /** Names the reply that it was made from, and all else that went into it. */
-  source: string | undefined
+  id: string | undefined
   /** It gives nothing for a body that is too long. */
   rendering: Promise<Rendering | undefined>
   /** That, once it has been made. */
@@ -55,16 +64,19 @@ export class Renderings {
   /** The large bodies that are being sent, and to how many readers each. */
   readonly #readers = new Map<Uint8Array, number>()
   #lentBytes = 0
+  #largeWaiting = 0
 
-  /** `same` is given for a reply whose bytes never change, with whatever else its rendering depends on. */
-  of(address: string, same: [Reply, string] | undefined, pieces: () => Pieces): Kept {
-    const source = same && `${idOf(same[0])} ${same[1]}`
+  /** Gives nothing if the body is large and too many such are being made, so that it has to stream. */
+  of(address: string, source: Source): Kept | undefined {
+    const { reply, context, size } = source
+    const id = reply && `${idOf(reply)} ${context}`
     const last = this.#kept.get(address)
-    if (last && source !== undefined && last.source === source) return last
+    if (last && id !== undefined && last.id === id) return last
+    if (size > LARGE.bytes && this.#largeWaiting >= LARGE.maxWaiting) return undefined
 
-    const madeAt = Math.max(wholeSeconds(Date.now()), same && last ? last.madeAt + 1000 : 0)
-    const kept: Kept = { source, madeAt, rendering: this.#render(pieces(), last?.made) }
-    const overhead = 512 + 2 * (address.length + (source?.length ?? 0))
+    const madeAt = Math.max(wholeSeconds(Date.now()), reply && last ? last.madeAt + 1000 : 0)
+    const kept: Kept = { id, madeAt, rendering: this.#render(source, last?.made) }
+    const overhead = 512 + 2 * (address.length + (id?.length ?? 0))
     this.#kept.set(address, kept, { size: overhead })
     const isCurrent = () => this.#kept.peek(address) === kept
     kept.rendering.then(
@@ -95,32 +107,34 @@ export class Renderings {
     else this.#readers.set(bytes, before + change)
   }
 
-  async #render(pieces: Pieces, last: Rendering | undefined) {
-    const reader = (async function* () {
-      yield* pieces
-    })()
-    const chunks: Uint8Array[] = []
-    let size = 0
-    /** Tells whether the body ended within the limit. */
-    async function readUpTo(limit: number): Promise<boolean> {
-      while (size <= limit) {
-        const { done, value } = await reader.next()
-        if (done) return true
-        chunks.push(typeof value === 'string' ? Buffer.from(value) : value)
-        size += (chunks.at(-1) as Uint8Array).length
-        await sharedSlice(size)
-      }
-      return false
-    }
-    const isWhole =
-      (await readUpTo(LARGE.bytes)) ||
-      (await this.#largeWork.withPermit(() => readUpTo(MAX_RENDERED_BYTES)))
-    await reader.return()
-    if (!isWhole) return undefined
-    const made = new Rendering(joined(chunks, size))
+  async #render(source: Source, last: Rendering | undefined): Promise<Rendering | undefined> {
+    // A little gemtext can come to a great deal of HTML, so a small source may prove large too.
+    const bytes =
+      (source.size <= LARGE.bytes && (await readUpTo(LARGE.bytes, source))) ||
+      (await this.#withLargePermit(() => readUpTo(MAX_RENDERED_BYTES, source)))
+    const made = bytes && new Rendering(bytes)
     // The last may have been compressed already.
-    return last?.hash === made.hash ? last : made
+    return made && last?.hash === made.hash ? last : made
   }
+
+  #withLargePermit<T>(work: () => Promise<T>): Promise<T> {
+    this.#largeWaiting++
+    return this.#largeWork.withPermit(work).finally(() => this.#largeWaiting--)
+  }
+}
+
+/** Gives nothing for a body that is longer. */
+async function readUpTo(limit: number, source: Source): Promise<Uint8Array | undefined> {
+  const chunks: Uint8Array[] = []
+  let size = 0
+  for await (const piece of source.pieces()) {
+    const chunk = toBytes(piece)
+    size += chunk.length
+    if (size > limit) return undefined
+    chunks.push(chunk)
+    await sharedSlice(size)
+  }
+  return joined(chunks, size)
 }
 
 function doNothing(): void {}

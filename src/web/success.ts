@@ -107,13 +107,14 @@ async function contentOf(
 
   const { name, home, icon, search, hasFeeds } = around
   const context = [name, home, icon?.url, icon?.emoji, search, hasFeeds].join('\n')
-  const kept = renderings.of(
-    web.url.origin + links.page.pathname,
-    remembered && [reply, shown.isConverted ? context : ''],
-    () => shown.pieces(true),
-  )
-  const rendering = kept.made ?? (await kept.rendering)
-  if (!rendering) return undefined
+  const kept = renderings.of(web.url.origin + links.page.pathname, {
+    reply: remembered?.reply,
+    context: shown.isConverted ? context : '',
+    size: whole.size,
+    pieces: () => shown.pieces(true),
+  })
+  const rendering = kept?.made ?? (await kept?.rendering)
+  if (!kept || !rendering) return shown.isConverted ? undefined : plainContentOf(whole)
 
   const { bytes, hash } = rendering
   const mayCompress =
