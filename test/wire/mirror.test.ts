@@ -7,7 +7,8 @@ import { get } from '../support/raw-client.ts'
 import { startCommand } from './start.ts'
 
 const APP = `
-  import { App } from 'propus'
+  import { PassThrough } from 'node:stream'
+  import { App, reply } from 'propus'
   import { rateLimit, requireInput } from 'propus/middleware'
   let pieces = 0
   export default new App()
@@ -15,6 +16,12 @@ const APP = `
     .get('/address', (c) => 'You are ' + c.remoteAddress + '.')
     .get('/limited', rateLimit({ limit: 1 }), () => '')
     .get('/ask', requireInput('Say'), (c) => 'You said ' + c.input)
+    .get('/slow', () => new Promise((done) => setTimeout(done, 1500, '# Late')))
+    .get('/slow-body', () => {
+      const body = new PassThrough()
+      setTimeout(() => body.end('Late'), 1500)
+      return reply.ok(body, 'text/plain')
+    })
     .get('/pieces', () => pieces)
     .get('/endless', async function* () {
       try { for (;; pieces++) yield 'A line of text.\\n'.repeat(4096) } finally { console.log('source closed') }
@@ -72,6 +79,11 @@ test.each([
 ])('a reader who %s is closed', async (_, text) => {
   const { connect } = await startMirror('limits.request-timeout = 0.3')
   expect(await allOf(await connect(text))).not.toContain('Home')
+})
+
+test.each(['/slow', '/slow-body'])('%s may take longer than a request may', async (path) => {
+  const { connect } = await startMirror('limits.request-timeout = 0.3')
+  expect(await allOf(await connect(ask(path, 'Connection: close\r\n')))).toContain('Late')
 })
 
 test('a reader who does not read holds the source back, and is then closed', async () => {

@@ -171,6 +171,8 @@ export class HttpConnection implements TrackedConnection {
           onFailed: (error) => this.#fail(error),
         },
       )
+      // The request's own deadline must not run out while the body's first piece is awaited.
+      this.#waitOn('source')
       this.#sender.sendBody(body)
     })
   }
