@@ -22,7 +22,7 @@ export default defineConfig({
         extends: true,
         test: {
           name: `on-${runtime}`,
-          include: ['test/wire/*.test.ts'],
+          include: ['test/wire/*.test.ts', 'test/interop/acme.test.ts'],
           env: { PROPUS_RUNTIME: runtime },
         },
       })),

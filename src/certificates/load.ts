@@ -84,8 +84,9 @@ function parseChain({ bytes, pem, label }: Material): [X509Certificate, ...X509C
 }
 
 function parseKey({ bytes, pem, label }: Material, passphrase = ''): KeyObject {
+  // Deno reads no key from a file that also holds certificates.
   const forms = pem
-    ? [{ key: pem, passphrase }]
+    ? [{ key: pem.replace(PEM_CERTIFICATE, '').trim(), passphrase }]
     : (['pkcs8', 'sec1', 'pkcs1'] as const).map((type) => ({
         key: bytes,
         format: 'der' as const,

@@ -9,7 +9,11 @@ export function summaryOf(gemtext: string): string | undefined {
   for (const line of Gemtext.parse(gemtext.slice(0, SEARCHED_CHARACTERS)).lines) {
     if (line.type !== 'text' || !/\p{L}/u.test(line.text) || /[^\P{Cc}\t]/u.test(line.text))
       continue
-    const text = line.text.replace(/`|~~/g, '').replace(/\s+/g, ' ').trim()
+    // These are the marks of code, struck text and footnotes.
+    const text = line.text
+      .replace(/`|~~|\[\d+\]/g, '')
+      .replace(/\s+/g, ' ')
+      .trim()
     if (text.length <= MAX_CHARACTERS) return text
     return `${text.slice(0, MAX_CHARACTERS).replace(/( \S{0,30}|\p{Cs})$/u, '')}…`
   }

@@ -10,10 +10,10 @@ describe.runIf(has('chromium'))('in Chromium', () => {
 
   // SCREENSHOTS=folder keeps the pictures, as for the one in the README.
   test.each([
-    ['light', 900, 'rgb(251, 249, 244)'],
+    ['light', 780, 'rgb(251, 249, 244)'],
     ['dark', 360, 'rgb(23, 25, 29)'],
   ])('the sample is styled in %s, and fits %i pixels', async (colorScheme, width, background) => {
-    const page = await visit([`${projectRoot}examples/capsule`], {
+    const page = await visit([`${projectRoot}examples/capsule`, '--search'], {
       colorScheme,
       viewport: { width, height: 640 },
     })
@@ -21,8 +21,13 @@ describe.runIf(has('chromium'))('in Chromium', () => {
     await page.getByRole('heading', { name: 'A heading', level: 2 }).waitFor()
     expect(await page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe(background)
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(width)
+    await page.goto('/gemlog/2026-01-02-twins')
+    await page.getByRole('img').evaluate((image) => image.decode())
     if (process.env.SCREENSHOTS)
-      await page.screenshot({ path: `${process.env.SCREENSHOTS}/${colorScheme}.png` })
+      await page.screenshot({
+        path: `${process.env.SCREENSHOTS}/${colorScheme}.png`,
+        fullPage: true,
+      })
   })
 
   test('a password is sent by POST, and stays out of the URL', async () => {

@@ -134,8 +134,9 @@ export class AcmeCertificates implements WebCertificates {
     if (renewalTimeOf(pair) <= Date.now())
       throw new Error("the new one is due for renewal already. Is this machine's clock right?")
     await folder.keepPair(host, made)
-    this.#failures.delete(host)
-    this.#heldFor(host, true)
+    // Without this, a pair that cannot be read back would be ordered again and again.
+    if (this.#heldFor(host, true).pair?.cert !== pair.cert)
+      throw new Error('the new one cannot be read back')
     logToStderr(
       `Got an HTTPS certificate for ${host}, which expires on ${dayOf(expiryOf(pair.x509))}`,
     )
