@@ -9,12 +9,23 @@ const SLICE_MS = 1
 const SIZES = { free: 8 * 1024, short: 128 * 1024 }
 
 let sliceStart: number | undefined
+let hasLargeWork = false
 const waiting = { short: [] as (() => void)[], long: [] as (() => void)[] }
 
 /** To be awaited before each piece of work on a reply, with its size so far if it has begun. It mostly gives nothing. */
 export function sharedSlice(size = SIZES.free): Promise<void> | undefined {
-  if (size < SIZES.free || hasTimeLeft()) return undefined
-  return new Promise((resume) => waiting[size < SIZES.short ? 'short' : 'long'].push(resume))
+  if (size < SIZES.free) return undefined
+  hasLargeWork = true
+  return turnIn(size < SIZES.short ? waiting.short : waiting.long)
+}
+
+/** As `sharedSlice`, for a request that has only just come. Such requests alone leave too little garbage to collect early. */
+export function sliceForRequest(): Promise<void> | undefined {
+  return turnIn(waiting.short)
+}
+
+function turnIn(queue: (() => void)[]): Promise<void> | undefined {
+  return hasTimeLeft() ? undefined : new Promise((resume) => queue.push(resume))
 }
 
 function hasTimeLeft(): boolean {
@@ -26,7 +37,8 @@ function hasTimeLeft(): boolean {
 }
 
 async function startSlice(): Promise<void> {
-  collectIfDue()
+  if (hasLargeWork) collectIfDue()
+  hasLargeWork = false
   sliceStart = undefined
   while (waiting.short.length + waiting.long.length > 0 && hasTimeLeft()) {
     const resume = waiting.short.shift() ?? waiting.long.shift()

@@ -75,9 +75,7 @@ export class SurroundingsFinder {
     const host = this.#app.table.aliases.get(request.host)?.[0] ?? request.host
     return {
       host,
-      name:
-        abouts[0]?.name ??
-        (isUsers ? `~${users.match.params.user}` : domainToUnicode(host) || host),
+      name: abouts[0]?.name ?? (isUsers ? `~${users.match.params.user}` : readable(host)),
       home,
       icon: icon && { url: home + icon.name, emoji: icon.emoji },
       search: searched && this.#searchOf(searched, request.host, rules),
@@ -152,6 +150,10 @@ export class SurroundingsFinder {
       }
     )
   }
+}
+
+function readable(host: string): string {
+  return (host.includes('xn--') && domainToUnicode(host)) || host
 }
 
 function urlIn({ match }: Folder): string {

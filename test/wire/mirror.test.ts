@@ -22,6 +22,7 @@ const APP = `
       setTimeout(() => body.end('Late'), 1500)
       return reply.ok(body, 'text/plain')
     })
+    .get('/bytes/:value', (c) => reply.ok(Buffer.alloc(200_000, c.params.value), 'image/png'))
     .get('/pieces', () => pieces)
     .get('/endless', async function* () {
       try { for (;; pieces++) yield 'A line of text.\\n'.repeat(4096) } finally { console.log('source closed') }
@@ -93,6 +94,20 @@ test('a reader who does not read holds the source back, and is then closed', asy
   // Each is 64 KiB, and the kernel's buffers hold some megabytes.
   expect(Number((await get(port, '/pieces')).text)).toBeLessThan(300)
   await printed(/200 http:\/\/localhost\/endless \d+ B .* cut/)
+})
+
+test('readers who are slow each get their own bytes', async () => {
+  const { connect } = await startMirror()
+  const letters = [...'ABCDEFGHIJKLMNOPQRST']
+  // Together these are more than the kernel takes for a reader who does not read.
+  const requestsFor = (letter) =>
+    ask(`/bytes/${letter}`).repeat(14) + ask(`/bytes/${letter}`, 'Connection: close\r\n')
+  const sockets = []
+  for (const letter of letters) sockets.push(await connect(requestsFor(letter)))
+  for (const [at, letter] of letters.entries()) {
+    const bodies = (await allOf(sockets[at])).split(/HTTP\/1.1 200.*?\r\n\r\n/s).slice(1)
+    expect(bodies.filter((body) => body === letter.repeat(200_000))).toHaveLength(15)
+  }
 })
 
 test('one connection takes forms and pages in turn, and refuses what is no request', async () => {

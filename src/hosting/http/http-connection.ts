@@ -7,7 +7,7 @@ import type { RequestRecord } from '../../app/logging/request-record.ts'
 import { normalizeHost } from '../../protocol/host.ts'
 import { MAX_URL_BYTES } from '../../protocol/request.ts'
 import { bun } from '../../runtime/bun.ts'
-import { sharedSlice } from '../../runtime/shared-slice.ts'
+import { sliceForRequest } from '../../runtime/shared-slice.ts'
 import type { Permit } from '../../server/admission.ts'
 import type { ConnectionTracker, TrackedConnection } from '../../server/connection-tracker.ts'
 import { ReplySender } from '../../server/reply-sender.ts'
@@ -15,11 +15,10 @@ import { queuedBytes } from '../../server/transports/send-queue.ts'
 import { logToStderr } from '../../warnings/standard-streams.ts'
 import { textResponse, type WebHandler, type WebResponse } from '../../web/messages.ts'
 import { readerOf, urlOf, webRequestOf } from './incoming.ts'
+import { joinWritesInPlace } from './joined-writes.ts'
 
 /** Requests sent without waiting for their answers. Browsers send none. */
 const MAX_PIPELINED = 16
-/** Bun copies a body to join it to its header. Above this size, collecting the copy costs more than a second write. */
-const MAX_JOINED_BYTES = 1024
 
 export interface HttpService {
   handler: WebHandler
@@ -96,6 +95,7 @@ export class HttpConnection implements TrackedConnection {
   readonly #onSocketClose = () => this.close()
 
   #listenTo(socket: Socket): void {
+    if (bun) joinWritesInPlace(socket)
     socket.on('close', this.#onSocketClose)
     socket.on('end', () => this.#isResting && this.#waitOn('source'))
   }
@@ -120,7 +120,7 @@ export class HttpConnection implements TrackedConnection {
     if (isForwarded) tracker.changeAddress(this, address === this.#peer ? undefined : address)
 
     // With no handshake to pay for, a crowd can bring hundreds of requests in one turn.
-    await sharedSlice()
+    await sliceForRequest()
     if (this.#isClosed) return
     const isSecured = isForwarded && incoming.headers['x-forwarded-proto'] === 'https'
     const url = urlOf(incoming, isSecured ? 'https' : this.#scheme)
@@ -162,7 +162,7 @@ export class HttpConnection implements TrackedConnection {
       this.#sender = new ReplySender(
         {
           write: (bytes, done) => outgoing.write(bytes, (error) => (error ? this.close() : done())),
-          end: (last, done) => endWith(outgoing, last, done),
+          end: (last, done) => (last ? outgoing.end(last, done) : outgoing.end(done)),
           queuedBytes: (since) => queuedBytes(since, socket.localPort, socket.remotePort),
         },
         {
@@ -191,14 +191,5 @@ export class HttpConnection implements TrackedConnection {
 
   #allow(milliseconds: number): void {
     this.deadline = performance.now() + milliseconds
-  }
-}
-
-function endWith(outgoing: ServerResponse, body: Uint8Array | undefined, done: () => void): void {
-  if (!body) outgoing.end(done)
-  else if (!bun || body.length <= MAX_JOINED_BYTES) outgoing.end(body, done)
-  else {
-    outgoing.flushHeaders()
-    outgoing.write(body, () => outgoing.end(done))
   }
 }
