@@ -18,8 +18,6 @@ import type { Term } from './words.ts'
 const MAX_CHARACTERS = 1024 * 1024 * 1024
 /** Pages go to the thread in batches of about this much text, and removals in batches of this many. */
 const BATCH = { characters: 256 * 1024, removals: 1000 }
-/** This many of the best pages are asked for first, which is enough unless many are kept from the visitor. */
-const FIRST_RESULTS = 1200
 const NOBODY_WAITS = new Error('Nobody waits for the search index')
 
 interface Indexed {
@@ -70,6 +68,11 @@ export class SearchIndex {
     index.onClose(() => this.#drop())
   }
 
+  /** How many pages it holds. */
+  get size(): number {
+    return this.#byId.size
+  }
+
   /**
    * Tells whether it came to hold all that the site's index did at the time of the call, within `waitMs`.
    * The work goes on after a visitor has been answered, who will be back. It stops once all have hung up.
@@ -88,9 +91,10 @@ export class SearchIndex {
   }
 
   /** The pages that have every term, in batches and the best first. Those that are as good come in the order of their paths. */
-  async *find(terms: Term[]): AsyncGenerator<Match[]> {
+  async *find(terms: Term[], wanted: number): AsyncGenerator<Match[]> {
     let givenUpTo = Number.NEGATIVE_INFINITY
-    for (const limit of terms.length > 0 ? [FIRST_RESULTS, MAX_FILES + 1] : []) {
+    // The first batch is enough unless a third are kept from the visitor.
+    for (const limit of terms.length > 0 ? [Math.ceil(1.5 * wanted), MAX_FILES + 1] : []) {
       const rows = await this.#thread.call('find', this.#site, terms, limit)
       // Beyond the limit there may be more pages with the last score, so those wait for the next round.
       const end = (rows.length === limit && rows.at(-1)?.score) || Number.POSITIVE_INFINITY

@@ -65,6 +65,16 @@ test('the count stops at a thousand, and says so', async () => {
   expect(last).not.toContain('Next page')
 })
 
+test('a large site counts only as far as it is asked to', async () => {
+  const app = searched(pagesOf(10_001, 'tea'))
+  await expect
+    .poll(() => textOf(app, '/search?tea'), { timeout: 100_000 })
+    .toContain('More than 100 pages')
+  expect(await textOf(app, '/search/6?tea')).toMatch(
+    /More than 120 .* 101 to 120[\s\S]*7\?tea Next page/,
+  )
+}, 120_000)
+
 test('a rule on /search holds for all its pages, and a page below it is still a page', async () => {
   const app = searched({ 'search/2.gmi': 'tea', '.meta': 'search: 52 Gone' })
   await expectAnswers(app, { '/search?tea': 52, '/search/2?tea': 52 })

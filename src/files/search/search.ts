@@ -16,6 +16,8 @@ import { type Term, termsOf } from './words.ts'
 const PER_PAGE = 20
 /** Each result has to be judged by the rules before it can be counted. */
 const MAX = { results: 1000, terms: 32, waitMs: 20_000 }
+/** In a site this large, most queries have hundreds of results. Fewer are counted, unless later pages of them are asked for. */
+const LARGE_SITE = { pages: 10_000, counted: 100 }
 /** A word's start costs more to look for than a word, and the more the shorter it is. */
 const BEGUN = { minLetters: 2, maxTerms: 8 }
 const PROMPT = new Reply(10, 'Search for', '', { searched: '' })
@@ -66,13 +68,14 @@ async function resultsFor(
   c: AnyContext,
 ) {
   const words = [...new Set(termsOf(query, true))].slice(0, MAX.terms)
+  const usual = index.size > LARGE_SITE.pages ? LARGE_SITE.counted : MAX.results
+  const limit = Math.min(Math.max(usual, wanted * PER_PAGE), MAX.results)
   const { matches, isByStart } = await ReplyCache.of(c).openFiles.use(
     keyOf(pages.request.mount.site, c),
     pages,
-    (isOpen) => matchesOf(words, index, isOpen),
+    (isOpen) => matchesOf(words, (terms) => openPagesWith(terms, limit, index, isOpen)),
   )
-  const count = Math.min(matches.length, MAX.results)
-  const last = Math.max(1, Math.ceil(count / PER_PAGE))
+  const last = Math.max(1, Math.ceil(Math.min(matches.length, MAX.results) / PER_PAGE))
   const number = Math.min(wanted, last)
   const start = (number - 1) * PER_PAGE
   const found: (Entry & Match)[] = []
@@ -87,7 +90,7 @@ async function resultsFor(
 
   const place = last > 1 ? ` These are ${start + 1} to ${start + found.length}.` : ''
   const results = new Gemtext().heading(`Search for ${query}`).text()
-  results.text(tallyOf(matches.length, words.length, isByStart) + place).text()
+  results.text(tallyOf(matches.length, limit, words.length, isByStart) + place).text()
   for (const [at, { page, title, date }] of found.entries()) {
     // With its date first, a client would take the results for a gemlog.
     results.link(page.url(), date ? `${title} (${date.day})` : title)
@@ -101,11 +104,11 @@ async function resultsFor(
   return results.link(url, 'Search again')
 }
 
-function tallyOf(count: number, wordCount: number, isByStart: boolean): string {
+function tallyOf(count: number, limit: number, wordCount: number, isByStart: boolean): string {
   if (count === 0) return 'No page has all of these words.'
   const pages =
-    count > MAX.results
-      ? `More than ${MAX.results} pages have`
+    count > limit
+      ? `More than ${limit} pages have`
       : count === 1
         ? '1 page has'
         : `${count} pages have`
@@ -115,25 +118,30 @@ function tallyOf(count: number, wordCount: number, isByStart: boolean): string {
 }
 
 /** Only the pages that the visitor may open decide whether a word is whole, or the results would tell of the others. */
-async function matchesOf(words: string[], index: SearchIndex, isOpen: IsOpen) {
+async function matchesOf(words: string[], find: (terms: Term[]) => Promise<Match[]>) {
   const whole = words.map((word) => ({ word, isPrefix: false }))
-  const matches = await openPagesWith(whole, index, isOpen)
+  const matches = await find(whole)
   const begun = words.map((word) => ({ word, isPrefix: word.length >= BEGUN.minLetters }))
   const isByStart =
     matches.length === 0 && begun.length <= BEGUN.maxTerms && begun.some(({ isPrefix }) => isPrefix)
-  return { matches: isByStart ? await openPagesWith(begun, index, isOpen) : matches, isByStart }
+  return { matches: isByStart ? await find(begun) : matches, isByStart }
 }
 
 /** It stops one beyond the limit, which shows that there are more. */
-async function openPagesWith(terms: Term[], index: SearchIndex, isOpen: IsOpen): Promise<Match[]> {
+async function openPagesWith(
+  terms: Term[],
+  limit: number,
+  index: SearchIndex,
+  isOpen: IsOpen,
+): Promise<Match[]> {
   const matches: Match[] = []
   const seen = new Set<string>()
-  for await (const batch of index.find(terms)) {
+  for await (const batch of index.find(terms, limit)) {
     for (const match of batch) {
       const { file } = match
       if (seen.has(file.realPath) || !(await isOpen(file))) continue
       seen.add(file.realPath)
-      if (matches.push(match) > MAX.results) return matches
+      if (matches.push(match) > limit) return matches
     }
   }
   return matches
