@@ -12,7 +12,7 @@ import { checkMeta, GEMTEXT } from '../protocol/header.ts'
 import { formatMediaType, type MediaType, parseMediaType } from '../protocol/media-type.ts'
 import { warn } from '../warnings/warnings.ts'
 import { ATOM } from './gemlog/atom-feed.ts'
-import type { ShownPage } from './shown/page.ts'
+import type { ShownPage } from './shown/parted.ts'
 
 const MAX_REMEMBERED_WARNINGS = 10_000
 const MAX_MADE_CHARACTERS = 16 * 1024 * 1024

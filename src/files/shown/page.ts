@@ -11,13 +11,9 @@ import { tagUrlOn } from '../gemlog/tags.ts'
 import type { FileOptions } from '../options.ts'
 import { bodyOf } from './body.ts'
 import { type PageParts, partOn } from './page-parts.ts'
-import { htmlOf, parted, type Shown, splitTitle } from './parted.ts'
+import { htmlOf, parted, type Shown, type ShownPage, splitTitle } from './parted.ts'
 
 export const DRAFT_MARK = 'Draft: readers do not see this page.'
-
-export interface ShownPage extends Shown {
-  details?: ReplyDetails | undefined
-}
 
 /**
  * A page as its reader gets it, within its header and footer. Over Gemini, its date and tags come after its words,

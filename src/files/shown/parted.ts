@@ -1,3 +1,4 @@
+import type { ReplyDetails } from '../../app/replies/details.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import type { HtmlPart } from '../../html/parts.ts'
 
@@ -5,6 +6,10 @@ import type { HtmlPart } from '../../html/parts.ts'
 export interface Shown {
   gemtext: Gemtext
   html?: HtmlPart[] | undefined
+}
+
+export interface ShownPage extends Shown {
+  details?: ReplyDetails | undefined
 }
 
 export function htmlOf({ gemtext, html }: Shown): HtmlPart[] {
