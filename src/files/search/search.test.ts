@@ -69,7 +69,7 @@ test('a large site counts only as far as it is asked to', async () => {
   const app = searched(pagesOf(10_001, 'tea'))
   await expect
     .poll(() => textOf(app, '/search?tea'), { timeout: 100_000 })
-    .toContain('More than 100 pages')
+    .toContain('More than 50 pages')
   expect(await textOf(app, '/search/6?tea')).toMatch(
     /More than 120 .* 101 to 120[\s\S]*7\?tea Next page/,
   )

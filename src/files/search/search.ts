@@ -17,7 +17,7 @@ const PER_PAGE = 20
 /** Each result has to be judged by the rules before it can be counted. */
 const MAX = { results: 1000, terms: 32, waitMs: 20_000 }
 /** In a site this large, most queries have hundreds of results. Fewer are counted, unless later pages of them are asked for. */
-const LARGE_SITE = { pages: 10_000, counted: 100 }
+const LARGE_SITE = { pages: 10_000, counted: 50 }
 /** A word's start costs more to look for than a word, and the more the shorter it is. */
 const BEGUN = { minLetters: 2, maxTerms: 8 }
 const PROMPT = new Reply(10, 'Search for', '', { searched: '' })
