@@ -8,7 +8,7 @@ import { type Address, Addresses } from './addresses.ts'
 import { AppRules, type Rule, type UploadRules } from './app-rules.ts'
 import { Gate } from './gate.ts'
 import { MetaFiles, type MetaStatus, type MetaVerdict } from './meta-files.ts'
-import type { PageRequest } from './page-request.ts'
+import { isBuild, type PageRequest } from './page-request.ts'
 
 /** As many as a client follows. */
 const MAX_REDIRECTS = 5
@@ -44,7 +44,7 @@ export class AccessCheck {
   async decide(subject: Subject): Promise<Verdict> {
     const { location, isIndexed } = subject
     const absence = await this.absences.of(subject)
-    const { showsDrafts } = this.request.mount.site.options
+    const showsDrafts = this.request.mount.site.options.showsDrafts && !isBuild(this.request.c)
     const isHidden = absence.withheld !== undefined || (absence.draft !== undefined && !showsDrafts)
     const shared = isIndexed ? this.#withManyPaths.get(location.realPath) : undefined
     const paths = this.addresses.pathsTaken(location)

@@ -1,12 +1,18 @@
+import { Reply } from '../app/replies/reply.ts'
 import { FileContent } from '../content/content.ts'
 import { causeOf } from '../disk/errors.ts'
+import { statusClass } from '../protocol/status.ts'
 import { childrenOf } from '../site/children.ts'
 import type { DiskLocation } from '../site/folder.ts'
 import { META_FILE } from '../site/listing.ts'
 import type { Absence } from './absence.ts'
 import { readMetaFile } from './meta-files.ts'
+import { isGlob, type MetaRules } from './meta-rules.ts'
 import type { Page } from './page.ts'
 import type { Pages } from './pages.ts'
+
+/** A few symlinks can give a folder millions of paths. */
+const MAX_WAYS_BY_SYMLINK = 16
 
 export interface Item {
   /** From the root. A folder's ends in a slash. */
@@ -22,27 +28,46 @@ export interface RuleFault {
   message: string
 }
 
+export interface Inventory {
+  items: Item[]
+  /** The rules that cannot be read. */
+  faults: RuleFault[]
+  /** The paths that `.meta` files redirect by name, and where each leads. */
+  redirects: Map<string, string>
+}
+
 /**
- * All that a site holds, whatever its rules say, and the rules that cannot be read. A folder that is
- * excluded stands for all in it. It is for the site's author alone.
+ * All that a site holds, whatever its rules say. A folder that is excluded stands for all in it.
+ * It is for the site's author alone.
  */
-export async function inventoryOf(pages: Pages): Promise<{ items: Item[]; faults: RuleFault[] }> {
-  const items: Item[] = []
-  const faults: RuleFault[] = []
+export async function inventoryOf(pages: Pages, entersSymlinks = false): Promise<Inventory> {
+  const inventory: Inventory = { items: [], faults: [], redirects: new Map() }
+  const { items } = inventory
   const index = await pages.withoutAccessCheck()
   const { folder } = pages.request.mount
 
+  const timesEntered = new Map<string, number>()
+  const beingWalked = new Set<string>()
+
+  function mayEnter({ path, realPath }: DiskLocation): boolean {
+    if (path === realPath) return true
+    const times = (timesEntered.get(realPath) ?? 0) + 1
+    timesEntered.set(realPath, times)
+    // A symlink to a folder that is being walked is a loop.
+    return entersSymlinks && !beingWalked.has(realPath) && times <= MAX_WAYS_BY_SYMLINK
+  }
+
   async function walk(parent: DiskLocation, base: string): Promise<void> {
+    beingWalked.add(parent.realPath)
     const rulesIn = () => readMetaFile(folder, index, parent.realPath)
-    faults.push(...faultsIn(rulesIn, `${base}/${META_FILE}`))
+    addRules(inventory, rulesIn, base)
     for (const child of await childrenOf(index, parent, pages.pause)) {
       const found = folder.inspect(child.path)
       if (!found) continue
       const path = `${base}/${child.name}`
       const page = pages.pageOf(found)
       const isExcluded = found.isFolder && (await page.isExcluded())
-      // A symlink to a folder is not entered, as that may be a loop.
-      if (found.isFolder && found.path === found.realPath && !isExcluded) await walk(found, path)
+      if (found.isFolder && !isExcluded && mayEnter(found)) await walk(found, path)
       const record = index.recordOf(found.realPath, found.stats)
       const content = new FileContent(found, {
         site: index,
@@ -52,21 +77,29 @@ export async function inventoryOf(pages: Pages): Promise<{ items: Item[]; faults
       const absence = found.isFolder && !isExcluded ? {} : await page.absence()
       items.push({ path: found.isFolder ? `${path}/` : path, page, content, absence })
     }
+    beingWalked.delete(parent.realPath)
   }
 
   await walk({ path: folder.root, realPath: folder.root, isFolder: true }, '')
-  return { items, faults }
+  return inventory
 }
 
-function faultsIn(read: () => ReturnType<typeof readMetaFile>, path: string): RuleFault[] {
+/** `base` is the path of the folder whose `.meta` file `read` gives. */
+function addRules(
+  { faults, redirects }: Inventory,
+  read: () => MetaRules | undefined,
+  base: string,
+): void {
+  const path = `${base}/${META_FILE}`
   try {
-    return (read()?.all ?? []).flatMap(({ line, fault, withholds }) => {
+    for (const { line, name, value, fault, withholds } of read()?.all ?? []) {
       const outcome = withholds ? 'its page is withheld' : 'it is ignored'
-      return fault ? { path, line, message: `${fault}, so ${outcome}` } : []
-    })
+      if (fault) faults.push({ path, line, message: `${fault}, so ${outcome}` })
+      if (value instanceof Reply && statusClass(value.status) === 3 && !isGlob(name))
+        redirects.set(`${base}/${name}`, value.meta)
+    }
   } catch (error) {
-    return [
-      { path, line: 1, message: `cannot be read: ${causeOf(error)}, so its pages are withheld` },
-    ]
+    const message = `cannot be read: ${causeOf(error)}, so its pages are withheld`
+    faults.push({ path, line: 1, message })
   }
 }

@@ -10,6 +10,8 @@ const MAX_RULES = 5000
 /** One line of a `.meta` file. */
 export interface MetaRule {
   line: number
+  /** The name or the glob that it is about. */
+  name: string
   /** A whole reply, a media type, or parameters for the usual one. Absent if the line cannot be read. */
   value?: Reply | string
   fault?: string
@@ -21,6 +23,10 @@ interface Finding {
   rule: MetaRule
   name: string
   isGlob?: boolean
+}
+
+export function isGlob(name: string): boolean {
+  return /[*?[]/.test(name)
 }
 
 /** The lines of one of Agate's `.meta` files. It throws if there are more than can be tried. */
@@ -38,11 +44,11 @@ export class MetaRules {
       const [key, value] = splitLine(line.replace(/(^|\s)#.*/s, '').trim())
       if (key === '') continue
       const name = key.replace(/^\.?\//, '').replace(/\/$/, '')
-      const rule = { line: index + 1, ...interpret(value) }
+      const rule = { line: index + 1, name, ...interpret(value) }
       if (this.all.push(rule) > MAX_RULES)
         throw new RangeError(`it is over the limit of ${MAX_RULES} rules`)
       this.#byName.set(name, rule)
-      if (!/[*?[]/.test(name)) continue
+      if (!isGlob(name)) continue
       globCharacters += name.length
       if (globCharacters > MAX_GLOB_CHARACTERS) {
         throw new RangeError(
@@ -80,7 +86,7 @@ function splitLine(line: string): [key: string, value: string | undefined] {
     : [line.slice(0, separator).trim(), line.slice(separator + 1).trim()]
 }
 
-function interpret(value: string | undefined): Omit<MetaRule, 'line'> {
+function interpret(value: string | undefined): Omit<MetaRule, 'line' | 'name'> {
   if (value === undefined) return { withholds: true, fault: 'a colon is missing after the name' }
   const withholds = /^["']?\d/.test(value)
   try {

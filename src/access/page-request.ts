@@ -22,7 +22,11 @@ const UNPAUSED_MS = 8
 
 /** Whether a request is a call from a program or a test, rather than a visitor's over the network. */
 export function isDirect(c: AnyContext | undefined): boolean {
-  return !c || (!c.exchange.peer.cipher && !c.exchange.isFromWeb)
+  return !c || (!c.exchange.peer.cipher && !c.exchange.isFromWeb && !isBuild(c))
+}
+
+export function isBuild(c: AnyContext | undefined): boolean {
+  return c?.exchange.environment.isBuild === true
 }
 
 export function usesClosedIndex({ versions }: Dependencies): boolean {
@@ -186,7 +190,7 @@ export class PageRequest {
   }
 
   async #waitBriefly({ tree, tool }: SiteIndex, update: Promise<void> | undefined): Promise<void> {
-    if (!update) return
+    if (!update || isBuild(this.c)) return update
     const isDone = update.then(() => true)
     if (await within(WAIT_MS.usual, isDone)) return
     // Nothing is known of a tool's site until its config has been read.

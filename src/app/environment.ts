@@ -27,6 +27,8 @@ export interface Environment {
   /** Told of everything that a handler or a body throws, however it is then answered. */
   onThrow?(error: unknown): void
   tracer?: Tracer | undefined
+  /** The app is being written out as files. No draft is shown then, and no rate limit counts. */
+  isBuild?: boolean
 }
 
 const unserved = new WeakSet<Environment>()

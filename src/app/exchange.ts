@@ -64,6 +64,8 @@ export class Exchange {
   pageFilter: PageFilter | undefined
   /** It tells the web mirror what it may keep, and what others may. */
   remembered: RememberedReply | undefined
+  /** For a build: a served folder has given its own page or file. */
+  isFromFolder = false
   action: string | undefined
   /** Whether a guard has found the identity to be signed by an authority that it trusts. */
   isSignedByAuthority = false

@@ -38,15 +38,20 @@ export function withFolderFlags(command: Command): Command {
     .option('--charset <name>', 'the code page of text files that are not Unicode')
 }
 
+/** These change how pages are shown, and not which there are. */
+export function withLookFlags(command: Command): Command {
+  return command
+    .option('--lang <tags>', 'the language of the pages, such as en or en,fr')
+    .option('--web-stylesheet <file>', "a stylesheet in place of the mirror's own")
+}
+
 /** What `serve` and `dev` share. */
 export function withServingFlags(command: Command): Command {
   const titanFlag = (flag: string, text: string) => new Option(flag, text).implies({ titan: true })
-  return withFolderFlags(command)
+  return withLookFlags(withFolderFlags(command))
     .argument('[dir]', 'the folder or module (default: the current folder)')
-    .option('--lang <tags>', 'the language of the pages, such as en or en,fr')
     .option('-p, --port <port>', 'the port to listen on (default: env PORT, or 1965)', portNumber)
     .option('--web <port>', 'the port of the HTML mirror', portNumber)
-    .option('--web-stylesheet <file>', "a stylesheet in place of the mirror's own")
     .option('-t, --titan', 'accept uploads into the folder, with a token or a certificate')
     .addOption(titanFlag('--titan-public', 'accept them from anyone'))
     .addOption(titanFlag('--titan-delete', 'let an empty upload delete a page'))

@@ -6,6 +6,7 @@ import {
   portNumber,
   wholeNumber,
   withFolderFlags,
+  withLookFlags,
   withServingFlags,
   workerCount,
 } from './flags.ts'
@@ -27,6 +28,7 @@ export function createProgram(): Command {
     })
   addServe(program)
   addAuthoring(program)
+  addBuild(program)
   addTransfers(program)
   addTrace(program)
   addRoutes(program)
@@ -86,6 +88,21 @@ function addAuthoring(program: Command): void {
     .addOption(dataDirFlag())
     .option('--hostname <name>', 'count links to this host as local', collect)
     .action(async (dir, flags) => (await import('./commands/check.ts')).checkCommand(dir, flags))
+}
+
+function addBuild(program: Command): void {
+  withLookFlags(withFolderFlags(program.command('build')))
+    .description('write a capsule as plain files, for any Gemini server or web host')
+    .argument('[dir]', 'the folder or module (default: the current folder)')
+    .requiredOption('--out <dir>', 'the folder to write to')
+    .requiredOption(
+      '--base <url>',
+      'where it will be served: gemini:// for gemtext, https:// for HTML',
+    )
+    .option('--config <file>', 'a config file (default: propus.toml, if no dir is given)')
+    .option('--hostname <name>', "the host to build (default: the base's, or the only one)")
+    .addOption(dataDirFlag())
+    .action(async (dir, flags) => (await import('./commands/build.ts')).buildCommand(dir, flags))
 }
 
 function addTransfers(program: Command): void {

@@ -1,6 +1,7 @@
 import { extname } from 'node:path'
 import { GEMTEXT } from '../protocol/header.ts'
 
+const UNKNOWN_TYPE = 'application/octet-stream'
 const COMMON = new Map([
   ['gmi', GEMTEXT],
   ['gemini', GEMTEXT],
@@ -21,5 +22,12 @@ export function extensionOf(path: string): string {
 export async function mediaTypeOf(path: string): Promise<string> {
   const extension = extensionOf(path)
   const type = COMMON.get(extension) ?? (await import('mime')).default.getType(extension)
-  return type ?? 'application/octet-stream'
+  return type ?? UNKNOWN_TYPE
+}
+
+/** A name from which a server can tell the media type: this one, with an extension added if it has no known one. */
+export async function nameForType(name: string, type: string): Promise<string> {
+  if (type === UNKNOWN_TYPE || (await mediaTypeOf(name)) !== UNKNOWN_TYPE) return name
+  const extension = (await import('mime')).default.getExtension(type)
+  return extension ? `${name}.${extension}` : name
 }

@@ -1,5 +1,6 @@
 import { movedFrom, pageWithStatusAt } from '../access/old-addresses.ts'
 import type { OpenPage } from '../access/page.ts'
+import { isBuild } from '../access/page-request.ts'
 import { type FoundPage, Pages, targetOf } from '../access/pages.ts'
 import { Reply } from '../app/replies/reply.ts'
 import type { AnyContext, Next, Result, Settled } from '../app/types.ts'
@@ -227,12 +228,16 @@ export class Reader {
   }
 }
 
-function remember(
+async function remember(
   { c, pages }: Read,
   file: ShownFile | undefined,
   make: () => Promise<Reply | undefined>,
 ): Promise<Reply | undefined> {
-  return ReplyCache.of(c).remember(pages.request, c, file, make)
+  if (!isBuild(c)) return ReplyCache.of(c).remember(pages.request, c, file, make)
+  // A build asks for each page once, so nothing is worth keeping.
+  const reply = await make()
+  c.exchange.isFromFolder = reply !== undefined
+  return reply
 }
 
 function moveTo({ exchange: { request } }: AnyContext, url: string): Reply {

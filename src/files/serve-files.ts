@@ -1,11 +1,14 @@
 import { basename, dirname } from 'node:path'
+import { Pages } from '../access/pages.ts'
 import { servingFrom } from '../access/serving.ts'
+import type { Traits } from '../app/routing/traits.ts'
 import type { AnyContext, Handler } from '../app/types.ts'
 import { statToServe } from '../disk/errors.ts'
 import { Site } from '../site/site.ts'
 import { aboutSite } from './about.ts'
 import { checkOptions, type FileOptions, siteOptionsOf } from './options.ts'
 import { Reader } from './reader.ts'
+import { addressesIn, wouldServe } from './routes.ts'
 import { writerFor } from './uploads/writer.ts'
 
 /**
@@ -34,7 +37,9 @@ export function serveFiles(path: string, options: FileOptions = {}): Handler {
 
   const { search: hasSearch, gemlog: hasFeeds = true } = options
   const about = (c: AnyContext) => aboutSite(site, c)
-  const offers = isFolder ? { folder: site.root, hasSearch, hasFeeds, about } : {}
+  const offers = isFolder
+    ? { folder: site.root, hasSearch, hasFeeds, about, ...traitsForBuild(site, options) }
+    : {}
   return servingFrom(site, { description, ...offers, takesUploads: Boolean(write) }, (c, next) => {
     // A file that is mounted has nothing below it.
     if (!isFolder)
@@ -42,4 +47,17 @@ export function serveFiles(path: string, options: FileOptions = {}): Handler {
     if (c.scheme === 'titan' && !write) return undefined
     return c.upload && write ? write(c, next) : reader.read(site, c, next)
   })
+}
+
+function traitsForBuild(site: Site, options: FileOptions): Traits {
+  return {
+    async addresses(path) {
+      const pages = Pages.seen(site, undefined, path)
+      return pages ? addressesIn(pages, options) : []
+    },
+    async wouldServe(path) {
+      const pages = Pages.seen(site, undefined, '')
+      return pages !== undefined && wouldServe(pages, path)
+    },
+  }
 }

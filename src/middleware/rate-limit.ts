@@ -66,6 +66,7 @@ export function rateLimit(options: RateLimitOptions = {}): Handler {
   }
 
   return withTraits<Handler>({ role: 'limit' }, function rateLimit(c) {
+    if (c.exchange.environment.isBuild) return undefined
     const key = keyOf(c)
     const shared = store ?? c.exchange.environment.limitStore
     if (!shared) return answer(takeLocally(key))

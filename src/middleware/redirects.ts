@@ -38,25 +38,30 @@ type Rule = (params: Params, rawQuery: string | undefined) => Reply
  */
 export function redirects(table: Record<string, Redirect>): Handler {
   const router = new Router<Rule>()
-  for (const [source, redirect] of Object.entries(table)) {
+  const redirected: Pattern[] = []
+  for (const [source, given] of Object.entries(table)) {
     const pattern = parsePattern(source)
-    router.add(pattern, ruleOf(typeof redirect === 'string' ? { to: redirect } : redirect, pattern))
+    const redirect = typeof given === 'string' ? { to: given } : given
+    router.add(pattern, ruleOf(redirect, pattern))
+    if ('to' in redirect) redirected.push(pattern)
   }
-  return handlerOf(router)
+  return handlerOf(router, redirected)
 }
 
 /** Adds redirects to an app as routes, so that each takes its place among the others by how specific it is. */
 export function redirectAdder({ table }: Mounted): (source: string, redirect: Moved) => void {
   const router = new Router<Rule>()
-  const handlers = [handlerOf(router)]
+  const redirected: Pattern[] = []
+  const handlers = [handlerOf(router, redirected)]
   return (source, redirect) => {
     const pattern = parsePattern(source)
     router.add(pattern, ruleOf(redirect, pattern))
+    redirected.push(pattern)
     for (const kind of ['get', 'titan'] as const) table.add({ kind, pattern, handlers })
   }
 }
 
-function handlerOf(router: Router<Rule>): Handler {
+function handlerOf(router: Router<Rule>, redirected: Pattern[]): Handler {
   function moveOf(path: string, offset: number, rawQuery?: string): Reply | undefined {
     const match = router.find(path, offset)
     const reply = match?.value(match.params, rawQuery)
@@ -64,7 +69,7 @@ function handlerOf(router: Router<Rule>): Handler {
     return reply?.meta.split('?')[0] === pathToUrl(path) ? undefined : reply
   }
 
-  const traits = { role: 'moves', moveOf, takesUploads: true } as const
+  const traits = { role: 'moves', moveOf, redirected, takesUploads: true } as const
   return withTraits<Handler>(traits, function redirects({ exchange: { request }, place, offset }) {
     const reply = moveOf(place, offset, request.rawQuery)
     return reply && answerInstead(reply, place, request)

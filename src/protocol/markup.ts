@@ -13,3 +13,12 @@ export function escapeMarkup(text: string): string {
   const legal = text.replace(/[^\P{Cc}\t\n]|[\p{Cs}\uFFFE\uFFFF]/gu, '\uFFFD')
   return legal.replace(/[&<>"']/g, (character) => ENTITIES[character] as string)
 }
+
+const CHARACTERS = new Map(
+  Object.entries(ENTITIES).map(([character, entity]) => [entity, character]),
+)
+
+/** Undoes `escapeMarkup`, and knows no other entity. */
+export function unescapeMarkup(text: string): string {
+  return text.replace(/&#?\w+;/g, (entity) => CHARACTERS.get(entity) ?? entity)
+}

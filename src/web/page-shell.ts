@@ -96,8 +96,9 @@ ${top.filter(Boolean).join('')}</header>
   }
 
   end(links: Links, around?: Surroundings): string {
+    const onGemini = around?.isOnlyOnWeb ? '' : ` · On Gemini: ${anchor(links.page.href)}`
     return `</main>
-<footer lang="en" dir="ltr">${anchor(links.hrefOf(around?.home ?? '/'), 'Home')} · On Gemini: ${anchor(links.page.href)}</footer>
+<footer lang="en" dir="ltr">${anchor(links.hrefOf(around?.home ?? '/'), 'Home')}${onGemini}</footer>
 </body>
 </html>
 `

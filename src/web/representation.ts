@@ -81,7 +81,7 @@ async function* readDirectly({ body = '' }: Reply): AsyncGenerator<Uint8Array> {
   yield* isStream(body) ? (body as AsyncIterable<Uint8Array>) : piecesOf(body, PIECE_BYTES)
 }
 
-async function joined(pieces: AsyncIterable<string>): Promise<string> {
+export async function joined(pieces: AsyncIterable<unknown>): Promise<string> {
   let text = ''
   for await (const piece of pieces) text += piece
   return text

@@ -2,6 +2,7 @@ import { domainToUnicode } from 'node:url'
 import { LRUCache } from 'lru-cache'
 import { callerOf } from '../app/app-call.ts'
 import { contextOf } from '../app/context.ts'
+import { environmentOf } from '../app/environment.ts'
 import { Exchange, type RememberedReply } from '../app/exchange.ts'
 import type { AnyApp } from '../app/routing/group.ts'
 import { frameOf, matchRoutes, type RouteMatch } from '../app/routing/match-routes.ts'
@@ -29,6 +30,8 @@ export interface Surroundings {
   icon: { url: string; emoji?: string | undefined } | undefined
   search: string | undefined
   hasFeeds: boolean
+  /** No Gemini server is known to have these pages, so they do not link to one. */
+  isOnlyOnWeb?: boolean
   /** For robots.txt alone: whether search engines may have a sitemap at the host's root. */
   hasSitemap: boolean
   /** Whether any other reader would surely be given this reply too. */
@@ -52,6 +55,11 @@ export class SurroundingsFinder {
 
   constructor(app: AnyApp) {
     this.#app = app
+  }
+
+  /** The pages of a build must come out the same however busy the machine is. */
+  get #waitMs(): number {
+    return environmentOf(this.#app).isBuild ? Number.POSITIVE_INFINITY : ABOUT.waitMs
   }
 
   async of(request: Request, rules: RobotsTxt): Promise<Surroundings> {
@@ -117,7 +125,7 @@ export class SurroundingsFinder {
     if (newer && newer !== known) return newer
     const base = match.path.slice(0, match.offset)
     // The page itself will tell of a folder that cannot be read.
-    const about = within(ABOUT.waitMs, this.#ask(folder, base, request, rules)).catch(
+    const about = within(this.#waitMs, this.#ask(folder, base, request, rules)).catch(
       () => undefined,
     )
     this.#abouts.set(key, about)

@@ -42,13 +42,13 @@ export interface Visit {
 
 /** One app on the web: it turns each HTTP request into a Gemini request, and the reply into a response. */
 export class Website {
+  readonly shell: PageShell
   readonly #app: AnyApp
   readonly #port: number | undefined
   readonly #basePath: string
   readonly #timeout: number
   readonly #hosts: Map<string, true>
   readonly #firstHost: string
-  readonly #shell: PageShell
   readonly #robots: RobotsRules
   readonly #surroundings: SurroundingsFinder
   readonly #renderings = new Renderings()
@@ -61,7 +61,7 @@ export class Website {
     this.#timeout = options.handlerTimeout ?? 30_000
     this.#hosts = new Map(patterns.map((pattern) => [pattern, true]))
     this.#firstHost = patterns.find((pattern) => !pattern.includes('*')) ?? 'localhost'
-    this.#shell = new PageShell(options.stylesheet ?? STYLESHEET, options.devScript)
+    this.shell = new PageShell(options.stylesheet ?? STYLESHEET, options.devScript)
     this.#robots = new RobotsRules(app)
     this.#surroundings = new SurroundingsFinder(app)
   }
@@ -86,7 +86,7 @@ export class Website {
     const { pathname, hostname, href } = web.url
     const root = `gemini://${authority(this.hostFor(hostname), this.#port)}/`
     const refuse = (page: OwnPage) =>
-      this.#shell.respond(page, new Links(new URL(root), this.#basePath))
+      this.shell.respond(page, new Links(new URL(root), this.#basePath))
     if (!METHODS.includes(web.method))
       return refuse({
         ...notice(405, 'Method not allowed'),
@@ -97,23 +97,29 @@ export class Website {
     const path = encodeUrl(pathname.slice(this.#basePath.length + 1))
     const request = parseRequest(Buffer.from(root + path))
     if (request instanceof Refusal) return refuse(notice(400, 'Bad request', request.reason))
-    const links = new Links(new URL(requestUrl(request)), this.#basePath)
     await startUnserved(this.#app, environmentOf(this.#app))
+    const visit = await this.visitOf(web, request)
+    if (!visit) return refuse(notice(503, 'The robots.txt of this capsule cannot be read'))
+    // A URL's own `search` drops a question mark that has nothing after it.
+    return this.#visit(visit, /\?[^#]*/.exec(href)?.[0] ?? '')
+  }
+
+  /** Gives nothing while the capsule's robots.txt cannot be read. */
+  async visitOf(web: WebRequest, request: Request): Promise<Visit | undefined> {
+    const links = new Links(new URL(requestUrl(request)), this.#basePath)
     const stated = await this.#robots.of(links.page)
     const rules = request.path === '/robots.txt' ? NOTHING_FORBIDDEN : stated
-    if (rules === 'unreadable')
-      return refuse(notice(503, 'The robots.txt of this capsule cannot be read'))
+    if (rules === 'unreadable') return undefined
     const around = await this.#surroundings.of(
       request,
       stated === 'unreadable' ? ALL_FORBIDDEN : stated,
     )
-    // A URL's own `search` drops a question mark that has nothing after it.
-    return this.#visit({ web, request, links, rules, around }, /\?[^#]*/.exec(href)?.[0] ?? '')
+    return { web, request, links, rules, around }
   }
 
   async #visit(visit: Visit, typedQuery: string): Promise<WebResponse> {
     const { web, links, rules, around } = visit
-    const respond = (page: OwnPage) => this.#shell.respond(page, links, around)
+    const respond = (page: OwnPage) => this.shell.respond(page, links, around)
     const searched = searchedIn(web.url, links, around)
     const form = web.method === 'POST' ? await readForm(web) : searched
     const query = searched ? `?${encodeComponent(searched.text)}` : encodeUrl(typedQuery)
@@ -125,12 +131,12 @@ export class Website {
     const request =
       input === '' ? visit.request : parseRequest(Buffer.from(links.page.href + input))
     if (request instanceof Refusal) return respond(notice(400, 'Bad request', request.reason))
-    const answer = await this.#ask(request, visit)
+    const answer = await this.ask(request, visit)
     if (!answer) return respond(notice(504, 'The capsule gave no answer in time'))
 
     const { reply } = answer
     if (reply.status === 20 && !tooLong) {
-      const setting = { shell: this.#shell, renderings: this.#renderings, form }
+      const setting = { shell: this.shell, renderings: this.#renderings, form }
       return successOf(answer, { ...visit, request }, setting).catch((error) => {
         // A large file may have gone since it was found.
         answer.exchange.logError(error)
@@ -149,7 +155,7 @@ export class Website {
   }
 
   /** Gives nothing if the time is up or the reader has left. */
-  async #ask(request: Request, visit: Visit): Promise<Answer | undefined> {
+  async ask(request: Request, visit: Visit): Promise<Answer | undefined> {
     const { web, rules } = visit
     const caller = callerOf(this.#app, {
       remoteAddress: web.address,

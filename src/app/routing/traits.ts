@@ -1,3 +1,4 @@
+import type { Pattern } from '../../protocol/pattern.ts'
 import type { Reply } from '../replies/reply.ts'
 import type { AnyContext, Handler } from '../types.ts'
 
@@ -20,6 +21,17 @@ export interface SiteAbout {
   dependencies: { readonly areCurrent: boolean }
 }
 
+/** One address of a served folder. */
+export interface PublicAddress {
+  url: string
+  /** A `part` is a header or a footer. */
+  kind: 'file' | 'part' | 'list' | 'feed' | 'search' | 'redirect'
+  /** The file's path within the folder. */
+  file?: string
+  /** Where a redirect leads. */
+  to?: string | undefined
+}
+
 /** What can be known of a handler without calling it. A program's own handlers tell nothing. */
 export interface Traits {
   /** What `propus routes` calls a handler that is made for mounting. */
@@ -31,6 +43,10 @@ export interface Traits {
   hasFeeds?: boolean | undefined
   /** Tells of the site that it serves, for a request for its front page. It runs no middleware. */
   about?(c: AnyContext): Promise<SiteAbout | undefined>
+  /** All that its folder may answer when it is served at `path`. The app's own rules are not asked. */
+  addresses?(path: string): Promise<PublicAddress[]>
+  /** Whether its folder would serve a file at this real path on the disk. */
+  wouldServe?(path: string): Promise<boolean>
   /** Each of its sites is a user's own, and no part of the site around it. */
   servesUsers?: boolean
   /** Titan requests reach a mounted handler only if it sets this. */
@@ -48,6 +64,8 @@ export interface Traits {
   wraps?: readonly Handler[]
   /** The redirect or 52 that it has for a path, which begins at `offset`. */
   moveOf?(path: string, offset: number): Reply | undefined
+  /** The patterns that it redirects. */
+  redirected?: readonly Pattern[]
   /** Whether it has anything at or below these segments. `params` are those of its mount. */
   has?(names: string[], params: Record<string, string | undefined>): Promise<boolean>
 }

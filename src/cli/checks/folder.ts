@@ -11,6 +11,7 @@ import { isToolFolder } from '../../generators/conventions.ts'
 import { printable } from '../../protocol/printable.ts'
 import { Site } from '../../site/site.ts'
 import { collectWarnings } from '../../warnings/warnings.ts'
+import { counted } from '../counted.ts'
 import { gemlogProblems } from './gemlog.ts'
 import { LinkChecker } from './links.ts'
 import { PageChecker } from './page.ts'
@@ -69,6 +70,6 @@ export async function checkFolder(dir: string, settings: FolderSettings): Promis
     for (const problem of problems) report(path, problem)
   }
   for (const problem of await gemlogProblems(paths, pages)) report(problem.path, problem)
-  console.error(`${count} ${count === 1 ? 'problem' : 'problems'} in ${texts.length} files`)
+  console.error(`${counted(count, 'problem')} in ${texts.length} files`)
   process.exitCode = count > 0 ? 1 : 0
 }

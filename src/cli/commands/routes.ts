@@ -1,3 +1,4 @@
+import type { Pages } from '../../access/pages.ts'
 import { staticOptionsOf } from '../../config/capsule.ts'
 import { loadApp } from '../../config/load-app.ts'
 import { statToServe } from '../../disk/errors.ts'
@@ -5,6 +6,7 @@ import type { FileOptions } from '../../files/index.ts'
 import { addressesIn, withheldIn } from '../../files/routes.ts'
 import { printAndExit, table } from '../../hosting/report.ts'
 import { printable } from '../../protocol/printable.ts'
+import { decodeComponent } from '../../protocol/url-encoding.ts'
 import { loadWithWarnings } from '../checks/app.ts'
 import { openFolder } from '../checks/folder.ts'
 
@@ -28,8 +30,15 @@ export async function routesCommand(path = '.', flags: RouteFlags): Promise<void
   printAndExit(table(rows) || 'The app has no routes.')
 }
 
+async function addressRows(pages: Pages, options: FileOptions): Promise<string[][]> {
+  return (await addressesIn(pages, options)).map(({ url, kind, file, to }) => [
+    decodeComponent(url) ?? url,
+    [file, to && `-> ${to}`].filter(Boolean).join(' ') || `(${kind})`,
+  ])
+}
+
 async function printFolder(dir: string, { withheld, static: beneath, ...options }: RouteFlags) {
-  const rowsOf = withheld ? withheldIn : addressesIn
+  const rowsOf = withheld ? withheldIn : addressRows
   const others = staticOptionsOf(options)
   const pages = openFolder(dir, options)
   const rows = await rowsOf(pages, options)

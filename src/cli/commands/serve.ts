@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs'
 import {
   type Invocation,
   type ServeFlags,
@@ -12,8 +11,7 @@ import { becomeUser } from '../../hosting/user.ts'
 import { messageOf, printable } from '../../protocol/printable.ts'
 import { giveUpRoot } from '../../runtime/privileges.ts'
 import { logToStderr, surviveLostOutput } from '../../warnings/standard-streams.ts'
-
-const DEFAULT_CONFIG = 'propus.toml'
+import { configFileOf, invocationOf } from '../invocation.ts'
 
 /** One process, or a cluster of them. */
 interface Service {
@@ -34,14 +32,8 @@ export async function serveCommand(target: string | undefined, flags: ServeFlags
     turn = turn.then((service) => reload(service, flags).then(() => service))
   })
 
-  const file =
-    flags.config ??
-    (target === undefined && existsSync(DEFAULT_CONFIG) ? DEFAULT_CONFIG : undefined)
-  const read = async (): Promise<Invocation> => {
-    const config =
-      file === undefined ? undefined : (await import('../../config/file.ts')).readConfig(file)
-    return { target, flags, config }
-  }
+  const file = configFileOf(target, flags)
+  const read = () => invocationOf(target, flags, file)
   const invocation = await read()
   const settings = await settingsOf(invocation)
   const service = await (settings.workers

@@ -1,0 +1,75 @@
+import { constants } from 'node:os'
+import { join } from 'node:path'
+import type { AnyApp } from '../../app/routing/group.ts'
+import { type ServeFlags, type Settings, settingsOf } from '../../config/settings.ts'
+import { keepPrivate } from '../../disk/private-files.ts'
+import { parseBase } from '../../export/base.ts'
+import { Build } from '../../export/build.ts'
+import { readStylesheet } from '../../hosting/mirror-options.ts'
+import { printAndExit } from '../../hosting/report.ts'
+import { findByHost, hostPattern } from '../../protocol/host.ts'
+import { openStore } from '../../store/open-store.ts'
+import { logToStderr } from '../../warnings/standard-streams.ts'
+import { describeBuild } from '../build-report.ts'
+import { configFileOf, invocationOf } from '../invocation.ts'
+import { ProgressLine } from '../progress.ts'
+
+interface BuildFlags extends Omit<ServeFlags, 'hostname'> {
+  out: string
+  base: string
+  hostname?: string
+}
+
+export async function buildCommand(target: string | undefined, given: BuildFlags): Promise<void> {
+  const { out, base: typedBase, hostname, ...flags } = given
+  if (flags.drafts)
+    throw new Error('A build never holds drafts. To see them, run: propus dev --drafts')
+  const base = parseBase(typedBase)
+  const file = configFileOf(target, flags)
+  const settings = await settingsOf(await invocationOf(target, flags, file))
+  const { dataDir } = settings.options
+  for (const path of privatePathsOf(settings)) keepPrivate(path)
+  const { app } = await settings.capsule()
+  const store = openStore(settings.store ?? `sqlite:${join(dataDir, 'store.sqlite')}`)
+  const log = (message: string) => {
+    line.clear()
+    logToStderr(message)
+  }
+  const build = new Build(app, {
+    out,
+    base,
+    names: namesOfHost(app, hostname, base),
+    stylesheet: readStylesheet(settings.web.stylesheet),
+    sourceFiles: [target, file].flatMap((path) => path ?? []),
+    environment: { dataDir, store, log },
+  })
+
+  // An exit lets the build remove its temporary file, as an unheard signal would not.
+  for (const signal of ['SIGINT', 'SIGTERM'] as const)
+    process.once(signal, () => process.exit(128 + constants.signals[signal]))
+  const line = new ProgressLine(() => build.progress())
+  const report = await build.run().finally(() => line.end())
+  await store.close()
+  printAndExit(describeBuild(report, out), report.failed.size > 0 ? 1 : 0)
+}
+
+/** A server keeps these from readers as it opens them, and a build opens none of them. */
+function privatePathsOf({ options, log, web }: Settings): string[] {
+  const keys = (options.certificates ?? []).map(({ key }) => key)
+  const paths = [options.dataDir, log?.to, web.https?.key, ...keys]
+  return paths.filter((path) => typeof path === 'string')
+}
+
+/** The names of the host that is to be built. A folder has none, unless one is given. */
+function namesOfHost({ table }: AnyApp, given: string | undefined, base: URL): string[] {
+  const hosts = [...new Set(table.aliases.values())]
+  const wanted = hostPattern(given ?? base.hostname)
+  const named = findByHost(table.aliases, wanted)
+  const names = named ? [wanted, ...named] : hosts.length === 1 && !given ? hosts[0] : undefined
+  const literal = names?.filter((name) => !name.includes('*')) ?? []
+  if (literal.length > 0) return literal
+  if (hosts.length === 0 || table.routes.length > 0) return given ? [wanted] : []
+  throw new Error(
+    `There is no host ${wanted}. Choose one with --hostname: ${hosts.map(([name]) => name).join(', ')}`,
+  )
+}
