@@ -32,8 +32,9 @@ export interface Mount {
 export function mountOf(
   { site, path, origin }: Pick<Mount, 'site' | 'path' | 'origin'>,
   restrictions: Restrictions,
+  isForBuild = false,
 ): Mount | undefined {
-  const folder = site.open(restrictions)
+  const folder = isForBuild ? site.openOnce(restrictions) : site.open(restrictions)
   if (!folder) return undefined
   const { onlyFile } = site.options
   const root = onlyFile === undefined ? folder.root : realPathSoFar(join(folder.root, onlyFile))

@@ -185,7 +185,7 @@ export class PageRequest {
   }
 
   async #updateHost(): Promise<void> {
-    await this.host?.update(this.mount)
+    if (!(isBuild(this.c) && this.host?.isCurrent())) await this.host?.update(this.mount)
     if (this.host) this.#noteVersion(this.host)
   }
 

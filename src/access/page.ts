@@ -186,7 +186,7 @@ export class Page {
 
   /** Those of `posts` that are older or newer than this one, the nearest first. */
   *beside(posts: DiskLocation[], side: 'older' | 'newer'): Generator<Page> {
-    const start = posts.findIndex(({ path }) => path === this.#location.path)
+    const start = placesIn(posts).get(this.#location.path) ?? -1
     const step = side === 'older' ? 1 : -1
     for (let at = start + step; start !== -1 && posts[at]; at += step)
       yield new Page(posts[at] as DiskLocation, this.#check, 'index')
@@ -253,6 +253,15 @@ export class Page {
     const isRead = asPageName(path) ?? asPageName(realPath) ?? formatOf(path, index.dialect)
     return isRead ? index.recordOf(realPath, stats) : new FileRecord(stats)
   }
+}
+
+const places = new WeakMap<DiskLocation[], Map<string, number>>()
+
+/** Searching the list for each post would make a build of a large gemlog take time by the square. */
+function placesIn(posts: DiskLocation[]): Map<string, number> {
+  const known = places.get(posts) ?? new Map(posts.map(({ path }, at) => [path, at]))
+  places.set(posts, known)
+  return known
 }
 
 /** It is made apart from the request, since a large file's body is remembered with it. */

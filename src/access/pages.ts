@@ -20,7 +20,7 @@ import type { Pause } from '../site/views.ts'
 import { AccessCheck } from './access-check.ts'
 import { type Mount, mountOf } from './mounts.ts'
 import { Page } from './page.ts'
-import { PageRequest } from './page-request.ts'
+import { isBuild, PageRequest } from './page-request.ts'
 import { Policy } from './policy.ts'
 
 export interface FoundPage {
@@ -61,7 +61,7 @@ export class Pages {
     const { onlyFile, holdsScripts } = site.options
     const isWholePath = onlyFile !== undefined && !holdsScripts
     const path = isWholePath ? c.place : c.place.slice(0, c.offset)
-    const mount = mountOf({ site, path, origin: c.origin }, Policy.of(c).restrictions)
+    const mount = mountOf({ site, path, origin: c.origin }, Policy.of(c).restrictions, isBuild(c))
     return mount && new Pages(mount, c)
   }
 

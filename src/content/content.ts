@@ -147,7 +147,7 @@ export class FileContent {
 
   /** What its front matter says that it is about. The index keeps no such text, so it is read anew. */
   async description(): Promise<string | undefined> {
-    if (!(await this.metadata()).hasFrontMatter) return undefined
+    if (!(await this.#head()).hasDescription) return undefined
     const { text, isCut } = this.start(HEAD.bytes)
     return descriptionIn(await frontMatterOf(splitPage(text, this.reading, isCut), this.reading))
   }

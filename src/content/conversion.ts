@@ -1,6 +1,6 @@
 import { basename } from 'node:path'
 import { LRUCache } from 'lru-cache'
-import type { NumberedLine } from '../gemtext/line.ts'
+import { charactersOf, type NumberedLine } from '../gemtext/line.ts'
 import { type HtmlPart, sizeOfParts } from '../html/parts.ts'
 import type { Converted, Fields } from '../markdown/converted.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
@@ -40,12 +40,6 @@ export async function convertPage(
   return converting
 }
 
-function charactersOf(line: NumberedLine): number {
-  if (line.type === 'link') return line.url.length + (line.label?.length ?? 0)
-  if (line.type !== 'preformatted') return line.text.length
-  return line.lines.reduce((sum, text) => sum + text.length + 16, line.alt?.length ?? 0)
-}
-
 async function convert(
   page: FileContent,
   own: string | undefined,
@@ -55,7 +49,9 @@ async function convert(
   const { reading } = page
   const split = splitPage(page.source(), reading)
   const site = reading.dialect?.siteFields ?? {}
-  const fields = { ...plainFields(await frontMatterOf(split, reading)), ...site }
+  // Only a template's tag can name a field, and few pages have one.
+  const matter = split.body.includes('{') ? await frontMatterOf(split, reading) : { fields: {} }
+  const fields = { ...plainFields(matter), ...site }
   const converted = await convertText(split.body, fields, reading, withHtml)
 
   const isPart = isHeaderOrFooter(basename(page.path))

@@ -1,4 +1,5 @@
 // The parsers are loaded on first use. Both throw for text that they cannot read.
+import { readFlatYaml } from './flat-yaml.ts'
 
 const MAX_DEPTH = 64
 /** YAML takes time by these more than by its length, and cannot be read in slices. */
@@ -21,6 +22,8 @@ export async function parseYaml(text: string): Promise<unknown> {
   refuseDeepNesting(text)
   if (text.split(/[\n,[{"]/).length > MAX_MARKS)
     throw new RangeError(`it has more than ${MAX_MARKS} lines, commas, brackets and quotes`)
+  const flat = readFlatYaml(text)
+  if (flat) return flat
   const { parse } = await import('yaml')
   try {
     return parse(text, YAML_OPTIONS)

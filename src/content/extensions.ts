@@ -28,8 +28,8 @@ export function isMarkdown(name: string): boolean {
 
 /** A page's name without its extension, which a URL may leave out. */
 export function stemOf(name: string): string | undefined {
-  const extension = PAGE_EXTENSIONS.find((ending) => name.endsWith(ending))
-  return extension && name.slice(0, -extension.length)
+  const dot = name.lastIndexOf('.')
+  return PAGE_EXTENSIONS.includes(name.slice(dot)) ? name.slice(0, dot) : undefined
 }
 
 /** `index` is a folder's own page. The others are shown as parts of other pages. */

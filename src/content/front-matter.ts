@@ -36,16 +36,15 @@ export function splitFrontMatter(
   const blank = /^(?:[ \t]*\r?\n){0,3}/.exec(source)?.[0] ?? ''
   if (!/^(---|\+\+\+|;;;|\{)/.test(source.slice(blank.length, blank.length + 3))) return none
 
-  const lines = source.slice(blank.length).split(/\r\n?|\n/)
-  const [opening, fence] = OPENING.exec(lines[0] ?? '') ?? []
-  const closers = fence ? [fence, '...'] : ['}']
-  const isOneLine = !fence && opening?.trimEnd().endsWith('}')
-  const found = isOneLine
-    ? 0
-    : lines.findIndex((line, at) => at > 0 && closers.includes(line.trimEnd()))
-  const end = found === -1 && isCut ? lines.length - 1 : found
-  if (opening === undefined || end === -1) return none
+  const text = source.slice(blank.length).replace(/\r\n?/g, '\n')
+  const [opening, fence] = OPENING.exec(/^[^\n]*/.exec(text)?.[0] ?? '') ?? []
+  if (opening === undefined) return none
+  const isOneLine = !fence && opening.trimEnd().endsWith('}')
+  const found = isOneLine ? opening.length : endOfLineAmong(text, fence ? [fence, '...'] : ['}'])
+  if (found === undefined && !isCut) return none
 
+  const lines = text.slice(0, found).split('\n')
+  const end = lines.length - 1
   const matter = lines.slice(0, fence ? end : end + 1).join('\n')
   const first = lines.slice(1, end).find((line) => !/^\s*(#|$)/.test(line))
   const isData =
@@ -53,8 +52,15 @@ export function splitFrontMatter(
   if (!isData) return none
   return {
     matter,
-    body: '\n'.repeat(end + blank.split('\n').length) + lines.slice(end + 1).join('\n'),
+    body: '\n'.repeat(end + blank.split('\n').length) + text.slice((found ?? text.length) + 1),
   }
+}
+
+/** Where the first such line ends, not counting the text's opening line. */
+function endOfLineAmong(text: string, wanted: string[]): number | undefined {
+  for (const { 0: line, index } of text.matchAll(/\n[^\n]*/g))
+    if (wanted.includes(line.slice(1).trimEnd())) return index + line.length
+  return undefined
 }
 
 /** The plain lines of front matter that is not at the very start or is never closed, so that the slip does not publish a draft. */

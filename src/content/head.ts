@@ -6,7 +6,7 @@ import {
   type SplitPage,
   splitFrontMatter,
 } from './front-matter.ts'
-import { type Metadata, metadataFrom } from './metadata.ts'
+import { descriptionIn, type Metadata, metadataFrom } from './metadata.ts'
 
 /** What the start of a page says. */
 export interface Head {
@@ -15,6 +15,7 @@ export interface Head {
   metadata: Metadata
   /** The page has nothing but front matter. */
   isBlank: boolean
+  hasDescription: boolean
   /** The text of its main heading: `null` if it has none, and absent until that has been looked for. */
   heading: string | null | undefined
 }
@@ -32,6 +33,7 @@ export const NO_HEAD: Head = {
   format: undefined,
   metadata: NO_METADATA,
   isBlank: false,
+  hasDescription: false,
   heading: null,
 }
 
@@ -59,6 +61,7 @@ export async function headOf(text: string, reading: Reading, isCut: boolean): Pr
     format,
     metadata: matter ? metadataFrom(matter, hasFrontMatter, dialect) : NO_METADATA,
     isBlank: hasFrontMatter && !isCut && split.body.trim() === '',
+    hasDescription: hasFrontMatter && own !== undefined && descriptionIn(own) !== undefined,
     heading: hasFrontMatter ? undefined : text === '' ? null : plainHeadingOf(text),
   }
 }

@@ -90,10 +90,20 @@ export async function* decodeStream(
   chunks: AsyncIterable<Uint8Array>,
   charset = 'utf-8',
 ): AsyncGenerator<string> {
-  const decoder = createDecoder('legacy', isKnownCharset(charset) ? charset : 'utf-8')
+  const isOther = !/^utf-?8$/i.test(charset) && isKnownCharset(charset)
+  const decoder = isOther ? createDecoder('legacy', charset) : utf8Decoder()
   for await (const { buffer, byteOffset, length } of chunks)
     yield decoder.write(Buffer.from(buffer, byteOffset, length))
   yield decoder.end() ?? ''
+}
+
+/** The runtime's own is quicker, and needs no library to be loaded. */
+function utf8Decoder() {
+  const decoder = new TextDecoder()
+  return {
+    write: (bytes: Buffer) => decoder.decode(bytes, { stream: true }),
+    end: () => decoder.decode(),
+  }
 }
 
 /** Turns a text into UTF-8 piece by piece. */

@@ -73,10 +73,17 @@ export class Base {
 
   /** Gives nothing for a link that leads elsewhere, or that stays on the page at the address `from`. */
   localLink(typed: string, from: string): LocalLink | undefined {
+    // Most links are to the web, and this test is far quicker than taking them apart.
+    if (typed.startsWith('https://') && !typed.startsWith(this.mirrorOrigin)) return undefined
+    // The mirror has made web links of those that are the capsule's own.
+    if (this.isWeb && /^gemini:/i.test(typed)) return undefined
+    return this.localRedirect(typed, from)
+  }
+
+  /** As `localLink`, for the target of a redirect, which the mirror has had no hand in. */
+  localRedirect(typed: string, from: string): LocalLink | undefined {
     const [, start = '', path = '', query, fragment = ''] = LINK_PARTS.exec(typed) ?? []
     if (start === '' && path === '' && query === undefined) return undefined
-    // The mirror has made web links of those that are the capsule's own.
-    if (this.isWeb && /^gemini:/i.test(start)) return undefined
     const isUpload = /^titan:/i.test(start)
     const own = start === '' ? resolvePath(path, pathToUrl(from)) : this.#pathInCapsule(start, path)
     const address = own === undefined ? undefined : normalizePath(own)
@@ -100,11 +107,12 @@ export class Base {
   /** What a link on the page at `from` has to become, so that it leads to `path` within the build. */
   rewrite({ typed, form, fragment }: LocalLink, from: string, path: string): string {
     const wanted = this.urlOf(path)
-    if (form === 'absolute') return this.#origin + wanted + fragment
+    const end = encodeUrl(fragment)
+    if (form === 'absolute') return this.#origin + wanted + end
     const page = this.urlOf(from)
     const asTyped = resolvePath(typed.replace(/[?#].*/s, ''), page)
     if (decodeComponent(asTyped) === decodeComponent(wanted)) return typed
-    return (form === 'from root' ? wanted : relativeUrl(wanted, page)) + fragment
+    return (form === 'from root' ? wanted : relativeUrl(wanted, page)) + end
   }
 
   /** Puts the real place in any URL that is left with the stand-in's name, such as the id of a feed's entry. */

@@ -4,6 +4,7 @@ import { TimeSlice } from '../protocol/timers.ts'
 import { forEachConcurrently } from '../runtime/concurrently.ts'
 import type { Base, LocalLink } from './base.ts'
 import type { Format } from './formats/format.ts'
+import { mapLinksInBytes } from './links/map-links.ts'
 import { type Outcome, outcomeOf } from './outcome.ts'
 import type { Start } from './starts.ts'
 
@@ -65,13 +66,13 @@ export class Crawl {
   }
 
   #linksIn(outcome: Outcome, address: string): LocalLink[] {
-    const typed = outcome.kind === 'redirect' ? [outcome.to] : []
+    const links = outcome.kind === 'redirect' ? [this.#base.localRedirect(outcome.to, address)] : []
     if (outcome.kind === 'document')
-      outcome.mapLinks(outcome.text, (link) => {
-        typed.push(link)
-        return link
+      mapLinksInBytes(outcome.bytes, outcome.mapLinks, (typed) => {
+        links.push(this.#base.localLink(typed, address))
+        return typed
       })
-    return typed.flatMap((link) => this.#base.localLink(link, address) ?? [])
+    return links.filter((link) => link !== undefined)
   }
 
   #checkLimits(address: string, startCount: number): void {

@@ -1,5 +1,4 @@
 // What the app's answer for one address comes to in a build.
-import { isUtf8 } from 'node:buffer'
 import { createHash } from 'node:crypto'
 import { isStream, toBytes } from '../app/replies/body.ts'
 import type { Reply } from '../app/replies/reply.ts'
@@ -39,7 +38,7 @@ interface Served {
 /** A page, a feed or a sitemap, whose links have to be rewritten. */
 export interface Document extends Served {
   kind: 'document'
-  text: string
+  bytes: Buffer
   mapLinks: MapLinks
 }
 
@@ -74,10 +73,11 @@ export async function outcomeOf(address: string, base: Base, format: Format): Pr
     const body = await wholeBodyOf(asked)
     const digest = createHash('sha1').update(body).digest('base64')
     const served = { type, isFromFolder: asked.isFromFolder, digest, size: body.length }
-    if (type !== GEMTEXT && !(hasLinks && isUtf8(body)))
+    if (!hasLinks)
       return { kind: 'file', ...served, contents: async () => withRealHost(body, type, base) }
     const mapLinks = type === GEMTEXT ? format.mapPageLinks : mapXmlLinks
-    return { kind: 'document', ...served, text: await asked.show(body), mapLinks }
+    const bytes = await asked.show(body)
+    return { kind: 'document', ...served, size: bytes.length, bytes, mapLinks }
   } catch (error) {
     return { kind: 'failed', reason: messageOf(error) }
   } finally {

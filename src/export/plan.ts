@@ -5,20 +5,12 @@ import { GEMTEXT } from '../protocol/header.ts'
 import { showPath } from '../protocol/path.ts'
 import { hasSafeScheme } from '../protocol/safe-schemes.ts'
 import type { Base, LocalLink } from './base.ts'
+import { Destinations } from './destinations.ts'
 import { fileNameOf, redirectNamesOf, TakenNames } from './file-names.ts'
 import type { Format } from './formats/format.ts'
+import { mapLinksInBytes } from './links/map-links.ts'
 import type { Document, NotServed, Outcome, PlainFile } from './outcome.ts'
 import type { FileContents } from './output-folder.ts'
-
-/** As many as a client follows. */
-const MAX_REDIRECTS = 5
-const NEEDS_SERVER = {
-  upload: { kind: 'left out', reason: 'It takes an upload' },
-  query: { kind: 'left out', reason: 'It takes a query' },
-} as const
-
-/** Where a link ends up. `fragment` is that of a redirect on the way. */
-type Destination = { kind: 'built'; path: string; fragment: string } | NotServed
 
 export class Plan {
   readonly files = new Map<string, FileContents>()
@@ -35,11 +27,13 @@ export class Plan {
   readonly #taken = new TakenNames()
   /** The path by which links reach each address that has a file. */
   readonly #paths = new Map<string, string>()
+  readonly #destinations: Destinations
 
   private constructor(outcomes: Map<string, Outcome>, base: Base, format: Format) {
     this.#outcomes = outcomes
     this.#base = base
     this.#format = format
+    this.#destinations = new Destinations({ outcomes, base, paths: this.#paths, files: this.files })
   }
 
   static async of(outcomes: Map<string, Outcome>, base: Base, format: Format): Promise<Plan> {
@@ -67,8 +61,8 @@ export class Plan {
     if (rival && !(isSamePage && rival.name === name)) this.clashes.push([rival.address, address])
     this.#notePath(address, name)
     if (rival) return
-    const rewritten = async () => Buffer.from(this.#rewrite(outcome as Document, address))
-    this.files.set(name, outcome.kind === 'file' ? outcome.contents : rewritten)
+    if (outcome.kind === 'file') this.files.set(name, outcome.contents)
+    else this.files.set(name, async () => this.#rewrite(outcome, address))
   }
 
   #notePath(address: string, name: string): void {
@@ -77,25 +71,27 @@ export class Plan {
   }
 
   #addRedirectOut(address: string, to: string): void {
-    if (this.#base.localLink(to, address)) return
+    if (this.#base.localRedirect(to, address)) return
     const url = URL.canParse(to, this.#base.askedOrigin) && new URL(to, this.#base.askedOrigin)
-    if (!url || !hasSafeScheme(url) || url.href.startsWith(this.#base.askedOrigin))
-      return void this.leftOut.set(address, `It redirects to ${to}, which no page can link to`)
+    if (!url || !hasSafeScheme(url)) {
+      this.leftOut.set(address, `It redirects to ${to}, which a page must not link to`)
+      return
+    }
     const name = this.#addRedirectPage(address, this.#format.redirectPage(url.href, false))
     if (name) this.#notePath(address, name)
   }
 
   #addRedirectWithin(address: string, to: string): void {
-    const link = this.#base.localLink(to, address)
+    const link = this.#base.localRedirect(to, address)
     // Every server adds a folder's slash itself.
     if (!link || link.address === `${address}/`) return
-    const destination = this.#destinationOf(link)
+    const destination = this.#destinations.of(link)
     if (destination.kind !== 'built') {
       this.#noteUnbuilt(link, address, destination)
       return
     }
     const { path, fragment } = destination
-    const url = this.#base.urlOf(path) + (link.fragment || fragment)
+    const url = this.#base.urlOf(path) + fragment
     this.#addRedirectPage(address, this.#format.redirectPage(url, true), path)
   }
 
@@ -112,49 +108,24 @@ export class Plan {
     return free[0]
   }
 
-  #rewrite({ text, mapLinks, type }: Document, address: string): string {
-    const rewritten = mapLinks(text, (typed) => {
+  #rewrite({ bytes, mapLinks, type }: Document, address: string): Buffer {
+    const rewritten = mapLinksInBytes(bytes, mapLinks, (typed) => {
       const link = this.#base.localLink(typed, address)
       if (!link) return typed
-      const destination = this.#destinationOf(link)
+      const destination = this.#destinations.of(link)
       if (destination.kind === 'built') {
-        const fragment = link.fragment || destination.fragment
-        return this.#base.rewrite({ ...link, fragment }, address, destination.path)
+        const { path, fragment } = destination
+        return this.#base.rewrite({ ...link, fragment }, address, path)
       }
       // A feed only repeats the links of its pages.
       if (type === GEMTEXT) this.#noteUnbuilt(link, address, destination)
       return destination.kind === 'left out' ? undefined : typed
     })
-    return this.#base.withRealHost(rewritten)
+    return Buffer.from(this.#base.withRealHost(rewritten), 'latin1')
   }
 
   #noteUnbuilt({ address }: LocalLink, page: string, { kind, reason }: NotServed): void {
     if (kind === 'left out') this.leftOut.set(address, this.leftOut.get(address) ?? reason)
     else addToGroup(this.brokenLinks, `${showPath(address)} (${reason})`, page)
-  }
-
-  #destinationOf(link: LocalLink, redirectsLeft = MAX_REDIRECTS): Destination {
-    const { address, hasQuery, isUpload } = link
-    const outcome = this.#outcomes.get(address)
-    if (isUpload) return NEEDS_SERVER.upload
-    if (outcome?.kind === 'left out') return outcome
-    // A folder takes no notice of a query, and nor does a plain server.
-    if (!outcome || (hasQuery && !('isFromFolder' in outcome && outcome.isFromFolder)))
-      return NEEDS_SERVER.query
-    // An author may have typed the name that a page has only in the build.
-    const path = this.#paths.get(address) ?? (this.files.has(address) ? address : undefined)
-    const onward = this.#onwardFrom(link, outcome)
-    if (path !== undefined && !(onward && outcome.kind === 'redirect'))
-      return { kind: 'built', path, fragment: '' }
-    if (!onward) return 'reason' in outcome ? outcome : { kind: 'left out', reason: 'It redirects' }
-    if (redirectsLeft === 0) return { kind: 'missing', reason: 'too many redirects' }
-    const last = this.#destinationOf(onward, redirectsLeft - 1)
-    return last.kind === 'built' ? { ...last, fragment: onward.fragment || last.fragment } : last
-  }
-
-  #onwardFrom(link: LocalLink, outcome: Outcome): LocalLink | undefined {
-    if (outcome.kind === 'redirect') return this.#base.localLink(outcome.to, link.address)
-    const address = outcome.kind === 'missing' ? this.#base.withoutPath(link.address) : undefined
-    return address === undefined ? undefined : { ...link, address }
   }
 }

@@ -5,10 +5,13 @@ const LINE_BREAK = /\r\n?/g
 // Gemtext does not break lines at these, but some clients do.
 const NEAR_BREAK = /[\v\f\u0085\u2028\u2029]/g
 const CONTROL = /[^\P{Cc}\t\n]/gu
+/** Nearly no text has any of those, and this test is far quicker than the three searches. */
+const NEEDS_CLEANING = /[^\t\n -~\xA0-\u2027\u202A-\uFFFF]/
 const MARKER = /^\uFEFF*(=>|#|\*[ \t]|>|```)/
 
 /** Turns every line break into LF, and any other control character but the tab into U+FFFD. */
 export function cleanText(text: string): string {
+  if (!NEEDS_CLEANING.test(text)) return text
   return text.replace(LINE_BREAK, '\n').replace(NEAR_BREAK, ' ').replace(CONTROL, '\uFFFD')
 }
 

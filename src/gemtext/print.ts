@@ -29,5 +29,6 @@ function printMarked(marker: string, text: string): string {
 }
 
 function printEach(text: string, print: (line: string) => string): string {
-  return `${cleanText(text).split('\n').map(print).join('\n')}\n`
+  const clean = cleanText(text)
+  return `${clean.includes('\n') ? clean.split('\n').map(print).join('\n') : print(clean)}\n`
 }

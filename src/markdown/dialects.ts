@@ -9,25 +9,28 @@ const DIRECTIVE = /^:{3,8}(?: ?([a-z]{1,32})(?:\[(.{0,200})\]| (.{1,200}))?(?:\{
 const WEB_ADDRESS =
   /(?<![\w./@-])(?:(?:gemini|gopher|spartan|finger|https?):\/\/|mailto:|www\.)[^\s<>]{1,2000}/g
 
-const INLINE_RULES: Record<string, InlineRule> = {
-  // Followed by a target, it is an ordinary link whose label has brackets.
-  '[': [/\[\[([^[\]\n]{1,500})\]\](?!\()/y, wikilink],
-  '!': [/!\[\[([^[\]\n]{1,500})\]\](?!\()/y, wikilink],
-  // TeX stays as it is typed. A price does not end in a dollar sign that follows no space.
-  $: [
-    /\$\$[^$`]{1,2000}\$\$|\$(?=\S)(?:(?!\]\()[^$`\n]){1,500}(?<=\S)\$(?!\d)/y,
-    (state, [text]) => addText(state, text),
-  ],
-  '%': [/%%(?:(?!%%)[^`]){0,2000}%%/y, () => {}],
-  '=': [/(?<![\w=])==(?=[^\s=])([^=\n]{1,500})(?<=\S)==(?![\w=])/y, marked],
-  '{': [ATTRIBUTES, () => {}],
-  '^': [/(?<=^|\s)\^[a-z\d-]{4,64}$/iy, () => {}],
-}
+const INLINE_RULES = new Map(
+  Object.entries<InlineRule>({
+    // Followed by a target, it is an ordinary link whose label has brackets.
+    '[': [/\[\[([^[\]\n]{1,500})\]\](?!\()/y, wikilink],
+    '!': [/!\[\[([^[\]\n]{1,500})\]\](?!\()/y, wikilink],
+    // TeX stays as it is typed. A price does not end in a dollar sign that follows no space.
+    $: [
+      /\$\$[^$`]{1,2000}\$\$|\$(?=\S)(?:(?!\]\()[^$`\n]){1,500}(?<=\S)\$(?!\d)/y,
+      (state, [text]) => addText(state, text),
+    ],
+    '%': [/%%(?:(?!%%)[^`]){0,2000}%%/y, () => {}],
+    '=': [/(?<![\w=])==(?=[^\s=])([^=\n]{1,500})(?<=\S)==(?![\w=])/y, marked],
+    '{': [ATTRIBUTES, () => {}],
+    '^': [/(?<=^|\s)\^[a-z\d-]{4,64}$/iy, () => {}],
+  }),
+)
 
 export function addDialects(parser: MarkdownIt): void {
   parser.inline.ruler.before('link', 'dialects', (state, isLookingAhead) => {
-    const [pattern, make] = INLINE_RULES[state.src[state.pos] as string] ?? []
-    if (!pattern || !make) return false
+    const rule = INLINE_RULES.get(state.src[state.pos] as string)
+    if (!rule) return false
+    const [pattern, make] = rule
     pattern.lastIndex = state.pos
     const match = pattern.exec(state.src)
     const end = pattern.lastIndex
@@ -45,7 +48,7 @@ export function addDialects(parser: MarkdownIt): void {
 /** The addresses in a text that the parser's own search does not know. */
 export function bareAddressesIn(text: string): { url: string; typed: string; index: number }[] {
   // Nearly no text has one, and this test is far quicker than the search.
-  if (!/:\/\/|mailto:|www\./.test(text)) return []
+  if (!text.includes(':') && !text.includes('www.')) return []
   return [...text.matchAll(WEB_ADDRESS)].map(({ 0: found, index }) => {
     const ending = found.includes('(') ? /[.,:;!?'"*_~]{1,8}$/ : /[.,:;!?'"*_~)\]]{1,8}$/
     const typed = found.replace(ending, '')
@@ -84,9 +87,14 @@ function marked(state: StateInline, match: RegExpExecArray): void {
   state.posMax = posMax
 }
 
+/** Where the text of a line starts, after its indent. */
+function startOf(state: StateBlock, line: number): number {
+  return (state.bMarks[line] ?? 0) + (state.tShift[line] ?? 0)
+}
+
 /** The line that opens a box such as `:::tip[Title]` becomes its name, and the one that closes it is dropped. */
 function directive(state: StateBlock, line: number, _: number, isLookingAhead: boolean): boolean {
-  const start = (state.bMarks[line] ?? 0) + (state.tShift[line] ?? 0)
+  const start = startOf(state, line)
   const match =
     state.src[start] === ':' && DIRECTIVE.exec(state.src.slice(start, state.eMarks[line]).trimEnd())
   if (!match || isLookingAhead) return Boolean(match)
@@ -103,14 +111,16 @@ function directive(state: StateBlock, line: number, _: number, isLookingAhead: b
 
 /** Makes the rule of a block whose first and last lines are `mark` alone. */
 function between(mark: string, isShown: boolean) {
+  function isMark(state: StateBlock, line: number): boolean {
+    const start = startOf(state, line)
+    return (
+      state.src[start] === mark[0] && state.src.slice(start, state.eMarks[line]).trimEnd() === mark
+    )
+  }
   return (state: StateBlock, start: number, limit: number, isLookingAhead: boolean): boolean => {
-    const isMark = (line: number) =>
-      state.src
-        .slice((state.bMarks[line] ?? 0) + (state.tShift[line] ?? 0), state.eMarks[line])
-        .trimEnd() === mark
-    if (!isMark(start)) return false
+    if (!isMark(state, start)) return false
     let end = start + 1
-    while (end < limit && !isMark(end)) end++
+    while (end < limit && !isMark(state, end)) end++
     if (end === limit) return false
     if (isLookingAhead) return true
     if (isShown) {

@@ -10,6 +10,8 @@ export const LIMITS = {
 
 /** Nearly every page is converted at once, within this much. Any other goes to a thread. */
 export const AT_ONCE = { characters: 16 * 1024, tokens: 10_000, ms: 40 }
+/** In a build, the pages within this much queue for one thread, with no collection between them. */
+export const IN_BATCH = { characters: 128 * 1024, tokens: 50_000, ms: 1000 }
 
 export const OVER_LIMIT = 'PROPUS_OVER_LIMIT'
 

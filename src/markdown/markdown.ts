@@ -2,10 +2,11 @@ import { errorCode } from '../disk/errors.ts'
 import { PrioritySemaphore } from '../disk/mutex.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { messageOf } from '../protocol/printable.ts'
+import { isSharing } from '../runtime/shared-slice.ts'
 import { Thread } from '../runtime/thread.ts'
 import type { Converted, ConvertOptions, Fields } from './converted.ts'
 import { convert } from './converter.ts'
-import { AT_ONCE, Budget, LIMITS, OVER_LIMIT, overLimit } from './limits.ts'
+import { AT_ONCE, Budget, IN_BATCH, LIMITS, OVER_LIMIT, overLimit } from './limits.ts'
 import type { MarkdownApi } from './thread.ts'
 
 const THREAD_IDLE_MS = 2000
@@ -16,14 +17,15 @@ export async function convertMarkdown(
   fields: Fields,
   options: ConvertOptions = {},
 ): Promise<Converted> {
+  const isShort = source.length <= (isSharing() ? AT_ONCE : IN_BATCH).characters
   try {
-    if (source.length <= AT_ONCE.characters)
-      return convert(source, fields, new Budget(AT_ONCE), options)
+    if (isShort && isSharing()) return convert(source, fields, new Budget(AT_ONCE), options)
+    if (isShort) return await convertInBatch(source, fields, options)
   } catch (error) {
     if (errorCode(error) !== OVER_LIMIT) throw error
   }
   // A short page that has proved costly waits behind the long ones, and those go by their length.
-  const rank = source.length <= AT_ONCE.characters ? Number.POSITIVE_INFINITY : source.length
+  const rank = isShort ? Number.POSITIVE_INFINITY : source.length
   return threadPermits
     .withPermit(() => convertInThread(source, fields, options), rank)
     .catch((error) => {
@@ -34,6 +36,14 @@ export async function convertMarkdown(
         messageOf(isHeapFull ? overLimit(`takes more than ${LIMITS.heapMb} MB`) : error),
       )
     })
+}
+
+let batchThread: Thread<MarkdownApi> | undefined
+
+/** A build asks for many pages at a time, and gets on with some while another core converts the next. */
+function convertInBatch(source: string, fields: Fields, options: ConvertOptions) {
+  if (!batchThread || batchThread.hasEnded) batchThread = new Thread('markdown/thread.js')
+  return batchThread.call('convertInBatch', source, fields, options)
 }
 
 const threadPermits = new PrioritySemaphore(1)

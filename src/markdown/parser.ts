@@ -10,6 +10,8 @@ export type Page = {
   footnotes?: { refs?: Record<string, number>; list?: { tokens?: Token[] }[] }
 }
 
+const PLAIN_LINK = /^(https?:\/\/[a-z\d-]{1,63}(\.[a-z\d-]{1,63}){0,2}\/|(?!\/\/))[\w./~#-]*$/
+
 function create(): MarkdownIt {
   // The footnotes' last rule would drop those that nothing refers to.
   const parser = createParser({ html: true, linkify: true })
@@ -21,6 +23,9 @@ function create(): MarkdownIt {
   // Its second search for addresses can take time by the square of a paragraph's length.
   parser.core.ruler.disable('linkify')
   addDialects(parser)
+  // Taking a link apart is a tenth of a page's time, and leaves a plain one as it was.
+  const normalizeLink = parser.normalizeLink.bind(parser)
+  parser.normalizeLink = (url) => (PLAIN_LINK.test(url) ? url : normalizeLink(url))
 
   // A few bytes of table can stand for thousands of tokens, so each is counted as it is made.
   for (const rules of [parser.block, parser.inline]) {

@@ -1,6 +1,6 @@
 import type { Token } from 'markdown-it'
 import { anchorOf } from '../gemtext/anchor.ts'
-import type { Line, NumberedLine } from '../gemtext/line.ts'
+import { charactersOf, type Line, type NumberedLine } from '../gemtext/line.ts'
 import { encodeComponent } from '../protocol/url-encoding.ts'
 import { Inline, type Link } from './inline.ts'
 import type { Budget } from './limits.ts'
@@ -146,8 +146,9 @@ export class ToGemtext {
       this.#add({ type: 'text', text: '' })
     }
     this.#budget.spendLine()
-    this.#budget.spendCharacters(Object.values(line).join('').length)
-    this.lines.push({ number: this.#number, ...line })
+    this.#budget.spendCharacters(charactersOf(line))
+    line.number ??= this.#number
+    this.lines.push(line as NumberedLine)
   }
 
   #addLinks(): void {

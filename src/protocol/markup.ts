@@ -20,5 +20,6 @@ const CHARACTERS = new Map(
 
 /** Undoes `escapeMarkup`, and knows no other entity. */
 export function unescapeMarkup(text: string): string {
+  if (!text.includes('&')) return text
   return text.replace(/&#?\w+;/g, (entity) => CHARACTERS.get(entity) ?? entity)
 }

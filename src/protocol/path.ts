@@ -11,6 +11,11 @@ const NEEDS_WORK = /[%\\\u0080-\uFFFF]|\/[/.]/
 const NEEDS_ENCODING = /[^\w./~-]/
 const HIDDEN_CLIMB = /(^|[/\\])\.\.([/\\]|$)/
 
+/** Whether a link is a path that has nothing to decode or tidy: no escape, and no empty or dot segment. */
+export function isPlainPath(link: string): boolean {
+  return /^[\w/~-][\w./~-]*$/.test(link) && !/\/[/.]/.test(link)
+}
+
 export function normalizePath(raw: string): string | Refusal {
   if (raw === '') return '/'
   if (!NEEDS_WORK.test(raw)) return raw

@@ -10,11 +10,22 @@ const SIZES = { free: 8 * 1024, short: 128 * 1024 }
 
 let sliceStart: number | undefined
 let hasLargeWork = false
+let isShared = true
 const waiting = { short: [] as (() => void)[], long: [] as (() => void)[] }
+
+/** For a command that serves no visitors. Its work then runs on without pauses, which would only slow it. */
+export function stopSharing(): void {
+  isShared = false
+}
+
+/** Whether there may be visitors whom long work must not hold up. */
+export function isSharing(): boolean {
+  return isShared
+}
 
 /** To be awaited before each piece of work on a reply, with its size so far if it has begun. It mostly gives nothing. */
 export function sharedSlice(size = SIZES.free): Promise<void> | undefined {
-  if (size < SIZES.free) return undefined
+  if (size < SIZES.free || !isShared) return undefined
   hasLargeWork = true
   return turnIn(size < SIZES.short ? waiting.short : waiting.long)
 }

@@ -77,6 +77,7 @@ export class Folder {
   readonly restrictions: Restrictions
   /** Told of a file that is kept back for what it is now, such as its mode, and so may be served once it changes. */
   onRefusal: ((found: Found) => void) | undefined
+  #found: Map<string, Promise<Found | undefined>> | undefined
   #searchable: Map<string, boolean> | undefined
 
   constructor(root: string, options: FolderOptions, restrictions = UNRESTRICTED) {
@@ -96,7 +97,21 @@ export class Folder {
   }
 
   /** Finds what a URL's segments name. */
-  async find(names: readonly string[]): Promise<Found | undefined> {
+  find(names: readonly string[]): Promise<Found | undefined> {
+    if (!this.#found) return this.#find(names)
+    const key = names.join('\0')
+    const found = this.#found.get(key) ?? this.#find(names)
+    this.#found.set(key, found)
+    return found
+  }
+
+  /** From now on each name is looked for only once. A file is still judged anew when it is opened. */
+  rememberFinds(): this {
+    this.#found = new Map()
+    return this
+  }
+
+  async #find(names: readonly string[]): Promise<Found | undefined> {
     if (!isServablePath(names)) return undefined
     const direct = this.inspect(join(this.root, ...names))
     const found =

@@ -51,6 +51,7 @@ export class Site implements SiteSource {
   readonly options: SiteOptions
   /** Goes up when the folder turns out to lie elsewhere, as after a deploy. */
   version = 0
+  #kept: Folder | undefined
   #opened: { root: string | undefined; at: number } = { root: undefined, at: 0 }
 
   constructor(root: string, options: SiteOptions = {}) {
@@ -68,6 +69,13 @@ export class Site implements SiteSource {
     if (folder?.root !== this.#opened.root) this.version++
     this.#opened = { root: folder?.root, at: performance.now() }
     return folder
+  }
+
+  /** As `open`, for a build, which takes the folder as it first finds it. */
+  openOnce(restrictions: Restrictions): Folder | undefined {
+    if (this.#kept?.restrictions !== restrictions)
+      this.#kept = this.open(restrictions)?.rememberFinds()
+    return this.#kept
   }
 
   isCurrent(): boolean {

@@ -1,10 +1,11 @@
 import type { Href } from '../html/elements.ts'
 import { DEFAULT_PORT } from '../protocol/host.ts'
+import { isPlainPath } from '../protocol/path.ts'
 import { resolveUrl } from '../protocol/request-line.ts'
 import { hasSafeScheme } from '../protocol/safe-schemes.ts'
 import { encodeUrl } from '../protocol/url-encoding.ts'
 
-const PLAIN_PATH = /^(?!.*(?:\/\/|\/\.))[\w/~-][\w./~-]*$/
+const PLAIN_WEB_LINK = /^https?:\/\/([a-z\d]+\.){1,3}[a-z]+(\/[\w~-][\w.~-]*)*\/([\w~-][\w.~-]*)?$/
 
 /** Turns the links on one page of a capsule into links for a browser. */
 export class Links {
@@ -32,10 +33,11 @@ export class Links {
   resolve(link: string): Href | undefined {
     if (link.startsWith('#')) return { href: encodeUrl(link), isLocal: true }
     // Most links are this plain, and parsing one as a URL takes ten times as long.
-    if (PLAIN_PATH.test(link)) {
+    if (isPlainPath(link)) {
       this.#folder ??= this.own.replace(/[^/]*$/, '')
       return { href: (link.startsWith('/') ? this.#basePath : this.#folder) + link, isLocal: true }
     }
+    if (PLAIN_WEB_LINK.test(link)) return { href: link, isLocal: false }
     let url: URL
     try {
       url = resolveUrl(link, this.page.href)

@@ -15,6 +15,8 @@ const HEAD_WAIT = { ms: 100, characters: 32 * 1024 }
 const FEED_LINK = /^=>[ \t]*((?:\S*\/)?(?:atom|feed)(?:\.xml)?|\S+\.atom)(?=\s|$)/gm
 const DATED_LINK = /^=>[ \t]*\S+[ \t]+\d{4}-\d\d-\d\d/m
 const MAX_FEED_LINKS = 100
+/** Passing a piece on costs more than making a short one. */
+const MIN_PIECE_CHARACTERS = 4096
 
 export interface PageToShow {
   /** Its gemtext, whole or as it comes. */
@@ -79,11 +81,17 @@ async function* bodyOf(
 ): AsyncGenerator<string> {
   let size = 0
   async function* inTurns(pieces: Iterable<string>): AsyncGenerator<string> {
-    for (const html of pieces) {
+    let html = ''
+    for (const piece of pieces) {
+      html += piece
+      if (html.length < MIN_PIECE_CHARACTERS) continue
       yield html
       size += html.length
+      html = ''
       await sharedSlice(size)
     }
+    yield html
+    size += html.length
   }
   const whole: HtmlPart[] | undefined =
     details.html ?? (typeof text === 'string' ? [{ type: 'gemtext', text }] : undefined)

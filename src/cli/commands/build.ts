@@ -8,6 +8,7 @@ import { Build } from '../../export/build.ts'
 import { readStylesheet } from '../../hosting/mirror-options.ts'
 import { printAndExit } from '../../hosting/report.ts'
 import { findByHost, hostPattern } from '../../protocol/host.ts'
+import { stopSharing } from '../../runtime/shared-slice.ts'
 import { openStore } from '../../store/open-store.ts'
 import { logToStderr } from '../../warnings/standard-streams.ts'
 import { describeBuild } from '../build-report.ts'
@@ -25,6 +26,7 @@ export async function buildCommand(target: string | undefined, given: BuildFlags
   if (flags.drafts)
     throw new Error('A build never holds drafts. To see them, run: propus dev --drafts')
   const base = parseBase(typedBase)
+  stopSharing()
   const file = configFileOf(target, flags)
   const settings = await settingsOf(await invocationOf(target, flags, file))
   const { dataDir } = settings.options

@@ -7,8 +7,8 @@ export interface Asked {
   answer: Pick<Answer, 'reply' | 'body' | 'cancel'>
   /** Whether a served folder gave it, and no handler of the app's own. */
   isFromFolder: boolean
-  /** The text that a reader gets of a page or a feed, given the whole of the reply's body. */
-  show(body: Buffer): Promise<string>
+  /** What a reader gets of a page or a feed, given the whole of the reply's body. */
+  show(body: Buffer): Promise<Buffer>
 }
 
 /** What differs between a build for Gemini and one for the web. */

@@ -15,7 +15,7 @@ import { ANSWER_TIMEOUT_MS, type Asked, type Format, MOVED } from './format.ts'
 const KEPT_OFF_THE_WEB: Asked = {
   answer: { reply: KEPT_OFF, async *body() {}, cancel() {} },
   isFromFolder: false,
-  show: async () => '',
+  show: async (body) => body,
 }
 
 export function webFormat(app: AnyApp, base: Base, stylesheet: string | undefined): Format {
@@ -43,7 +43,7 @@ export function webFormat(app: AnyApp, base: Base, stylesheet: string | undefine
           website.shell,
           base.mirrorOrigin,
         )
-        return shown.isConverted ? joined(shown.pieces(true)) : `${body}`
+        return shown.isConverted ? Buffer.from(await joined(shown.pieces(true))) : body
       }
       return { answer, isFromFolder: answer.exchange.isFromFolder, show }
     },

@@ -2,7 +2,8 @@
 import { escapeMarkup, unescapeMarkup } from '../../protocol/markup.ts'
 import type { MapLinks } from './map-links.ts'
 
-const ADDRESS = /( href="| src="|"og:(?:url|image)" content=")([^"]*)/g
+/** Those whose value is an address. */
+const ATTRIBUTES = [' href', ' src', '"og:url" content', '"og:image" content']
 /** Stands for the address of a link that is left out. Escaped text never holds it. */
 const LEFT_OUT = '\0'
 /** What goes with such a link, in order. A link within a sentence leaves its words. */
@@ -17,10 +18,18 @@ const REMOVALS: [RegExp, string][] = [
 ]
 
 export const mapHtmlLinks: MapLinks = (html, change) => {
-  const changed = html.replace(ADDRESS, (_, start: string, typed: string) => {
+  let [changed, end, hasLeftOut] = ['', 0, false]
+  // One pattern for all the attributes would take five times as long.
+  for (let at = html.indexOf('="'); at !== -1; at = html.indexOf('="', at + 1)) {
+    if (!ATTRIBUTES.some((name) => html.endsWith(name, at))) continue
+    const start = at + '="'.length
+    const typed = html.slice(start, html.indexOf('"', start))
     const link = change(unescapeMarkup(typed))
-    return start + (link === undefined ? LEFT_OUT : escapeMarkup(link))
-  })
-  if (!changed.includes(LEFT_OUT)) return changed
+    hasLeftOut ||= link === undefined
+    changed += html.slice(end, start) + (link === undefined ? LEFT_OUT : escapeMarkup(link))
+    end = start + typed.length
+  }
+  changed += html.slice(end)
+  if (!hasLeftOut) return changed
   return REMOVALS.reduce((text, [pattern, kept]) => text.replace(pattern, kept), changed)
 }

@@ -31,7 +31,7 @@ export async function resolveLinks(
     await pages.pause()
     const url = known.get(link.url) ?? (await resolver.resolve(link.url))
     known.set(link.url, url)
-    return { ...link, url }
+    return url === link.url ? link : { ...link, url }
   }
   const lines: NumberedLine[] = []
   for (const line of typed.lines) lines.push(line.type === 'link' ? await resolved(line) : line)
