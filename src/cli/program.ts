@@ -125,10 +125,12 @@ function addTransfers(program: Command): void {
     .option('--input <text>', 'the answer to a prompt')
     .option('--no-follow', 'stop at a redirect')
     .action(async (url, flags) => (await load()).getCommand(url, flags))
-  transfer('put', 'upload a file with Titan')
-    .argument('<file>', 'the file, or - for standard input')
+  transfer('put', 'upload a file with Titan, or what differs in a folder')
+    .argument('<file>', 'the file or folder, or - for standard input')
     .option('--token <token>', 'the upload token (default: env TITAN_TOKEN)')
     .option('--mime <type>', 'the media type (default: by extension)')
+    .option('-n, --dry-run', 'for a folder: say what would be done, and change nothing')
+    .option('--delete', 'for a folder: delete what it sent before and has no more')
     .action(async (url, file, flags) => (await load()).putCommand(url, file, flags))
 }
 

@@ -61,7 +61,7 @@ function serverOf({ hostname, port }: URL): string {
   return `${hostname}:${port || DEFAULT_PORT}`
 }
 
-function checkUrl(text: string | URL): URL {
+export function checkUrl(text: string | URL): URL {
   let url: URL | undefined
   try {
     url = resolveUrl(text)

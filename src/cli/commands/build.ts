@@ -4,16 +4,19 @@ import type { AnyApp } from '../../app/routing/group.ts'
 import { type ServeFlags, type Settings, settingsOf } from '../../config/settings.ts'
 import { keepPrivate } from '../../disk/private-files.ts'
 import { parseBase } from '../../export/base.ts'
-import { Build } from '../../export/build.ts'
+import { Build, type BuildReport } from '../../export/build.ts'
 import { readStylesheet } from '../../hosting/mirror-options.ts'
 import { printAndExit } from '../../hosting/report.ts'
 import { findByHost, hostPattern } from '../../protocol/host.ts'
 import { stopSharing } from '../../runtime/shared-slice.ts'
 import { openStore } from '../../store/open-store.ts'
 import { logToStderr } from '../../warnings/standard-streams.ts'
-import { describeBuild } from '../build-report.ts'
 import { configFileOf, invocationOf } from '../invocation.ts'
 import { ProgressLine } from '../progress.ts'
+import { atMost, counted, section, sectionsByReason } from '../summary.ts'
+
+/** A footer's broken link is on every page. */
+const MAX_PAGES_PER_LINK = 3
 
 interface BuildFlags extends Omit<ServeFlags, 'hostname'> {
   out: string
@@ -52,7 +55,7 @@ export async function buildCommand(target: string | undefined, given: BuildFlags
   const line = new ProgressLine(() => build.progress())
   const report = await build.run().finally(() => line.end())
   await store.close()
-  printAndExit(describeBuild(report, out), report.failed.size > 0 ? 1 : 0)
+  printAndExit(summaryOf(report, out).join('\n'), report.failed.size > 0 ? 1 : 0)
 }
 
 /** A server keeps these from readers as it opens them, and a build opens none of them. */
@@ -74,4 +77,19 @@ function namesOfHost({ table }: AnyApp, given: string | undefined, base: URL): s
   throw new Error(
     `There is no host ${wanted}. Choose one with --hostname: ${hosts.map(([name]) => name).join(', ')}`,
   )
+}
+
+/** The counts come last, where they are seen. */
+function summaryOf({ counts, leftOut, failed, brokenLinks }: BuildReport, out: string): string[] {
+  const { written, unchanged, removed } = counts
+  const broken = [...brokenLinks].map(
+    ([link, pages]) => `${link} on ${atMost([...new Set(pages)], MAX_PAGES_PER_LINK).join(', ')}`,
+  )
+  return [
+    ...sectionsByReason('Left out with its links', leftOut),
+    ...sectionsByReason('Failed', failed),
+    ...section('Broken links', broken.sort()),
+    `${counted(written + unchanged, 'file')} in ${out}: ${written} written, ${unchanged} unchanged, ${removed} removed.`,
+    `${leftOut.size} left out, ${failed.size} failed, ${counted(broken.length, 'broken link')}.`,
+  ]
 }

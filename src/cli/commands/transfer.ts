@@ -11,7 +11,7 @@ import { knownHostsPath } from '../../client/known-hosts.ts'
 import { replaceFile } from '../../disk/durable-write.ts'
 import { causeOf, errorCode } from '../../disk/errors.ts'
 import { mediaTypeOf } from '../../disk/media-types.ts'
-import { realPathSoFar } from '../../disk/paths.ts'
+import { realPathSoFar, statsAt } from '../../disk/paths.ts'
 import { decodeStream } from '../../disk/text-encoding.ts'
 import { cleanText } from '../../gemtext/escape.ts'
 import { fail } from '../../hosting/report.ts'
@@ -19,6 +19,8 @@ import { parseMediaType } from '../../protocol/media-type.ts'
 import { printable } from '../../protocol/printable.ts'
 import { statusClass } from '../../protocol/status.ts'
 import { withProgress } from '../progress.ts'
+import { type FolderFlags, putFolder } from '../put/put-folder.ts'
+import { Refused } from '../put/remote-folder.ts'
 
 /** The numbers that curl gives the same faults. */
 const EXIT_CODES: Record<RequestError['code'], number> = {
@@ -34,12 +36,10 @@ const EXIT_CODES: Record<RequestError['code'], number> = {
 
 type Passed = 'input' | 'follow' | 'token' | 'mime' | 'allowUncleanClose' | 'trustNewKey'
 
-interface Flags extends Pick<RequestOptions, Passed | 'maxSize' | 'timeout'> {
+interface Flags extends Pick<RequestOptions, Passed | 'maxSize' | 'timeout'>, FolderFlags {
   cert?: string
   key?: string
   output?: string
-  dataDir?: string
-  quiet?: boolean
 }
 
 export function getCommand(url: string, flags: Flags): Promise<void> {
@@ -47,8 +47,12 @@ export function getCommand(url: string, flags: Flags): Promise<void> {
 }
 
 export async function putCommand(url: string, file: string, flags: Flags): Promise<void> {
+  const token = flags.token ?? process.env.TITAN_TOKEN
+  if (file !== '-' && isFolder(file)) return putFolderCommand(url, file, { ...flags, token })
+  if (flags.dryRun || flags.delete)
+    throw new Error(`--dry-run and --delete are for a folder, and ${file} is none`)
   const mime = flags.mime ?? (file === '-' ? undefined : await mediaTypeOf(file))
-  const options = { mime, token: flags.token ?? process.env.TITAN_TOKEN, follow: false }
+  const options = { mime, token, follow: false }
   let source: Pick<RequestOptions, 'body' | 'size'>
   try {
     const stats = file === '-' ? undefined : statSync(file)
@@ -65,16 +69,24 @@ export async function putCommand(url: string, file: string, flags: Flags): Promi
   await transfer(url, flags, { ...options, ...source })
 }
 
+function isFolder(path: string): boolean {
+  return statsAt(realPathSoFar(path))?.isDirectory() ?? false
+}
+
+async function putFolderCommand(url: string, dir: string, flags: Flags): Promise<void> {
+  if (flags.mime ?? flags.output)
+    throw new Error(`--mime and --output are for one file, and ${dir} is a folder`)
+  try {
+    const failure = await putFolder(withScheme(url), dir, flags, requestOptionsOf(flags))
+    process.exitCode = failure ? exitCodeOf(failure) : 0
+  } catch (error) {
+    fail(error, exitCodeOf(error))
+  }
+}
+
 async function transfer(url: string, flags: Flags, upload: RequestOptions): Promise<void> {
   try {
-    const response = await request(/^[a-z][a-z\d+.-]*:\/\//i.test(url) ? url : `gemini://${url}`, {
-      ...flags,
-      identity: identityOf(flags),
-      timeout: flags.timeout && flags.timeout * 1000,
-      maxSize: flags.maxSize ?? Number.POSITIVE_INFINITY,
-      knownHosts: knownHostsPath(flags.dataDir),
-      ...upload,
-    })
+    const response = await request(withScheme(url), { ...requestOptionsOf(flags), ...upload })
     const kind = statusClass(response.status)
     // A redirect to the page is how a server says that an upload went well.
     const isSuccess = kind === 2 || (kind === 3 && upload.body !== undefined)
@@ -83,8 +95,27 @@ async function transfer(url: string, flags: Flags, upload: RequestOptions): Prom
     process.exitCode = isSuccess ? 0 : kind * 10
   } catch (error) {
     if (errorCode(error) === 'EPIPE') return
-    fail(error, error instanceof RequestError ? EXIT_CODES[error.code] : 1)
+    fail(error, exitCodeOf(error))
   }
+}
+
+function withScheme(url: string): string {
+  return /^[a-z][a-z\d+.-]*:\/\//i.test(url) ? url : `gemini://${url}`
+}
+
+function requestOptionsOf(flags: Flags): RequestOptions {
+  return {
+    ...flags,
+    identity: identityOf(flags),
+    timeout: flags.timeout && flags.timeout * 1000,
+    maxSize: flags.maxSize ?? Number.POSITIVE_INFINITY,
+    knownHosts: knownHostsPath(flags.dataDir),
+  }
+}
+
+function exitCodeOf(error: unknown): number {
+  if (error instanceof Refused) return statusClass(error.status) * 10
+  return error instanceof RequestError ? EXIT_CODES[error.code] : 1
 }
 
 function identityOf({ cert, key }: Flags): RequestOptions['identity'] {

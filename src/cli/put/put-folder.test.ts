@@ -1,0 +1,167 @@
+import { randomBytes } from 'node:crypto'
+import { readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import { filesIn } from '../../../test/support/built.ts'
+import { makeTree, post } from '../../../test/support/capsule.ts'
+import { makeFolder } from '../../../test/support/folders.ts'
+import { propus } from '../../../test/support/processes.ts'
+import { serving } from '../../../test/support/serving.ts'
+import { serveFiles } from '../../files/index.ts'
+import { App, reply } from '../../index.ts'
+
+/** A server that takes uploads below /~ann, and the command for it. `before` runs on each request. */
+async function setUp(files, { onServer = {}, titan = {}, before = () => {} } = {}) {
+  const [local, remote, dataDir] = [makeTree(files), makeFolder(onServer), makeFolder()]
+  const uploads = []
+  const app = new App()
+    .use(before)
+    .use((c) => void (c.upload && uploads.push(c.path.slice('/~ann/'.length))))
+    .mount('/~ann', serveFiles(remote, { titan: { token: 'key', delete: true, ...titan } }))
+  const url = `titan://localhost:${(await serving(app)).port}/~ann`
+  async function put(...flags) {
+    const result = await propus(['put', url, local, '--token=key', '--data-dir', dataDir, ...flags])
+    return { ...result, uploads: uploads.splice(0) }
+  }
+  return { local, remote, url, put }
+}
+
+const SITE = {
+  'index.gmi': '# Home\n',
+  '_footer.gmi': '=> {previous} Older\n=> / Home\n',
+  'log/2024-01-01-é; 100%?.gmi': '\uFEFF# Saved on Windows\r\n',
+  'log/2024-01-02-b.md': post('title: B'),
+  'log/2024-01-03-draft.md': post('draft: true'),
+  'p.png': randomBytes(300_000),
+  README: 'No extension',
+}
+
+test('it sends a folder with its index last, and then only what differs', async () => {
+  const { local, remote, put } = await setUp(SITE)
+  const first = await put()
+  expect(filesIn(remote)).toEqual(filesIn(local))
+  expect(first.uploads.slice(0, 2).sort()).toEqual(['README', 'p.png'])
+  expect(first.uploads.at(-1)).toBe('index.gmi')
+  expect(first.stdout).toContain('7 sent (0.3 MB), 0 unchanged, 0 deleted, 0 skipped, 0 failed.')
+  expect(await put()).toMatchObject({ code: 0, uploads: [] })
+
+  writeFileSync(`${local}/log/2024-01-03-draft.md`, post('draft: true', 'More'))
+  writeFileSync(`${remote}/index.gmi`, 'Changed on the server')
+  rmSync(`${remote}/p.png`)
+  expect((await put()).uploads).toEqual(['p.png', 'log/2024-01-03-draft.md', 'index.gmi'])
+  expect(filesIn(remote)).toEqual(filesIn(local))
+})
+
+test('with no record, it sends only what the server cannot show to be the same', async () => {
+  const { put } = await setUp(SITE, { onServer: SITE })
+  expect((await put()).uploads.sort()).toEqual([
+    'log/2024-01-01-é; 100%?.gmi',
+    'log/2024-01-03-draft.md',
+  ])
+})
+
+test('it never sends a dot file, a key, a config, an empty file or what lies outside', async () => {
+  const outside = makeFolder({ secret: 'SECRET' })
+  const { put, remote } = await setUp(
+    {
+      'a.gmi': 'A',
+      'same.gmi': '-> a.gmi',
+      '.git/config': 'SECRET',
+      '.well-known/b.txt': 'SECRET',
+      'dot.txt': '-> .git/config',
+      'out.txt': `-> ${outside}/secret`,
+      loop: '-> .',
+      'ann.key': '-----BEGIN PRIVATE KEY-----',
+      'propus.toml': 'SECRET',
+      'empty.gmi': '',
+    },
+    { onServer: { 'empty.gmi': 'Kept' } },
+  )
+  const { stdout, code } = await put()
+  expect(filesIn(remote)).toEqual({ 'a.gmi': 'A', 'same.gmi': 'A', 'empty.gmi': 'Kept' })
+  expect(stdout.match(/(?<=^ {2}).*/gm).sort()).toEqual([
+    'ann.key',
+    'dot.txt',
+    'empty.gmi',
+    'loop',
+    'out.txt',
+    'propus.toml',
+  ])
+  expect(code).toBe(0)
+})
+
+test('it deletes only when asked, and only what it has sent. A dry run changes nothing', async () => {
+  const { local, remote, put } = await setUp(
+    { 'a.gmi': 'A', 'b.gmi': 'B', 'c.gmi': 'C', 'd.gmi': 'D' },
+    { onServer: { 'theirs.gmi': 'T' } },
+  )
+  expect(await put('--dry-run')).toMatchObject({
+    uploads: [],
+    stdout: expect.stringMatching('4 to send'),
+  })
+  await put()
+  for (const path of [`${local}/b.gmi`, `${local}/c.gmi`, `${remote}/c.gmi`]) rmSync(path)
+  writeFileSync(`${local}/d.gmi`, '')
+  expect(await put()).toMatchObject({
+    uploads: [],
+    stdout: expect.stringMatching('still has 2 files'),
+  })
+  const dry = await put('--delete', '-n')
+  expect(dry).toMatchObject({ uploads: [], stdout: expect.stringMatching('Would delete b.gmi\n') })
+  expect(await put('--delete')).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching('2 deleted'),
+  })
+  expect(Object.keys(filesIn(remote))).toEqual(['a.gmi', 'd.gmi', 'theirs.gmi'])
+  expect((await put('--delete')).uploads).toEqual([])
+})
+
+test('it waits as long as a 44 asks, and gives up on one that asks for hours', async () => {
+  const state = { seconds: 1, slowedAt: undefined, nextAt: undefined }
+  const before = (c) => {
+    if (state.slowedAt) state.nextAt ??= Date.now()
+    if (!c.upload || (state.slowedAt && state.seconds === 1)) return undefined
+    state.slowedAt = Date.now()
+    return reply.slowDown(state.seconds)
+  }
+  const { local, remote, put } = await setUp({ 'a.gmi': 'A' }, { before })
+  expect(await put()).toMatchObject({ code: 0, stderr: '' })
+  expect(state.nextAt - state.slowedAt).toBeGreaterThanOrEqual(1000)
+  expect(readFileSync(`${remote}/a.gmi`, 'utf8')).toBe('A')
+
+  state.seconds = 7200
+  writeFileSync(`${local}/a.gmi`, 'B')
+  expect(await put()).toMatchObject({ code: 40, stderr: 'propus: 44 7200\n' })
+})
+
+test('one refusal does not keep the other files back, and a second run finishes the job', async () => {
+  const refusals = new Map([
+    ['/~ann/a.png', reply.temporaryFailure('Disk full')],
+    ['/~ann/b.gmi', reply.certificateRequired('Who?')],
+  ])
+  const { local, remote, put } = await setUp(
+    { 'a.png': 'A', 'ok.png': 'O', 'b.gmi': 'B', 'index.gmi': 'I' },
+    { before: (c) => c.upload && refusals.get(c.path) },
+  )
+  expect(await put()).toMatchObject({
+    code: 60,
+    stderr: 'Failed. 40 Disk full:\n  a.png\npropus: 60 Who?\n',
+    stdout: expect.stringMatching('2 files not reached'),
+  })
+  refusals.delete('/~ann/b.gmi')
+  expect(await put()).toMatchObject({ code: 40, uploads: ['b.gmi', 'index.gmi'] })
+  refusals.clear()
+  expect(await put('--quiet')).toEqual({ code: 0, stdout: '', stderr: '', uploads: ['a.png'] })
+  expect(filesIn(remote)).toEqual(filesIn(local))
+})
+
+test.each([
+  [['titan://localhost:1/', 'empty'], 1, 'no file to send'],
+  [['titan://localhost:1/;token=a', 'site'], 1, 'Give a token with --token'],
+  [['https://localhost:1/', 'site'], 3, 'must be like gemini://'],
+  [['titan://localhost:1/', 'site', '--mime', 'a/b'], 1, 'are for one file'],
+  [['titan://localhost:1/', 'site/a.gmi', '--dry-run'], 1, 'are for a folder'],
+])('put %j exits with %i', async (args, code, message) => {
+  const cwd = makeFolder({ 'site/a.gmi': 'A', 'empty/.dot': 'D' })
+  const result = await propus(['put', ...args], { cwd })
+  expect(result).toMatchObject({ code, stderr: expect.stringContaining(message) })
+})
