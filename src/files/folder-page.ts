@@ -12,7 +12,7 @@ import { listingHead, listingLinks } from './listing.ts'
 import { SEARCH } from './made-names.ts'
 import type { FileOptions } from './options.ts'
 import { bodyOf } from './shown/body.ts'
-import { partOn, partsOf } from './shown/page-parts.ts'
+import { partsOf, withinParts } from './shown/page-parts.ts'
 import { followedBy, parted, type Shown } from './shown/parted.ts'
 import { Subfolders } from './subfolders.ts'
 
@@ -46,9 +46,8 @@ export async function folderPage(
       ? await listingOf(view, note || options.listHeader, pages, options)
       : await contentsOf(view, pages, options)
   if (!body) return undefined
-  const parts = await partsOf(page, pages)
-  const header = await partOn(page, parts?.header, pages)
-  return parted(header, body, await partOn(page, parts?.footer, pages))
+  const subject = { page, url: page.url(), words: body.gemtext }
+  return withinParts(body, subject, await partsOf(page, pages), pages)
 }
 
 async function viewOf(

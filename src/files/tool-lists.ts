@@ -13,7 +13,7 @@ import { listingLinks } from './listing.ts'
 import type { FileOptions } from './options.ts'
 import { bodyOf } from './shown/body.ts'
 import { DRAFT_MARK } from './shown/page.ts'
-import { partOn, partsOf } from './shown/page-parts.ts'
+import { partsOf, withinParts } from './shown/page-parts.ts'
 import { parted, type Shown, splitTitle } from './shown/parted.ts'
 
 /** A front page has all its own posts, and so many of the newest from its sections. */
@@ -45,9 +45,7 @@ export class ToolList {
     if (isEmpty && !list.head && list.parent) return undefined
 
     const feed = pages.urlOf(folderAddressOf(list) + FEED)
-    const parts = await partsOf(page, pages)
-    return parted(
-      await partOn(page, parts?.header, pages),
+    const body = parted(
       await this.#words(page, open),
       inner.append(await linksTo(undated, pages)),
       await linksTo(posts, pages),
@@ -58,8 +56,9 @@ export class ToolList {
         options,
       ),
       await this.#otherFronts(),
-      await partOn(page, parts?.footer, pages),
     )
+    const subject = { page, url: pages.urlOf(list.address), words: body.gemtext }
+    return withinParts(body, subject, await partsOf(page, pages), pages)
   }
 
   /** Its head's title, or else the one that its tool gives it. */

@@ -1,12 +1,13 @@
 import { isUtf8 } from 'node:buffer'
 import type { Item } from '../../access/inventory.ts'
 import type { Pages } from '../../access/pages.ts'
-import { isBackup, stemOf } from '../../content/extensions.ts'
+import { isBackup, isHeaderOrFooter, stemOf } from '../../content/extensions.ts'
 import { splitFrontMatter } from '../../content/front-matter.ts'
 import { decodeText, detectEncoding } from '../../disk/text-encoding.ts'
 import type { FileOptions } from '../../files/index.ts'
 import { resolveLinks } from '../../files/shown/links.ts'
 import { NEIGHBOUR } from '../../files/shown/page-parts.ts'
+import { hasPlaceholder } from '../../files/shown/placeholders.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import type { NumberedLine } from '../../gemtext/index.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
@@ -102,8 +103,10 @@ export class PageChecker {
       ? undefined
       : MARKDOWN_LINK.exec(text.replace(/`[^`]*`/g, ''))?.[0]
     if (typed) return `Markdown link ${typed}. In gemtext a link has its own line: => URL label`
-    // In a header or a footer, these stand for other posts.
-    if (line.type !== 'link' || NEIGHBOUR.test(line.url)) return undefined
+    if (line.type !== 'link') return undefined
+    // In a header or a footer, these lead somewhere else from each page.
+    if (NEIGHBOUR.test(line.url) || (isHeaderOrFooter(page.name) && hasPlaceholder(line.url)))
+      return undefined
 
     const broken = await this.#links.check(line.url, page.mapped ? page.url() : encodePath(path))
     if (!broken) return undefined

@@ -25,7 +25,7 @@ export async function entryOf(page: Page): Promise<Entry | undefined> {
   return { page, title: open.isDraft ? `[Draft] ${title}` : title, date, metadata }
 }
 
-function titleByName({ name, names }: Page): string {
+export function titleByName({ name, names }: Page): string {
   return wordsOfName(
     (/index$/.test(roleOfName(asPageName(name) ?? '') ?? '') ? names.at(-2) : name) ?? 'Home',
   )

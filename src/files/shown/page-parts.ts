@@ -3,6 +3,7 @@
 import type { Page } from '../../access/page.ts'
 import type { Pages } from '../../access/pages.ts'
 import { isHeaderOrFooter, roleOfName } from '../../content/extensions.ts'
+import { titleAmong } from '../../content/titles.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import { parseLines } from '../../gemtext/parse.ts'
 import { type HtmlPart, mapLinks } from '../../html/parts.ts'
@@ -10,11 +11,20 @@ import { GeminiError } from '../../protocol/gemini-error.ts'
 import { escapeMarkup } from '../../protocol/markup.ts'
 import { pathToUrl } from '../../protocol/path.ts'
 import { encodePath } from '../../protocol/url-encoding.ts'
+import { titleByName } from '../gemlog/gemlog.ts'
 import { neighbourOf } from '../gemlog/neighbours.ts'
 import { bodyOf } from './body.ts'
-import type { Shown } from './parted.ts'
+import { parted, type Shown } from './parted.ts'
+import {
+  filledHtml,
+  filledText,
+  filledUrl,
+  hasPlaceholder,
+  type PageValues,
+} from './placeholders.ts'
 
 const MAX_CHARACTERS = 16 * 1024
+const TITLE_WITHIN_CHARACTERS = 8 * 1024
 export const NEIGHBOUR = /^(?:\{|%7B)(previous|next)(?:\}|%7D)$/
 
 export interface PageParts {
@@ -34,9 +44,28 @@ export async function partsOf(page: Page, pages: Pages): Promise<PageParts | und
   return parts.header || parts.footer ? parts : undefined
 }
 
-/** A header or footer as it stands on `page`. There is none for a visitor who could not open it. */
+/** The page that a header or a footer stands on. */
+export interface Subject {
+  page: Page
+  url: string
+  /** It holds the page's title. */
+  words: Gemtext
+}
+
+/** `body` between the header and the footer of its page. */
+export async function withinParts(
+  body: Shown,
+  subject: Subject,
+  parts: PageParts | undefined,
+  pages: Pages,
+): Promise<Shown> {
+  const header = await partOn(subject, parts?.header, pages)
+  return parted(header, body, await partOn(subject, parts?.footer, pages))
+}
+
+/** A header or footer as it stands on a page. There is none for a visitor who could not open it. */
 export async function partOn(
-  page: Page,
+  subject: Subject,
   part: Page | undefined,
   pages: Pages,
 ): Promise<Shown | undefined> {
@@ -47,32 +76,42 @@ export async function partOn(
   if (text.length > MAX_CHARACTERS)
     throw new GeminiError(50, `A header or footer may have ${MAX_CHARACTERS} characters`)
 
+  const values = { path: subject.url, title: hasPlaceholder(text) ? titleOf(subject) : '' }
   const neighbours = new Map<string, ReturnType<typeof neighbourOf>>()
   const follow: Follow = async (url) => {
     const side = NEIGHBOUR.exec(url)?.[1]
-    if (!side) return { url: fromRoot(url, part, pages) }
-    if (!neighbours.has(side)) neighbours.set(side, neighbourOf(page, side, pages))
+    if (!side) return { url: fromRoot(filledUrl(url, values), part, pages) }
+    if (!neighbours.has(side)) neighbours.set(side, neighbourOf(subject.page, side, pages))
     const post = await neighbours.get(side)
     return post && { url: post.page.url(), title: post.title }
   }
+  const html = body.html && filledHtml(withOwnFootnotes(body.html, part), values)
   return {
-    gemtext: await gemtextOfPart(text, follow),
-    html: body.html && (await htmlOfPart(withOwnFootnotes(body.html, part), follow)),
+    gemtext: await gemtextOfPart(text, values, follow),
+    html: html && (await htmlOfPart(html, follow)),
   }
+}
+
+function titleOf({ page, words }: Subject): string {
+  const { lines } = Gemtext.parse(`${words}`.slice(0, TITLE_WITHIN_CHARACTERS))
+  return titleAmong(lines) ?? titleByName(page)
 }
 
 /** Where a link leads from the page, with the title of the post if it is to a neighbour. */
 type Follow = (url: string) => Promise<{ url: string; title?: string } | undefined>
 
-async function gemtextOfPart(text: string, follow: Follow): Promise<Gemtext> {
+async function gemtextOfPart(text: string, values: PageValues, follow: Follow): Promise<Gemtext> {
   const shown = new Gemtext()
   for (const line of parseLines(text)) {
-    // Clients and feed readers take the first main heading for the page's title.
-    if (line.type === 'heading' && line.level === 1) shown.heading(line.text, 2)
-    else if (line.type !== 'link') shown.append(line)
-    else {
+    if (line.type === 'preformatted') shown.append(line)
+    else if (line.type === 'link') {
       const { url, title = '' } = (await follow(line.url)) ?? {}
-      if (url !== undefined) shown.link(url, `${line.label ?? ''} ${title}`.trim())
+      const label = filledText(line.label ?? '', values)
+      if (url !== undefined) shown.link(url, `${label} ${title}`.trim())
+    } else {
+      // Clients and feed readers take the first main heading for the page's title.
+      const level = line.type === 'heading' && line.level === 1 ? { level: 2 as const } : {}
+      shown.append({ ...line, ...level, text: filledText(line.text, values) })
     }
   }
   return shown

@@ -10,7 +10,7 @@ import { feedUrlOf } from '../gemlog/feed-url.ts'
 import { tagUrlOn } from '../gemlog/tags.ts'
 import type { FileOptions } from '../options.ts'
 import { bodyOf } from './body.ts'
-import { type PageParts, partOn } from './page-parts.ts'
+import { type PageParts, withinParts } from './page-parts.ts'
 import { htmlOf, parted, type Shown, type ShownPage, splitTitle } from './parted.ts'
 
 export const DRAFT_MARK = 'Draft: readers do not see this page.'
@@ -39,17 +39,17 @@ export async function showPage(
   const isWrittenOut = !content.isConverted && !metadata.hasFrontMatter
   const byline = bylineOf(isWrittenOut ? metadata.date : date, metadata, String)
   const words = parted(body, new Gemtext(byline ? [{ type: 'text', text: byline }, ...tags] : tags))
-  const shown = parted(
-    await partOn(page, parts?.header, pages),
+  const marked = parted(
     open.isDraft ? new Gemtext().quote(DRAFT_MARK) : undefined,
     pages.isForWeb ? { ...words, html: articleOf(body, date, metadata, tags) } : words,
-    await partOn(page, parts?.footer, pages),
   )
+  const url = page.url()
+  const shown = await withinParts(marked, { page, url, words: body.gemtext }, parts, pages)
   if (!pages.isForWeb) return shown
 
   const { faults, doubt, updated } = metadata
   const details: ReplyDetails = {
-    url: page.url(),
+    url,
     feed: date && gemlog ? await feedUrlOf(page, pages) : undefined,
     description: (await content.description()) ?? summaryOf(`${body.gemtext}`),
     published: date && instantOf(date),

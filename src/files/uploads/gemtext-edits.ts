@@ -21,8 +21,10 @@ export async function refuseShownGemtext(
   }
   const page = (await pages.findSource(target))?.page
   const parts = page && (await partsOf(page, pages))
-  for (const [role, part] of Object.entries(parts ?? {})) {
-    const text = page && (await partOn(page, part, pages))?.gemtext.toString().trim()
+  if (!page || !parts) return
+  const subject = { page, url: page.url(), words: await existing.gemtext() }
+  for (const [role, part] of Object.entries(parts)) {
+    const text = (await partOn(subject, part, pages))?.gemtext.toString().trim()
     if (text && received.source().includes(text) && !existing.source().includes(text)) {
       throw refusal(`holds the folder's ${role}, which would then show twice`)
     }
