@@ -1,8 +1,12 @@
 import { readFileSync, writeFileSync } from 'node:fs'
+import { userInfo } from 'node:os'
 import { expect, test } from 'vitest'
+import { textOf } from '../../test/support/capsule.ts'
 import { makeFolder } from '../../test/support/folders.ts'
 import { propus, startPropus } from '../../test/support/processes.ts'
 import { get } from '../../test/support/raw-client.ts'
+import { serveFiles } from '../files/index.ts'
+import { App } from '../index.ts'
 
 const webUrlOf = ({ stdout }) => stdout.match(/Web +(\S+)/)[1]
 
@@ -21,6 +25,18 @@ test('init writes a gemlog that checks clean and is served, and overwrites nothi
   expect(html).not.toContain('<script')
   server.child.kill('SIGTERM')
   expect(await server.exited).toBe(0)
+})
+
+test.each([
+  ['[user]\nname = "Zoë \\"Z\\": O\'Neil"', 'Zoë &quot;Z&quot;: O&#39;Neil'],
+  ['', userInfo().username],
+])('with the git config %j, the feed that init leaves is by %s', async (config, author) => {
+  const cwd = makeFolder({ config })
+  const env = { GIT_CONFIG_GLOBAL: `${cwd}/config`, GIT_CONFIG_NOSYSTEM: '1' }
+  await propus(['init', 'site'], { cwd, env })
+  const feed = await textOf(new App().mount('/', serveFiles(`${cwd}/site`)), '/gemlog/atom.xml')
+  expect(feed).toContain(`<title>${author}&#39;s gemlog</title>`)
+  expect(feed).toContain(`<author><name>${author}</name></author>`)
 })
 
 test('check reports each kind of slip by file and line', async () => {
@@ -141,8 +157,8 @@ test.each([
   })
 })
 
-test('a folder named new is still served by its name', async () => {
-  const { port } = await startPropus(['new'], { cwd: makeFolder({ 'new/index.gmi': 'home' }) })
+test.each(['new', 'build'])('a folder named %s is still served by its name', async (name) => {
+  const { port } = await startPropus([name], { cwd: makeFolder({ [`${name}/index.gmi`]: 'home' }) })
   expect((await get(port, '/')).text).toBe('home')
 })
 

@@ -1,14 +1,19 @@
+import { spawnSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { mkdir, writeFile } from 'node:fs/promises'
+import { userInfo } from 'node:os'
 import { dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { dayOf } from '../../certificates/inspect.ts'
 import { causeOf, errorCode } from '../../disk/errors.ts'
+import { oneLine } from '../../gemtext/escape.ts'
 import { isExecutable, ownModule } from '../../runtime/own-files.ts'
 import { completePackage, nextSteps } from '../package-file.ts'
 
 /** The npm package, which the executable carries. */
 const PACKED = 'propus.tgz'
+
+const FEED_SETTINGS = 'gemlog/_index.gmi'
 
 const SCRIPTS = {
   start: 'propus app.ts',
@@ -32,6 +37,7 @@ export async function initCommand(dir: string, { app }: { app?: boolean }): Prom
       throw new Error(`Cannot write ${file}: ${causeOf(error)}`)
     }
   }
+  if (!app) console.log(`\nThe feed's title and author are in ${join(dir, FEED_SETTINGS)}.`)
   const next = app ? await nextSteps(join(dir, 'package.json'), SCRIPTS) : 'propus dev'
   console.log(`\nNext, in ${resolve(dir)}: ${next}`)
 }
@@ -41,14 +47,31 @@ function keepExisting(error: unknown): false {
   throw error
 }
 
+/** The name that the user signs their commits with, or else that of their account. */
+function authorName(): string {
+  const inGit = spawnSync('git', ['config', 'user.name'], { encoding: 'utf8' }).stdout?.trim()
+  try {
+    return oneLine(inGit || userInfo().username)
+  } catch {
+    // A container may run as a number that no account has.
+    return 'Anonymous'
+  }
+}
+
 function gemlogFiles(): Record<string, string> {
+  const author = authorName()
   return {
-    'index.gmi': `# My capsule
+    'index.gmi': `# ${author}'s capsule
 
 Welcome. This page is the file index.gmi.
 
 => gemlog/ My gemlog
 => gemlog/atom.xml Its feed
+`,
+    [FEED_SETTINGS]: `---
+title: ${JSON.stringify(`${author}'s gemlog`)}
+author: ${JSON.stringify(author)}
+---
 `,
     [`gemlog/${dayOf(new Date())}-hello.gmi`]: `# Hello, Geminispace
 

@@ -119,10 +119,22 @@ async function feedOfLinks(
     const entry = { ...link, id, updated: instantOf({ day }) }
     entries.push(page && seen?.open ? await withContent(entry, page, seen.open, pages) : entry)
   }
-  const { title, author = title, lang } = pages.about
+  const { lang } = pages.about
+  const author = await authorOf(folderNames, pages)
   const feed = printFeed({ base, title: index.title, author, lang: list?.lang ?? lang }, entries)
   // As bytes, it is encoded once for all its readers.
   return feed && new Reply(20, feed.meta, Buffer.from(`${feed.body}`))
+}
+
+/** The one that the folder's own page names, or else the site's config, or else its front page. */
+async function authorOf(folderNames: string[], pages: Pages): Promise<string | undefined> {
+  async function namedIn(names: string[]): Promise<string | undefined> {
+    const found = (await pages.find({ names, endsInSlash: true }))?.page
+    const index = found?.isFolder ? await pages.part(names, '_index') : found
+    return (await (await index?.peek())?.open?.content.metadata())?.author
+  }
+  const { author, title } = pages.about
+  return (await namedIn(folderNames)) ?? author ?? (await namedIn([])) ?? title
 }
 
 async function withContent(
