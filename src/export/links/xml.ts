@@ -1,25 +1,36 @@
 import { escapeMarkup, unescapeMarkup } from '../../protocol/markup.ts'
 import type { ChangeLink, MapLinks } from './map-links.ts'
 
-/** Only whole URLs are looked for. Relative ones have a base that a feed may set for itself. */
-const IN_XML = /(<loc>|<link>| href=")(\w+:\/\/[^<"]*)/g
+/** One page of an Atom feed, an RSS feed or a sitemap, or else a link that stands outside any. */
+const ENTRY_OR_LINK = /<(entry|item|url)>.*?<\/\1>\n?|(?:<loc>|<link>| href=")[^<"]*/gs
+/** Only whole URLs are looked for, since a feed may set a base of its own for relative ones. */
+const LINK = /(<loc>|<link>| href=")(\w+:\/\/[^<"]*)/g
 /** An entry's HTML is escaped once more. */
-const IN_ENTRY = /( (?:href|src)=&quot;)(\w+:\/\/.*?)(?=&quot;)/g
+const LINK_IN_CONTENT = /( (?:href|src)=&quot;)(\w+:\/\/.*?)&quot;/g
 
-/** For feeds and sitemaps. Their ids stay as they are, and so does a link that a page would lose. */
+/** For feeds and sitemaps. An entry is left out with its page, and ids stay as they are. */
 export const mapXmlLinks: MapLinks = (xml, change) => {
   const inXml = throughEscapes(change)
-  return replaceLinks(replaceLinks(xml, IN_XML, inXml), IN_ENTRY, throughEscapes(inXml))
-}
-
-function replaceLinks(xml: string, pattern: RegExp, change: ChangeLink): string {
-  return xml.replace(pattern, (_, start: string, link: string) => start + (change(link) ?? link))
+  const inContent = throughEscapes(inXml)
+  return xml.replace(ENTRY_OR_LINK, (piece, element: string | undefined) => {
+    let isLeftOut = false
+    const changed = piece.replace(LINK, (_, start: string, typed: string) => {
+      const link = inXml(typed)
+      isLeftOut ||= link === undefined
+      return start + (link ?? typed)
+    })
+    if (element && isLeftOut) return ''
+    return changed.replace(LINK_IN_CONTENT, (_, start: string, typed: string) => {
+      const link = inContent(typed)
+      return link === undefined ? '' : `${start}${link}&quot;`
+    })
+  })
 }
 
 function throughEscapes(change: ChangeLink): ChangeLink {
   return (typed) => {
     const link = unescapeMarkup(typed)
     const changed = change(link)
-    return changed === undefined || changed === link ? undefined : escapeMarkup(changed)
+    return changed === link ? typed : changed && escapeMarkup(changed)
   }
 }
