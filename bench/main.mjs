@@ -1,11 +1,12 @@
 // npm run bench -- [part...] [--rounds N] [--warm-up N] [--group X25519] [--only REGEX]
-// The parts blog, web and scale also take --size N, a number of pages, and the first two take --blog DIR.
-// It needs Linux with two cores, cc, libssl-dev, molly-brown, redis-server, caddy and wrk. See docs/performance.md.
+// The parts blog, web, build and scale also take --size N, a number of pages, and the first two take --blog DIR.
+// It needs Linux with two cores, cc, libssl-dev, molly-brown, redis-server, caddy, wrk, hugo and time. See docs/performance.md.
 
 import { execFileSync } from 'node:child_process'
 import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
 import { benchBlog } from './blog.mjs'
+import { benchBuild } from './build.mjs'
 import { benchLists } from './lists.mjs'
 import { benchMessages } from './messages.mjs'
 import { benchRequests, WORKS } from './requests.mjs'
@@ -18,6 +19,7 @@ import { benchWeb } from './web.mjs'
 const OTHERS = {
   blog: benchBlog,
   web: benchWeb,
+  build: benchBuild,
   router: benchRouter,
   start: benchStart,
   scaling: benchScaling,
@@ -55,11 +57,20 @@ if (values.size !== undefined && !(options.size >= 50 && options.size <= 100_000
   throw new Error('The size is 50 to 100000 pages')
 }
 try {
-  for (const program of ['cc', 'molly-brown', 'taskset', 'redis-server', 'caddy', 'wrk'])
+  for (const program of [
+    'cc',
+    'molly-brown',
+    'taskset',
+    'redis-server',
+    'caddy',
+    'wrk',
+    'hugo',
+    '/usr/bin/time',
+  ])
     execFileSync('sh', ['-c', `command -v ${program}`])
 } catch {
   throw new Error(
-    'Install what it needs first: apt-get install gcc libssl-dev molly-brown redis-server util-linux caddy wrk',
+    'Install what it needs first: apt-get install gcc libssl-dev molly-brown redis-server util-linux caddy wrk hugo time',
   )
 }
 

@@ -3,35 +3,16 @@ import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import net from 'node:net'
 import { expect, onTestFinished, test } from 'vitest'
-import { createCertificate } from '../../src/certificates/create.ts'
 import { createIdentity, request } from '../../src/client/index.ts'
 import { cgi, scgi } from '../../src/gateways/index.ts'
 import { App } from '../../src/index.ts'
 import { makeFolder } from '../support/folders.ts'
-import { propus, start } from '../support/processes.ts'
-import { findProgram, has } from '../support/programs.ts'
-import { freePort, get } from '../support/raw-client.ts'
+import { startMollyBrown } from '../support/molly-brown.ts'
+import { propus } from '../support/processes.ts'
+import { has } from '../support/programs.ts'
+import { get } from '../support/raw-client.ts'
 import { makeScripts, PRINTS_VARIABLES, variablesIn } from '../support/scripts.ts'
 import { serving } from '../support/serving.ts'
-
-async function startMollyBrown(root, settings) {
-  const port = await freePort()
-  const cwd = makeFolder({
-    ...(await createCertificate({ name: 'localhost', hosts: ['localhost'] })),
-    conf: `
-      Port = ${port}
-      Hostname = "localhost"
-      CertPath = "cert"
-      KeyPath = "key"
-      DocBase = "${root}"
-      AccessLog = "access.log"
-      ErrorLog = "error.log"
-      ${settings}`,
-  })
-  start('sh', ['-c', 'chmod 600 key && exec "$0" -c conf', findProgram('molly-brown')], { cwd })
-  await expect.poll(() => get(port, '/'), { timeout: 10_000 }).toBeTruthy()
-  return port
-}
 
 test.runIf(has('molly-brown'))('the client talks to Molly Brown', async () => {
   const identity = await createIdentity('member')

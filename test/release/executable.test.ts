@@ -133,6 +133,9 @@ test('the other commands work', async () => {
   await succeed(['init', 'log'], cwd)
   await succeed(['new', 'A post', 'log'], cwd)
   await succeed(['check', 'log'], cwd)
+  writeFileSync(`${cwd}/log/note.md`, '*Tea*')
+  await succeed(['build', 'log', '--out', 'out', '--base', 'https://a.test/'], cwd)
+  expect(readFileSync(`${cwd}/out/note.html`, 'utf8')).toContain('<em>Tea</em>')
   await succeed(['cert', 'identity', 'guest'], cwd)
   expect(await succeed(['cert', 'show', 'guest.crt'], cwd)).toContain('guest')
 
