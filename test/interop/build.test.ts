@@ -11,10 +11,10 @@ import { askWeb } from '../support/web-client.ts'
 
 const CAPSULE = {
   'propus.toml': `[[host]]\nname = "ann.test"\nfolder = "site"\nsearch = true\nexclude = ["*.psd"]
-    [[host.path]]\nat = "/family"\nidentity = true
+    [[host.path]]\nat = "/ours"\nidentity = true
     [[host.path]]\nat = "/gemlog/2024-01-05-own"\nidentity = true`,
   'site/index.gmi':
-    '# Ann\n=> gemlog/ Log\n=> /about Me\n=> gemini://ann.test/was Old\n=> /search Find\n=> family/ Ours\n',
+    '# Ann\n=> gemlog/ Log\n=> /about Me\n=> gemini://ann.test/was Old\n=> /search Find\n=> ours/ Family\n',
   'site/about.md': post('aliases: [/me]', '![Me](pictures/me%20too.png) likes [tea](/tags/thé).'),
   'site/pictures/me too.png': 'Picture',
   'site/.meta': 'was: 31 /about\ntaken-down.gmi: 52',
@@ -24,7 +24,7 @@ const CAPSULE = {
   'site/gemlog/2024/03/cake/index.md': '# Cake',
   'site/gemlog/2024-01-04-draft.md': post('draft: true', '# SECRET'),
   'site/gemlog/2024-01-05-own.md': '# SECRET',
-  'site/family/index.gmi': '# SECRET',
+  'site/ours/index.gmi': '# SECRET',
   'site/taken-down.gmi': '# SECRET',
   'site/drawing.psd': 'SECRET',
   'site/.notes': 'SECRET',
@@ -33,9 +33,8 @@ const CAPSULE = {
 async function build(out, base) {
   const result = await propus(['build', '--out', out, '--base', base], { cwd: makeFolder(CAPSULE) })
   expect(result).toMatchObject({ code: 0, stdout: expect.stringContaining('0 broken links') })
-  expect(JSON.stringify(filesIn(out))).not.toMatch(
-    /SECRET|draft|-own|family|taken-down|psd|\/search/,
-  )
+  const withheld = /SECRET|draft|-own|ours|taken-down|psd|\/search/g
+  expect(JSON.stringify(filesIn(out)).match(withheld)).toBeNull()
 }
 
 /** Gives the type and the text of each page by its path. `fetch` gives those, or where a redirect leads. */
@@ -69,7 +68,8 @@ test.runIf(has('molly-brown'))("Molly Brown serves a build from a user's folder"
   const base = `gemini://localhost:${port}/~ann/`
   await build(`${root}/users/ann`, base)
   const pages = await crawl(base, ['', 'me'], async (url) => {
-    const { status, meta, text } = await get(port, url)
+    const { status, header, text } = await get(port, url)
+    const meta = header.slice('20 '.length)
     expect([20, 31], url).toContain(status)
     return status === 31 ? { movedTo: meta } : { type: meta, text }
   })
