@@ -72,6 +72,16 @@ test('it becomes HTML with a sitemap and no search box, and keeps the ids in its
   expect(all).not.toMatch(/SECRET|\.invalid|<form|>Search<|On Gemini/)
 })
 
+test('HTML leaves out what robots.txt keeps off the web, and gemtext does not', async () => {
+  const rules = 'User-agent: webproxy\nDisallow: /diary/\n'
+  const app = siteOf({ 'index.gmi': '=> diary/a', 'diary/a.md': 'SECRET', 'robots.txt': rules })
+  const { files, all, leftOut } = await built(app, WEB)
+  expect(files['robots.txt']).toBe(`${rules}\nSitemap: ${WEB}sitemap.xml\n`)
+  expect(all).not.toMatch(/SECRET|diary\/a/)
+  expect([...leftOut]).toEqual([['/diary/a', 'robots.txt keeps it off the web']])
+  expect((await built(app)).names).toEqual(['diary/a.gmi', 'index.gmi', 'robots.txt'])
+})
+
 test("at a host's root, a page whose links need no change is just what is served", async () => {
   const app = siteOf({
     'index.gmi': '# Ann\r\n=>\t./log/  é\r\n```\r\n=> /gone\r\n```\r\n=> #top',

@@ -1,6 +1,6 @@
 // What the app's answer for one address comes to in a build.
 import { createHash } from 'node:crypto'
-import { isStream, toBytes } from '../app/replies/body.ts'
+import { isStream } from '../app/replies/body.ts'
 import type { Reply } from '../app/replies/reply.ts'
 import { GEMTEXT } from '../protocol/header.ts'
 import { parseMediaType } from '../protocol/media-type.ts'
@@ -69,7 +69,7 @@ export async function outcomeOf(address: string, base: Base, format: Format): Pr
     if (reply.status !== 20) return { kind: 'redirect', to: reply.meta }
     const { type } = parseMediaType(reply.meta)
     const hasLinks = type === GEMTEXT || FEED_TYPE.test(type) || reply.details?.isSitemap === true
-    if (asked.isFromFolder && !hasLinks) return folderFile(type, ask)
+    if (asked.isFromFolder && !hasLinks) return folderFile(type, base, ask)
     const body = await wholeBodyOf(asked)
     const digest = createHash('sha1').update(body).digest('base64')
     const served = { type, isFromFolder: asked.isFromFolder, digest, size: body.length }
@@ -98,22 +98,26 @@ function canNameFile(name: string): boolean {
 }
 
 /** It is asked for again when it is written, so that a capsule's pictures are never all in memory. */
-function folderFile(type: string, ask: () => Promise<Asked | undefined>): PlainFile {
+function folderFile(type: string, base: Base, ask: () => Promise<Asked | undefined>): PlainFile {
   async function contents() {
     const answer = (await ask())?.answer
     if (answer?.reply.status !== 20) throw new Error('its source has changed during the build')
     const { body = '' } = answer.reply
-    return isStream(body) ? answer.body() : toBytes(body)
+    return isStream(body) ? answer.body() : withRealHost(bufferOf(body), type, base)
   }
   return { kind: 'file', type, isFromFolder: true, digest: undefined, size: 0, contents }
 }
 
 async function wholeBodyOf({ answer }: Asked): Promise<Buffer> {
   const { body = '' } = answer.reply
-  if (!isStream(body)) return Buffer.isBuffer(body) ? body : Buffer.from(body)
+  if (!isStream(body)) return bufferOf(body)
   const whole = await within(ANSWER_TIMEOUT_MS, readAll(answer.body()))
   if (!whole) throw new Error(NO_ANSWER)
   return whole
+}
+
+function bufferOf(body: string | Uint8Array): Buffer {
+  return Buffer.isBuffer(body) ? body : Buffer.from(body)
 }
 
 async function readAll(body: AsyncIterable<Uint8Array>): Promise<Buffer> {
@@ -127,7 +131,7 @@ async function readAll(body: AsyncIterable<Uint8Array>): Promise<Buffer> {
   return Buffer.concat(chunks)
 }
 
-/** Text that an app has made may name its own address, as robots.txt does the sitemap's. */
+/** A text may name the capsule's own address, as robots.txt does the sitemap's. */
 function withRealHost(body: Buffer, type: string, base: Base): Buffer {
   if (!TEXT_TYPE.test(type)) return body
   // Latin-1 keeps each byte as it is, whatever the text's own encoding.

@@ -1,5 +1,7 @@
 // Brings a folder up to date with a build. It asks the disk synchronously, which for small files is several times as quick.
 import {
+  accessSync,
+  constants,
   mkdirSync,
   readdirSync,
   readFileSync,
@@ -37,7 +39,10 @@ export class OutputFolder {
 
   /** Each name is a path from the folder, with its first slash. */
   async update(files: Map<string, FileContents>): Promise<void> {
-    await this.#naming('', () => mkdirSync(this.#root, { recursive: true }))
+    await this.#naming('', () => {
+      mkdirSync(this.#root, { recursive: true })
+      accessSync(this.#root, constants.W_OK)
+    })
     const tidy = () => {
       for (const name of [TEMPORARY, LOCK]) rmSync(this.#root + name, { force: true })
     }
