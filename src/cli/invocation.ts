@@ -1,5 +1,7 @@
 import { existsSync } from 'node:fs'
+import { join } from 'node:path'
 import type { Invocation, ServeFlags } from '../config/settings.ts'
+import { realPathSoFar } from '../disk/paths.ts'
 
 const DEFAULT_CONFIG = 'propus.toml'
 
@@ -16,4 +18,19 @@ export async function invocationOf(
 ): Promise<Invocation> {
   const config = file === undefined ? file : (await import('../config/file.ts')).readConfig(file)
   return { target, flags, config }
+}
+
+/** A config is not read when a folder is named. If it serves that folder, its guards would then count for nothing. */
+export async function refuseUnreadRules(target: string): Promise<void> {
+  const realTarget = realPathSoFar(target)
+  const files = [DEFAULT_CONFIG, join(target, DEFAULT_CONFIG), join(target, '..', DEFAULT_CONFIG)]
+  for (const file of files.filter((each) => existsSync(each))) {
+    const { parseConfig, readConfig } = await import('../config/file.ts')
+    const { host: hosts = [] } = parseConfig(readConfig(file))
+    const served = hosts.flatMap((host) => [host, ...(host.path ?? [])])
+    if (served.some(({ folder, app = folder }) => app && realPathSoFar(app) === realTarget))
+      throw new Error(
+        `${file} serves ${target}, and may keep some of it back. To build by its rules, give --config ${file} in place of ${target}`,
+      )
+  }
 }

@@ -91,7 +91,10 @@ function addAuthoring(program: Command): void {
 }
 
 function addBuild(program: Command): void {
-  withLookFlags(withFolderFlags(program.command('build')))
+  const build = withLookFlags(withFolderFlags(program.command('build')))
+  // It is taken only so that the refusal can say why.
+  build.options.find(({ long }) => long === '--drafts')?.hideHelp()
+  build
     .description('write a capsule as plain files, for any Gemini server or web host')
     .argument('[dir]', 'the folder or module (default: the current folder)')
     .requiredOption('--out <dir>', 'the folder to write to')
@@ -130,7 +133,11 @@ function addTransfers(program: Command): void {
     .option('--token <token>', 'the upload token (default: env TITAN_TOKEN)')
     .option('--mime <type>', 'the media type (default: by extension)')
     .option('-n, --dry-run', 'for a folder: say what would be done, and change nothing')
-    .option('--delete', 'for a folder: delete what it sent before and has no more')
+    .option(
+      '--delete',
+      'for a folder: delete the files that were sent before and that you have removed',
+    )
+    .option('--exclude <glob>', 'for a folder: do not send these; repeat it for more', collect)
     .action(async (url, file, flags) => (await load()).putCommand(url, file, flags))
 }
 

@@ -1,7 +1,11 @@
 /** Work that is over sooner than this shows nothing. */
 const REDRAW_MS = 500
 
-export const megabytes = (bytes: number) => `${(bytes / 1e6).toFixed(1)} MB`
+const megabytes = (bytes: number) => `${(bytes / 1e6).toFixed(1)} MB`
+
+export function sizeText(bytes: number): string {
+  return bytes < 100_000 ? `${Math.ceil(bytes / 1000)} kB` : megabytes(bytes)
+}
 
 /** One line on a terminal that is kept up to date. Anywhere else it shows nothing. */
 export class ProgressLine {

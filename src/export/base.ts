@@ -29,6 +29,8 @@ export function parseBase(text: string): URL {
     )
   if (url.search || url.hash || url.username || url.password)
     throw new Error('--base must have no query, fragment or user name')
+  if (/\.(gmi|html)$/.test(url.pathname))
+    throw new Error(`--base must name a folder, such as ${new URL('./', url)}`)
   url.hostname = authority(host)
   if (url.protocol === 'gemini:' && url.port === `${DEFAULT_PORT}`) url.port = ''
   return url

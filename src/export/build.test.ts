@@ -54,7 +54,7 @@ test('a gemlog becomes gemtext that a plain server can serve below a path', asyn
   expect(files['gemlog/atom.xml']).toContain(`<id>${TILDE}gemlog/2024-01-01-tea</id>`)
   expect(deadLinksIn(files, TILDE)).toEqual([])
   expect(all).not.toMatch(/SECRET|\.invalid|search/i)
-  expect([...leftOut, ...brokenLinks]).toEqual([['/search', 'It asks for input']])
+  expect([...leftOut, ...brokenLinks]).toEqual([['/search', 'These ask for input']])
 })
 
 test('it becomes HTML with a sitemap and no search box, and keeps the ids in its feed', async () => {
@@ -78,7 +78,7 @@ test('HTML leaves out what robots.txt keeps off the web, and gemtext does not', 
   const { files, all, leftOut } = await built(app, WEB)
   expect(files['robots.txt']).toBe(`${rules}\nSitemap: ${WEB}sitemap.xml\n`)
   expect(all).not.toMatch(/SECRET|diary\/a/)
-  expect([...leftOut]).toEqual([['/diary/a', 'robots.txt keeps it off the web']])
+  expect([...leftOut]).toEqual([['/diary/a', 'robots.txt keeps these off the web']])
   expect((await built(app)).names).toEqual(['diary/a.gmi', 'index.gmi', 'robots.txt'])
 })
 
@@ -210,9 +210,9 @@ test("an app's pages are found by their links, and no query or upload is ever se
     '/.htaccess',
     '/ask',
     '/blog/:id',
-    '/edit',
     '/local',
-    '/vote',
+    '/vote?…',
+    'titan:/edit',
   ])
   expect(calls).toEqual([undefined, 'stop'])
 })
@@ -303,7 +303,7 @@ test('two addresses of one page are one file, and a redirect gives way to a page
     }),
   )
   expect(names).toEqual(['a.gmi', 'b.gmi', 'index.gmi'])
-  expect([...leftOut]).toEqual([['/B.gmi', 'Its redirect would be one file with /b.gmi']])
+  expect([...leftOut]).toEqual([['/B.gmi', 'These redirects would be one file with /b.gmi']])
 })
 
 test('over random capsules, a build holds every open page, none that is withheld, and no dead link', async () => {

@@ -10,6 +10,7 @@ import { Base } from './base.ts'
 import { Crawl } from './crawl.ts'
 import { geminiFormat } from './formats/gemini.ts'
 import { webFormat } from './formats/web.ts'
+import type { Outcome } from './outcome.ts'
 import { OutputFolder } from './output-folder.ts'
 import { Plan } from './plan.ts'
 import { handlersOf, type Placed, redirectPatternsOf, startsOf } from './starts.ts'
@@ -41,15 +42,19 @@ export class Build {
   progress = () => 'Reading the capsule'
   readonly #app: AnyApp
   readonly #options: BuildOptions
+  readonly #base: Base
 
   constructor(app: AnyApp, options: BuildOptions) {
     this.#app = app
     this.#options = options
+    this.#base = new Base(options.base, options.names)
   }
 
   /** The app's `onStart` and `onStop` run, and none of its jobs. */
   async run(): Promise<BuildReport> {
-    const environment = { ...this.#options.environment, messages: new Messages(), isBuild: true }
+    const given = this.#options.environment
+    const log = (message: string) => given.log(this.#base.withRealHost(message))
+    const environment = { ...given, log, messages: new Messages(), isBuild: true }
     giveEnvironment(this.#app, environment)
     const life = new Life()
     await life.start(this.#app, environment, HOOK_TIMEOUT_MS)
@@ -57,8 +62,8 @@ export class Build {
   }
 
   async #build(): Promise<BuildReport> {
-    const { out, names, stylesheet } = this.#options
-    const base = new Base(this.#options.base, names)
+    const { out, stylesheet } = this.#options
+    const base = this.#base
     const handlers = handlersOf(this.#app.table, base.askedHost)
     await checkApart(this.#options, handlers)
 
@@ -67,10 +72,10 @@ export class Build {
     const starts = [...entryPoints, ...(await startsOf(handlers))]
     const crawl = new Crawl(base, format)
     this.progress = () => `Asked for ${crawl.count} addresses`
-    await crawl.run(starts)
+    const outcomes = await crawl.run(starts)
 
-    const plan = await Plan.of(crawl.outcomes, base, format)
-    checkPlan(plan, crawl)
+    const plan = await Plan.of(outcomes, base, format)
+    checkPlan(plan, outcomes.get('/'))
     const folder = new OutputFolder(realPathSoFar(out))
     const { counts } = folder
     this.progress = () => `Wrote ${counts.written + counts.unchanged} of ${plan.files.size} files`
@@ -78,7 +83,7 @@ export class Build {
 
     const { leftOut, failed, brokenLinks } = plan
     for (const pattern of redirectPatternsOf(handlers))
-      leftOut.set(pattern, 'It redirects by a pattern, so only its linked addresses have pages')
+      leftOut.set(pattern, 'These redirect by a pattern, so only linked addresses have pages')
     return { counts, leftOut, failed, brokenLinks }
   }
 }
@@ -98,14 +103,13 @@ async function checkApart({ out, sourceFiles }: BuildOptions, handlers: Placed[]
 }
 
 /** An empty build is surely a mistake, and would remove all that the last one wrote. */
-function checkPlan({ files, clashes }: Plan, { outcomes }: Crawl): void {
+function checkPlan({ files, clashes }: Plan, front: Outcome | undefined): void {
   if (clashes.length > 0) {
     const pairs = clashes.map((pair) => pair.map(showPath).join(' and ')).join('; ')
     throw new Error(
       `These addresses would be one file or folder, at least on a disk that ignores case: ${pairs}. Rename one of each pair, or keep it back with --exclude`,
     )
   }
-  const front = outcomes.get('/')
   if ([...files.keys()].every((name) => name === '/robots.txt'))
     throw new Error(
       `There is no page to build. The front page gives: ${front && 'reason' in front ? front.reason : 'a redirect'}`,

@@ -13,12 +13,11 @@ const MAX = { addressesByLinks: 100_000, heldBytes: 1024 ** 3 }
 const AT_ONCE = 16
 const ANSWERED_BY_APP: Outcome = {
   kind: 'left out',
-  reason: 'The app answers in place of its file, and no page links to it',
+  reason: 'The app answers in place of these files, and no page links to them',
 }
 
 export class Crawl {
-  /** What belongs in the build, or has to be named as not being there. */
-  readonly outcomes = new Map<string, Outcome>()
+  readonly #outcomes = new Map<string, Outcome>()
   readonly #base: Base
   readonly #format: Format
   readonly #asked = new Map<string, Promise<Outcome>>()
@@ -33,7 +32,11 @@ export class Crawl {
     return this.#asked.size
   }
 
-  async run(starts: Start[]): Promise<void> {
+  /**
+   * Gives what belongs in the build, or has to be named as not being there. The usual addresses come
+   * first, and the order does not depend on which answers came sooner.
+   */
+  async run(starts: Start[]): Promise<Map<string, Outcome>> {
     const slice = new TimeSlice()
     for (let round = starts; round.length > 0; ) {
       const next = new Map<string, Start>()
@@ -43,10 +46,15 @@ export class Crawl {
           if (!next.has(onward.address) || !onward.needsFolder) next.set(onward.address, onward)
         this.#checkLimits(start.address, starts.length)
       })
-      round = [...next.values()].filter(({ address }) => !this.outcomes.has(address))
+      round = [...next.values()].filter(({ address }) => !this.#outcomes.has(address))
     }
     for (const { address } of starts)
-      if (!this.outcomes.has(address)) this.outcomes.set(address, ANSWERED_BY_APP)
+      if (!this.#outcomes.has(address)) this.#outcomes.set(address, ANSWERED_BY_APP)
+    const addresses = [
+      ...starts.map(({ address }) => address),
+      ...[...this.#outcomes.keys()].sort(),
+    ]
+    return new Map(addresses.map((address) => [address, this.#outcomes.get(address) as Outcome]))
   }
 
   /** Gives the addresses that its answer leads on to. */
@@ -54,8 +62,8 @@ export class Crawl {
     const asking = this.#asked.get(address) ?? outcomeOf(address, this.#base, this.#format)
     this.#asked.set(address, asking)
     const outcome = await asking
-    if (this.outcomes.has(address) || (needsFolder && isMadeByApp(outcome))) return []
-    this.outcomes.set(address, outcome)
+    if (this.#outcomes.has(address) || (needsFolder && isMadeByApp(outcome))) return []
+    this.#outcomes.set(address, outcome)
     if ('size' in outcome) this.#heldBytes += outcome.size
     const meant = outcome.kind === 'missing' ? this.#base.withoutPath(address) : undefined
     if (meant !== undefined) return [{ address: meant, needsFolder }]

@@ -4,9 +4,9 @@ import type { NotServed, Outcome } from './outcome.ts'
 
 /** As many as a client follows. */
 const MAX_REDIRECTS = 5
-const TAKES_UPLOAD: NotServed = { kind: 'left out', reason: 'It takes an upload' }
-const TAKES_QUERY: NotServed = { kind: 'left out', reason: 'It takes a query' }
-const LEADS_NOWHERE: NotServed = { kind: 'left out', reason: 'Its redirect has no page' }
+const TAKES_UPLOAD: NotServed = { kind: 'left out', reason: 'These take an upload' }
+const TAKES_QUERY: NotServed = { kind: 'left out', reason: 'These take a query' }
+const LEADS_NOWHERE: NotServed = { kind: 'left out', reason: 'These redirects have no page' }
 
 /** `fragment` is that of the link, or else of a redirect on its way. */
 export type Destination = { kind: 'built'; path: string; fragment: string } | NotServed

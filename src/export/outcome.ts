@@ -24,7 +24,7 @@ const MAX_BODY_BYTES = 64 * 1024 * 1024
 const MAX_NAME_BYTES = 245
 const FEED_TYPE = /^application\/(atom|rss)\+xml$/
 const TEXT_TYPE = /^text\/|[/+](json|xml)$/
-const NO_ANSWER = `It gave no whole answer within ${ANSWER_TIMEOUT_MS / 1000} seconds`
+const NO_ANSWER = `No whole answer came within ${ANSWER_TIMEOUT_MS / 1000} seconds`
 
 interface Served {
   type: string
@@ -65,7 +65,7 @@ export async function outcomeOf(address: string, base: Base, format: Format): Pr
   try {
     if (reply.status >= 40 || reply.status < 20) return notServed(reply)
     if (!address.split('/').every(canNameFile))
-      return { kind: 'left out', reason: 'No public file can have its name' }
+      return { kind: 'left out', reason: 'No public file can have these names' }
     if (reply.status !== 20) return { kind: 'redirect', to: reply.meta }
     const { type } = parseMediaType(reply.meta)
     const hasLinks = type === GEMTEXT || FEED_TYPE.test(type) || reply.details?.isSitemap === true
@@ -86,10 +86,10 @@ export async function outcomeOf(address: string, base: Base, format: Format): Pr
 }
 
 function notServed({ status, meta }: Reply): NotServed {
-  if (statusClass(status) === 1) return { kind: 'left out', reason: 'It asks for input' }
-  if (statusClass(status) === 6) return { kind: 'left out', reason: 'It needs an identity' }
+  if (statusClass(status) === 1) return { kind: 'left out', reason: 'These ask for input' }
+  if (statusClass(status) === 6) return { kind: 'left out', reason: 'These need an identity' }
   if (status === KEPT_OFF.status && meta === KEPT_OFF.meta)
-    return { kind: 'left out', reason: 'robots.txt keeps it off the web' }
+    return { kind: 'left out', reason: 'robots.txt keeps these off the web' }
   return { kind: status > 50 ? 'missing' : 'failed', reason: `${status} ${meta}` }
 }
 
@@ -125,7 +125,8 @@ async function readAll(body: AsyncIterable<Uint8Array>): Promise<Buffer> {
   let size = 0
   for await (const chunk of body) {
     size += chunk.length
-    if (size > MAX_BODY_BYTES) throw new Error(`It is over the limit of ${MAX_BODY_BYTES} bytes`)
+    if (size > MAX_BODY_BYTES)
+      throw new Error(`The body is over the limit of ${MAX_BODY_BYTES} bytes`)
     chunks.push(chunk)
   }
   return Buffer.concat(chunks)

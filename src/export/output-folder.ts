@@ -40,6 +40,7 @@ export class OutputFolder {
   /** Each name is a path from the folder, with its first slash. */
   async update(files: Map<string, FileContents>): Promise<void> {
     await this.#naming('', () => {
+      if (statsAt(this.#root)?.isDirectory() === false) throw new Error('it is not a folder')
       mkdirSync(this.#root, { recursive: true })
       accessSync(this.#root, constants.W_OK)
     })

@@ -38,17 +38,15 @@ export class Plan {
 
   static async of(outcomes: Map<string, Outcome>, base: Base, format: Format): Promise<Plan> {
     const plan = new Plan(outcomes, base, format)
-    // The order in which the answers came must not decide which address gets a name.
-    const sorted = [...outcomes].sort(([a], [b]) => (a < b ? -1 : 1))
-    for (const [address, outcome] of sorted) {
+    for (const [address, outcome] of outcomes) {
       if (outcome.kind === 'left out') plan.leftOut.set(address, outcome.reason)
       if (outcome.kind === 'failed') plan.failed.set(address, outcome.reason)
       if (outcome.kind === 'document' || outcome.kind === 'file') await plan.#add(address, outcome)
     }
     // Those that lead out of the capsule go first, since the others may lead to them.
-    for (const [address, outcome] of sorted)
+    for (const [address, outcome] of outcomes)
       if (outcome.kind === 'redirect') plan.#addRedirectOut(address, outcome.to)
-    for (const [address, outcome] of sorted)
+    for (const [address, outcome] of outcomes)
       if (outcome.kind === 'redirect') plan.#addRedirectWithin(address, outcome.to)
     return plan
   }
@@ -74,7 +72,7 @@ export class Plan {
     if (this.#base.localRedirect(to, address)) return
     const url = URL.canParse(to, this.#base.askedOrigin) && new URL(to, this.#base.askedOrigin)
     if (!url || !hasSafeScheme(url)) {
-      this.leftOut.set(address, `It redirects to ${to}, which a page must not link to`)
+      this.leftOut.set(address, `These redirect to ${to}, which a page must not link to`)
       return
     }
     const name = this.#addRedirectPage(address, this.#format.redirectPage(url.href, false))
@@ -104,7 +102,7 @@ export class Plan {
     const [rival = ''] = rivals
     const isNeedless = this.#paths.get(rival) === leadsTo || !this.#paths.has(rival)
     if (free.length === 0 && !isNeedless)
-      this.leftOut.set(address, `Its redirect would be one file with ${showPath(rival)}`)
+      this.leftOut.set(address, `These redirects would be one file with ${showPath(rival)}`)
     return free[0]
   }
 
@@ -124,8 +122,11 @@ export class Plan {
     return Buffer.from(this.#base.withRealHost(rewritten), 'latin1')
   }
 
-  #noteUnbuilt({ address }: LocalLink, page: string, { kind, reason }: NotServed): void {
-    if (kind === 'left out') this.leftOut.set(address, this.leftOut.get(address) ?? reason)
+  #noteUnbuilt(link: LocalLink, page: string, { kind, reason }: NotServed): void {
+    const { address, isUpload, hasQuery } = link
+    // The page at that address may well be in the build.
+    const name = isUpload ? `titan:${address}` : hasQuery ? `${address}?…` : address
+    if (kind === 'left out') this.leftOut.set(name, reason)
     else addToGroup(this.brokenLinks, `${showPath(address)} (${reason})`, page)
   }
 }

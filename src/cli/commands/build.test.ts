@@ -15,13 +15,13 @@ test('it takes the folder flags, and ends with what is left out, the broken link
     'site/index.gmi': '=> /search\n=> p.png\n=> notes/a.gmi\n=> /\x1b[2J',
     'site/notes/a.gmi': 'SECRET',
     'site/data/titan-token': 'SECRET',
-    'site/propus.toml': 'SECRET',
+    'site/propus.toml': '# SECRET',
     'more/p.png': 'picture',
   })
   const flags = '--search --static more --exclude notes/ --data-dir site/data'.split(' ')
   const { code, stdout, stderr } = await build(cwd, 'site', ...flags)
   expect(stdout.split('\n')).toEqual([
-    'Left out with its links. It asks for input:',
+    'Left out, with the links to them. These ask for input:',
     '  /search',
     'Broken links:',
     expect.stringMatching(/^ {2}\/[^\p{Cc}]+\[2J \(.*\) on \/$/u),
@@ -49,6 +49,7 @@ test("it builds one of a config's hosts, without its guarded paths, drafts or lo
     'a/log.txt': 'SECRET',
     'b/index.gmi': 'The other',
   })
+  expect((await build(cwd, 'a')).stderr).toContain('give --config propus.toml in place of a\n')
   await build(cwd, '--hostname', 'a.test')
   const files = filesIn(`${cwd}/out`)
   expect(Object.keys(files)).toEqual(['b.gmi', 'index.gmi', 'old.gmi'])
@@ -77,7 +78,8 @@ test.each([
   [['site', '--base', 'example.org'], '--base must be a URL such as'],
   [['site', '--base', 'ftp://example.org/'], '--base must be a URL such as'],
   [['site', '--base', 'gemini://example.org/?a'], 'no query'],
-  [['site', '--out', 'file'], /Cannot write .*file: /],
+  [['site', '--base', 'gemini://a.test/~ann/index.gmi'], 'such as gemini://a.test/~ann/\n'],
+  [['site', '--out', 'file'], /Cannot write .*file: it is not a folder/],
   [['none'], 'Cannot serve none'],
   [[], 'is served as part of'],
   [['app.mjs', '--out', '.'], 'it holds the source, app.mjs'],

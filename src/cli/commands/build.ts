@@ -11,7 +11,7 @@ import { findByHost, hostPattern } from '../../protocol/host.ts'
 import { stopSharing } from '../../runtime/shared-slice.ts'
 import { openStore } from '../../store/open-store.ts'
 import { logToStderr } from '../../warnings/standard-streams.ts'
-import { configFileOf, invocationOf } from '../invocation.ts'
+import { configFileOf, invocationOf, refuseUnreadRules } from '../invocation.ts'
 import { ProgressLine } from '../progress.ts'
 import { atMost, counted, section, sectionsByReason } from '../summary.ts'
 
@@ -26,11 +26,11 @@ interface BuildFlags extends Omit<ServeFlags, 'hostname'> {
 
 export async function buildCommand(target: string | undefined, given: BuildFlags): Promise<void> {
   const { out, base: typedBase, hostname, ...flags } = given
-  if (flags.drafts)
-    throw new Error('A build never holds drafts. To see them, run: propus dev --drafts')
+  if (flags.drafts) throw new Error('A build never holds drafts. To see them, run propus dev')
   const base = parseBase(typedBase)
   stopSharing()
   const file = configFileOf(target, flags)
+  if (target !== undefined && file === undefined) await refuseUnreadRules(target)
   const settings = await settingsOf(await invocationOf(target, flags, file))
   const { dataDir } = settings.options
   for (const path of privatePathsOf(settings)) keepPrivate(path)
@@ -86,7 +86,7 @@ function summaryOf({ counts, leftOut, failed, brokenLinks }: BuildReport, out: s
     ([link, pages]) => `${link} on ${atMost([...new Set(pages)], MAX_PAGES_PER_LINK).join(', ')}`,
   )
   return [
-    ...sectionsByReason('Left out with its links', leftOut),
+    ...sectionsByReason('Left out, with the links to them', leftOut),
     ...sectionsByReason('Failed', failed),
     ...section('Broken links', broken.sort()),
     `${counted(written + unchanged, 'file')} in ${out}: ${written} written, ${unchanged} unchanged, ${removed} removed.`,

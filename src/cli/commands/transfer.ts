@@ -49,8 +49,8 @@ export function getCommand(url: string, flags: Flags): Promise<void> {
 export async function putCommand(url: string, file: string, flags: Flags): Promise<void> {
   const token = flags.token ?? process.env.TITAN_TOKEN
   if (file !== '-' && isFolder(file)) return putFolderCommand(url, file, { ...flags, token })
-  if (flags.dryRun || flags.delete)
-    throw new Error(`--dry-run and --delete are for a folder, and ${file} is none`)
+  if (flags.dryRun || flags.delete || flags.exclude)
+    throw new Error(`--dry-run, --delete and --exclude are for a folder, and ${file} is none`)
   const mime = flags.mime ?? (file === '-' ? undefined : await mediaTypeOf(file))
   const options = { mime, token, follow: false }
   let source: Pick<RequestOptions, 'body' | 'size'>

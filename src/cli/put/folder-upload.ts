@@ -1,12 +1,11 @@
 // Makes a folder on a server hold what a folder here does.
-import { isPage, roleOfName } from '../../content/extensions.ts'
 import { digestOf } from '../../disk/digest.ts'
 import { causeOf, errorCode } from '../../disk/errors.ts'
 import { FileBody } from '../../disk/file-body.ts'
 import { statusClass } from '../../protocol/status.ts'
 import { forEachConcurrently } from '../../runtime/concurrently.ts'
-import type { LocalFile, LocalFiles } from './local-files.ts'
-import { Refused, type RemoteFolder } from './remote-folder.ts'
+import { type LocalFile, type LocalFiles, STAGES } from './local-files.ts'
+import { isDigest, Refused, type RemoteFolder } from './remote-folder.ts'
 import type { SentRecord } from './sent-record.ts'
 
 const AT_ONCE = 4
@@ -25,6 +24,8 @@ export class FolderUpload {
   readonly failures = new Map<string, Error>()
   /** The names that were sent before, and that the folder has no more. */
   readonly gone: string[]
+  /** Those of them that are not deleted, since someone has changed them on the server. */
+  readonly edited: string[] = []
   readonly #files: LocalFile[]
   readonly #remote: RemoteFolder
   readonly #record: SentRecord
@@ -48,9 +49,8 @@ export class FolderUpload {
 
   /** It throws for a fault that would meet every file, such as a lost connection or a wrong identity. */
   async run(): Promise<void> {
-    // Pictures go before the pages that show them, and those before the lists that link to them.
-    for (const stage of [0, 1, 2]) {
-      const files = this.#files.filter(({ name }) => stageOf(name) === stage)
+    for (const stage of STAGES) {
+      const files = this.#files.filter((file) => file.stage === stage)
       await forEachConcurrently(files, AT_ONCE, (file) => this.#try(file.name, this.#put(file)))
     }
     // A renamed page keeps its old name until the new one has arrived.
@@ -61,7 +61,7 @@ export class FolderUpload {
   async #put(file: LocalFile): Promise<void> {
     const { name, size } = file
     const digest = await digestOf(new FileBody(file.realPath)).catch((error) => {
-      this.failures.set(name, new Error(`It cannot be read: ${causeOf(error)}`))
+      this.failures.set(name, new Error(`Cannot be read: ${causeOf(error)}`))
     })
     if (!digest) return
     if (await this.#isOnServer(file, digest)) {
@@ -98,8 +98,12 @@ export class FolderUpload {
   }
 
   async #delete(name: string): Promise<void> {
-    if (!this.#settings.isDryRun) await this.#remote.delete(name)
+    const { digest = '', shown } = this.#record.files.get(name) ?? {}
+    const now = await this.#remote.shown({ name, size: MAX_COMPARED_BYTES }, digest)
+    const isEdited = isDigest(now) && now !== digest && now !== shown
+    if (!this.#settings.isDryRun && !isEdited) await this.#remote.delete(name)
     this.#record.files.delete(name)
+    if (isEdited) return void this.edited.push(name)
     this.counts.deleted++
     this.#settings.onChange('delete', name)
   }
@@ -113,15 +117,9 @@ export class FolderUpload {
 }
 
 function isAboutOneFile(error: unknown): boolean {
-  if (error instanceof Refused) return error.status !== 44 && statusClass(error.status) !== 6
+  // Titan has no status for a wrong token, but servers say so in words.
+  if (error instanceof Refused)
+    return error.status !== 44 && statusClass(error.status) !== 6 && !/token/i.test(error.message)
   // Its name is too long for a URL.
   return errorCode(error) === 'BAD_URL'
-}
-
-function stageOf(name: string): number {
-  const own = name.slice(name.lastIndexOf('/') + 1)
-  if (/^(index\.html|atom\.xml|sitemap\.xml)$/.test(own) || roleOfName(own) === 'index') return 2
-  // A section's page may say that all in it is a draft, so it must not come after that.
-  if (roleOfName(own) === '_index') return 0
-  return isPage(own) || own.endsWith('.html') ? 1 : 0
 }

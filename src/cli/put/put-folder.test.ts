@@ -51,6 +51,41 @@ test('it sends a folder with its index last, and then only what differs', async 
   expect(filesIn(remote)).toEqual(filesIn(local))
 })
 
+test("a draft's index goes before the picture that it keeps back", async () => {
+  const { put } = await setUp({ 'a.png': 'A', 'z/a.png': 'A', 'z/index.md': post('draft: true') })
+  expect((await put()).uploads[0]).toBe('z/index.md')
+  expect((await put()).uploads).toEqual([])
+})
+
+test('it skips what its tool, a .meta file or --exclude keeps back, and names that', async () => {
+  const config = { 'hugo.toml': 'title = "A"' }
+  const { put } = await setUp(
+    {
+      ...config,
+      'layouts/a.html': 'A',
+      'content/.meta': 'gone.md: 52',
+      'content/gone.md': 'A',
+      'content/a.psd': 'A',
+      'content/a.md': post('title: A'),
+    },
+    { onServer: config },
+  )
+  const { code, uploads, stdout } = await put('--exclude', '*.psd')
+  expect({ code, uploads }).toEqual({ code: 0, uploads: ['content/a.md'] })
+  expect(stdout).toContain('5 skipped')
+  expect((await put('--exclude', '*.psd')).uploads).toEqual([])
+})
+
+test('a wrong token stops it, and a page that was changed on the server is not deleted', async () => {
+  const { local, remote, put } = await setUp({ 'a.png': 'A', 'b.gmi': 'B', 'c.gmi': 'C' })
+  expect(await put('--token=wrong')).toMatchObject({ code: 50, uploads: ['a.png'] })
+  await put()
+  writeFileSync(`${remote}/b.gmi`, 'Edited')
+  for (const name of ['a.png', 'b.gmi']) rmSync(`${local}/${name}`)
+  expect((await put('--delete')).stdout).toContain('changed on the server:\n  b.gmi\n')
+  expect(filesIn(remote)).toEqual({ 'b.gmi': 'Edited', 'c.gmi': 'C' })
+})
+
 test('with no record, it sends only what the server cannot show to be the same', async () => {
   const { put } = await setUp(SITE, { onServer: SITE })
   expect((await put()).uploads.sort()).toEqual([
@@ -71,7 +106,7 @@ test('it never sends a dot file, a key, a config, an empty file or what lies out
       'out.txt': `-> ${outside}/secret`,
       loop: '-> .',
       'ann.key': '-----BEGIN PRIVATE KEY-----',
-      'propus.toml': 'SECRET',
+      'propus.toml': '# SECRET',
       'empty.gmi': '',
     },
     { onServer: { 'empty.gmi': 'Kept' } },

@@ -6,8 +6,8 @@ import { dataDirectory } from '../../disk/data-dir.ts'
 import { realPathSoFar } from '../../disk/paths.ts'
 import { keepPrivate } from '../../disk/private-files.ts'
 import { messageOf, printable } from '../../protocol/printable.ts'
-import { megabytes, ProgressLine } from '../progress.ts'
-import { counted, sectionsByReason } from '../summary.ts'
+import { ProgressLine, sizeText } from '../progress.ts'
+import { counted, section, sectionsByReason } from '../summary.ts'
 import { FolderUpload } from './folder-upload.ts'
 import { type LocalFiles, localFilesIn } from './local-files.ts'
 import { RemoteFolder } from './remote-folder.ts'
@@ -21,6 +21,7 @@ const VERBS = {
 export interface FolderFlags {
   dryRun?: boolean
   delete?: boolean
+  exclude?: string[]
   dataDir?: string
   quiet?: boolean
 }
@@ -37,7 +38,7 @@ export async function putFolder(
   const dataDir = dataDirectory(flags.dataDir)
   for (const path of [dataDir, join(dir, 'propus.toml'), options.identity?.key])
     if (typeof path === 'string') keepPrivate(path)
-  const local = localFilesIn(dir)
+  const local = await localFilesIn(dir, flags.exclude)
   // With --delete, a disk that is not mounted would empty the capsule.
   if (local.files.length === 0) throw new Error(`There is no file to send in ${dir}`)
 
@@ -76,7 +77,7 @@ function progressOf(upload: FolderUpload, { files }: LocalFiles, remote: RemoteF
   const wait = Math.ceil((remote.resumeAt - Date.now()) / 1000)
   const note = wait > 0 ? `. The server asks for a wait of ${wait} s` : ''
   const { sent, sentBytes } = upload.counts
-  return `${doneOf(upload)} of ${files.length} files, ${sent} sent (${megabytes(sentBytes)})${note}`
+  return `${doneOf(upload)} of ${files.length} files, ${sent} sent (${sizeText(sentBytes)})${note}`
 }
 
 function doneOf({ counts, failures }: FolderUpload): number {
@@ -91,22 +92,24 @@ function summaryOf(upload: FolderUpload, local: LocalFiles, flags: FolderFlags):
   const { sent, sentBytes, unchanged, deleted } = upload.counts
   const [sentWord, deletedWord] = flags.dryRun ? ['to send', 'to delete'] : ['sent', 'deleted']
   const left = local.files.length - doneOf(upload)
-  const kept = upload.gone.length - deleted
+  const kept = upload.gone.length - deleted - upload.edited.length
   const counts = [
-    `${sent} ${sentWord} (${megabytes(sentBytes)})`,
+    `${sent} ${sentWord} (${sizeText(sentBytes)})`,
     `${unchanged} unchanged`,
     `${deleted} ${deletedWord}`,
     `${local.skipped.size} skipped`,
     `${upload.failures.size} failed`,
   ]
+  const advice = flags.delete
+    ? 'Deleting waits until all else has been sent'
+    : 'To remove such files, add --delete'
   return [
     ...sectionsByReason('Skipped', local.skipped),
+    ...section('Not deleted. These have been changed on the server', upload.edited),
     `${counts.join(', ')}.`,
     ...(left > 0 ? [`${counted(left, 'file')} not reached. Run it again to finish.`] : []),
-    ...(kept > 0 && !flags.delete
-      ? [
-          `The server still has ${counted(kept, 'file')} that the folder has lost. To remove that, add --delete.`,
-        ]
+    ...(kept > 0
+      ? [`The server still has ${counted(kept, 'file')} that you have removed. ${advice}.`]
       : []),
   ]
 }

@@ -44,7 +44,7 @@ export class RemoteFolder {
    * The SHA-256 of what the server gives for a file, or else its status. A page may be shown with a
    * footer or the like, so its source is asked for where it differs from `digest`.
    */
-  async shown({ name, size }: LocalFile, digest: string): Promise<string> {
+  async shown({ name, size }: Pick<LocalFile, 'name' | 'size'>, digest: string): Promise<string> {
     const url = this.#url + encodePath(name)
     const limit = { maxSize: size + MAX_SURPLUS_BYTES }
     const page = await this.#ask(url, limit)
@@ -96,6 +96,11 @@ export class RemoteFolder {
       this.resumeAt = Math.max(this.resumeAt, resumeAt)
     }
   }
+}
+
+/** Whether what `shown` gave is of a body. */
+export function isDigest(shown: string): boolean {
+  return /^[\da-f]{64}$/.test(shown)
 }
 
 async function signatureOf({ ok, status, body }: GeminiResponse): Promise<string> {
