@@ -140,7 +140,7 @@ export class Base {
 function resolvePath(path: string, page: string): string {
   if (path === '') return page
   const whole = path.startsWith('/') ? path : page.slice(0, page.lastIndexOf('/') + 1) + path
-  // Most links have no dot segment, and parsing one as a URL takes ten times as long.
+  // Most links have no dot segment, and parsing one as a URL takes far longer.
   return /\/(\.|%2e)/i.test(whole)
     ? new URL(`gemini://host${encodeUrl(whole)}`).pathname
     : encodeUrl(whole)

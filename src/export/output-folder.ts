@@ -1,4 +1,4 @@
-// Brings a folder up to date with a build. It asks the disk synchronously, which for small files is several times as quick.
+// Brings a folder up to date with a build. It asks the disk synchronously, since no visitor is waiting.
 import {
   accessSync,
   constants,

@@ -23,7 +23,7 @@ function create(): MarkdownIt {
   // Its second search for addresses can take time by the square of a paragraph's length.
   parser.core.ruler.disable('linkify')
   addDialects(parser)
-  // Taking a link apart is a tenth of a page's time, and leaves a plain one as it was.
+  // Taking a link apart is slow, and leaves a plain one as it was.
   const normalizeLink = parser.normalizeLink.bind(parser)
   parser.normalizeLink = (url) => (PLAIN_LINK.test(url) ? url : normalizeLink(url))
 

@@ -13,7 +13,7 @@ export function localPathOf(
   from: string,
   { host = 'localhost', port }: { host?: string; port?: number } = {},
 ): string | undefined {
-  // Most links are this plain, and parsing one as a URL takes twenty times as long.
+  // Most links are this plain, and parsing one as a URL takes far longer.
   if (isPlainPath(link) && link.length + from.length <= MAX_PLAIN_CHARACTERS && isPlainPath(from))
     return link.startsWith('/') ? link : from.slice(0, from.lastIndexOf('/') + 1) + link
   try {

@@ -7,7 +7,7 @@ import { decodeText, detectEncoding } from '../../disk/text-encoding.ts'
 import type { FileOptions } from '../../files/index.ts'
 import { resolveLinks } from '../../files/shown/links.ts'
 import { NEIGHBOUR } from '../../files/shown/page-parts.ts'
-import { hasPlaceholder } from '../../files/shown/placeholders.ts'
+import { placeholderCount } from '../../files/shown/placeholders.ts'
 import { Gemtext } from '../../gemtext/document.ts'
 import type { NumberedLine } from '../../gemtext/index.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
@@ -105,7 +105,7 @@ export class PageChecker {
     if (typed) return `Markdown link ${typed}. In gemtext a link has its own line: => URL label`
     if (line.type !== 'link') return undefined
     // In a header or a footer, these lead somewhere else from each page.
-    if (NEIGHBOUR.test(line.url) || (isHeaderOrFooter(page.name) && hasPlaceholder(line.url)))
+    if (NEIGHBOUR.test(line.url) || (isHeaderOrFooter(page.name) && placeholderCount(line.url) > 0))
       return undefined
 
     const broken = await this.#links.check(line.url, page.mapped ? page.url() : encodePath(path))

@@ -19,7 +19,7 @@ const REMOVALS: [RegExp, string][] = [
 
 export const mapHtmlLinks: MapLinks = (html, change) => {
   let [changed, end, hasLeftOut] = ['', 0, false]
-  // One pattern for all the attributes would take five times as long.
+  // One pattern for all the attributes would be tried at every character, which is slow.
   for (let at = html.indexOf('="'); at !== -1; at = html.indexOf('="', at + 1)) {
     if (!ATTRIBUTES.some((name) => html.endsWith(name, at))) continue
     const start = at + '="'.length

@@ -19,11 +19,13 @@ import {
   filledHtml,
   filledText,
   filledUrl,
-  hasPlaceholder,
   type PageValues,
+  placeholderCount,
 } from './placeholders.ts'
 
 const MAX_CHARACTERS = 16 * 1024
+/** Each may grow to thousands of characters. */
+const MAX_PLACEHOLDERS = 100
 const TITLE_WITHIN_CHARACTERS = 8 * 1024
 export const NEIGHBOUR = /^(?:\{|%7B)(previous|next)(?:\}|%7D)$/
 
@@ -76,7 +78,11 @@ export async function partOn(
   if (text.length > MAX_CHARACTERS)
     throw new GeminiError(50, `A header or footer may have ${MAX_CHARACTERS} characters`)
 
-  const values = { path: subject.url, title: hasPlaceholder(text) ? titleOf(subject) : '' }
+  const placeholders = placeholderCount(text)
+  if (placeholders > MAX_PLACEHOLDERS)
+    throw new GeminiError(50, `A header or footer may name its page ${MAX_PLACEHOLDERS} times`)
+
+  const values = { path: subject.url, title: placeholders > 0 ? titleOf(subject) : '' }
   const neighbours = new Map<string, ReturnType<typeof neighbourOf>>()
   const follow: Follow = async (url) => {
     const side = NEIGHBOUR.exec(url)?.[1]

@@ -1,5 +1,13 @@
 import { expect, test } from 'vitest'
-import { browse, linksOf, makeTree, post, siteOf, textOf } from '../../../test/support/capsule.ts'
+import {
+  browse,
+  expectAnswers,
+  linksOf,
+  makeTree,
+  post,
+  siteOf,
+  textOf,
+} from '../../../test/support/capsule.ts'
 import { propus } from '../../../test/support/processes.ts'
 import { App } from '../../index.ts'
 import { serveFiles } from '../index.ts'
@@ -46,6 +54,15 @@ test('the path is the usual one however the page was asked for, and a list has o
   expect(await last('/p/log/')).toBe('/c/p/log/ Log')
   expect(await last('/h/content/posts/a')).toBe('/c/h/posts/tea/ Tea')
   expect(await last('/h/posts/')).toBe('/c/h/posts/ Posts')
+})
+
+test.each([
+  [100, 20],
+  [101, 50],
+])('a footer that names its page %i times gives %i', async (count, status) => {
+  await expectAnswers(siteOf({ ...POST, '_footer.gmi': '{title}'.repeat(count) }), {
+    [PATH]: status,
+  })
 })
 
 test('check passes over such a link in a footer, and nowhere else', async () => {

@@ -16,8 +16,8 @@ export interface PageValues {
 
 type Name = keyof PageValues
 
-export function hasPlaceholder(text: string): boolean {
-  return text.search(IN_URL) !== -1
+export function placeholderCount(text: string): number {
+  return text.match(IN_URL)?.length ?? 0
 }
 
 export function filledText(text: string, values: PageValues): string {
