@@ -247,6 +247,13 @@ test('an edit of gemtext as it is shown does not cost the page its front matter'
   assertStatus(await guest.upload('/a', post('title: A', 'New.'), { mime: 'text/plain' }), 30)
 })
 
+test('an edit replaces a page that is too large to parse, also above a footer', async () => {
+  const files = { 'a.gmi': 'Text.\n'.repeat(800_000), '_footer.gmi': 'On {title}' }
+  const app = site(files, { titan: true })
+  assertStatus(await visitor(app).upload('/a', '# Short', { mime: 'text/plain' }), 30)
+  expect(await textOf(app, '/a')).toBe('# Short\n\nOn Short\n')
+})
+
 test.each([
   ['[a](jam.md#b)', 'jam#b'],
   ['[a](../notes/index.md)', '/notes/'],

@@ -1,5 +1,6 @@
 import type { Pages } from '../../access/pages.ts'
 import { isMarkdown, isPage } from '../../content/extensions.ts'
+import { Gemtext } from '../../gemtext/document.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
 import type { Target } from '../../site/locate.ts'
 import { partOn, partsOf } from '../shown/page-parts.ts'
@@ -22,7 +23,11 @@ export async function refuseShownGemtext(
   const page = (await pages.findSource(target))?.page
   const parts = page && (await partsOf(page, pages))
   if (!page || !parts) return
-  const subject = { page, url: page.url(), words: await existing.gemtext() }
+  // A page that is too large to parse must still be open to replacing.
+  const words = await existing
+    .gemtext()
+    .catch((error) => (error instanceof GeminiError ? new Gemtext() : Promise.reject(error)))
+  const subject = { page, url: page.url(), words }
   for (const [role, part] of Object.entries(parts)) {
     const text = (await partOn(subject, part, pages))?.gemtext.toString().trim()
     if (text && received.source().includes(text) && !existing.source().includes(text)) {
