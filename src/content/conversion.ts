@@ -1,6 +1,6 @@
 import { basename } from 'node:path'
 import { LRUCache } from 'lru-cache'
-import { charactersOf, type NumberedLine } from '../gemtext/line.ts'
+import type { NumberedLine } from '../gemtext/line.ts'
 import { type HtmlPart, sizeOfParts } from '../html/parts.ts'
 import type { Converted, Fields } from '../markdown/converted.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
@@ -38,6 +38,12 @@ export async function convertPage(
     (error) => error instanceof GeminiError || conversions.delete(key),
   )
   return converting
+}
+
+function charactersOf(line: NumberedLine): number {
+  if (line.type === 'link') return line.url.length + (line.label?.length ?? 0)
+  if (line.type !== 'preformatted') return line.text.length
+  return line.lines.reduce((sum, text) => sum + text.length + 16, line.alt?.length ?? 0)
 }
 
 async function convert(

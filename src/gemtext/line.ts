@@ -11,10 +11,3 @@ export type Line =
 export type NumberedLine = Line & { number: number }
 
 export const FENCE = '```'
-
-/** A measure of the text that a line or a block holds. */
-export function charactersOf(line: Line): number {
-  if (line.type === 'link') return line.url.length + (line.label?.length ?? 0)
-  if (line.type !== 'preformatted') return line.text.length
-  return line.lines.reduce((sum, text) => sum + text.length + 16, line.alt?.length ?? 0)
-}

@@ -1,6 +1,6 @@
 import type { Token } from 'markdown-it'
 import { anchorOf } from '../gemtext/anchor.ts'
-import { charactersOf, type Line, type NumberedLine } from '../gemtext/line.ts'
+import type { Line, NumberedLine } from '../gemtext/line.ts'
 import { encodeComponent } from '../protocol/url-encoding.ts'
 import { Inline, type Link } from './inline.ts'
 import type { Budget } from './limits.ts'
@@ -146,7 +146,7 @@ export class ToGemtext {
       this.#add({ type: 'text', text: '' })
     }
     this.#budget.spendLine()
-    this.#budget.spendCharacters(charactersOf(line))
+    this.#budget.spendCharacters(Object.values(line).join('').length)
     line.number ??= this.#number
     this.lines.push(line as NumberedLine)
   }
