@@ -1,6 +1,6 @@
 import type { Reply } from '../app/replies/reply.ts'
 import { traitsOf, unwrap } from '../app/routing/traits.ts'
-import { statusClass } from '../protocol/status.ts'
+import { MAX_REDIRECTS, statusClass } from '../protocol/status.ts'
 import type { DiskLocation } from '../site/folder.ts'
 import { localPathOf } from '../site/local-path.ts'
 import { type Absence, Absences, type Subject } from './absence.ts'
@@ -10,8 +10,6 @@ import { Gate } from './gate.ts'
 import { MetaFiles, type MetaStatus, type MetaVerdict } from './meta-files.ts'
 import { isBuild, type PageRequest } from './page-request.ts'
 
-/** As many as a client follows. */
-const MAX_REDIRECTS = 5
 /** A list may meet one page under many names. If it has more paths than this, those are judged only once. */
 const MANY_PATHS = 16
 

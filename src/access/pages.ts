@@ -159,6 +159,12 @@ export class Pages {
     return found?.kind === 'file' && isPage(found.page.name) ? found.page : undefined
   }
 
+  /** The page that speaks for the folder at this path: its index, or else its `_index`. */
+  async indexOf(names: string[]): Promise<Page | undefined> {
+    const found = await this.find({ names, endsInSlash: true })
+    return found?.kind === 'file' ? found.page : this.part(names, '_index')
+  }
+
   /** The pages and files that a link on a page in the folder `from` may mean by a name, the nearest to `near` first. */
   async named(link: string, from: string[], near: string[]): Promise<Page[]> {
     const { folder } = this.request.mount

@@ -1,12 +1,10 @@
 import type { GeminiResponse } from '../app/replies/response.ts'
 import { DEFAULT_PORT, normalizeHost } from '../protocol/host.ts'
 import { resolveUrl } from '../protocol/request-line.ts'
-import { statusClass } from '../protocol/status.ts'
+import { MAX_REDIRECTS, statusClass } from '../protocol/status.ts'
 import type { RequestOptions } from './options.ts'
 import { RequestError } from './request-error.ts'
 import { transact } from './transaction.ts'
-
-const MAX_REDIRECTS = 5
 
 /**
  * Makes a Gemini request or, with a `body`, a Titan upload. It resolves once the header has come.

@@ -6,6 +6,11 @@ export function dataDirectory(given?: string): string {
   return given === undefined ? join(dataHome(), 'propus') : resolve(given)
 }
 
+/** The file of the store that an app gets unless it is given another. */
+export function defaultStorePath(dataDir: string): string {
+  return join(dataDir, 'store.sqlite')
+}
+
 function dataHome(): string {
   const { XDG_DATA_HOME, LOCALAPPDATA } = process.env
   if (XDG_DATA_HOME) return resolve(XDG_DATA_HOME)

@@ -1,7 +1,7 @@
 import { extname } from 'node:path'
 import { GEMTEXT } from '../protocol/header.ts'
 
-const UNKNOWN_TYPE = 'application/octet-stream'
+export const UNKNOWN_TYPE = 'application/octet-stream'
 const COMMON = new Map([
   ['gmi', GEMTEXT],
   ['gemini', GEMTEXT],

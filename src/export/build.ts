@@ -13,7 +13,7 @@ import { webFormat } from './formats/web.ts'
 import type { Outcome } from './outcome.ts'
 import { OutputFolder } from './output-folder.ts'
 import { Plan } from './plan.ts'
-import { handlersOf, type Placed, redirectPatternsOf, startsOf } from './starts.ts'
+import { handlersOf, type PlacedHandler, redirectPatternsOf, startsOf } from './starts.ts'
 
 /** For an app's `onStart`, and again for its `onStop`. */
 const HOOK_TIMEOUT_MS = 30_000
@@ -88,7 +88,10 @@ export class Build {
   }
 }
 
-async function checkApart({ out, sourceFiles }: BuildOptions, handlers: Placed[]): Promise<void> {
+async function checkApart(
+  { out, sourceFiles }: BuildOptions,
+  handlers: PlacedHandler[],
+): Promise<void> {
   const realOut = realPathSoFar(out)
   const folders = handlers.flatMap(({ traits }) => traits.folder ?? [])
   const inside = [...folders, ...sourceFiles].find((path) => isWithin(realPathSoFar(path), realOut))

@@ -1,9 +1,8 @@
 // Where each link ends up in a build, once its redirects have been followed.
+import { MAX_REDIRECTS } from '../protocol/status.ts'
 import type { Base, LocalLink } from './base.ts'
 import type { NotServed, Outcome } from './outcome.ts'
 
-/** As many as a client follows. */
-const MAX_REDIRECTS = 5
 const TAKES_UPLOAD: NotServed = { kind: 'left out', reason: 'These take an upload' }
 const TAKES_QUERY: NotServed = { kind: 'left out', reason: 'These take a query' }
 const LEADS_NOWHERE: NotServed = { kind: 'left out', reason: 'These redirects have no page' }

@@ -17,12 +17,12 @@ export interface Start {
 }
 
 /** A built-in handler, with the path below which it answers. That is absent if it has parameters. */
-export interface Placed {
+export interface PlacedHandler {
   traits: Traits
   path: string | undefined
 }
 
-export function handlersOf(table: RouteTable, host: string): Placed[] {
+export function handlersOf(table: RouteTable, host: string): PlacedHandler[] {
   const placeOf = ({ origin, segments, base }: Declaration) =>
     literalPathOf(origin.kind === 'mount' ? segments : base)?.replace(/\/$/, '')
   const all = [...declarationsOf(table, host)].flatMap((declaration) =>
@@ -32,7 +32,7 @@ export function handlersOf(table: RouteTable, host: string): Placed[] {
     })),
   )
   // All the redirects of a config's host are routes that share one handler.
-  const seen = new Map<Traits, Placed>()
+  const seen = new Map<Traits, PlacedHandler>()
   return all.filter((placed) => {
     const last = seen.get(placed.traits)
     seen.set(placed.traits, placed)
@@ -41,7 +41,7 @@ export function handlersOf(table: RouteTable, host: string): Placed[] {
 }
 
 /** All that the served folders hold, and each redirect that has one address. */
-export async function startsOf(handlers: Placed[]): Promise<Start[]> {
+export async function startsOf(handlers: PlacedHandler[]): Promise<Start[]> {
   const starts: Start[] = []
   for (const { traits, path } of handlers) {
     if (path === undefined) continue
@@ -58,7 +58,7 @@ export async function startsOf(handlers: Placed[]): Promise<Start[]> {
 }
 
 /** The redirects that stand for any number of addresses, which only a server can answer. */
-export function redirectPatternsOf(handlers: Placed[]): string[] {
+export function redirectPatternsOf(handlers: PlacedHandler[]): string[] {
   return handlers.flatMap(({ traits: { redirected = [] }, path = '' }) =>
     redirected.filter(({ names }) => names.length > 0).map(({ source }) => path + source),
   )

@@ -161,8 +161,7 @@ async function entriesAmong(children: Page[], pages: Pages): Promise<Entry[]> {
 }
 
 async function titleOfSection(folder: Page, pages: Pages): Promise<string> {
-  const found = await pages.find({ names: folder.names, endsInSlash: true })
-  const own = found?.kind === 'file' ? found.page : await pages.part(folder.names, '_index')
+  const own = await pages.indexOf(folder.names)
   return (await (await own?.peekForList())?.open?.content.title()) || titleOfFolder(folder.name)
 }
 

@@ -228,16 +228,17 @@ export class Reader {
   }
 }
 
-async function remember(
+function remember(
   { c, pages }: Read,
   file: ShownFile | undefined,
   make: () => Promise<Reply | undefined>,
 ): Promise<Reply | undefined> {
   if (!isBuild(c)) return ReplyCache.of(c).remember(pages.request, c, file, make)
   // A build asks for each page once, so nothing is worth keeping.
-  const reply = await make()
-  c.exchange.isFromFolder = reply !== undefined
-  return reply
+  return make().then((reply) => {
+    c.exchange.isFromFolder = reply !== undefined
+    return reply
+  })
 }
 
 function moveTo({ exchange: { request } }: AnyContext, url: string): Reply {

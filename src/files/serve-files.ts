@@ -8,7 +8,6 @@ import { Site } from '../site/site.ts'
 import { aboutSite } from './about.ts'
 import { checkOptions, type FileOptions, siteOptionsOf } from './options.ts'
 import { Reader } from './reader.ts'
-import { addressesIn, wouldServe } from './routes.ts'
 import { writerFor } from './uploads/writer.ts'
 
 /**
@@ -49,13 +48,16 @@ export function serveFiles(path: string, options: FileOptions = {}): Handler {
   })
 }
 
+/** A server asks for neither, so it does not load their code. */
 function traitsForBuild(site: Site, options: FileOptions): Traits {
   return {
     async addresses(path) {
+      const { addressesIn } = await import('./routes.ts')
       const pages = Pages.seen(site, undefined, path)
       return pages ? addressesIn(pages, options) : []
     },
     async wouldServe(path) {
+      const { wouldServe } = await import('./routes.ts')
       const pages = Pages.seen(site, undefined, '')
       return pages !== undefined && wouldServe(pages, path)
     },

@@ -19,6 +19,9 @@ export const STATUS_NAMES = {
   62: 'Certificate not valid',
 } as const
 
+/** As many in a row as the specification lets a client follow. */
+export const MAX_REDIRECTS = 5
+
 export type Status = keyof typeof STATUS_NAMES
 
 export function isStatus(code: number): code is Status {

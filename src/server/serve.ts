@@ -1,8 +1,7 @@
-import { join } from 'node:path'
 import { Life } from '../app/life/life.ts'
 import { Messages } from '../app/life/messages.ts'
 import type { AnyApp } from '../app/routing/group.ts'
-import { dataDirectory } from '../disk/data-dir.ts'
+import { dataDirectory, defaultStorePath } from '../disk/data-dir.ts'
 import { KeyedMutex } from '../disk/mutex.ts'
 import { keepPrivate } from '../disk/private-files.ts'
 import { authority } from '../protocol/host.ts'
@@ -56,9 +55,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   surviveLostOutput()
   const wantedPort = portOf(options)
   const dataDir = dataDirectory(options.dataDir)
-  const store = options.store
-    ? asFullStore(options.store)
-    : sqliteStore(join(dataDir, 'store.sqlite'))
+  const store = options.store ? asFullStore(options.store) : sqliteStore(defaultStorePath(dataDir))
   const messages = new Messages(store[CARRIER] ?? options.carrier)
   // A request may come to the first address while the second is still being opened.
   const ports = new Set(wantedPort === 0 ? [] : [wantedPort])

@@ -4,9 +4,9 @@ import { serveFiles } from '../../files/index.ts'
 import { App } from '../../index.ts'
 import { hostPattern } from '../../protocol/host.ts'
 import { resolveUrl } from '../../protocol/request-line.ts'
+import { MAX_REDIRECTS } from '../../protocol/status.ts'
 import type { FolderSettings } from './folder.ts'
 
-const MAX_REDIRECTS = 5
 /** Stands for the capsule, so that a link to `localhost` is not taken for a local one. */
 const OWN_HOST = 'capsule.invalid'
 

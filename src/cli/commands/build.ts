@@ -1,7 +1,7 @@
 import { constants } from 'node:os'
-import { join } from 'node:path'
 import type { AnyApp } from '../../app/routing/group.ts'
 import { type ServeFlags, type Settings, settingsOf } from '../../config/settings.ts'
+import { defaultStorePath } from '../../disk/data-dir.ts'
 import { keepPrivate } from '../../disk/private-files.ts'
 import { parseBase } from '../../export/base.ts'
 import { Build, type BuildReport } from '../../export/build.ts'
@@ -35,7 +35,7 @@ export async function buildCommand(target: string | undefined, given: BuildFlags
   const { dataDir } = settings.options
   for (const path of privatePathsOf(settings)) keepPrivate(path)
   const { app } = await settings.capsule()
-  const store = openStore(settings.store ?? `sqlite:${join(dataDir, 'store.sqlite')}`)
+  const store = openStore(settings.store ?? `sqlite:${defaultStorePath(dataDir)}`)
   const log = (message: string) => {
     line.clear()
     logToStderr(message)

@@ -19,7 +19,7 @@ import { parseMediaType } from '../../protocol/media-type.ts'
 import { printable } from '../../protocol/printable.ts'
 import { statusClass } from '../../protocol/status.ts'
 import { withProgress } from '../progress.ts'
-import { type FolderFlags, putFolder } from '../put/put-folder.ts'
+import type { FolderFlags } from '../put/put-folder.ts'
 import { Refused } from '../put/remote-folder.ts'
 
 /** The numbers that curl gives the same faults. */
@@ -76,6 +76,8 @@ function isFolder(path: string): boolean {
 async function putFolderCommand(url: string, dir: string, flags: Flags): Promise<void> {
   if (flags.mime ?? flags.output)
     throw new Error(`--mime and --output are for one file, and ${dir} is a folder`)
+  // It brings the rules of a served folder along, which no other transfer should wait for.
+  const { putFolder } = await import('../put/put-folder.ts')
   try {
     const failure = await putFolder(withScheme(url), dir, flags, requestOptionsOf(flags))
     process.exitCode = failure ? exitCodeOf(failure) : 0

@@ -129,8 +129,7 @@ async function feedOfLinks(
 /** The one that the folder's own page names, or else the site's config, or else its front page. */
 async function authorOf(folderNames: string[], pages: Pages): Promise<string | undefined> {
   async function namedIn(names: string[]): Promise<string | undefined> {
-    const found = (await pages.find({ names, endsInSlash: true }))?.page
-    const index = found?.isFolder ? await pages.part(names, '_index') : found
+    const index = await pages.indexOf(names)
     return (await (await index?.peek())?.open?.content.metadata())?.author
   }
   const { author, title } = pages.about

@@ -2,16 +2,15 @@
 import type { Upload } from '../../app/upload.ts'
 import type { FileContent } from '../../content/content.ts'
 import { isMarkdown, isPage, USUAL_EXTENSION } from '../../content/extensions.ts'
-import { extensionOf, mediaTypeOf } from '../../disk/media-types.ts'
+import { extensionOf, mediaTypeOf, UNKNOWN_TYPE } from '../../disk/media-types.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
 import { GEMTEXT } from '../../protocol/header.ts'
 import { looksLikeSource } from './markdown-edits.ts'
 import type { OpenSlot } from './slot.ts'
 
 const MARKDOWN = /^text\/(x-)?markdown$/
-const UNKNOWN = 'application/octet-stream'
 /** Lagrange calls all typed text plain, Titan's default is gemtext, and a client may just not know. */
-const VAGUE = new Set(['text/plain', GEMTEXT, UNKNOWN])
+const VAGUE = new Set(['text/plain', GEMTEXT, UNKNOWN_TYPE])
 const TEXTUAL =
   /^text\/|[/+](xml|json|toml|yaml|javascript|node|sql|x-sh|x-tex|x-httpd-php)$|^application\/(pgp|x-x509)/
 
@@ -43,7 +42,7 @@ async function mayBeOfType(name: string, mime: string): Promise<boolean> {
   // An Atom feed is XML too, and a script is both text/ and application/javascript.
   const familyOf = (type: string) => type.replace(/.*[/+](x-)?/, '')
   return (
-    own === UNKNOWN ||
+    own === UNKNOWN_TYPE ||
     !extensions ||
     extensions.has(extensionOf(name)) ||
     familyOf(own) === familyOf(mime)
@@ -71,7 +70,7 @@ export async function checkContents(edit: Edit): Promise<void> {
   const type = await mediaTypeOf(name)
   const isMedia = !TEXTUAL.test(type) && /^(image|audio|video|font)\/|[/+](pdf|g?zip)$/.test(type)
   const wasText = existing?.isText()
-  if (isText && upload.mime !== UNKNOWN && (isMedia || wasText === false)) {
+  if (isText && upload.mime !== UNKNOWN_TYPE && (isMedia || wasText === false)) {
     throw new GeminiError(50, `This file is ${type}, and the upload is text`)
   }
   if (!isText && wasText && TEXTUAL.test(type)) {
