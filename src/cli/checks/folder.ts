@@ -13,9 +13,10 @@ import { Site } from '../../site/site.ts'
 import { collectWarnings } from '../../warnings/warnings.ts'
 import { counted } from '../summary.ts'
 import { gemlogProblems } from './gemlog.ts'
+import { idleGlobsAmong } from './idle-globs.ts'
 import { LinkChecker } from './links.ts'
 import { PageChecker } from './page.ts'
-import { idleGlobsAmong, privacyProblems } from './privacy.ts'
+import { privacyProblems } from './privacy.ts'
 
 export interface FolderSettings {
   options: FileOptions

@@ -3,7 +3,6 @@ import { basename } from 'node:path'
 import type { Ignore } from 'ignore'
 import type { Item } from '../../access/inventory.ts'
 import type { Pages } from '../../access/pages.ts'
-import { type FileOptions, siteOptionsOf } from '../../files/options.ts'
 import { isToolConfig } from '../../generators/conventions.ts'
 import { Observations } from '../../generators/observations.ts'
 import { below, foldersAround, pathOf } from '../../generators/paths.ts'
@@ -77,18 +76,4 @@ function textOf(project: Project, folder: string): string {
     // It only adds warnings, so one that cannot be read is passed over.
     return ''
   }
-}
-
-/** A glob of `exclude` that matches nothing is most likely a slip, which leaves something public. */
-export function idleGlobsAmong(items: Item[], { exclude = [] }: FileOptions): string[] {
-  const isIdle = (glob: string) => {
-    const { isExcluded } = siteOptionsOf({ exclude: glob })
-    return !items.some(({ page }) => isExcluded?.(page.names))
-  }
-  return [exclude]
-    .flat()
-    .filter(isIdle)
-    .map(
-      (glob) => `--exclude ${glob} matches no file. It takes the paths of files, and not addresses`,
-    )
 }

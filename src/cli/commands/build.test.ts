@@ -34,6 +34,12 @@ test('it takes the folder flags, and ends with what is left out, the broken link
   expect(Object.keys(filesIn(`${cwd}/out`))).toEqual(['index.gmi', 'p.png'])
 })
 
+test('it warns of a glob that keeps nothing back', async () => {
+  const cwd = makeFolder({ 'site/index.gmi': 'A', 'site/private.gmi': 'B' })
+  const { stderr } = await build(cwd, 'site', '--exclude', 'privat.gmi')
+  expect(stderr).toMatch(/^Warning: --exclude privat.gmi matches no file/)
+})
+
 test("it builds one of a config's hosts, without its guarded paths, drafts or log", async () => {
   const cwd = makeFolder({
     'propus.toml': `log.file = "a/log.txt"

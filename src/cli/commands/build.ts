@@ -2,6 +2,7 @@ import { constants } from 'node:os'
 import type { AnyApp } from '../../app/routing/group.ts'
 import { type ServeFlags, type Settings, settingsOf } from '../../config/settings.ts'
 import { defaultStorePath } from '../../disk/data-dir.ts'
+import { statToServe } from '../../disk/errors.ts'
 import { keepPrivate } from '../../disk/private-files.ts'
 import { parseBase } from '../../export/base.ts'
 import { Build, type BuildReport } from '../../export/build.ts'
@@ -11,6 +12,7 @@ import { findByHost, hostPattern } from '../../protocol/host.ts'
 import { stopSharing } from '../../runtime/shared-slice.ts'
 import { openStore } from '../../store/open-store.ts'
 import { logToStderr } from '../../warnings/standard-streams.ts'
+import { warnOfIdleGlobs } from '../checks/idle-globs.ts'
 import { configFileOf, invocationOf, refuseUnreadRules } from '../invocation.ts'
 import { ProgressLine } from '../progress.ts'
 import { atMost, counted, section, sectionsByReason } from '../summary.ts'
@@ -35,6 +37,8 @@ export async function buildCommand(target: string | undefined, given: BuildFlags
   const { dataDir } = settings.options
   for (const path of privatePathsOf(settings)) keepPrivate(path)
   const { app } = await settings.capsule()
+  if (target !== undefined && statToServe(target).isDirectory())
+    await warnOfIdleGlobs(target, flags.exclude)
   const store = openStore(settings.store ?? `sqlite:${defaultStorePath(dataDir)}`)
   const log = (message: string) => {
     line.clear()
