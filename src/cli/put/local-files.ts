@@ -1,4 +1,4 @@
-// The files of a folder that may be sent. What a Propus would never serve from it is not, as another server might.
+// The files of a folder that may be sent. What is no part of its site is not, as another server might show it.
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Page } from '../../access/page.ts'
@@ -6,12 +6,16 @@ import { Pages } from '../../access/pages.ts'
 import { causeOf } from '../../disk/errors.ts'
 import { isWithin, statsAt } from '../../disk/paths.ts'
 import { siteOptionsOf } from '../../files/options.ts'
+import { isToolConfig } from '../../generators/conventions.ts'
 import type { Found } from '../../site/folder.ts'
 import { META_FILE } from '../../site/listing.ts'
 import { Site } from '../../site/site.ts'
+import { isIndex, liesBelow, type Stage, stageOf } from './order.ts'
 
 const SKIPPED = {
   rules: 'These dot files hold rules, so copy them to the server yourself',
+  config: 'These tell a Propus what to publish, so copy them to the server yourself',
+  belowIndex: 'These are drafts, or belong to one, below an index that is skipped',
   byRule: 'A .meta file answers for these',
   excluded: "These are no part of the site, by --exclude or by its tool's rules",
   empty: 'These are empty, and an empty upload means deleting',
@@ -20,17 +24,15 @@ const SKIPPED = {
   secret: 'These are private keys, or the config or data of Propus',
   special: 'These are no ordinary files',
 }
-const INDEX = /^_?index\.|^(atom|sitemap)\.xml$/
-
-/** Files are sent in this order, so that no link leads nowhere meanwhile, and no draft's picture is public. */
-export const STAGES = ['rules', 'attachments', 'pages', 'indexes'] as const
 
 export interface LocalFile {
   /** Its path within the folder, with composed accents and no first slash. */
   name: string
   realPath: string
   size: number
-  stage: (typeof STAGES)[number]
+  stage: Stage
+  /** No reader is to get it, as with a draft or its picture. */
+  isWithheld: boolean
 }
 
 export interface LocalFiles {
@@ -52,11 +54,15 @@ export async function localFilesIn(dir: string, exclude?: string[]): Promise<Loc
     const page = pages.pageFor(found)
     const reason = await reasonAgainst(found, page, above)
     const { realPath, isFolder, stats } = found
-    if (reason) local.skipped.set(name, reason)
+    const isConfig = pages.tool.ruling && reason === SKIPPED.excluded && isToolConfig(name)
+    if (reason) local.skipped.set(name, isConfig ? SKIPPED.config : reason)
     else if (isFolder) await walk(path, `${name}/`, [...above, realPath])
     else {
-      const stage = await stageOf(pages.pageOf(found))
-      local.files.push({ name, realPath, size: stats.size, stage })
+      const indexed = pages.pageOf(found)
+      const { draft, withheld } = await indexed.absence()
+      const isWithheld = (draft ?? withheld) !== undefined
+      const stage = stageOf(indexed, isWithheld)
+      local.files.push({ name, realPath, size: stats.size, stage, isWithheld })
     }
   }
   const walk = async (path: string, prefix: string, above: string[]): Promise<void> => {
@@ -66,7 +72,11 @@ export async function localFilesIn(dir: string, exclude?: string[]): Promise<Loc
     }
   }
   await walk(folder.root, '', [folder.root])
-  return local
+
+  const skippedIndexes = [...local.skipped.keys()].filter(isIndex)
+  for (const { name, isWithheld } of local.files)
+    if (isWithheld && liesBelow(skippedIndexes, name)) local.skipped.set(name, SKIPPED.belowIndex)
+  return { ...local, files: local.files.filter(({ name }) => !local.skipped.has(name)) }
 }
 
 function whyNotServable(path: string): string {
@@ -82,14 +92,6 @@ async function reasonAgainst(found: Found, page: Page, above: string[]) {
   if (found.isFolder) return undefined
   if (await page.hasStatus()) return SKIPPED.byRule
   return found.stats.size === 0 ? SKIPPED.empty : undefined
-}
-
-async function stageOf(page: Page): Promise<LocalFile['stage']> {
-  const { name } = page
-  if (!INDEX.test(name)) return page.isPage || name.endsWith('.html') ? 'pages' : 'attachments'
-  // The page of a section or of a draft may keep back what lies beside it.
-  const { draft, withheld } = await page.absence()
-  return name.startsWith('_') || (draft ?? withheld) ? 'rules' : 'indexes'
 }
 
 function namesIn(folder: string): string[] {

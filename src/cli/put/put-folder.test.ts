@@ -10,13 +10,13 @@ import { serveFiles } from '../../files/index.ts'
 import { App, reply } from '../../index.ts'
 
 /** A server that takes uploads below /~ann, and the command for it. `before` runs on each request. */
-async function setUp(files, { onServer = {}, titan = {}, before = () => {} } = {}) {
+async function setUp(files, { onServer = {}, titan = {}, drafts = false, before = () => {} } = {}) {
   const [local, remote, dataDir] = [makeTree(files), makeFolder(onServer), makeFolder()]
   const uploads = []
   const app = new App()
     .use(before)
     .use((c) => void (c.upload && uploads.push(c.path.slice('/~ann/'.length))))
-    .mount('/~ann', serveFiles(remote, { titan: { token: 'key', delete: true, ...titan } }))
+    .mount('/~ann', serveFiles(remote, { drafts, titan: { token: 'key', delete: true, ...titan } }))
   const url = `titan://localhost:${(await serving(app)).port}/~ann`
   async function put(...flags) {
     const result = await propus(['put', url, local, '--token=key', '--data-dir', dataDir, ...flags])
@@ -39,7 +39,8 @@ test('it sends a folder with its index last, and then only what differs', async 
   const { local, remote, put } = await setUp(SITE)
   const first = await put()
   expect(filesIn(remote)).toEqual(filesIn(local))
-  expect(first.uploads.slice(0, 2).sort()).toEqual(['README', 'p.png'])
+  expect(first.uploads[0]).toBe('log/2024-01-03-draft.md')
+  expect(first.uploads.slice(1, 3).sort()).toEqual(['README', 'p.png'])
   expect(first.uploads.at(-1)).toBe('index.gmi')
   expect(first.stdout).toContain('7 sent (0.3 MB), 0 unchanged, 0 deleted, 0 skipped, 0 failed.')
   expect(await put()).toMatchObject({ code: 0, uploads: [] })
@@ -47,7 +48,7 @@ test('it sends a folder with its index last, and then only what differs', async 
   writeFileSync(`${local}/log/2024-01-03-draft.md`, post('draft: true', 'More'))
   writeFileSync(`${remote}/index.gmi`, 'Changed on the server')
   rmSync(`${remote}/p.png`)
-  expect((await put()).uploads).toEqual(['p.png', 'log/2024-01-03-draft.md', 'index.gmi'])
+  expect((await put()).uploads).toEqual(['log/2024-01-03-draft.md', 'p.png', 'index.gmi'])
   expect(filesIn(remote)).toEqual(filesIn(local))
 })
 
@@ -55,6 +56,99 @@ test("a draft's index goes before the picture that it keeps back", async () => {
   const { put } = await setUp({ 'a.png': 'A', 'z/a.png': 'A', 'z/index.md': post('draft: true') })
   expect((await put()).uploads[0]).toBe('z/index.md')
   expect((await put()).uploads).toEqual([])
+})
+
+const DRAFT = { 'a.gmi': 'A', 'z/index.md': post('draft: true'), 'z/a.png': 'SECRET' }
+
+test("a draft's picture is not sent if its index is excluded or refused", async () => {
+  const before = (c) => (c.path.endsWith('index.md') ? reply.temporaryFailure('Full') : undefined)
+  const { put, remote } = await setUp(DRAFT, { before })
+  expect(await put('--exclude', '*.md')).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('below an index that is skipped:\n  z/a.png\n'),
+  })
+  expect(await put()).toMatchObject({
+    code: 40,
+    stderr: expect.stringContaining('an index above it failed:\n  z/a.png\n'),
+  })
+  expect(filesIn(remote)).toEqual({ 'a.gmi': 'A' })
+})
+
+test('a picture is taken down if the server has lost its draft, and the next run sends both', async () => {
+  const { local, remote, put } = await setUp(DRAFT)
+  await put()
+  rmSync(`${remote}/z`, { recursive: true })
+  writeFileSync(`${local}/z/a.png`, 'NEW SECRET')
+  expect(await put()).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/showed z\/a.png, .* has been taken down/),
+  })
+  expect(filesIn(remote)).toEqual({ 'a.gmi': 'A' })
+  expect(await put()).toMatchObject({ code: 0, uploads: ['z/index.md', 'z/a.png'] })
+})
+
+test("a server that lacks a site's config is left with no future post, even if it cannot delete", async () => {
+  const site = {
+    'hugo.toml': 'title = "A"',
+    'content/a.md': post('title: A'),
+    'content/b.md': post('date: 2999-01-01', 'SECRET'),
+  }
+  const { remote, put } = await setUp(site, { titan: { delete: false } })
+  expect(await put()).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('copy them to the server yourself:\n  hugo.toml\n'),
+    stderr: expect.stringMatching(/showed content\/b.md, .* has been taken down/),
+  })
+  expect(filesIn(remote)).toEqual({ 'content/b.md': '\n' })
+  writeFileSync(`${remote}/hugo.toml`, site['hugo.toml'])
+  expect(await put()).toMatchObject({ code: 0, stderr: '' })
+  expect(filesIn(remote)).toEqual(site)
+})
+
+test("a page of a tool's site is taken down if the server has lost its section's draft", async () => {
+  const config = { 'hugo.toml': 'title = "A"' }
+  const section = { 'content/z/_index.md': post('draft: true'), 'content/z/a.md': post('title: A') }
+  const { local, remote, put } = await setUp({ ...config, ...section }, { onServer: config })
+  expect(await put()).toMatchObject({ code: 0 })
+  rmSync(`${remote}/content/z/_index.md`)
+  writeFileSync(`${local}/content/z/a.md`, post('title: SECRET'))
+  expect((await put()).stderr).toContain('showed content/z/a.md')
+  expect(filesIn(remote)).toEqual(config)
+})
+
+test('a draft that the server shows already is named, and not deleted', async () => {
+  const files = { 'a.png': 'A', '_drafts/b.png': 'B' }
+  const { remote, put } = await setUp(files, { onServer: files, drafts: true })
+  expect(await put()).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/showed _drafts\/b.png, .* still public/),
+  })
+  expect(filesIn(remote)).toEqual(files)
+})
+
+test('indexes are sent from the top down, and deleted last, from the bottom up', async () => {
+  const indexes = ['z/_index.md', 'z/index.md', 'z/y/_index.md', 'z/y/x/index.md']
+  const files = Object.fromEntries(indexes.map((name) => [name, post('draft: true')]))
+  const state = { isFull: false }
+  const before = (c) =>
+    state.isFull && c.upload && c.path.endsWith('p.gmi') ? reply.temporaryFailure('No') : undefined
+  const { local, put } = await setUp({ ...files, 'z/p.gmi': 'SECRET', 'a.gmi': 'A' }, { before })
+  expect((await put()).uploads).toEqual([...indexes, 'z/p.gmi', 'a.gmi'])
+  rmSync(`${local}/z`, { recursive: true })
+  state.isFull = true
+  expect(await put('--delete')).toMatchObject({ code: 40, uploads: [] })
+  state.isFull = false
+  expect((await put('--delete')).uploads).toEqual(['z/p.gmi', ...indexes.toReversed()])
+})
+
+test('it names an edit that it replaces, a skipped file that the server has, and an idle glob', async () => {
+  const { remote, put } = await setUp({ 'a.gmi': 'A', 'b.gmi': 'B' })
+  await put()
+  writeFileSync(`${remote}/a.gmi`, 'Edited')
+  const { stdout, stderr } = await put('--exclude', 'b.gmi', '--exclude', 'c.gmi')
+  expect(stdout).toContain('from an earlier run:\n  b.gmi\n')
+  expect(stdout).toContain('were changed on the server:\n  a.gmi\n')
+  expect(stderr).toMatch(/^Warning: --exclude c.gmi matches no file[^\n]*\n$/)
 })
 
 test('it skips what its tool, a .meta file or --exclude keeps back, and names that', async () => {

@@ -6,6 +6,7 @@ import { dataDirectory } from '../../disk/data-dir.ts'
 import { realPathSoFar } from '../../disk/paths.ts'
 import { keepPrivate } from '../../disk/private-files.ts'
 import { messageOf, printable } from '../../protocol/printable.ts'
+import { warnOfIdleGlobs } from '../checks/idle-globs.ts'
 import { ProgressLine, sizeText } from '../progress.ts'
 import { counted, section, sectionsByReason } from '../summary.ts'
 import { FolderUpload } from './folder-upload.ts'
@@ -38,6 +39,7 @@ export async function putFolder(
   const dataDir = dataDirectory(flags.dataDir)
   for (const path of [dataDir, join(dir, 'propus.toml'), options.identity?.key])
     if (typeof path === 'string') keepPrivate(path)
+  await warnOfIdleGlobs(dir, flags.exclude)
   const local = await localFilesIn(dir, flags.exclude)
   // With --delete, a disk that is not mounted would empty the capsule.
   if (local.files.length === 0) throw new Error(`There is no file to send in ${dir}`)
@@ -101,13 +103,17 @@ function summaryOf(upload: FolderUpload, local: LocalFiles, flags: FolderFlags):
     `${upload.failures.size} failed`,
   ]
   const advice = flags.delete
-    ? 'Deleting waits until all else has been sent'
+    ? 'Deleting stops at a failure, and a Propus needs --titan-delete for it'
     : 'To remove such files, add --delete'
   return [
     ...sectionsByReason('Skipped', local.skipped),
+    ...section('Skipped, but still on the server from an earlier run', upload.stranded),
+    ...section('Your copy wins, though these were changed on the server', upload.replaced),
     ...section('Not deleted. These have been changed on the server', upload.edited),
     `${counts.join(', ')}.`,
-    ...(left > 0 ? [`${counted(left, 'file')} not reached. Run it again to finish.`] : []),
+    ...(left > 0
+      ? [`${counted(left, 'file')} not reached. Once the fault is mended, run it again.`]
+      : []),
     ...(kept > 0
       ? [`The server still has ${counted(kept, 'file')} that you have removed. ${advice}.`]
       : []),

@@ -56,10 +56,22 @@ export class RemoteFolder {
   }
 
   /** The status that the server gives for a file, whose body is not fetched. */
-  async status(name: string): Promise<string> {
-    const response = await this.#ask(this.#url + encodePath(name))
+  async status(name: string, more?: RequestOptions): Promise<string> {
+    const response = await this.#ask(this.#url + encodePath(name), more)
     response.cancel()
     return `${response.status}`
+  }
+
+  /** Whether a reader with no identity gets a file. A 31 leads to a page's own address, and a 30 rather to a login. */
+  async isPublic(name: string): Promise<boolean> {
+    return /^(2|31)/.test(await this.status(name, { identity: undefined }))
+  }
+
+  /** Where deleting is turned off, the file is left blank. */
+  async takeDown(name: string): Promise<void> {
+    await this.delete(name).catch(async () =>
+      this.#change(name, { body: '\n', mime: await mediaTypeOf(name) }),
+    )
   }
 
   async upload({ name, realPath, size }: LocalFile): Promise<void> {
