@@ -3,7 +3,7 @@ import { addToGroup } from '../protocol/groups.ts'
 import { printable } from '../protocol/printable.ts'
 
 /** One guard or one wrong token may account for thousands of names. */
-const MAX_NAMES_PER_REASON = 20
+export const MAX_NAMES_PER_REASON = 20
 
 /** A number with its noun, as in "1 file" and "2 files". */
 export function counted(count: number, noun: string): string {

@@ -6,7 +6,7 @@ import { messageOf } from '../../protocol/printable.ts'
 import { statusClass } from '../../protocol/status.ts'
 import { forEachConcurrently } from '../../runtime/concurrently.ts'
 import type { LocalFile, LocalFiles } from './local-files.ts'
-import { byReach, isIndex, liesBelow, STAGES } from './order.ts'
+import { byReach, isIndex, isSameIndex, liesBelow, STAGES } from './order.ts'
 import { isDigest, Refused, type RemoteFolder } from './remote-folder.ts'
 import type { Sent, SentRecord } from './sent-record.ts'
 
@@ -24,14 +24,16 @@ export class FolderUpload {
   readonly counts = { sent: 0, sentBytes: 0, unchanged: 0, deleted: 0 }
   /** What went wrong with single files. The others are sent all the same. */
   readonly failures = new Map<string, Error>()
-  /** The names that were sent before, and that the folder has no more. */
-  readonly gone: string[]
-  /** Those of them that are not deleted, since someone has changed them on the server. */
+  /** The removed files that are not deleted, since someone has changed them on the server. */
   readonly edited: string[] = []
   /** The names that were sent before, and that are now skipped. */
   readonly stranded: string[]
   /** The names that someone had changed on the server, and that are sent all the same. */
   readonly replaced: string[] = []
+  /** The server has shown a file that the folder keeps back, so it is sent no more of those. */
+  showsWithheld = false
+  /** The names that were sent before, and that the folder has no more. */
+  readonly #gone: string[]
   readonly #files: LocalFile[]
   readonly #remote: RemoteFolder
   readonly #record: SentRecord
@@ -47,12 +49,17 @@ export class FolderUpload {
     const isSkipped = (name: string) =>
       [...local.skipped.keys()].some((skipped) => `${name}/`.startsWith(`${skipped}/`))
     const absent = [...record.files.keys()].filter((name) => !names.has(name))
-    this.gone = absent.filter((name) => !isSkipped(name))
+    this.#gone = absent.filter((name) => !isSkipped(name))
     this.stranded = absent.filter(isSkipped)
     this.#files = local.files
     this.#remote = remote
     this.#record = record
     this.#settings = settings
+  }
+
+  /** The removed files that the server still has from this machine. */
+  get kept(): string[] {
+    return this.#gone.filter((name) => this.#record.files.has(name))
   }
 
   /** It throws for a fault that would meet every file, such as a lost connection or a wrong identity. */
@@ -61,53 +68,61 @@ export class FolderUpload {
       const files = this.#files.filter((file) => file.stage === stage)
       const groups = stage === 'rules' ? byReach(files) : [files]
       for (const group of groups) await this.#each(group, (file) => this.#put(file))
+      if (stage === 'rules') await this.#deleteAll(this.#supersededBy(files))
     }
-    if (!this.#settings.deletes) return
-    // A renamed page keeps its old name until the new one has arrived, and an index outlasts what it keeps back.
-    for (const group of byReach(this.gone.map((name) => ({ name }))).reverse()) {
-      if (this.failures.size === 0) await this.#each(group, ({ name }) => this.#delete(name))
-    }
+    // A renamed page keeps its old name until the new one has arrived.
+    await this.#deleteAll(this.kept)
+  }
+
+  /** An old `index.gmi` would outrank the draft `index.md` that has taken its place. */
+  #supersededBy(indexes: LocalFile[]): string[] {
+    const drafts = indexes.filter(({ isWithheld }) => isWithheld)
+    return this.kept.filter((old) => drafts.some(({ name }) => isSameIndex(name, old)))
   }
 
   async #put(file: LocalFile): Promise<void> {
     const { name, size, isWithheld } = file
-    if (isWithheld && liesBelow([...this.failures.keys()].filter(isIndex), name))
-      return void this.failures.set(name, new Error('Not sent, since an index above it failed'))
-    const digest = await digestOf(new FileBody(file.realPath)).catch((error) => {
-      this.failures.set(name, new Error(`Cannot be read: ${causeOf(error)}`))
-    })
-    if (!digest) return
-    const { isDryRun } = this.#settings
-    if (await this.#isOnServer(file, digest)) {
-      this.counts.unchanged++
-      if (isWithheld && !isDryRun) await this.#checkWithheld(name, false)
+    const fail = (reason: string) => void this.failures.set(name, new Error(reason))
+    if (isWithheld && this.showsWithheld) {
+      if (!(await this.#isExposed(file, false))) fail('Not sent, since the server might show these')
       return
     }
-    if (!isDryRun) {
+    if (isWithheld && liesBelow([...this.failures.keys()].filter(isIndex), name))
+      return fail('Not sent, since an index above them failed')
+    const digest = await digestOf(new FileBody(file.realPath)).catch((error) =>
+      fail(`Cannot be read: ${causeOf(error)}`),
+    )
+    if (!digest) return
+    if (await this.#isOnServer(file, digest)) {
+      if (!(await this.#isExposed(file, false))) this.counts.unchanged++
+      return
+    }
+    if (!this.#settings.isDryRun) {
       await this.#remote.upload(file)
       // It is on the server now, even if reading it back should fail.
       this.#record.files.set(name, { digest, shown: digest })
-      if (isWithheld) await this.#checkWithheld(name, true)
+      if (await this.#isExposed(file, true)) return
     }
     this.counts.sent++
     this.counts.sentBytes += size
     this.#settings.onChange('send', name)
-    if (!isDryRun)
-      this.#record.files.set(name, { digest, shown: await this.#readBack(file, digest) })
+    if (this.#settings.isDryRun) return
+    this.#record.files.set(name, { digest, shown: await this.#readBack(file, digest) })
   }
 
-  /** Only the server can tell whether it has the rules that the folder has. It throws if it has not. */
-  async #checkWithheld(name: string, isJustSent: boolean): Promise<void> {
-    if (!(await this.#remote.isPublic(name))) return
+  /** Only the server can tell whether it has the folder's rules. A withheld file that it shows has failed. */
+  async #isExposed({ name, isWithheld, isShadowed }: LocalFile, isJustSent: boolean) {
+    if (!isWithheld || isShadowed || this.#settings.isDryRun) return false
+    if (!(await this.#remote.isPublic(name))) return false
+    this.showsWithheld = true
     // The server may have lost a draft's index, which the next run then sends anew.
     for (const file of this.#files) {
       const last = file.isWithheld && isIndex(file.name) && this.#record.files.get(file.name)
       if (last) last.digest = ''
     }
-    const outcome = isJustSent ? await this.#takeDown(name) : 'It is still public'
-    throw new Error(
-      `The server showed ${name}, which this folder keeps back. ${outcome}. A Propus needs the site's config and each draft's index, so copy the config there and run this again. To another server, send a build`,
-    )
+    const outcome = isJustSent ? await this.#takeDown(name) : 'still shows them'
+    this.failures.set(name, new Error(`The folder keeps these back, but the server ${outcome}`))
+    return true
   }
 
   /** Tells what came of it. */
@@ -115,9 +130,9 @@ export class FolderUpload {
     try {
       await this.#remote.takeDown(name)
       this.#record.files.delete(name)
-      return 'It has been taken down'
+      return 'showed them, so they have been taken down'
     } catch (error) {
-      return `It is still public, since it could not be taken down (${messageOf(error)})`
+      return `still shows them, and did not take them down (${messageOf(error)})`
     }
   }
 
@@ -125,6 +140,7 @@ export class FolderUpload {
     const { name, size } = file
     const last = this.#record.files.get(name)
     const isSame = last?.digest === digest
+    if (file.isShadowed) return isSame
     if (last && !isSame && size > MAX_COMPARED_BYTES) return false
     const now = isSame ? await this.#readBack(file, digest) : await this.#remote.shown(file, digest)
     // A draft or a guarded page cannot be read back, so its answer has only to be what it was.
@@ -139,6 +155,14 @@ export class FolderUpload {
     if (file.size <= MAX_COMPARED_BYTES) return this.#remote.shown(file, digest)
     const status = await this.#remote.status(file.name)
     return status === '20' ? digest : status
+  }
+
+  /** An index outlasts what it keeps back. */
+  async #deleteAll(names: string[]): Promise<void> {
+    if (!this.#settings.deletes) return
+    for (const group of byReach(names.map((name) => ({ name }))).reverse()) {
+      if (this.failures.size === 0) await this.#each(group, ({ name }) => this.#delete(name))
+    }
   }
 
   async #delete(name: string): Promise<void> {

@@ -5,8 +5,12 @@ import type { Page } from '../../access/page.ts'
 import { Pages } from '../../access/pages.ts'
 import { causeOf } from '../../disk/errors.ts'
 import { isWithin, statsAt } from '../../disk/paths.ts'
+import { serveFiles } from '../../files/index.ts'
 import { siteOptionsOf } from '../../files/options.ts'
 import { isToolConfig } from '../../generators/conventions.ts'
+import { App } from '../../index.ts'
+import { statusClass } from '../../protocol/status.ts'
+import { encodePath } from '../../protocol/url-encoding.ts'
 import type { Found } from '../../site/folder.ts'
 import { META_FILE } from '../../site/listing.ts'
 import { Site } from '../../site/site.ts'
@@ -33,6 +37,8 @@ export interface LocalFile {
   stage: Stage
   /** No reader is to get it, as with a draft or its picture. */
   isWithheld: boolean
+  /** It is withheld, and something else answers at its address, as a made feed does for a feed's template. */
+  isShadowed: boolean
 }
 
 export interface LocalFiles {
@@ -47,23 +53,29 @@ export async function localFilesIn(dir: string, exclude?: string[]): Promise<Loc
   if (!pages) throw new Error(`Cannot read ${dir}: it cannot be opened`)
   await pages.withoutAccessCheck()
   const { folder } = pages.request.mount
+  const app = new App().mount('/', serveFiles(dir, { exclude }))
 
   const take = async (path: string, name: string, above: string[]) => {
     const found = folder.inspect(path)
     if (!found) return void local.skipped.set(name, whyNotServable(path))
     const page = pages.pageFor(found)
     const reason = await reasonAgainst(found, page, above)
-    const { realPath, isFolder, stats } = found
+    const { realPath, isFolder } = found
     const isConfig = pages.tool.ruling && reason === SKIPPED.excluded && isToolConfig(name)
     if (reason) local.skipped.set(name, isConfig ? SKIPPED.config : reason)
     else if (isFolder) await walk(path, `${name}/`, [...above, realPath])
-    else {
-      const indexed = pages.pageOf(found)
-      const { draft, withheld } = await indexed.absence()
-      const isWithheld = (draft ?? withheld) !== undefined
-      const stage = stageOf(indexed, isWithheld)
-      local.files.push({ name, realPath, size: stats.size, stage, isWithheld })
-    }
+    else await takeFile(found, name)
+  }
+  const takeFile = async (found: Found, name: string) => {
+    const { path, realPath, stats } = found
+    const page = pages.pageOf(found)
+    const { draft, withheld } = await page.absence()
+    const isWithheld = (draft ?? withheld) !== undefined
+    // It would arrive as a plain file, away from what keeps it back.
+    if (isWithheld && path !== realPath) return void local.skipped.set(name, SKIPPED.symlink)
+    const isShadowed = isWithheld && (await isAnswered(app, name))
+    const stage = stageOf(page, isWithheld)
+    local.files.push({ name, realPath, size: stats.size, stage, isWithheld, isShadowed })
   }
   const walk = async (path: string, prefix: string, above: string[]): Promise<void> => {
     for (const saved of namesIn(path)) {
@@ -77,6 +89,12 @@ export async function localFilesIn(dir: string, exclude?: string[]): Promise<Loc
   for (const { name, isWithheld } of local.files)
     if (isWithheld && liesBelow(skippedIndexes, name)) local.skipped.set(name, SKIPPED.belowIndex)
   return { ...local, files: local.files.filter(({ name }) => !local.skipped.has(name)) }
+}
+
+async function isAnswered(app: App, name: string): Promise<boolean> {
+  const response = await app.request(`/${encodePath(name)}`)
+  response.cancel()
+  return statusClass(response.status) <= 3
 }
 
 function whyNotServable(path: string): string {

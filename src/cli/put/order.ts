@@ -28,6 +28,12 @@ export function liesBelow(indexes: string[], name: string): boolean {
   return indexes.some((index) => name.startsWith(`${posix.dirname(index)}/`))
 }
 
+/** Whether two names are those of one index, as `index.gmi` and `index.md` in one folder are. */
+export function isSameIndex(a: string, b: string): boolean {
+  const stemOf = (name: string) => name.slice(0, name.lastIndexOf('.'))
+  return isIndex(a) && stemOf(a) === stemOf(b)
+}
+
 /** In groups, so that each index comes before the files and the indexes that it may keep back. */
 export function byReach<T extends { name: string }>(files: T[]): T[][] {
   const groups = new Map<number, T[]>()

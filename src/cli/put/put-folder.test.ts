@@ -69,7 +69,7 @@ test("a draft's picture is not sent if its index is excluded or refused", async 
   })
   expect(await put()).toMatchObject({
     code: 40,
-    stderr: expect.stringContaining('an index above it failed:\n  z/a.png\n'),
+    stderr: expect.stringContaining('an index above them failed:\n  z/a.png\n'),
   })
   expect(filesIn(remote)).toEqual({ 'a.gmi': 'A' })
 })
@@ -81,7 +81,7 @@ test('a picture is taken down if the server has lost its draft, and the next run
   writeFileSync(`${local}/z/a.png`, 'NEW SECRET')
   expect(await put()).toMatchObject({
     code: 1,
-    stderr: expect.stringMatching(/showed z\/a.png, .* has been taken down/),
+    stderr: expect.stringMatching(/taken down:\n {2}z\/a.png\n/),
   })
   expect(filesIn(remote)).toEqual({ 'a.gmi': 'A' })
   expect(await put()).toMatchObject({ code: 0, uploads: ['z/index.md', 'z/a.png'] })
@@ -97,9 +97,9 @@ test("a server that lacks a site's config is left with no future post, even if i
   expect(await put()).toMatchObject({
     code: 1,
     stdout: expect.stringContaining('copy them to the server yourself:\n  hugo.toml\n'),
-    stderr: expect.stringMatching(/showed content\/b.md, .* has been taken down/),
+    stderr: expect.stringMatching(/taken down:\n {2}content\/b.md\n/),
   })
-  expect(filesIn(remote)).toEqual({ 'content/b.md': '\n' })
+  expect(filesIn(remote)).toEqual({ 'content/a.md': site['content/a.md'], 'content/b.md': '\n' })
   writeFileSync(`${remote}/hugo.toml`, site['hugo.toml'])
   expect(await put()).toMatchObject({ code: 0, stderr: '' })
   expect(filesIn(remote)).toEqual(site)
@@ -112,18 +112,54 @@ test("a page of a tool's site is taken down if the server has lost its section's
   expect(await put()).toMatchObject({ code: 0 })
   rmSync(`${remote}/content/z/_index.md`)
   writeFileSync(`${local}/content/z/a.md`, post('title: SECRET'))
-  expect((await put()).stderr).toContain('showed content/z/a.md')
+  expect((await put()).stderr).toContain('taken down:\n  content/z/a.md\n')
   expect(filesIn(remote)).toEqual(config)
 })
 
-test('a draft that the server shows already is named, and not deleted', async () => {
-  const files = { 'a.png': 'A', '_drafts/b.png': 'B' }
-  const { remote, put } = await setUp(files, { onServer: files, drafts: true })
-  expect(await put()).toMatchObject({
-    code: 1,
-    stderr: expect.stringMatching(/showed _drafts\/b.png, .* still public/),
-  })
-  expect(filesIn(remote)).toEqual(files)
+test('every draft that the server shows already is named, and none is deleted or added', async () => {
+  const names = [...'abcdef'].map((letter) => `_drafts/${letter}.png`)
+  const onServer = Object.fromEntries(names.map((name) => [name, 'A']))
+  const { remote, put } = await setUp(
+    { ...onServer, '_drafts/z.png': 'Z' },
+    { onServer, drafts: true },
+  )
+  const { code, stderr } = await put()
+  expect(code).toBe(1)
+  expect(stderr).toContain(`still shows them:\n  ${names.join('\n  ')}\n`)
+  expect(stderr).toContain('might show these:\n  _drafts/z.png\n')
+  expect(filesIn(remote)).toEqual(onServer)
+})
+
+test("a feed's template, or a symlink to a draft's picture, sets off no alarm", async () => {
+  const config = { '_config.yml': 'title: A' }
+  const template = post('layout: null', '<feed/>')
+  const { put } = await setUp(
+    {
+      ...config,
+      '_posts/2024-01-01-a.md': post('title: A'),
+      'feed.xml': template,
+      'atom.xml': template,
+      'c.md': post('title: C'),
+      'c.html': post('published: false'),
+      '_drafts/p.png': 'SECRET',
+      'cover.png': '-> _drafts/p.png',
+    },
+    { onServer: config },
+  )
+  const first = await put()
+  expect(first).toMatchObject({ code: 0, stderr: '' })
+  expect(first.uploads).not.toContain('cover.png')
+  expect(await put()).toMatchObject({ code: 0, stderr: '', uploads: [] })
+})
+
+test('an index that gives way to a draft in another format is deleted before the pictures come', async () => {
+  const { local, put } = await setUp({ 'z/index.gmi': 'Public' })
+  await put()
+  rmSync(`${local}/z/index.gmi`)
+  writeFileSync(`${local}/z/index.md`, post('draft: true'))
+  writeFileSync(`${local}/z/a.png`, 'SECRET')
+  const uploads = ['z/index.md', 'z/index.gmi', 'z/a.png']
+  expect(await put('--delete')).toMatchObject({ code: 0, uploads })
 })
 
 test('indexes are sent from the top down, and deleted last, from the bottom up', async () => {

@@ -8,7 +8,7 @@ import { keepPrivate } from '../../disk/private-files.ts'
 import { messageOf, printable } from '../../protocol/printable.ts'
 import { warnOfIdleGlobs } from '../checks/idle-globs.ts'
 import { ProgressLine, sizeText } from '../progress.ts'
-import { counted, section, sectionsByReason } from '../summary.ts'
+import { atMost, counted, MAX_NAMES_PER_REASON, section, sectionsByReason } from '../summary.ts'
 import { FolderUpload } from './folder-upload.ts'
 import { type LocalFiles, localFilesIn } from './local-files.ts'
 import { RemoteFolder } from './remote-folder.ts'
@@ -18,6 +18,9 @@ const VERBS = {
   real: { send: 'Sent', delete: 'Deleted' },
   dry: { send: 'Would send', delete: 'Would delete' },
 }
+
+const MISSING_RULES =
+  "The server may lack the site's config or a draft's index, or be set to show drafts. Mend that, and run this again. To a server other than Propus, send a build."
 
 export interface FolderFlags {
   dryRun?: boolean
@@ -62,6 +65,7 @@ export async function putFolder(
   } finally {
     line?.end()
     for (const text of sectionsByReason('Failed', reasonsOf(upload))) console.error(text)
+    if (upload.showsWithheld) console.error(MISSING_RULES)
     if (!quiet) console.log(summaryOf(upload, local, flags).join('\n'))
     if (!dryRun) await record.save()
   }
@@ -94,13 +98,14 @@ function summaryOf(upload: FolderUpload, local: LocalFiles, flags: FolderFlags):
   const { sent, sentBytes, unchanged, deleted } = upload.counts
   const [sentWord, deletedWord] = flags.dryRun ? ['to send', 'to delete'] : ['sent', 'deleted']
   const left = local.files.length - doneOf(upload)
-  const kept = upload.gone.length - deleted - upload.edited.length
+  const { kept, failures } = upload
+  const replaced = upload.replaced.filter((name) => !failures.has(name))
   const counts = [
     `${sent} ${sentWord} (${sizeText(sentBytes)})`,
     `${unchanged} unchanged`,
     `${deleted} ${deletedWord}`,
     `${local.skipped.size} skipped`,
-    `${upload.failures.size} failed`,
+    `${failures.size} failed`,
   ]
   const advice = flags.delete
     ? 'Deleting stops at a failure, and a Propus needs --titan-delete for it'
@@ -108,14 +113,15 @@ function summaryOf(upload: FolderUpload, local: LocalFiles, flags: FolderFlags):
   return [
     ...sectionsByReason('Skipped', local.skipped),
     ...section('Skipped, but still on the server from an earlier run', upload.stranded),
-    ...section('Your copy wins, though these were changed on the server', upload.replaced),
+    ...section('Your copy wins, though these were changed on the server', replaced),
     ...section('Not deleted. These have been changed on the server', upload.edited),
+    ...section(
+      `The server still has ${counted(kept.length, 'file')} that you have removed. ${advice}`,
+      atMost(kept, MAX_NAMES_PER_REASON),
+    ),
     `${counts.join(', ')}.`,
     ...(left > 0
       ? [`${counted(left, 'file')} not reached. Once the fault is mended, run it again.`]
-      : []),
-    ...(kept > 0
-      ? [`The server still has ${counted(kept, 'file')} that you have removed. ${advice}.`]
       : []),
   ]
 }
