@@ -1,16 +1,15 @@
 import { join, posix } from 'node:path'
 import { BY_META_FILE } from '../../access/absence.ts'
 import { type Item, inventoryOf } from '../../access/inventory.ts'
-import { Pages } from '../../access/pages.ts'
+import type { Pages } from '../../access/pages.ts'
 import { unreadConfigNoteOf } from '../../config/tool-facts.ts'
 import { asPageName } from '../../content/extensions.ts'
 import { causeOf } from '../../disk/errors.ts'
 import type { FileOptions } from '../../files/index.ts'
-import { siteOptionsOf } from '../../files/options.ts'
 import { isToolFolder } from '../../generators/conventions.ts'
 import { printable } from '../../protocol/printable.ts'
-import { Site } from '../../site/site.ts'
 import { collectWarnings } from '../../warnings/warnings.ts'
+import { pagesIn } from '../folder-pages.ts'
 import { counted } from '../summary.ts'
 import { gemlogProblems } from './gemlog.ts'
 import { idleGlobsAmong } from './idle-globs.ts'
@@ -26,10 +25,9 @@ export interface FolderSettings {
   beneath: string | undefined
 }
 
-/** A folder's pages, as no visitor in particular finds them. */
+/** As `pagesIn`, with a note if the folder has a config that is not read. */
 export function openFolder(dir: string, options: FileOptions): Pages {
-  const pages = Pages.seen(new Site(dir, siteOptionsOf(options)), undefined, '')
-  if (!pages) throw new Error(`Cannot read ${dir}: it cannot be opened`)
+  const pages = pagesIn(dir, options)
   const note = unreadConfigNoteOf(dir)
   if (note) console.error(printable(note))
   return pages

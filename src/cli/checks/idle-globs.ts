@@ -1,8 +1,7 @@
 import { type Item, inventoryOf } from '../../access/inventory.ts'
-import { Pages } from '../../access/pages.ts'
 import { type FileOptions, siteOptionsOf } from '../../files/options.ts'
-import { Site } from '../../site/site.ts'
 import { warn } from '../../warnings/warnings.ts'
+import { pagesIn } from '../folder-pages.ts'
 
 /** A glob of `exclude` that matches nothing is most likely a slip, which leaves something public. */
 export function idleGlobsAmong(items: Item[], { exclude = [] }: FileOptions): string[] {
@@ -20,8 +19,7 @@ export function idleGlobsAmong(items: Item[], { exclude = [] }: FileOptions): st
 
 /** For a command that is about to publish a folder. */
 export async function warnOfIdleGlobs(dir: string, exclude: FileOptions['exclude']): Promise<void> {
-  const pages = exclude?.length && Pages.seen(new Site(dir, siteOptionsOf({})), undefined, '')
-  if (!pages) return
-  const { items } = await inventoryOf(pages)
+  if (!exclude?.length) return
+  const { items } = await inventoryOf(pagesIn(dir))
   for (const message of idleGlobsAmong(items, { exclude })) warn(message)
 }

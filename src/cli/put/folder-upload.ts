@@ -84,7 +84,8 @@ export class FolderUpload {
     const { name, size, isWithheld } = file
     const fail = (reason: string) => void this.failures.set(name, new Error(reason))
     if (isWithheld && this.showsWithheld) {
-      if (!(await this.#isExposed(file, false))) fail('Not sent, since the server might show these')
+      if (!(await this.#failIfExposed(file, false)))
+        fail('Not sent, since the server might show these')
       return
     }
     if (isWithheld && liesBelow([...this.failures.keys()].filter(isIndex), name))
@@ -94,14 +95,14 @@ export class FolderUpload {
     )
     if (!digest) return
     if (await this.#isOnServer(file, digest)) {
-      if (!(await this.#isExposed(file, false))) this.counts.unchanged++
+      if (!(await this.#failIfExposed(file, false))) this.counts.unchanged++
       return
     }
     if (!this.#settings.isDryRun) {
       await this.#remote.upload(file)
       // It is on the server now, even if reading it back should fail.
       this.#record.files.set(name, { digest, shown: digest })
-      if (await this.#isExposed(file, true)) return
+      if (await this.#failIfExposed(file, true)) return
     }
     this.counts.sent++
     this.counts.sentBytes += size
@@ -110,8 +111,8 @@ export class FolderUpload {
     this.#record.files.set(name, { digest, shown: await this.#readBack(file, digest) })
   }
 
-  /** Only the server can tell whether it has the folder's rules. A withheld file that it shows has failed. */
-  async #isExposed({ name, isWithheld, isShadowed }: LocalFile, isJustSent: boolean) {
+  /** Only the server can show whether it has the folder's rules. Tells whether it shows this withheld file. */
+  async #failIfExposed({ name, isWithheld, isShadowed }: LocalFile, isJustSent: boolean) {
     if (!isWithheld || isShadowed || this.#settings.isDryRun) return false
     if (!(await this.#remote.isPublic(name))) return false
     this.showsWithheld = true
@@ -166,7 +167,7 @@ export class FolderUpload {
   }
 
   async #delete(name: string): Promise<void> {
-    const last = this.#record.files.get(name) ?? { digest: '', shown: '' }
+    const last = this.#record.files.get(name) as Sent
     const now = await this.#remote.shown({ name, size: MAX_COMPARED_BYTES }, last.digest)
     const isEdited = isEdit(now, last)
     if (!this.#settings.isDryRun && !isEdited) await this.#remote.delete(name)

@@ -2,18 +2,16 @@
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Page } from '../../access/page.ts'
-import { Pages } from '../../access/pages.ts'
 import { causeOf } from '../../disk/errors.ts'
 import { isWithin, statsAt } from '../../disk/paths.ts'
 import { serveFiles } from '../../files/index.ts'
-import { siteOptionsOf } from '../../files/options.ts'
 import { isToolConfig } from '../../generators/conventions.ts'
 import { App } from '../../index.ts'
 import { statusClass } from '../../protocol/status.ts'
 import { encodePath } from '../../protocol/url-encoding.ts'
 import type { Found } from '../../site/folder.ts'
 import { META_FILE } from '../../site/listing.ts'
-import { Site } from '../../site/site.ts'
+import { pagesIn } from '../folder-pages.ts'
 import { isIndex, liesBelow, type Stage, stageOf } from './order.ts'
 
 const SKIPPED = {
@@ -49,8 +47,7 @@ export interface LocalFiles {
 
 export async function localFilesIn(dir: string, exclude?: string[]): Promise<LocalFiles> {
   const local: LocalFiles = { files: [], skipped: new Map() }
-  const pages = Pages.seen(new Site(dir, siteOptionsOf({ exclude })), undefined, '')
-  if (!pages) throw new Error(`Cannot read ${dir}: it cannot be opened`)
+  const pages = pagesIn(dir, { exclude })
   await pages.withoutAccessCheck()
   const { folder } = pages.request.mount
   const app = new App().mount('/', serveFiles(dir, { exclude }))

@@ -30,8 +30,8 @@ export function liesBelow(indexes: string[], name: string): boolean {
 
 /** Whether two names are those of one index, as `index.gmi` and `index.md` in one folder are. */
 export function isSameIndex(a: string, b: string): boolean {
-  const stemOf = (name: string) => name.slice(0, name.lastIndexOf('.'))
-  return isIndex(a) && stemOf(a) === stemOf(b)
+  const withoutExtension = (name: string) => name.slice(0, name.lastIndexOf('.'))
+  return isIndex(a) && withoutExtension(a) === withoutExtension(b)
 }
 
 /** In groups, so that each index comes before the files and the indexes that it may keep back. */
