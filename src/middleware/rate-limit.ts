@@ -3,7 +3,7 @@ import { Reply } from '../app/replies/reply.ts'
 import { withTraits } from '../app/routing/traits.ts'
 import type { AnyContext, Handler } from '../app/types.ts'
 import { networkOf } from '../protocol/address.ts'
-import type { Store } from '../store/store.ts'
+import { type Store, UNLESS_STALLED } from '../store/store.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { checkRate, takeStoredToken, takeToken } from './bucket.ts'
 
@@ -70,9 +70,8 @@ export function rateLimit(options: RateLimitOptions = {}): Handler {
     const key = keyOf(c)
     const shared = store ?? c.exchange.environment.limitStore
     if (!shared) return answer(takeLocally(key))
-    // While the store is down each process counts for itself, so that pages stay up and still limited.
-    return takeStoredToken(shared, `propus:rate:${name}:${key}`, rate)
-      .catch(() => takeLocally(key))
-      .then(answer)
+    const take = () => takeStoredToken(shared, `propus:rate:${name}:${key}`, rate)
+    // While the store is down or silent each process counts for itself, so that pages stay up and still limited.
+    return (shared[UNLESS_STALLED]?.(take) ?? take()).catch(() => takeLocally(key)).then(answer)
   })
 }

@@ -2,7 +2,14 @@ import { warnOfUnknownOptions } from '../warnings/options.ts'
 import type { Carrier } from './carrier.ts'
 import { toJson } from './json.ts'
 import { decodeKey, encodeKey, rankOf } from './keys.ts'
-import { CARRIER, CHECK, type FullStore, type ListOptions, type WriteOptions } from './store.ts'
+import {
+  CARRIER,
+  CHECK,
+  type FullStore,
+  type ListOptions,
+  UNLESS_STALLED,
+  type WriteOptions,
+} from './store.ts'
 
 const MAX_KEYS = { updated: 1000, listed: 1_000_000, inOneRead: 500 }
 const MAX_VALUE_BYTES = 16 * 1024 * 1024
@@ -30,6 +37,7 @@ export interface Backend {
   list(range: Range): Promise<Row[]>
   readonly carrier?: Carrier
   check?(): Promise<void>
+  unlessStalled?<T>(work: () => Promise<T>): Promise<T>
   close(): Promise<void>
 }
 
@@ -120,6 +128,10 @@ export class JsonStore implements FullStore {
 
   async [CHECK](): Promise<void> {
     await this.#backend.check?.()
+  }
+
+  [UNLESS_STALLED]<T>(work: () => Promise<T>): Promise<T> {
+    return this.#backend.unlessStalled?.(work) ?? work()
   }
 
   close(): Promise<void> {

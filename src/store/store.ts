@@ -5,6 +5,8 @@ export const CHECK = Symbol.for('propus.checkStore')
 
 export const CARRIER = Symbol.for('propus.carrier')
 
+export const UNLESS_STALLED = Symbol.for('propus.unlessStalled')
+
 export interface WriteOptions {
   /** Milliseconds until the entry expires. Without it, it never does. */
   ttl?: number | undefined
@@ -28,6 +30,8 @@ export interface Store {
   [CHECK]?(): Promise<void>
   /** That of a store which several machines share. @internal */
   [CARRIER]?: Carrier | undefined
+  /** Runs work on the store, but fails rather than wait for a server that has gone silent. @internal */
+  [UNLESS_STALLED]?<T>(work: () => Promise<T>): Promise<T>
   close(): Promise<void>
 }
 

@@ -1,12 +1,18 @@
 import { once } from 'node:events'
 import net from 'node:net'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, onTestFinished, test } from 'vitest'
+import { App } from '../../src/index.ts'
+import { rateLimit } from '../../src/middleware/index.ts'
+import { readServerName } from '../../src/protocol/client-hello.ts'
 import { redisStore } from '../../src/store/index.ts'
+import { CARRIER } from '../../src/store/store.ts'
 import { makeFolder } from '../support/folders.ts'
 import { propus, run, start } from '../support/processes.ts'
 import { has } from '../support/programs.ts'
-import { freePort } from '../support/raw-client.ts'
+import { freePort, get } from '../support/raw-client.ts'
 import { startRedis } from '../support/redis.ts'
+import { serving } from '../support/serving.ts'
 
 const RECOVERY = { timeout: 20_000, interval: 100 }
 
@@ -45,6 +51,33 @@ async function startPair(flags = []) {
   })
   await replica.printed(/sync: Finished with success/)
   return { ports, primary }
+}
+
+const PASSWORD = ['--requirepass', 'p@ss', '--masterauth', 'p@ss']
+
+/** Starts three that watch a primary, and gives their ports. */
+async function startSentinels(primaryPort, downAfterMs = 500) {
+  const sentinels = []
+  while (sentinels.length < 3) {
+    const port = await freePort()
+    const cwd = makeFolder({
+      conf: `port ${port}
+      bind 127.0.0.1
+      requirepass watch
+      user narrow on >peek +sentinel|get-master-addr-by-name
+      sentinel monitor main 127.0.0.1 ${primaryPort} 2
+      sentinel auth-pass main p@ss
+      sentinel down-after-milliseconds main ${downAfterMs}
+      sentinel failover-timeout main ${4 * downAfterMs}\n`,
+    })
+    sentinels.push({ port, process: start('redis-sentinel', ['conf'], { cwd }) })
+  }
+  for (const { process } of sentinels) await process.printed(/(\+sentinel sentinel[\s\S]*){2}/)
+  return sentinels.map(({ port }) => port)
+}
+
+function urlOf(sentinels, name = 'main', login = 'sentinel-password=watch') {
+  return `redis+sentinel://:p%40ss@${sentinels.map((port) => `127.0.0.1:${port}`)}/${name}/1?${login}`
 }
 
 describe.runIf(has('redis-server'))('a Redis store', () => {
@@ -92,28 +125,10 @@ describe.runIf(has('redis-server'))('a Redis store', () => {
   test.runIf(has('redis-sentinel'))(
     'follows the sentinels when the primary is killed',
     async () => {
-      const { ports, primary } = await startPair(['--requirepass', 'p@ss', '--masterauth', 'p@ss'])
-      const sentinels = []
-      while (sentinels.length < 3) {
-        const port = await freePort()
-        const cwd = makeFolder({
-          conf: `port ${port}
-          bind 127.0.0.1
-          requirepass watch
-          sentinel monitor main 127.0.0.1 ${ports[0]} 2
-          sentinel auth-pass main p@ss
-          sentinel down-after-milliseconds main 500
-          sentinel failover-timeout main 2000\n`,
-        })
-        sentinels.push({ port, process: start('redis-sentinel', ['conf'], { cwd }) })
-      }
-      for (const { process } of sentinels) await process.printed(/(\+sentinel sentinel[\s\S]*){2}/)
+      const { ports, primary } = await startPair(PASSWORD)
+      const sentinels = await startSentinels(ports[0])
       // The first that is named is away.
-      const hosts = [{ port: await freePort() }, ...sentinels].map(
-        ({ port }) => `127.0.0.1:${port}`,
-      )
-      const urlOf = (name) => `redis+sentinel://:p%40ss@${hosts}/${name}/1?sentinel-password=watch`
-      const store = storeAt(urlOf('main'))
+      const store = storeAt(urlOf([await freePort(), ...sentinels]))
       expect(await store.count()).toBe(1)
       await expect
         .poll(() => storeAt(`redis://:p%40ss@127.0.0.1:${ports[1]}/1`).get('n'), RECOVERY)
@@ -123,10 +138,74 @@ describe.runIf(has('redis-server'))('a Redis store', () => {
       await primary.exited
       await expect(store.count()).rejects.toMatchObject({ status: 41 })
       await expect.poll(store.count, { ...RECOVERY, timeout: 60_000 }).toBe(2)
-      hosts.shift()
-      await expect(storeAt(urlOf('other')).count()).rejects.toThrow('no primary named "other"')
+      await expect(storeAt(urlOf(sentinels, 'other')).count()).rejects.toThrow(
+        'no primary named "other"',
+      )
     },
   )
+
+  test.runIf(has('redis-sentinel'))(
+    'keeps the writes that it acknowledges during a planned failover, and messages follow it',
+    async () => {
+      const { ports } = await startPair(PASSWORD)
+      const sentinels = await startSentinels(ports[0], 5000)
+      const store = storeAt(urlOf(sentinels))
+      const heard = []
+      onTestFinished(await store[CARRIER].listen((_, text) => heard.push(text)))
+      const failOver = ['-p', sentinels[2], '-a', 'watch', 'SENTINEL', 'FAILOVER', 'main']
+      const acknowledged = []
+      while (acknowledged.length < 40) {
+        const key = `n:${acknowledged.length}`
+        await store.set(key, 1)
+        if (acknowledged.push(key) === 5)
+          await expect.poll(async () => (await run('redis-cli', failOver)).stdout).toBe('OK\n')
+        await sleep(100)
+      }
+
+      const promoted = storeAt(`redis://:p%40ss@127.0.0.1:${ports[1]}/1`)
+      const kept = (await promoted.list('n:')).map(({ key }) => key)
+      // One write may be on its way when the sentinels are next asked.
+      expect(acknowledged.filter((key) => !kept.includes(key)).length).toBeLessThanOrEqual(1)
+      await promoted[CARRIER].send('news', 'moved')
+      await expect.poll(() => heard).toEqual(['moved'])
+      expect(store.logs).toEqual([])
+
+      const narrow = urlOf(sentinels, 'main', 'sentinel-user=narrow&sentinel-password=peek')
+      expect(await storeAt(narrow).get('n:39')).toBe(1)
+    },
+  )
+
+  test('that is frozen holds up no rate-limited page', async () => {
+    const port = await freePort()
+    const redis = await startRedis(port)
+    const store = storeAt(`redis://127.0.0.1:${port}`)
+    const app = new App().use(rateLimit({ limit: 3, window: 600_000 })).get('/', () => 'page')
+    const server = await serving(app, { store, limitStore: store })
+    const status = async () => (await get(server.port, '/')).status
+    redis.child.kill('SIGSTOP')
+    // The store logs when it gives up on a command, so the page came before that.
+    expect([await status(), store.logs]).toEqual([20, []])
+    expect([await status(), await status(), await status()]).toEqual([20, 20, 44])
+    redis.child.kill('SIGCONT')
+    // Redis has counted only the first of them.
+    await expect.poll(status).toBe(20)
+  })
+
+  test('names its server in the TLS handshake', async () => {
+    const hellos = []
+    const port = await listen((client) => client.once('data', (bytes) => hellos.push(bytes)).end())
+    await expect(storeAt(`rediss://localhost:${port}`).count()).rejects.toMatchObject({
+      status: 41,
+    })
+    await expect
+      .poll(() => hellos.map((hello) => readServerName(hello).name))
+      .toContain('localhost')
+  })
+
+  test('refuses a database in the query, which earlier releases ignored', async () => {
+    expect(() => redisStore('redis://:secret@host?db=3')).toThrow(/redis:\/\/host\/3.*database 0$/)
+    await redisStore('redis://host/3?db=3').close()
+  })
 
   test.each([
     [

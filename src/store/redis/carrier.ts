@@ -3,20 +3,24 @@ import type { Log } from '../../warnings/standard-streams.ts'
 import type { Carrier } from '../carrier.ts'
 import type { Connection } from './connection.ts'
 import { RETRY_MS, type RedisLink } from './link.ts'
-import { connectToPrimary } from './primary.ts'
+import type { Primary } from './primary.ts'
 import { PREFIX } from './scripts.ts'
-import type { Whereabouts } from './url.ts'
 
 /** All topics share one channel, so that a new subscriber need not wait for Redis before it hears. */
-export function redisCarrier(where: Whereabouts, link: RedisLink, log: Log): Carrier {
+export function redisCarrier(
+  primary: Primary,
+  database: number,
+  link: RedisLink,
+  log: Log,
+): Carrier {
   // A channel belongs to the whole server, and not to one of its databases.
-  const channel = `${PREFIX}messages:${where.database}`
+  const channel = `${PREFIX}messages:${database}`
   return {
     async send(topic, text) {
       await link.send('PUBLISH', channel, `${JSON.stringify(topic)}\n${text}`)
     },
     async listen(hear) {
-      const ear = new Ear(where, log, channel, (message) => {
+      const ear = new Ear(primary, log, channel, (message) => {
         const end = message.indexOf('\n')
         hear(JSON.parse(message.slice(0, end)), message.slice(end + 1))
       })
@@ -26,8 +30,9 @@ export function redisCarrier(where: Whereabouts, link: RedisLink, log: Log): Car
   }
 }
 
-/** A connection that listens to a channel, and is made anew whenever it is lost or silent. */
+/** A connection that listens to a channel, and is made anew whenever it is lost, silent or no longer the primary's. */
 class Ear {
+  readonly #primary: Primary
   readonly #connect: () => Promise<Connection>
   readonly #log: Log
   #connection: Connection | undefined
@@ -35,10 +40,11 @@ class Ear {
   #isClosed = false
   #hasComplained = false
 
-  constructor(where: Whereabouts, log: Log, channel: string, hear: (message: string) => void) {
+  constructor(primary: Primary, log: Log, channel: string, hear: (message: string) => void) {
+    this.#primary = primary
     this.#log = log
     this.#connect = async () => {
-      const connection = await connectToPrimary(where)
+      const connection = await primary.connect()
       await connection.subscribe(channel, hear).catch((error) => {
         if (connection.isReady) this.#complain(error)
         connection.close()
@@ -50,12 +56,12 @@ class Ear {
 
   async attend(): Promise<void> {
     try {
+      if (this.#connection && this.#primary.hasLeft(this.#connection)) this.#hangUp()
       this.#connection ??= await this.#connect()
       await this.#connection.send(['PING'])
     } catch {
       // The store's own connection tells of an outage.
-      this.#connection?.close()
-      this.#connection = undefined
+      this.#hangUp()
     }
     if (this.#isClosed) this.close()
     else
@@ -69,6 +75,11 @@ class Ear {
     this.#isClosed = true
     clearTimeout(this.#timer)
     this.#connection?.close()
+  }
+
+  #hangUp(): void {
+    this.#connection?.close()
+    this.#connection = undefined
   }
 
   #complain(error: unknown): void {

@@ -1,3 +1,5 @@
+import { isIP } from 'node:net'
+
 /** Counted in ticks, so that a pause of this process is not taken for the server's silence. */
 const PATIENCE = { ticks: 10, tickMs: 100 }
 
@@ -30,7 +32,7 @@ export class Connection {
       url,
       RESP: 2,
       disableOfflineQueue: true,
-      socket: { reconnectStrategy: false },
+      socket: { reconnectStrategy: false, ...serverNameOf(url) },
     })
     // Whoever is waiting on it is told.
     client.on('error', () => {})
@@ -55,6 +57,11 @@ export class Connection {
     if (this.#client.isOpen) this.#client.destroy()
   }
 
+  /** Closes it once the commands that are under way have had their time. */
+  closeSoon(): void {
+    setTimeout(() => this.close(), PATIENCE.ticks * PATIENCE.tickMs).unref()
+  }
+
   /** A server that has gone silent closes nothing, so every command would wait out its time. */
   #inTime<T>(answer: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
@@ -68,4 +75,11 @@ export class Connection {
       answer.then(resolve, reject).finally(() => clearInterval(timer))
     })
   }
+}
+
+/** Node sends no SNI unless it is told to, and hosted servers are chosen by it. */
+function serverNameOf(url: string): { tls: true; servername: string } | undefined {
+  const { protocol, hostname } = new URL(url)
+  const isName = !hostname.startsWith('[') && !isIP(hostname)
+  return protocol === 'rediss:' && isName ? { tls: true, servername: hostname } : undefined
 }

@@ -2,25 +2,28 @@ import { GeminiError } from '../../protocol/gemini-error.ts'
 import { messageOf } from '../../protocol/printable.ts'
 import type { Log } from '../../warnings/standard-streams.ts'
 import { type Connection, Unfit } from './connection.ts'
-import { connectToPrimary } from './primary.ts'
-import type { Whereabouts } from './url.ts'
+import type { Primary } from './primary.ts'
 
 export const RETRY_MS = 250
+const STALL_MS = 100
 /** What a server says once it is no longer the primary. */
 const DEMOTED = /\b(READONLY|MASTERDOWN)\b/
 
 /** The way to a store's server. It fails at once while that is away, and finds it again by itself. */
 export class RedisLink {
-  readonly #where: Whereabouts
+  readonly #primary: Primary
   readonly #log: Log
   #connection: Connection | undefined
   #connecting: Promise<void> | undefined
   #retry: NodeJS.Timeout | undefined
   /** Why the last command or attempt failed, until one succeeds. */
   #fault: unknown
+  /** How many commands and attempts have ended, and what that number was when the server was last found silent. */
+  #outcomes = 0
+  #stalledAt = -1
 
-  constructor(where: Whereabouts, log: Log) {
-    this.#where = where
+  constructor(primary: Primary, log: Log) {
+    this.#primary = primary
     this.#log = log
   }
 
@@ -38,6 +41,29 @@ export class RedisLink {
     }
   }
 
+  /**
+   * For work that has a substitute. It fails once the server has answered nothing for a moment, and
+   * then at once until the server does answer.
+   */
+  unlessStalled<T>(work: () => Promise<T>): Promise<T> {
+    if (this.#stalledAt === this.#outcomes) return Promise.reject(unavailable())
+    return new Promise((resolve, reject) => {
+      let seen = this.#outcomes
+      const look = () => {
+        if (seen === this.#outcomes) {
+          this.#stalledAt = seen
+          reject(unavailable())
+        }
+        seen = this.#outcomes
+      }
+      // After a pause of this process, what came meanwhile is read first.
+      const timer = setInterval(() => setImmediate(look), STALL_MS)
+      work()
+        .then(resolve, reject)
+        .finally(() => clearInterval(timer))
+    })
+  }
+
   async check(): Promise<void> {
     await this.#ready().catch((error) => error instanceof GeminiError || Promise.reject(error))
   }
@@ -46,19 +72,30 @@ export class RedisLink {
     await this.#connecting
     clearTimeout(this.#retry)
     this.#connection?.close()
+    this.#primary.close()
     this.#connection = this.#retry = this.#fault = undefined
   }
 
   async #ready(): Promise<Connection> {
     // An attempt is waited for unless the server is known to be away.
-    if (!this.#connection?.isReady && !this.#fault) await this.#connect()
-    if (this.#connection?.isReady) return this.#connection
+    if (!this.#usable() && !this.#fault) await this.#connect()
+    const connection = this.#usable()
+    if (connection) return connection
     if (!this.#connecting) this.#retrySoon()
     throw this.#fault instanceof Unfit ? this.#fault : unavailable(this.#fault)
   }
 
+  #usable(): Connection | undefined {
+    if (this.#connection && this.#primary.hasLeft(this.#connection)) {
+      this.#connection.closeSoon()
+      this.#connection = undefined
+    }
+    return this.#connection?.isReady ? this.#connection : undefined
+  }
+
   #connect(): Promise<void> {
-    this.#connecting ??= connectToPrimary(this.#where)
+    this.#connecting ??= this.#primary
+      .connect()
       .then(
         (connection) => {
           this.#connection = connection
@@ -82,14 +119,16 @@ export class RedisLink {
   }
 
   #noteUp(): void {
+    this.#outcomes++
     if (this.#fault) this.#log('The Redis store is back')
     this.#fault = undefined
   }
 
   #noteDown(error: unknown): void {
+    this.#outcomes++
     const cause = error instanceof AggregateError ? error.errors[0] : error
     if (!this.#fault && !(error instanceof Unfit)) {
-      this.#log(`The Redis store at ${this.#where.label} failed: ${messageOf(cause)}`)
+      this.#log(`The Redis store at ${this.#primary.label} failed: ${messageOf(cause)}`)
     }
     this.#fault = error
   }

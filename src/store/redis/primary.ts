@@ -1,44 +1,47 @@
-import { authority } from '../../protocol/host.ts'
-import { messageOf } from '../../protocol/printable.ts'
 import { Connection, Unfit } from './connection.ts'
+import { Sentinels } from './sentinels.ts'
 import type { Whereabouts } from './url.ts'
 
 const OLDEST_VERSION = 6
 
-/** Finds the server that holds the store, connects to it, and makes sure that it will do. */
-export async function connectToPrimary(where: Whereabouts): Promise<Connection> {
-  const url =
-    'url' in where ? where.url : where.urlAt(await askSentinels(where.sentinels, where.name))
-  const connection = await Connection.open(url)
-  try {
-    const facts = await factsOf(connection)
-    refuseUnfit(facts, new URL(url).host)
-    // Sentinels learn of a failover one after another.
-    if ('sentinels' in where && facts.role === 'slave')
-      throw new Error('the sentinels name a replica')
-    return connection
-  } catch (error) {
-    connection.close()
-    throw error
-  }
-}
+/** The server that holds the store, wherever that is now. */
+export class Primary {
+  /** What the log calls it. */
+  readonly label: string
+  readonly #where: Whereabouts
+  readonly #sentinels: Sentinels | undefined
+  readonly #addresses = new WeakMap<Connection, string>()
 
-/** The first to answer is believed, so that one that is silent delays nothing. */
-async function askSentinels(urls: string[], name: string): Promise<string> {
-  async function ask(url: string): Promise<string> {
-    const sentinel = await Connection.open(url)
-    const address = await sentinel
-      .send(['SENTINEL', 'get-master-addr-by-name', name])
-      .finally(() => sentinel.close())
-    if (!Array.isArray(address))
-      throw new Unfit(`The Redis sentinels know no primary named "${name}"`)
-    return `${authority(address[0])}:${address[1]}`
+  constructor(where: Whereabouts) {
+    this.label = where.label
+    this.#where = where
+    this.#sentinels = where.sentinels && new Sentinels(where.sentinels.urls, where.sentinels.name)
   }
-  return Promise.any(urls.map(ask)).catch(({ errors }: AggregateError) => {
-    throw errors.every((error) => error instanceof Unfit)
-      ? errors[0]
-      : new Error(`no sentinel answers: ${messageOf(errors[0])}`)
-  })
+
+  /** Connects to it, and makes sure that it will do. */
+  async connect(): Promise<Connection> {
+    const address = (await this.#sentinels?.primary()) ?? this.label
+    const connection = await Connection.open(this.#where.urlAt(address))
+    try {
+      const facts = await factsOf(connection)
+      refuseUnfit(facts, address)
+      if (this.#sentinels && facts.role === 'slave') throw new Error('the sentinels name a replica')
+    } catch (error) {
+      connection.close()
+      throw error
+    }
+    this.#addresses.set(connection, address)
+    return connection
+  }
+
+  /** Whether a connection leads to a server that has been replaced, or is being replaced. */
+  hasLeft(connection: Connection): boolean {
+    return this.#sentinels?.hasLeft(this.#addresses.get(connection) ?? '') ?? false
+  }
+
+  close(): void {
+    this.#sentinels?.close()
+  }
 }
 
 async function factsOf(connection: Connection): Promise<Record<string, string | undefined>> {

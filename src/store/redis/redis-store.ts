@@ -8,6 +8,7 @@ import type { FullStore } from '../store.ts'
 import { redisCarrier } from './carrier.ts'
 import { RedisLink } from './link.ts'
 import { memberOf, Order } from './order.ts'
+import { Primary } from './primary.ts'
 import { COMPARE_AND_SET, EXPIRY, ORDER, PREFIX } from './scripts.ts'
 import { parseRedisUrl, type Whereabouts } from './url.ts'
 
@@ -32,9 +33,10 @@ class RedisBackend implements Backend {
   readonly #mutex = new KeyedMutex()
 
   constructor(where: Whereabouts, log: Log) {
-    this.#link = new RedisLink(where, log)
+    const primary = new Primary(where)
+    this.#link = new RedisLink(primary, log)
     this.#order = new Order(this.#link)
-    this.carrier = redisCarrier(where, this.#link, log)
+    this.carrier = redisCarrier(primary, where.database, this.#link, log)
   }
 
   async read(key: string): Promise<string | undefined> {
@@ -69,6 +71,10 @@ class RedisBackend implements Backend {
 
   list(range: Range): Promise<Row[]> {
     return this.#order.list(range)
+  }
+
+  unlessStalled<T>(work: () => Promise<T>): Promise<T> {
+    return this.#link.unlessStalled(work)
   }
 
   check(): Promise<void> {

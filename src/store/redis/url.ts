@@ -1,5 +1,6 @@
 import { parseQuery } from '../../protocol/query.ts'
 import { encodeComponent } from '../../protocol/url-encoding.ts'
+import { warn } from '../../warnings/warnings.ts'
 
 const SENTINEL_PORT = 26379
 const SENTINEL_URL = /^(rediss?)\+sentinel:\/\/([^/]*@)?([^/@]+)\/([^/?]+)(\/\d+)?(?:\?(.*))?$/
@@ -7,18 +8,35 @@ const SENTINEL_URL = /^(rediss?)\+sentinel:\/\/([^/]*@)?([^/@]+)\/([^/?]+)(\/\d+
 export const REDIS_SCHEME = /^(redis|valkey)s?(\+sentinel)?:/
 
 /** Where a store's server is, or who knows that. */
-export type Whereabouts = { label: string; database: number } & (
-  | { url: string }
-  | { sentinels: string[]; name: string; urlAt(address: string): string }
-)
+export interface Whereabouts {
+  /** The address of the server, or those of its sentinels. */
+  label: string
+  database: number
+  sentinels?: { urls: string[]; name: string }
+  urlAt(address: string): string
+}
 
 export function parseRedisUrl(given: string): Whereabouts {
   const url = given.replace(/^valkey/, 'redis')
-  if (/^rediss?:\/\//.test(url) && URL.canParse(url)) {
-    const { host, pathname } = new URL(url)
-    return { label: host, database: Number(pathname.slice(1)), url }
-  }
+  return /^rediss?:\/\//.test(url) && URL.canParse(url) ? parsePlain(url) : parseSentinels(url)
+}
 
+function parsePlain(url: string): Whereabouts {
+  const { host, pathname, searchParams } = new URL(url)
+  const database = Number(pathname.slice(1))
+  for (const [key, value] of searchParams) {
+    // Using it would hide all that the server has stored while it was ignored.
+    if (key === 'db' && Number(value) !== database)
+      throw new TypeError(
+        `A Redis URL names its database in the path, as in redis://${host}/${Number(value)}, and not as ?db=. ` +
+          `Whatever has been stored with this URL is in database ${database}`,
+      )
+    if (key !== 'db') warn(`"${key}" in the query of a Redis URL has no effect`)
+  }
+  return { label: host, database, urlAt: () => url }
+}
+
+function parseSentinels(url: string): Whereabouts {
   const [, scheme, login = '', hosts = '', name = '', database = '', query] =
     SENTINEL_URL.exec(url) ?? []
   const {
@@ -45,8 +63,7 @@ export function parseRedisUrl(given: string): Whereabouts {
   return {
     label: hosts,
     database: Number(database.slice(1)),
-    sentinels,
-    name,
+    sentinels: { urls: sentinels, name },
     urlAt: (address) => `${scheme}://${login}${address}${database}`,
   }
 }
