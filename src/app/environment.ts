@@ -2,6 +2,7 @@ import { dataDirectory } from '../disk/data-dir.ts'
 import { memoryStore } from '../store/memory.ts'
 import type { FullStore, Store } from '../store/store.ts'
 import { logToStderr } from '../warnings/standard-streams.ts'
+import type { JobObserver } from './life/jobs.ts'
 import { Messages } from './life/messages.ts'
 import { appsWithin } from './routing/declarations.ts'
 import type { Mounted } from './routing/route-table.ts'
@@ -22,6 +23,7 @@ export interface Environment {
   messages: Messages
   /** Where rate limits are counted, when other processes must see the same counts. */
   limitStore?: Store | undefined
+  jobObserver?: JobObserver | undefined
   /** Lets a test start with a session. It gives the data once. */
   takeSessionSeed?(): object | undefined
   /** Told of everything that a handler or a body throws, however it is then answered. */

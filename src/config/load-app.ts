@@ -7,6 +7,7 @@ import { keepUnwritable } from '../disk/private-files.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { ownModule } from '../runtime/own-files.ts'
 import { importDefault } from './import-module.ts'
+import { noteApp } from './loaded-code.ts'
 
 export function isModulePath(path: string): boolean {
   return /\.[cm]?[jt]s$/.test(path)
@@ -26,6 +27,7 @@ export async function loadApp(path: string): Promise<AnyApp> {
   } catch (error) {
     throw new Error(`Cannot load ${path}: ${summarize(error)}`, { cause: error })
   }
+  noteApp(file, projectFolder(file))
   if (isApp(app)) return app as AnyApp
   throw new Error(`${path} must have an App as its default export, as in "export default app"`)
 }

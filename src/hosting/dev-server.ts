@@ -88,8 +88,7 @@ async function start({
   }
   const web = await serveHttp(
     { handler, tracker: server.acceptor.tracker },
-    server.addresses,
-    flags.web ?? 0,
+    { role: 'web', addresses: server.addresses, port: flags.web ?? 0 },
   )
 
   process.send?.({ port: server.port, web: web.port })

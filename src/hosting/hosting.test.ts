@@ -18,7 +18,9 @@ const APP = `
     .get('/count', session(), async ({ locals: { session } }) => {
       await session.update((data) => { data.n = (data.n ?? 0) + 1 })
       return session.data.n
-    })`
+    })
+    .every(100, function sweep() {})
+    .every(100, () => { throw new Error('Out of tea') }, { name: 'brew' })`
 
 const configFor = (folder) => `
   listen = "127.0.0.1"
@@ -102,6 +104,16 @@ describe.each([[[]], [['--workers', '2']]])('with the flags %j', (flags) => {
           'propus_request_duration_seconds_count{host="localhost"} 4',
           'propus_handshake_failures_total 1',
           'propus_open_connections 0',
+          expect.stringMatching(
+            /^propus_job_runs_total{name="localhost.app 100 sweep",outcome="ok"} [1-9]/,
+          ),
+          expect.stringMatching(
+            /^propus_job_runs_total{name="localhost.app brew",outcome="failed"} [1-9]/,
+          ),
+          'propus_job_runs_total{name="localhost/app brew",outcome="ok"} 0',
+          'propus_jobs_running{name="localhost/app brew"} 0',
+          expect.stringMatching(/^propus_job_duration_seconds_count{.*sweep"} [1-9]/),
+          expect.stringMatching(/^propus_job_last_success_timestamp_seconds{.*sweep"} [12]\d{9}\./),
         ]),
       )
     expect((await fetch(`${url}health`)).status).toBe(200)
@@ -154,6 +166,18 @@ describe('workers', () => {
     process.kill(worker, 'SIGKILL')
     client.resume()
     await expect.poll(() => client.destroyed, { timeout: 5000 }).toBe(true)
+  })
+
+  test('one that hangs turns health off, and is replaced', { timeout: 60_000 }, async () => {
+    const { port, printed } = await startHost(['--workers', '1'])
+    const [, url] = await printed(/Metrics +(\S+)metrics/)
+    const health = async () => (await fetch(`${url}health`)).status
+    const hung = (await get(port, '/app/pid')).text
+    process.kill(hung, 'SIGSTOP')
+    await expect.poll(health).toBe(503)
+    await expect.poll(health, { timeout: 40_000 }).toBe(200)
+    await printed(new RegExp(`Worker ${hung} has not answered for 15 s`))
+    expect((await get(port, '/app/pid')).text).not.toBe(hung)
   })
 
   test('a mistake is told once', async () => {

@@ -1,6 +1,7 @@
 import { join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import type { Capsule } from '../config/capsule.ts'
+import { type Code, changeIn, noteLoadedCode } from '../config/loaded-code.ts'
 import type { Settings } from '../config/settings.ts'
 import { type RequestRecord, type ServeOptions, type Server, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
@@ -9,11 +10,14 @@ import { collectAfterReload } from '../runtime/garbage.ts'
 import type { Carrier } from '../store/carrier.ts'
 import { REDIS_SCHEME } from '../store/redis/url.ts'
 import { sqliteStore } from '../store/sqlite/sqlite-store.ts'
-import type { RequestMetrics } from './metrics.ts'
+import type { Metrics } from './metrics.ts'
 import type { WebFront } from './web-front.ts'
 
 /** An app that never finishes loading must not hold up every later reload. */
 const LOAD_TIMEOUT_MS = 30_000
+
+/** After an upgrade, the replies and jobs of the old process have this long to finish. */
+const RETIREMENT_MS = 60 * 60 * 1000
 
 type RequestLog = ReturnType<typeof createRequestLog>
 
@@ -22,6 +26,7 @@ interface Shared {
   /** So that a session which one began resumes on another. */
   ticketKeys: Buffer
   carrier: Carrier
+  code: Code
 }
 
 /** What lasts for as long as the process. */
@@ -29,7 +34,7 @@ interface Fixtures {
   first: Settings
   shared: Shared | undefined
   stores: Pick<ServeOptions, 'store' | 'limitStore'>
-  metrics: RequestMetrics | undefined
+  metrics: Metrics | undefined
 }
 
 /** One process's server, with its log, its mirror and its metrics. */
@@ -56,10 +61,11 @@ export class Instance {
 
   static async start(settings: Settings, shared?: Shared): Promise<Instance> {
     const { app, facts } = await settings.capsule()
+    noteLoadedCode()
+    const change = shared && changeIn(shared.code)
+    if (change) throw new Error(`A worker cannot start, since ${change}`)
     const metrics =
-      settings.metrics.port === undefined
-        ? undefined
-        : new (await import('./metrics.ts')).RequestMetrics()
+      settings.metrics.port === undefined ? undefined : new (await import('./metrics.ts')).Metrics()
     const fixtures = { first: settings, shared, stores: await storesOf(settings), metrics }
     const log = settings.log && createRequestLog(settings.log)
     const hasWeb = settings.web.port !== undefined || settings.web.https !== undefined
@@ -67,12 +73,14 @@ export class Instance {
     const mirror = await front?.prepareMirror(app, settings)
     const server = await serve(app, serveOptionsOf(settings, fixtures, log))
     metrics?.watch(server)
-    const web = mirror && (await front?.WebFront.start(server, mirror, settings))
+    // In an upgrade it may have taken connections already.
+    const undo = (error: unknown) => server.close().then(() => Promise.reject(error))
+    const web = mirror && (await front?.WebFront.start(server, mirror, settings).catch(undo))
     facts.push(...(web?.facts ?? []))
     return new Instance({ server, facts, fixtures, web, log })
   }
 
-  /** Gives a warning if something changed that takes a restart. If it throws, the old settings hold. */
+  /** Gives a warning if a setting changed that takes a restart. If it throws, the old settings hold. */
   async reload(next: () => Promise<Settings>): Promise<string | undefined> {
     this.#log?.writer.reopen()
     return this.#reload(await next()).finally(collectAfterReload)
@@ -84,9 +92,17 @@ export class Instance {
     await Promise.all([store?.close(), limitStore?.close()])
   }
 
+  /** Stops, once all that is under way has finished. */
+  async retire(): Promise<void> {
+    await within(RETIREMENT_MS, Promise.all([this.#web?.retire(), this.server.retire()]))
+    await this.stop()
+    this.#log?.writer.close()
+  }
+
   async #reload(settings: Settings): Promise<string | undefined> {
     const app = (await within(LOAD_TIMEOUT_MS, settings.capsule()))?.app
     if (!app) throw new Error(`An app took more than ${LOAD_TIMEOUT_MS} ms to load`)
+    noteLoadedCode()
     const mirror =
       this.#web && (await (await import('./web-front.ts')).prepareMirror(app, settings))
     const log = settings.log && createRequestLog(settings.log)
@@ -122,6 +138,7 @@ function serveOptionsOf(
     ...stores,
     tls,
     carrier: shared?.carrier,
+    jobObserver: metrics?.jobs,
     onRequest: metrics ? both : log?.add,
   }
 }

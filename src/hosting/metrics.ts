@@ -1,5 +1,6 @@
 import cluster from 'node:cluster'
 import { AggregatorRegistry, Counter, Gauge, Histogram, Registry } from 'prom-client'
+import type { JobObserver } from '../app/life/jobs.ts'
 import type { Settings } from '../config/settings.ts'
 import type { RequestRecord, Server } from '../index.ts'
 import { findByHost } from '../protocol/host.ts'
@@ -10,12 +11,56 @@ import { textResponse, type WebRequest, type WebResponse } from '../web/messages
 import { type HttpServer, serveHttp } from './http/http-server.ts'
 
 const DURATION_BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60]
+const JOB_BUCKETS = [0.1, 1, 10, 60, 600, 3600]
+/** These tell of a process as it is now, and so end with it. */
+const MOMENTARY = ['propus_open_connections', 'propus_jobs_running']
 const REPORT_EVERY_MS = 500
 
 const registry = new Registry()
 
+function about(name: string, help: string) {
+  return { name: `propus_${name}`, help, registers: [registry] }
+}
+
+function jobMetrics(): JobObserver {
+  const labelNames = ['name'] as const
+  const runs = new Counter({
+    ...about('job_runs_total', 'Runs of a job that have ended.'),
+    labelNames: [...labelNames, 'outcome'],
+  })
+  const durations = new Histogram({
+    ...about('job_duration_seconds', 'Time that a run of a job took.'),
+    labelNames,
+    buckets: JOB_BUCKETS,
+  })
+  const running = new Gauge({ ...about('jobs_running', 'Runs under way now.'), labelNames })
+  const lastSuccess = new Gauge({
+    ...about('job_last_success_timestamp_seconds', 'When a job last ended well.'),
+    labelNames,
+    aggregator: 'max',
+  })
+  return {
+    onScheduled(name) {
+      // An alert on a rise needs the count from before the first failure.
+      for (const outcome of ['ok', 'failed']) runs.inc({ name, outcome }, 0)
+      running.inc({ name }, 0)
+    },
+    onRun(name) {
+      const stopTimer = durations.startTimer({ name })
+      running.inc({ name })
+      return (outcome) => {
+        stopTimer()
+        running.dec({ name })
+        runs.inc({ name, outcome })
+        if (outcome === 'ok') lastSuccess.setToCurrentTime({ name })
+      }
+    },
+  }
+}
+
 /** One process's counts. */
-export class RequestMetrics {
+export class Metrics {
+  readonly jobs = jobMetrics()
   #server: Server | undefined
   readonly #requests: Counter<'host' | 'status'>
   readonly #bytes: Counter<'host'>
@@ -24,11 +69,6 @@ export class RequestMetrics {
   #hosts = new Map<string, string>()
 
   constructor() {
-    const about = (name: string, help: string) => ({
-      name: `propus_${name}`,
-      help,
-      registers: [registry],
-    })
     const server = () => this.#server
     this.#requests = new Counter({
       ...about('requests_total', 'Requests answered.'),
@@ -88,7 +128,7 @@ function sumOfWorkers(): () => Registry {
   let dead: Snapshot = []
   cluster.on('message', ({ id }, message) => message?.metrics && living.set(id, message.metrics))
   cluster.on('exit', async ({ id }) => {
-    const counters = living.get(id)?.filter(({ name }) => name !== 'propus_open_connections') ?? []
+    const counters = living.get(id)?.filter(({ name }) => !MOMENTARY.includes(name)) ?? []
     dead = await AggregatorRegistry.aggregate([dead, counters]).getMetricsAsJSON()
     living.delete(id)
   })
@@ -108,8 +148,7 @@ export function serveMetrics(
     return textResponse(200, await current().metrics(), { 'content-type': registry.contentType })
   }
   return serveHttp(
-    { handler: answer, tracker: new ConnectionTracker(() => DEFAULT_LIMITS) },
-    metrics.listen ?? LOOPBACK,
-    metrics.port ?? 0,
+    { handler: answer, tracker: new ConnectionTracker(() => ({ limits: DEFAULT_LIMITS })) },
+    { role: 'metrics', addresses: metrics.listen ?? LOOPBACK, port: metrics.port ?? 0 },
   )
 }

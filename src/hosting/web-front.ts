@@ -2,7 +2,7 @@ import type { AnyApp } from '../app/routing/group.ts'
 import type { Capsule } from '../config/capsule.ts'
 import type { Settings } from '../config/settings.ts'
 import type { Server } from '../index.ts'
-import { peerTest } from '../server/proxy-peers.ts'
+import { addressTest } from '../server/address-test.ts'
 import { warn } from '../warnings/warnings.ts'
 import { textResponse, type WebHandler } from '../web/messages.ts'
 import { Website } from '../web/website.ts'
@@ -27,7 +27,7 @@ export async function prepareMirror(app: AnyApp, settings: Settings): Promise<Pr
     app,
     stylesheet: readStylesheet(web.stylesheet),
     handlerTimeout: options.handlerTimeout,
-    isProxy: peerTest(web.trustProxy ?? []),
+    isProxy: addressTest(web.trustProxy ?? [], 'A proxy'),
     certificates: await prepareCertificates(settings),
   }
 }
@@ -71,6 +71,11 @@ export class WebFront {
     this.#startCertificates(hosts, true)
   }
 
+  async retire(): Promise<void> {
+    this.#certificates?.stop()
+    await Promise.all(this.#listeners.map((listener) => listener.retire()))
+  }
+
   async close(): Promise<void> {
     this.#certificates?.stop()
     await Promise.all(this.#listeners.map((listener) => listener.close()))
@@ -82,14 +87,14 @@ export class WebFront {
   }
 
   async #listen(addresses: readonly string[], port: number): Promise<void> {
-    const listener = await serveHttp(this.#service, addresses, port)
+    const listener = await serveHttp(this.#service, { role: 'web', addresses, port })
     this.#listeners.push(listener)
     this.facts.unshift(['Web', listener.url])
   }
 
   async #listenSecurely(addresses: readonly string[], port: number): Promise<void> {
     const find = (host: string | undefined) => this.#certificates?.credentialFor(host)
-    const listener = await serveHttp(this.#service, addresses, port, find)
+    const listener = await serveHttp(this.#service, { role: 'https', addresses, port }, find)
     this.#listeners.push(listener)
     this.#httpsPort = listener.port
     const { hostname } = new URL(this.#server.url)

@@ -1,32 +1,33 @@
-// The process that `--workers` starts. It takes its orders from workers.ts.
+// The process that `--workers` starts. It takes its orders from workers/workers.ts.
 
+import { loadedCode } from '../config/loaded-code.ts'
 import { settingsOf } from '../config/settings.ts'
 import { errorCode } from '../disk/errors.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { giveUpRoot } from '../runtime/privileges.ts'
+import { inheritSockets, openSockets } from '../server/open-sockets.ts'
 import { sparePairs } from '../server/spare-pairs.ts'
 import { collectWarnings } from '../warnings/warnings.ts'
 import { banner } from './banner.ts'
 import { Instance } from './instance.ts'
 import { surviveStrayRejections } from './report.ts'
 import { becomeUser } from './user.ts'
-import { workerCarrier } from './worker-messages.ts'
-import type { Order, Report } from './workers.ts'
+import { workerCarrier } from './workers/messages.ts'
+import type { Nudge, Order, Pong, Report } from './workers/worker-process.ts'
 
 let instance: Instance | undefined
 
-async function obey({
-  command,
-  invocation,
-  ticketKeys,
-  pairs,
-}: Order): Promise<string | undefined> {
+async function obey({ command, invocation, ...shared }: Order): Promise<string | undefined> {
   if (command === 'reload') return instance?.reload(() => settingsOf(invocation))
-  sparePairs.available = new Map(pairs)
-  const shared = { ticketKeys: Buffer.from(ticketKeys, 'hex'), carrier: workerCarrier }
+  sparePairs.available = new Map(shared.pairs)
+  inheritSockets(shared.sockets)
   const settings = await settingsOf(invocation)
   becomeUser(settings)
-  instance = await Instance.start(settings, shared)
+  instance = await Instance.start(settings, {
+    ticketKeys: Buffer.from(shared.ticketKeys, 'hex'),
+    carrier: workerCarrier,
+    code: shared.code,
+  })
   giveUpRoot()
   if (settings.user === undefined) sparePairs.available.clear()
   return banner(instance.server, instance.facts)
@@ -40,17 +41,25 @@ function report(outcome: Omit<Report, 'isReport'>): void {
   )
 }
 
-process.on('message', (order: Order) => {
-  if (!order?.command) return
-  // Every worker has the same to say, so the primary says it once.
-  collectWarnings(() => obey(order)).then(
-    ([text, warnings]) => report({ text, warnings }),
-    (error) => report({ error: messageOf(error), code: errorCode(error) }),
-  )
+function exitAfter(ending: Promise<void> | undefined): void {
+  Promise.resolve(ending).then(() => process.exit(0))
+}
+
+process.on('message', (message: Order | Nudge | null) => {
+  if (message === 'ping') {
+    const pong: Pong = { arrivals: instance?.server.acceptor.tracker.arrivals ?? 0 }
+    process.send?.(pong, () => {})
+  } else if (message === 'retire') exitAfter(instance?.retire())
+  else if (message?.command)
+    // Every worker has the same to say, so the primary says it once.
+    collectWarnings(() => obey(message)).then(
+      ([text, warnings]) => report({ text, warnings, code: loadedCode, sockets: [...openSockets] }),
+      (error) => report({ error: messageOf(error), errorCode: errorCode(error) }),
+    )
 })
-// A terminal sends these to the whole group, and it is for the primary to act on them.
-process.on('SIGHUP', () => {}).on('SIGINT', () => {})
-process.on('SIGTERM', () => Promise.resolve(instance?.stop()).then(() => process.exit(0)))
+// A terminal or `pkill` sends these to every process, and it is for the primary to act on them.
+for (const signal of ['SIGHUP', 'SIGINT', 'SIGUSR2']) process.on(signal, () => {})
+process.on('SIGTERM', () => exitAfter(instance?.stop()))
 sparePairs.onLoad = (file, pair) => process.send?.({ file, pair })
 surviveStrayRejections()
 report({})

@@ -3,13 +3,15 @@ import type { X509Certificate } from 'node:crypto'
 /** The part of Bun's own API that is used. Its full types would clash with Node's. */
 export interface BunApi {
   listen<Data>(options: {
-    hostname: string
-    port: number
-    ipv6Only: boolean
+    hostname?: string
+    port?: number
+    ipv6Only?: boolean
+    /** A socket that is listening already. Its port is then not told. */
+    fd?: number
     exclusive: boolean
     allowHalfOpen: boolean
     socket: BunHandlers<Data>
-  }): { port: number; stop(): void }
+  }): { port: number | undefined; fd: number; stop(): void }
   gc(isSynchronous: boolean): void
   plugin(plugin: { name: string; setup(loader: BunLoader): void }): void
 }

@@ -66,6 +66,12 @@ export function collectIfDue(): void {
   lastFull = { nextAt: end + Math.max(DUE_AFTER.ms, (end - now) * REST_TIMES), mb: processMb() }
 }
 
+/** For a process that has let go of nearly all that it held. */
+export function collectAll(): void {
+  collector ??= findCollector()
+  collector()
+}
+
 function processMb(): number {
   return process.memoryUsage.rss() / 2 ** 20
 }

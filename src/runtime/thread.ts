@@ -7,6 +7,13 @@ interface Waiting {
   reject(error: unknown): void
 }
 
+const threads = new Set<Pick<Thread<Methods>, 'end'>>()
+
+/** For a process that has no more use for any. */
+export function endThreads(): void {
+  for (const thread of threads) thread.end()
+}
+
 /** A thread whose functions are called from here. It keeps the process alive only while it is asked something. */
 export class Thread<Api extends Methods> {
   readonly #worker: Worker
@@ -25,6 +32,7 @@ export class Thread<Api extends Methods> {
     this.#worker.on('error', (error) => this.end(error))
     this.#worker.on('exit', () => this.end())
     this.#worker.unref()
+    threads.add(this)
   }
 
   get hasEnded(): boolean {
@@ -48,6 +56,7 @@ export class Thread<Api extends Methods> {
   end(reason = new Error('A thread ended before it could answer')): void {
     if (this.#failure) return
     this.#failure = reason
+    threads.delete(this)
     for (const { reject } of this.#waiting.values()) reject(reason)
     this.#waiting.clear()
     this.#worker.terminate()

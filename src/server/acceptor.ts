@@ -7,14 +7,13 @@ import type { Refusal } from '../protocol/refusal.ts'
 import type { Request } from '../protocol/request.ts'
 import { callSafely } from '../warnings/standard-streams.ts'
 import { Connection } from './connection.ts'
-import { ConnectionTracker } from './connection-tracker.ts'
+import { ConnectionTracker, type TrackerSettings } from './connection-tracker.ts'
 import type { Limits } from './limits.ts'
 import type { Wire } from './transports/transport.ts'
 
-export interface AcceptorSettings {
+export interface AcceptorSettings extends TrackerSettings {
   app: Mounted
   environment: Environment
-  limits: Limits
   /** Refuses a request for a host or port that is not served. */
   checkAddress(request: Request): Refusal | undefined
   /** Sees each exchange before the app does. */
@@ -35,7 +34,7 @@ export class Acceptor {
   /** Replaced whole on a reload. */
   settings: AcceptorSettings
   handshakeFailures = 0
-  readonly tracker = new ConnectionTracker(() => this.limits)
+  readonly tracker = new ConnectionTracker(() => this.settings)
 
   constructor(settings: AcceptorSettings) {
     this.settings = settings

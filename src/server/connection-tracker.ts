@@ -15,25 +15,39 @@ export interface TrackedConnection {
   close(): void
 }
 
+export interface TrackerSettings {
+  limits: Limits
+  /** Whether an address's connections are to be dropped. */
+  isDenied?: ((address: string) => boolean) | undefined
+}
+
 /** Enforces the connection caps and deadlines. One timer checks every deadline, which costs less than a timer for each. */
 export class ConnectionTracker {
-  readonly #limits: () => Limits
+  /** How many connections have come since the start. */
+  arrivals = 0
+  /** Another process takes the new connections, so none of these is to be kept alive. */
+  isRetiring = false
+  readonly #settings: () => TrackerSettings
   readonly #connections = new Set<TrackedConnection>()
   readonly #admission = new Admission()
   #timer: NodeJS.Timeout | undefined
   #closingSince: number | undefined
   readonly #onDrained: (() => void)[] = []
 
-  constructor(limits: () => Limits) {
-    this.#limits = limits
+  constructor(settings: () => TrackerSettings) {
+    this.#settings = settings
   }
 
   get limits(): Limits {
-    return this.#limits()
+    return this.#settings().limits
   }
 
   get size(): number {
     return this.#connections.size
+  }
+
+  isDenied(address: string | undefined): boolean {
+    return address !== undefined && (this.#settings().isDenied?.(address) ?? false)
   }
 
   /** Returns undefined if the connection must be dropped. One with no address counts only towards the total cap. */
@@ -41,7 +55,8 @@ export class ConnectionTracker {
     address: string | undefined,
     create: (permit: Permit) => C,
   ): C | undefined {
-    const permit = this.#admission.take(address, this.limits)
+    this.arrivals++
+    const permit = this.#permitFor(address)
     if (!permit) return undefined
     const connection = create(permit)
     this.#connections.add(connection)
@@ -53,7 +68,7 @@ export class ConnectionTracker {
   changeAddress(connection: TrackedConnection, address: string | undefined): void {
     const old = connection.permit
     this.#admission.release(old)
-    const permit = this.#admission.take(address, this.limits)
+    const permit = this.#permitFor(address)
     connection.permit = permit ?? this.#admission.keep(old)
     if (!permit) connection.close()
   }
@@ -61,20 +76,34 @@ export class ConnectionTracker {
   release(connection: TrackedConnection): void {
     this.#connections.delete(connection)
     this.#admission.release(connection.permit)
-    if (this.#closingSince) this.#stopIfEmpty()
+    if (this.#onDrained.length > 0) this.#stopIfEmpty()
   }
 
   /** Resolves when the running replies have finished, or have had their time. */
   drain(): Promise<void> {
     this.#closingSince ??= performance.now()
-    return new Promise((resolve) => {
-      this.#onDrained.push(resolve)
-      this.#stopIfEmpty()
-    })
+    return this.#whenEmpty()
+  }
+
+  /** Resolves when every connection has come to its own end. */
+  retire(): Promise<void> {
+    this.isRetiring = true
+    return this.#whenEmpty()
   }
 
   closeAll(): void {
     for (const connection of this.#connections) connection.close()
+  }
+
+  #permitFor(address: string | undefined): Permit | undefined {
+    return this.isDenied(address) ? undefined : this.#admission.take(address, this.limits)
+  }
+
+  #whenEmpty(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#onDrained.push(resolve)
+      this.#stopIfEmpty()
+    })
   }
 
   #sweep(): void {

@@ -1,4 +1,5 @@
 import type { TlsOptions } from 'node:tls'
+import type { JobObserver } from '../app/life/jobs.ts'
 import type { RequestRecord } from '../app/logging/request-record.ts'
 import { DEFAULT_PORT } from '../protocol/host.ts'
 import type { Carrier } from '../store/carrier.ts'
@@ -26,6 +27,10 @@ export interface ServeOptions extends CertificateSettings, Partial<Limits> {
   limitStore?: Store | undefined
   /** Takes messages to the other workers, where the store does not. @internal */
   carrier?: Carrier | undefined
+  /** @internal */
+  jobObserver?: JobObserver | undefined
+  /** The addresses and networks whose connections are dropped. @internal */
+  deny?: readonly string[] | undefined
   /** Passed to the runtime's TLS. */
   tls?: TlsOptions | undefined
   /** Takes errors and warnings. Standard error by default. */
@@ -40,7 +45,7 @@ export function checkOptions(options: ServeOptions): void {
   const limits = Object.keys(DEFAULT_LIMITS) as (keyof Limits)[]
   const places = ['port', 'publicPort', 'listen', 'proxyProtocol', 'dataDir'] as const
   const parts = ['certificates', 'store', 'limitStore', 'tls', 'log', 'onRequest'] as const
-  const { carrier: _, ...own } = options
+  const { carrier: _, jobObserver: __, deny: ___, ...own } = options
   warnOfUnknownOptions('serve', own, [...CERTIFICATE_KEYS, ...places, ...parts, ...limits])
   for (const group of options.certificates ?? [])
     warnOfUnknownOptions("One of serve's certificates", group, CERTIFICATE_KEYS)

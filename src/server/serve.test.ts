@@ -113,15 +113,20 @@ describe('listening', () => {
 
   test('carries on with IPv4 where the kernel has no IPv6, unless that was asked for', async () => {
     const transport = {
-      async listen(address) {
-        if (address.includes(':'))
-          throw Object.assign(new Error('no IPv6'), { code: 'EAFNOSUPPORT' })
+      async listen({ host }) {
+        if (host.includes(':')) throw Object.assign(new Error('no IPv6'), { code: 'EAFNOSUPPORT' })
         return { port: 7, close() {} }
       },
     }
-    expect(await listenOnAll(transport, LOOPBACK, 7)).toMatchObject([{ address: '127.0.0.1' }])
-    expect(await listenOnAll(transport, EVERYWHERE, 7)).toMatchObject([{ address: '0.0.0.0' }])
-    await expect(listenOnAll(transport, ['::1'], 7)).rejects.toThrow('::1 port 7: no IPv6')
+    expect(await listenOnAll(transport, { addresses: LOOPBACK, port: 7 })).toMatchObject([
+      { address: '127.0.0.1' },
+    ])
+    expect(await listenOnAll(transport, { addresses: EVERYWHERE, port: 7 })).toMatchObject([
+      { address: '0.0.0.0' },
+    ])
+    await expect(listenOnAll(transport, { addresses: ['::1'], port: 7 })).rejects.toThrow(
+      '::1 port 7: no IPv6',
+    )
   })
 
   test('refuses bad settings by name', async () => {

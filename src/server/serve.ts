@@ -43,6 +43,11 @@ export interface Server {
   reload(app?: AnyApp, options?: ServeOptions): Promise<void>
   /** Stops accepting, and resolves when running replies have finished. */
   close(): Promise<void>
+  /**
+   * For when another process has taken over. It stops accepting, starts no more jobs and ends subscriptions.
+   * It resolves when all else has come to its own end, and `close` must follow. @internal
+   */
+  retire(): Promise<void>
 }
 
 /**
@@ -88,7 +93,9 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   const listeners = await messages
     .open()
     .then(() => life.start(app, setup.environment))
-    .then(() => listenOnAll(transport, addressesOf(options), wantedPort))
+    .then(() =>
+      listenOnAll(transport, { role: 'gemini', addresses: addressesOf(options), port: wantedPort }),
+    )
     .catch((error) => end().then(() => Promise.reject(error)))
   life.serve(app)
   for (const listener of listeners) ports.add(listener.port)
@@ -100,6 +107,12 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
     clearInterval(watcher)
     for (const listener of listeners) listener.close()
     await end(acceptor.tracker.drain()).finally(forgetSigterm)
+  }
+
+  async function retire(): Promise<void> {
+    for (const listener of listeners) listener.close()
+    messages.close()
+    await Promise.all([life.finishJobs(), acceptor.tracker.retire()])
   }
 
   async function reload(nextApp: AnyApp, nextOptions: ServeOptions): Promise<void> {
@@ -142,6 +155,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
         reload(nextApp ?? (setup.app as AnyApp), nextOptions ?? setup.options),
       ),
     close,
+    retire,
   }
 }
 

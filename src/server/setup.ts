@@ -6,12 +6,12 @@ import { refuseExpired } from '../certificates/load.ts'
 import { unfailing } from '../warnings/standard-streams.ts'
 import { takeWarnings, warn } from '../warnings/warnings.ts'
 import type { AcceptorSettings } from './acceptor.ts'
+import { addressTest } from './address-test.ts'
 import { addressCheck } from './addresses.ts'
 import { CertificateSet } from './certificate-set.ts'
 import { type HostCertificate, resolveCertificates } from './host-certificates.ts'
 import { resolveLimits } from './limits.ts'
 import { checkOptions, checkPort, groupsOf, type ServeOptions } from './options.ts'
-import { peerTest } from './proxy-peers.ts'
 
 /** All that a reload replaces. It is made whole before any of it is used. */
 export interface Setup extends AcceptorSettings {
@@ -46,7 +46,7 @@ export async function setUp(
   for (const warning of takeWarnings()) log(warning)
   const { ports, ...lasting } = fixtures
   const limits = resolveLimits(options)
-  const isProxy = options.proxyProtocol?.length ? peerTest(options.proxyProtocol) : undefined
+  const peers = peerTestsOf(options)
   const namedPort = publicPort === undefined ? undefined : checkPort(publicPort)
 
   const groups = groupsOf(options)
@@ -59,9 +59,18 @@ export async function setUp(
   }
   const certificateSet = new CertificateSet(certificates, tls, log)
 
-  const environment = { ...lasting, log }
+  const environment = { ...lasting, log, jobObserver: options.jobObserver }
   giveEnvironment(app, environment)
   const hosts = certificates.flatMap((certificate) => certificate.hosts)
   const checkAddress = addressCheck(hosts, (port) => port === namedPort || ports.has(port))
-  return { app, options, environment, limits, checkAddress, onRequest, certificateSet, isProxy }
+  return { app, options, environment, limits, checkAddress, onRequest, certificateSet, ...peers }
+}
+
+/** A test is absent where its list is empty. */
+export function peerTestsOf({ proxyProtocol = [], deny = [] }: ServeOptions) {
+  const isProxy = proxyProtocol.length > 0 ? addressTest(proxyProtocol, 'A proxy') : undefined
+  const isListed = deny.length > 0 ? addressTest(deny, 'An entry of deny') : undefined
+  // A proxy's connections are its readers', whom its header names.
+  const isDenied = isListed && ((address: string) => isListed(address) && !isProxy?.(address))
+  return { isProxy, isDenied }
 }

@@ -74,6 +74,11 @@ function drop(key: string): void {
   indexes.delete(key)
 }
 
+/** For a process that serves no more. */
+export function dropIndexes(): void {
+  for (const key of indexes.keys()) drop(key)
+}
+
 /** For a file that this process has just written or removed, so that the very next request sees that. */
 export function noteWrite(realPath: string): void {
   forgetSpellings()

@@ -23,5 +23,5 @@ export async function listenOnLoopback(accept: Accept): Promise<Listener> {
   const fallback = { ...(await testPair), sessionIdContext: 'propus' }
   const credentials = () => ({ fallback, byHost: new Map() })
   const transport = nodeTransport({ accept, credentials, tls: {}, onError: console.error })
-  return transport.listen('127.0.0.1', 0, { ipv6Only: false })
+  return transport.listen({ host: '127.0.0.1', port: 0, ipv6Only: false })
 }

@@ -8,6 +8,8 @@ const RENEW_EVERY_MS = 3000
 const REMEMBERED_MS = 24 * 60 * 60 * 1000
 /** A time further ahead than this was written by a clock that was wrong. */
 const MAX_AHEAD_MS = 60 * 60 * 1000
+/** Machines' clocks must agree to within this. */
+const MAX_SKEW_MS = 10_000
 
 interface Claim {
   /** The time that the last run was due at. */
@@ -24,11 +26,16 @@ interface Claim {
 export async function runOnce(
   store: Store,
   key: string,
-  due: number,
+  { due, isInterval }: { due: number; isInterval: boolean },
   work: (lost: AbortSignal) => Promise<void>,
 ): Promise<void> {
-  const isFree = (claim: Claim | undefined) =>
-    !claim || claim.due > due + MAX_AHEAD_MS || (claim.due < due && claim.until < Date.now())
+  function isFree(claim: Claim | undefined): boolean {
+    const now = Date.now()
+    if (!claim || claim.until > now + MAX_AHEAD_MS) return true
+    // When the clock has been set back, an interval goes on, but a time of day does not come twice.
+    const wasSetBack = claim.due > now + (isInterval ? MAX_SKEW_MS : MAX_AHEAD_MS)
+    return claim.until < now && (claim.due < due || wasSetBack)
+  }
   // A read first, since all but one of the processes need no write.
   if (!isFree(await store.get<Claim>(key))) return
 

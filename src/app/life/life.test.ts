@@ -128,12 +128,29 @@ test('a long job keeps its lease', async () => {
   onTestFinished(() => vi.useRealTimers())
   const [store, runs] = [memoryStore(), []]
   const work = (signal) => new Promise((done) => runs.push({ signal, done }))
-  const first = runOnce(store, 'job', 1, work)
+  const first = runOnce(store, 'job', { due: 1 }, work)
   await vi.advanceTimersByTimeAsync(60_000)
-  await runOnce(store, 'job', 2, work)
+  await runOnce(store, 'job', { due: 2 }, work)
   expect(runs.map(({ signal }) => signal.aborted)).toEqual([false])
   runs[0].done()
   await first
+})
+
+test('when the clock is set back, an interval goes on and a time of day does not come twice', async () => {
+  const realNow = Date.now
+  let setBack = 0
+  const clock = vi.spyOn(Date, 'now').mockImplementation(() => realNow() - setBack)
+  onTestFinished(() => clock.mockRestore())
+  const [byInterval, byPattern] = [vi.fn(), vi.fn()]
+  const app = new App().every(20, byInterval).every('* * * * * *', byPattern)
+  await serving(app, { store: memoryStore() })
+  await expect.poll(() => byPattern.mock.calls.length).toBeGreaterThan(0)
+  for (const minutes of [1, 60]) {
+    setBack = minutes * 60_000
+    const [intervals, patterns] = [byInterval, byPattern].map(({ mock }) => mock.calls.length)
+    await expect.poll(() => byInterval.mock.calls.length).toBeGreaterThan(intervals + 55)
+    expect(byPattern).toHaveBeenCalledTimes(patterns)
+  }
 })
 
 test('a schedule is a cron pattern in a time zone, or milliseconds', () => {

@@ -6,7 +6,7 @@ import { appsWithin, type Placed } from '../routing/declarations.ts'
 import type { Mounted, RouteTable } from '../routing/route-table.ts'
 import { safeController } from '../safe-signal.ts'
 import type { Job, LifeContext } from './hooks.ts'
-import { keepRunning, nameOf } from './jobs.ts'
+import { type JobObserver, keepRunning, nameOf } from './jobs.ts'
 
 const SLOW_START_MS = 3000
 
@@ -15,13 +15,16 @@ class Living {
   readonly app: Placed
   readonly context: LifeContext
   readonly #log: Environment['log']
+  readonly #observer: JobObserver | undefined
   readonly #stopper: AbortController
+  readonly #unscheduler = safeController((error) => this.#complain(error))
   #jobs: Promise<unknown> | undefined
   #hasStarted = false
 
-  constructor(app: Placed, { store, messages, log }: Environment) {
+  constructor(app: Placed, { store, messages, log, jobObserver }: Environment) {
     this.app = app
     this.#log = log
+    this.#observer = jobObserver
     this.#stopper = safeController((error) => this.#complain(error))
     const { signal } = this.#stopper
     this.context = {
@@ -52,15 +55,28 @@ class Living {
     const { table, place } = this.app
     const { jobs } = table.hooks
     table.hooks.areTaken = true
+    const runner = {
+      context: this.context,
+      log: this.#log,
+      observer: this.#observer,
+      unscheduled: this.#unscheduler.signal,
+    }
     this.#jobs ??= Promise.all(
-      jobs.map((job) => keepRunning(job, nameOf(job, jobs, place), this.context, this.#log)),
+      jobs.map((job) => keepRunning(job, nameOf(job, jobs, place), runner)),
     )
   }
 
-  /** Resolves when its hooks have run. `jobsEnded` may be later. */
+  /** Starts no more jobs, and resolves when the running ones have ended. */
+  async finishJobs(): Promise<void> {
+    this.#unscheduler.abort()
+    await this.#jobs
+  }
+
+  /** Resolves when its hooks have run. A running job may end later. */
   async stop(): Promise<void> {
     const { hooks } = this.app.table
     hooks.areTaken = false
+    this.#unscheduler.abort()
     this.#stopper.abort()
     for (const hook of this.#hasStarted ? hooks.stops.toReversed() : []) {
       try {
@@ -69,10 +85,6 @@ class Living {
         this.#complain(error)
       }
     }
-  }
-
-  get jobsEnded(): Promise<unknown> | undefined {
-    return this.#jobs
   }
 
   #complain(error: unknown): void {
@@ -117,6 +129,11 @@ export class Life {
     for (const living of this.#living.values()) living.runJobs()
   }
 
+  /** For when another process has taken the jobs over. Those that are running here are left to finish. */
+  async finishJobs(): Promise<void> {
+    await Promise.all([...this.#living.values()].map((living) => living.finishJobs()))
+  }
+
   /** Resolves when every `onStop` and every running job has ended. */
   async stop(): Promise<void> {
     this.#stop([...this.#living.values()])
@@ -134,7 +151,7 @@ export class Life {
     for (const { app } of apps) this.#living.delete(app.table)
     const stopAll = async () => {
       for (const living of apps.toReversed()) await living.stop()
-      for (const living of apps) await living.jobsEnded
+      for (const living of apps) await living.finishJobs()
     }
     const stopping = stopAll().finally(() => this.#stopping.delete(stopping))
     this.#stopping.add(stopping)

@@ -6,6 +6,8 @@ import { messageOf } from '../../protocol/printable.ts'
 export interface Schedule {
   /** As it was given. */
   source: string
+  /** In milliseconds. A pattern has none. */
+  interval?: number
   /** The first time after this one, if there is any. */
   next(after: number): number | undefined
 }
@@ -14,7 +16,7 @@ export function parseSchedule(when: string | number, timezone: string | undefine
   const source = String(when)
   if (typeof when === 'number' && when >= 1 && Number.isFinite(when)) {
     const interval = Math.round(when)
-    return { source, next: (after) => (Math.floor(after / interval) + 1) * interval }
+    return { source, interval, next: (after) => (Math.floor(after / interval) + 1) * interval }
   }
   try {
     if (typeof when !== 'string') throw new TypeError('it is neither')

@@ -11,9 +11,10 @@ import { prepareCertificates } from '../../hosting/https/web-certificates.ts'
 import { readStylesheet } from '../../hosting/mirror-options.ts'
 import { hostPattern } from '../../protocol/host.ts'
 import { accountOf, actAs, giveUpRoot } from '../../runtime/privileges.ts'
+import { addressTest } from '../../server/address-test.ts'
 import { credentialsOf, resolveCertificates } from '../../server/host-certificates.ts'
 import { splitAddress } from '../../server/listen.ts'
-import { peerTest } from '../../server/proxy-peers.ts'
+import { peerTestsOf } from '../../server/setup.ts'
 import { openStore } from '../../store/index.ts'
 import { CHECK } from '../../store/store.ts'
 import { checkAddresses } from './addresses.ts'
@@ -68,7 +69,8 @@ export async function checkConfig(file: string, givenDataDir: string | undefined
   credentialsOf(certificates, tls)
 
   for (const address of [options.listen ?? [], web.listen ?? []].flat()) splitAddress(address)
-  peerTest([...(options.proxyProtocol ?? []), ...(web.trustProxy ?? [])])
+  peerTestsOf(options)
+  addressTest(web.trustProxy ?? [], 'A proxy')
   readStylesheet(web.stylesheet)
   const forBrowsers = await prepareCertificates(settings)
   const own = web.https?.cert && forBrowsers?.credentialFor(undefined)

@@ -117,7 +117,9 @@ export class HttpConnection implements TrackedConnection {
     const { isProxy, tracker, onRequest } = this.#service
     const isForwarded = isProxy?.(this.#peer) ?? false
     const address = isProxy ? readerOf(incoming, this.#peer, isProxy) : this.#peer
-    if (isForwarded) tracker.changeAddress(this, address === this.#peer ? undefined : address)
+    // A proxy's connection is not dropped for one of its readers, who is refused below.
+    const reader = address === this.#peer || tracker.isDenied(address) ? undefined : address
+    if (isForwarded) tracker.changeAddress(this, reader)
 
     // With no handshake to pay for, a crowd can bring hundreds of requests in one turn.
     await sliceForRequest()
@@ -125,7 +127,8 @@ export class HttpConnection implements TrackedConnection {
     const isSecured = isForwarded && incoming.headers['x-forwarded-proto'] === 'https'
     const url = urlOf(incoming, isSecured ? 'https' : this.#scheme)
     const response = await this.#responseTo(incoming, url, address)
-    if (!incoming.complete && incoming.method !== 'GET') outgoing.shouldKeepAlive = false
+    if (tracker.isRetiring || (!incoming.complete && incoming.method !== 'GET'))
+      outgoing.shouldKeepAlive = false
     const complete = await this.#send(response, outgoing).finally(response.release)
     onRequest?.({
       time: new Date(),
@@ -147,6 +150,8 @@ export class HttpConnection implements TrackedConnection {
     const refuse = (status: number, reason: string) =>
       textResponse(status, `${reason}\n`, { connection: 'close' })
     if (this.permit.refusal) return refuse(503, this.permit.refusal.reason)
+    if (address !== this.#peer && this.#service.tracker.isDenied(address))
+      return refuse(403, 'Your address is not served here')
     if (!url) return refuse(400, 'The request needs a valid URL and one Host')
     const { signal } = this.#leaving
     return this.#service.handler(webRequestOf(incoming, { url, address, signal }))

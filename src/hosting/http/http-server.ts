@@ -1,9 +1,9 @@
-import { once } from 'node:events'
 import { createServer as createParser } from 'node:http'
-import { type AddressInfo, createServer, type Socket } from 'node:net'
+import { createServer, type Socket } from 'node:net'
 import { plainAddress } from '../../protocol/address.ts'
 import { authority } from '../../protocol/host.ts'
-import { listenOnAll } from '../../server/listen.ts'
+import { listenOnAll, type Ports } from '../../server/listen.ts'
+import { listenWith } from '../../server/transports/net-listener.ts'
 import type { Transport } from '../../server/transports/transport.ts'
 import { logToStderr } from '../../warnings/standard-streams.ts'
 import { HttpConnection, type HttpService } from './http-connection.ts'
@@ -12,6 +12,8 @@ import { type CredentialFinder, startTls } from './start-tls.ts'
 export interface HttpServer {
   port: number
   url: string
+  /** As `close`, but no connection is hurried. */
+  retire(): Promise<void>
   /** Stops accepting, and resolves when every tracked connection has closed. */
   close(): Promise<void>
 }
@@ -19,8 +21,7 @@ export interface HttpServer {
 /** Serves HTTP, or HTTPS if it is given `findCredential`. Each connection is ours from its first byte, on any runtime. */
 export async function serveHttp(
   service: HttpService,
-  addresses: readonly string[],
-  port: number,
+  ports: Ports,
   findCredential?: CredentialFinder,
 ): Promise<HttpServer> {
   const connections = new WeakMap<object, HttpConnection>()
@@ -56,19 +57,23 @@ export async function serveHttp(
   }
 
   const transport: Transport = {
-    async listen(host, wanted, { ipv6Only }) {
+    async listen(place) {
       const server = createServer({ noDelay: true, allowHalfOpen: true }, accept)
-      await once(server.listen({ host, port: wanted, ipv6Only }), 'listening')
+      const listener = await listenWith(server, place)
       server.on('error', (error) => logToStderr(`Cannot accept a connection: ${error.message}`))
-      return { port: (server.address() as AddressInfo).port, close: () => server.close() }
+      return listener
     },
   }
-  const listeners = await listenOnAll(transport, addresses, port)
-  const { address = '', port: bound = port } = listeners[0] ?? {}
+  const listeners = await listenOnAll(transport, ports)
+  const { address = '', port: bound = ports.port } = listeners[0] ?? {}
   const isLocal = ['0.0.0.0', '::', '127.0.0.1'].includes(address)
   return {
     port: bound,
     url: `http://${authority(isLocal ? 'localhost' : address)}:${bound}/`,
+    retire() {
+      for (const listener of listeners) listener.close()
+      return service.tracker.retire()
+    },
     close() {
       for (const listener of listeners) listener.close()
       return service.tracker.drain()

@@ -17,16 +17,10 @@ export function bunTransport(bun: BunApi, options: TransportOptions): Transport 
     return nodeTransport(options)
   const socket = tcpHandlers(options)
   return {
-    async listen(hostname, port, { ipv6Only }) {
-      const listener = bun.listen({
-        hostname,
-        port,
-        ipv6Only,
-        exclusive: true,
-        allowHalfOpen: true,
-        socket,
-      })
-      return { port: listener.port, close: () => listener.stop() }
+    async listen({ host: hostname, port, ipv6Only, fd }) {
+      const place = fd === undefined ? { hostname, port, ipv6Only } : { fd }
+      const listener = bun.listen({ ...place, exclusive: true, allowHalfOpen: true, socket })
+      return { port: listener.port ?? port, fd: listener.fd, close: () => listener.stop() }
     },
   }
 }

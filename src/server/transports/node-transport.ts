@@ -1,15 +1,13 @@
 import type { X509Certificate } from 'node:crypto'
-import { once } from 'node:events'
-import { type AddressInfo, createServer, type Socket } from 'node:net'
+import { createServer, type Socket } from 'node:net'
 import { createSecureContext, type SecureContext, TLSSocket } from 'node:tls'
 import { plainAddress } from '../../protocol/address.ts'
 import { bun } from '../../runtime/bun.ts'
+import { listenWith } from './net-listener.ts'
 import { type Opening, Preamble } from './preamble.ts'
 import { queuedBytes } from './send-queue.ts'
 import { acknowledgeNow } from './tcp-options.ts'
 import type { Credential, Transport, TransportOptions, Wire, WireListener } from './transport.ts'
-
-const BACKLOG = 4096
 
 const contexts = new WeakMap<Credential, SecureContext>()
 
@@ -22,14 +20,13 @@ export function secureContextOf(credential: Credential): SecureContext {
 /** TLS by `node:tls`, on sockets from `node:net`, so that a connection is ours from its first byte. */
 export function nodeTransport(options: TransportOptions): Transport {
   return {
-    async listen(host, port, { ipv6Only }) {
+    async listen(place) {
       const server = createServer({ allowHalfOpen: true }, (socket) =>
         new NodeWire(socket, options).start(),
       )
-      server.listen({ host, port, ipv6Only, backlog: BACKLOG })
-      await once(server, 'listening')
+      const listener = await listenWith(server, place)
       server.on('error', options.onError)
-      return { port: (server.address() as AddressInfo).port, close: () => server.close() }
+      return listener
     },
   }
 }

@@ -33,6 +33,9 @@ export type Accept = (wire: Wire) => WireListener | undefined
 
 export interface Listener {
   port: number
+  fd?: number | undefined
+  /** Its address and port, as the system names them. */
+  boundTo?: string
   /** Stops accepting. Open connections go on. */
   close(): void
 }
@@ -57,6 +60,15 @@ export interface TransportOptions {
   onError(error: Error): void
 }
 
+/** Where to listen. */
+export interface Place {
+  host: string
+  port: number
+  ipv6Only: boolean
+  /** A socket that is listening there already. */
+  fd?: number | undefined
+}
+
 export interface Transport {
-  listen(address: string, port: number, options: { ipv6Only: boolean }): Promise<Listener>
+  listen(place: Place): Promise<Listener>
 }

@@ -1,7 +1,7 @@
 // Workers' messages go by way of the primary, which so gives them one order.
 import cluster, { type Worker } from 'node:cluster'
-import type { Carrier } from '../store/carrier.ts'
-import { logToStderr } from '../warnings/standard-streams.ts'
+import type { Carrier } from '../../store/carrier.ts'
+import { logToStderr } from '../../warnings/standard-streams.ts'
 
 /** A worker that has this much unread is stuck, and misses what follows. */
 const MAX_UNREAD_CHARACTERS = 32 * 1024 * 1024

@@ -1,0 +1,105 @@
+import { type Code, loadedCode } from '../config/loaded-code.ts'
+import { type Invocation, type Settings, settingsOf } from '../config/settings.ts'
+import { giveUpRoot } from '../runtime/privileges.ts'
+import { type OpenSocket, openSockets } from '../server/open-sockets.ts'
+import { sparePairs } from '../server/spare-pairs.ts'
+import { banner } from './banner.ts'
+import { Instance } from './instance.ts'
+import { makeTimersMutable } from './upgrade/leftovers.ts'
+import { becomeUser } from './user.ts'
+
+/** One process, or a cluster of them. */
+export interface Service {
+  banner: string
+  isHealthy(): boolean
+  code(): Code
+  sockets(): OpenSocket[]
+  /** Gives a warning, if it has one. */
+  reload(): Promise<string | undefined>
+  stop(): Promise<void>
+  /** As `stop`, for when another has taken over. All that is under way is left to finish. */
+  retire(): Promise<void>
+}
+
+export interface Surroundings {
+  /** Reads the config anew. */
+  read(): Promise<Invocation>
+  /** The sockets of the process that this one takes over from. */
+  inherited: OpenSocket[]
+  /** Has the code on the disk take over. */
+  upgrade(): Promise<void>
+}
+
+/** Starts all that `propus serve` runs, and gives up root. */
+export async function startService(surroundings: Surroundings): Promise<Service> {
+  const invocation = await surroundings.read()
+  const settings = await settingsOf(invocation)
+  const service = await (settings.workers
+    ? startCluster(invocation, settings.workers, surroundings)
+    : startAlone(settings, surroundings))
+  const whole =
+    settings.metrics.port === undefined
+      ? service
+      : await withMetrics(service, settings).catch(stopFirst(service))
+  // The primary has been root until now, since it opens the ports that its workers ask for.
+  if (settings.workers) becomeUser(settings)
+  giveUpRoot()
+  return whole
+}
+
+async function startAlone(settings: Settings, { read }: Surroundings): Promise<Service> {
+  becomeUser(settings)
+  makeTimersMutable()
+  const instance = await Instance.start(settings)
+  if (settings.user === undefined) sparePairs.available.clear()
+  return {
+    banner: banner(instance.server, instance.facts),
+    isHealthy: () => true,
+    code: () => loadedCode,
+    sockets: () => [...openSockets],
+    reload: () => instance.reload(() => read().then(settingsOf)),
+    stop: () => instance.stop(),
+    retire: () => instance.retire(),
+  }
+}
+
+async function startCluster(
+  invocation: Invocation,
+  count: number | 'auto',
+  surroundings: Surroundings,
+): Promise<Service> {
+  const workers = new (await import('./workers/workers.ts')).Workers(invocation, surroundings)
+  return {
+    banner: await workers.start(count).catch(stopFirst(workers)),
+    isHealthy: () => workers.isHealthy,
+    code: () => workers.code,
+    sockets: () => [...workers.sockets, ...openSockets],
+    reload: () => workers.reload(surroundings.read),
+    stop: () => workers.stop(),
+    retire: () => workers.retire(),
+  }
+}
+
+async function withMetrics(service: Service, settings: Settings): Promise<Service> {
+  let verdict: boolean | undefined
+  const isHealthy = () => verdict ?? service.isHealthy()
+  const metrics = await (await import('./metrics.ts')).serveMetrics(settings, isHealthy)
+  return {
+    ...service,
+    banner: `${service.banner}\n  Metrics      ${metrics.url}metrics`,
+    stop() {
+      verdict = false
+      return service.stop()
+    },
+    async retire() {
+      // Whoever is still connected here is asking about the server as a whole.
+      verdict = true
+      await Promise.all([metrics.retire(), service.retire()])
+    },
+  }
+}
+
+/** For a start that fails midway. In an upgrade, the part that did start may have taken connections. */
+function stopFirst(started: Pick<Service, 'stop'>): (error: unknown) => Promise<never> {
+  return (error) => started.stop().then(() => Promise.reject(error))
+}

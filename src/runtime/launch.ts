@@ -1,0 +1,26 @@
+import { existsSync, realpathSync } from 'node:fs'
+import { delimiter, resolve, sep } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { isExecutable, ownModule } from './own-files.ts'
+
+/** How this process was started, before any app could change that. */
+export const launch = {
+  /** A symlink on the way to any of these may lead elsewhere after an upgrade, so none is resolved. */
+  command: asItWasNamed(process.execPath, placesOf(process.argv0)),
+  folder: asItWasNamed(process.cwd(), [process.env.PWD ?? '']),
+  args: isExecutable ? process.argv.slice(2) : [...process.execArgv, ...process.argv.slice(1)],
+  env: { ...process.env },
+}
+
+/** The file that changes when another Propus is installed. */
+export const programFile = isExecutable ? launch.command : fileURLToPath(ownModule('cli/main.js'))
+
+/** Where a shell looks for a command. */
+function placesOf(command: string): string[] {
+  const folders = command.includes(sep) ? ['.'] : (process.env.PATH ?? '').split(delimiter)
+  return folders.map((folder) => resolve(folder, command))
+}
+
+function asItWasNamed(realPath: string, names: string[]): string {
+  return names.find((name) => existsSync(name) && realpathSync(name) === realPath) ?? realPath
+}
