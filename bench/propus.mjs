@@ -44,11 +44,15 @@ export async function whileProbing(port, job) {
   return { result, probes }
 }
 
-export async function reloadConfig(child) {
+/** Sends a signal, and gives the first line of the log after it that matches. */
+export async function answerTo(child, name, pattern) {
   const signal = AbortSignal.timeout(120_000)
-  child.kill('SIGHUP')
-  for (let said = ''; !/^Reloaded/m.test(said); ) {
-    said += await once(child.stderr, 'data', { signal })
-    assert.doesNotMatch(said, /Not reloaded/)
-  }
+  child.kill(name)
+  let said = ''
+  while (!pattern.test(said)) said += await once(child.stderr, 'data', { signal })
+  return said.match(pattern)[0]
+}
+
+export async function reloadConfig(child) {
+  assert.match(await answerTo(child, 'SIGHUP', /^(Reloaded|Not reloaded).*/m), /^Reloaded/)
 }

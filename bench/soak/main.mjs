@@ -8,14 +8,15 @@ import { LARGE_SITES } from './large-sites.mjs'
 import { LINKS } from './links.mjs'
 import { RELOADS } from './reloads.mjs'
 import { STRAINS } from './strains.mjs'
+import { UPGRADES } from './upgrades.mjs'
 
 const TIME_LIMIT_MS = 60 * 60_000
-const PARTS = { ...STRAINS, ...LINKS, ...LARGE_SITES, ...RELOADS, ...CROWDS }
+const PARTS = { ...STRAINS, ...LINKS, ...LARGE_SITES, ...RELOADS, ...UPGRADES, ...CROWDS }
 const RUNTIMES = {
   node: { program: process.execPath, parts: PARTS },
   bun: { program: fromRoot('tools/node_modules/.bin/bun'), parts: PARTS },
-  // The executable is Bun too, so it repeats only the part about memory, which it manages differently.
-  executable: { program: EXECUTABLE, parts: RELOADS },
+  // The executable is Bun too, so it repeats only the parts about its memory and its own file.
+  executable: { program: EXECUTABLE, parts: { ...RELOADS, ...UPGRADES } },
 }
 
 const { values, positionals } = parseArgs({

@@ -15,21 +15,30 @@ import { gzipSync } from 'node:zlib'
 import { program } from './commands.mjs'
 import { bashCompletion, fishCompletion, zshCompletion } from './completions.mjs'
 import { manualPage } from './manual.mjs'
+import { copyrightOf } from './notices.mjs'
 
-const CONFIG = 'etc/propus/propus.toml'
+/** The project has no address of its own, so whoever publishes the package gives theirs, as to Debian's tools. */
+const { DEBFULLNAME = 'The Propus project', DEBEMAIL = 'nobody@propus.invalid' } = process.env
+const MAINTAINER = `${DEBFULLNAME} <${DEBEMAIL}>`
+
+const isConfig = (name) => name.startsWith('etc/')
 
 /** Builds the package of one executable, and gives its path. */
 export function buildPackage(executable, architecture, notices) {
   const files = {
     'usr/bin/propus': readFileSync(executable),
-    [CONFIG]: readFileSync('deploy/propus.toml'),
+    'etc/propus/propus.toml': readFileSync('deploy/propus.toml'),
     'lib/systemd/system/propus.service': readFileSync('deploy/propus.service'),
     'usr/share/propus/index.gmi': readFileSync('deploy/index.gmi'),
     'usr/share/man/man1/propus.1.gz': gzipSync(manualPage(), { level: 9 }),
     'usr/share/bash-completion/completions/propus': bashCompletion(),
     'usr/share/zsh/vendor-completions/_propus': zshCompletion(),
     'usr/share/fish/vendor_completions.d/propus.fish': fishCompletion(),
-    'usr/share/doc/propus/copyright': notices,
+    'usr/share/lintian/overrides/propus': readFileSync('deploy/lintian-overrides'),
+    'etc/needrestart/conf.d/propus.conf': readFileSync('deploy/needrestart.conf'),
+    'usr/share/doc/propus/copyright': copyrightOf(),
+    'usr/share/doc/propus/NOTICES.txt.gz': gzipSync(notices, { level: 9 }),
+    'usr/share/doc/propus/changelog.gz': gzipSync(changelogOf(), { level: 9 }),
     ...contentsOf('docs', 'usr/share/doc/propus'),
   }
   const kilobytes = Object.values(files).reduce(
@@ -42,7 +51,10 @@ export function buildPackage(executable, architecture, notices) {
     ...scripts,
     'DEBIAN/control': controlOf(architecture, kilobytes),
     'DEBIAN/md5sums': checksumsOf(files),
-    'DEBIAN/conffiles': `/${CONFIG}\n`,
+    'DEBIAN/conffiles': Object.keys(files)
+      .filter(isConfig)
+      .map((name) => `/${name}\n`)
+      .join(''),
   }
 
   process.umask(0o022)
@@ -68,16 +80,25 @@ function contentsOf(folder, place) {
 
 function checksumsOf(files) {
   return Object.entries(files)
-    .filter(([name]) => name !== CONFIG)
+    .filter(([name]) => !isConfig(name))
     .map(([name, contents]) => `${createHash('md5').update(contents).digest('hex')}  ${name}\n`)
     .join('')
+}
+
+function changelogOf() {
+  return `propus (${program.version()}) unstable; urgency=medium
+
+  * Release ${program.version()}. The project's git history has each change.
+
+ -- ${MAINTAINER}  ${new Date().toUTCString().replace('GMT', '+0000')}
+`
 }
 
 function controlOf(architecture, kilobytes) {
   return `Package: propus
 Version: ${program.version()}
 Architecture: ${architecture}
-Maintainer: The Propus project
+Maintainer: ${MAINTAINER}
 Installed-Size: ${kilobytes}
 Depends: libc6, passwd
 Section: net

@@ -13,3 +13,14 @@ export function noticesOf(folders) {
   })
   return `${parts.toSpliced(1, 0, RUNTIME).join(`\n\n${'-'.repeat(72)}\n\n`)}\n`
 }
+
+/** Debian wants the common licences pointed to, and not repeated. */
+export function copyrightOf() {
+  return `${readFileSync('LICENSE', 'utf8').trim()}
+
+${RUNTIME}
+
+NOTICES.txt.gz in this folder has the licence of each package that the executable holds.
+See also /usr/share/common-licenses/LGPL-2.1 and /usr/share/common-licenses/Apache-2.0.
+`
+}

@@ -3,7 +3,7 @@ import { PAGE_EXTENSIONS, roleOfName, stemOf } from '../content/extensions.ts'
 import { ancestorsOf, isWithin, realPathSoFar } from '../disk/paths.ts'
 import { segmentsOf } from '../protocol/path.ts'
 import { type DiskLocation, type Folder, isServableName } from '../site/folder.ts'
-import { type FolderTree, SCAN_LIMITS } from '../site/folder-tree.ts'
+import type { FolderTree } from '../site/folder-tree.ts'
 import { locateSource } from '../site/locate.ts'
 import { warn } from '../warnings/warnings.ts'
 import type { Mount } from './mounts.ts'
@@ -140,7 +140,7 @@ export class Addresses {
     const { folder } = mount
     const { tree } = await this.#request.indexOf(mount)
     if (tree.extent === 'whole') return { folder, byTarget: tree.symlinksByTarget }
-    if (tree.extent === 'cut') warnOfLimits(tree, mount.root)
+    if (tree.extent === 'cut') warnOfLimits(tree, folder)
     // However large the folder, a zone covers what its own path leads to.
     const byTarget = new Map(tree.symlinksByTarget)
     for (const zone of this.#request.host?.zones ?? []) {
@@ -162,10 +162,10 @@ export class Addresses {
   }
 }
 
-function warnOfLimits(tree: FolderTree, root: string): void {
+function warnOfLimits(tree: FolderTree, { root, limits }: Folder): void {
   if (warnedOf.has(tree)) return
   warnedOf.add(tree)
-  const { folders, entries, symlinks } = SCAN_LIMITS
+  const { folders, entries, symlinks } = limits
   warn(
     `${root} holds more than ${folders} folders, ${entries} files or ${symlinks} symlinks. ` +
       'A rule that covers a symlink beyond those may not cover what it leads to',

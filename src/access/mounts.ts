@@ -73,7 +73,7 @@ export class HostMounts implements Versioned {
 
   constructor(table: RouteTable, host: string, restrictions: Restrictions) {
     const declarations = [...declarationsOf(table, host)]
-    const declared = declarations.flatMap(sourcesOf)
+    const declared = declarations.flatMap((each) => sourcesOf(each, host))
     this.#restrictions = restrictions
     this.#candidates = declared.flatMap((each) => candidatesOf(each, declarations))
     this.#byOwner = declared.filter(({ source }) => source.paramsOf)
@@ -155,9 +155,10 @@ export class HostMounts implements Versioned {
   }
 }
 
-function sourcesOf({ origin, segments, base }: Declaration): Declared[] {
+function sourcesOf({ origin, segments, base }: Declaration, host: string): Declared[] {
   return unwrap(origin.handlers).flatMap((handler) => {
-    const source = sourceOf(handler)
+    const given = sourceOf(handler)
+    const source = given?.onHost?.(host) ?? given
     if (!source) return []
     // On a route, a folder is given the whole path within its app.
     const isAtPattern = origin.kind === 'mount' || source.siteAt({})?.options.onlyFile !== undefined

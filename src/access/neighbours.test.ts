@@ -5,7 +5,7 @@ import { serveFiles } from '../files/index.ts'
 import { serveUserFolders } from '../files/user-folders.ts'
 import { App } from '../index.ts'
 import { requireIdentity } from '../middleware/index.ts'
-import { SCAN_LIMITS } from '../site/folder-tree.ts'
+import { SITE_LIMITS } from '../site/limits.ts'
 import { visitor } from '../testing/index.ts'
 
 function host(files, options) {
@@ -79,9 +79,9 @@ test("a user's page catches no link by name on the host's own pages", async () =
 })
 
 test("a user cannot use up the limit on symlinks for the host's own", async () => {
-  const limits = { ...SCAN_LIMITS }
-  onTestFinished(() => Object.assign(SCAN_LIMITS, limits))
-  SCAN_LIMITS.symlinks = 2
+  const limits = { ...SITE_LIMITS }
+  onTestFinished(() => Object.assign(SITE_LIMITS, limits))
+  SITE_LIMITS.symlinks = 2
   const app = host({
     ...Object.fromEntries([1, 2, 3].map((at) => [`users/bo/${at}.gmi`, '-> own.gmi'])),
     'zone/far/down/here/a.gmi': '-> ../../../../secret.gmi',

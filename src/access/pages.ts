@@ -3,7 +3,8 @@ import { join } from 'node:path'
 import type { AnyContext } from '../app/types.ts'
 import { startOfDay, type When } from '../content/dates.ts'
 import { isPage } from '../content/extensions.ts'
-import { realPathSoFar } from '../disk/paths.ts'
+import { PrioritySemaphore } from '../disk/mutex.ts'
+import { isWithin, realPathSoFar } from '../disk/paths.ts'
 import type { Profile } from '../generators/generator.ts'
 import { pathToUrl, segmentsOf } from '../protocol/path.ts'
 import { encodeUrl } from '../protocol/url-encoding.ts'
@@ -30,6 +31,9 @@ export interface FoundPage {
   /** It was found at the address that its site's tool gives it, and not by its path. */
   isPlaced?: boolean
 }
+
+const MAX_MADE_AT_ONCE = 4
+const makers = new WeakMap<SiteIndex, PrioritySemaphore>()
 
 /** The path of a request below its mount. */
 export function targetOf({ place, offset }: AnyContext): Target {
@@ -89,6 +93,29 @@ export class Pages {
   /** Whether the request came by the web mirror, which shows more than gemtext can say. */
   get isForWeb(): boolean {
     return this.request.c?.exchange.isFromWeb ?? false
+  }
+
+  /** Runs work that makes a page. Of one user's pages only a few are made at once, so that they hold little memory and leave others their turn. */
+  withPermit<T>(work: () => Promise<T>): Promise<T> {
+    const { index, mount } = this.request
+    if (!mount.site.options.user) return work()
+    const permits = makers.get(index) ?? new PrioritySemaphore(MAX_MADE_AT_ONCE)
+    makers.set(index, permits)
+    return permits.withPermit(async () => {
+      await this.pause()
+      return work()
+    })
+  }
+
+  /** Whether a folder's files may be listed. A mount within it, or at its address, can forbid that. */
+  mayList(folder: Page): boolean {
+    const { mount: own, host } = this.request
+    const address = [own.path, ...folder.names, ''].join('/')
+    const forbids = ({ site, root, path }: Mount) =>
+      site.options.forbidsListing &&
+      ((isWithin(folder.realPath, root) && !isWithin(own.root, root)) ||
+        (path.length > own.path.length && address.startsWith(`${path}/`)))
+    return !host?.all(folder.realPath).some(forbids)
   }
 
   /** Whether a day has yet to begin anywhere on Earth. */
@@ -222,12 +249,12 @@ export class Pages {
     return { names: segmentsOf(path.slice(this.base.length)), endsInSlash: path.endsWith('/') }
   }
 
-  /** The script on a URL's way, and how many of its segments name it. */
-  async findScript(target: Target) {
+  /** The script on a URL's way, and how many of its segments name it. The last folder on the way may have one called `indexName`. */
+  async findScript(target: Target, indexName?: string) {
     const { folder, site, root } = this.request.mount
     const found =
       site.options.onlyFile === undefined
-        ? await folder.findFileOnTheWay(target.names)
+        ? await folder.findFileOnTheWay(target.names, indexName)
         : { file: { path: join(folder.root, site.options.onlyFile), realPath: root }, depth: 0 }
     if (!found) return undefined
     const { file, depth } = found
@@ -235,7 +262,7 @@ export class Pages {
     const pathInfo = rest.join('') + (target.endsInSlash ? '/' : '')
     const location = { path: file.path, realPath: file.realPath, isFolder: false, pathInfo }
     const isExecutable = !('stats' in file) || (file.stats.mode & 0o111) !== 0
-    return { page: this.pageFor(location), depth, isExecutable }
+    return { page: this.pageFor(location), depth, isExecutable, isIndex: 'isIndex' in found }
   }
 
   /** Every mount of the host that may serve a file, beginning with this one. */

@@ -13,7 +13,7 @@ import {
   titanOnly,
   when,
 } from '../middleware/index.ts'
-import { SCAN_LIMITS } from '../site/folder-tree.ts'
+import { SITE_LIMITS } from '../site/limits.ts'
 import { assertPage, assertStatus, visitor } from '../testing/index.ts'
 
 const member = { name: 'member' }
@@ -174,10 +174,10 @@ describe('a guard', () => {
   test('on a symlink holds in a folder that is too large to search', async () => {
     const large = makeTree({ 'a/b/real/page.gmi': 'p', 'a/b/members': '-> real' })
     const app = new App().use('/a/b/members', requireIdentity()).mount('/', serveFiles(large))
-    const { folders } = SCAN_LIMITS
-    SCAN_LIMITS.folders = 1
+    const { folders } = SITE_LIMITS
+    SITE_LIMITS.folders = 1
     await expectAnswers(app, { '/a/b/real/page': 60 }).finally(() =>
-      Object.assign(SCAN_LIMITS, { folders }),
+      Object.assign(SITE_LIMITS, { folders }),
     )
   })
 

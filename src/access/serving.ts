@@ -11,6 +11,8 @@ export function servingFrom(source: SiteSource, traits: Traits, handler: Handler
     c.place === c.exchange.request.path ? handler(c, next) : undefined,
   )
   const has: Traits['has'] = async (names, params) => {
+    // Any user may have it, now or later.
+    if (source.isByHost) return true
     const site = source.siteAt(params)
     return site !== undefined && ((await site.has(names)) || (await isPlacedIn(site, names)))
   }

@@ -9,7 +9,7 @@ import { skip } from '../../test/support/clock.ts'
 import { makeFolder } from '../../test/support/folders.ts'
 import { build, capsules, FILES, FOLDERS } from '../../test/support/random-capsule.ts'
 import { createIdentity } from '../client/index.ts'
-import { WATCH_LIMITS } from '../site/watchers.ts'
+import { SITE_LIMITS } from '../site/limits.ts'
 
 const identities = await Promise.all(['ann', 'bo'].map((name) => createIdentity(name)))
 
@@ -89,9 +89,9 @@ test.each([
 ])(
   'a warm server follows changes %s',
   async (_, { options, waitMs, seed, hasWatches = true }) => {
-    const limits = { ...WATCH_LIMITS }
-    onTestFinished(() => Object.assign(WATCH_LIMITS, limits))
-    if (!hasWatches) WATCH_LIMITS.site = 0
+    const limits = { ...SITE_LIMITS }
+    onTestFinished(() => Object.assign(SITE_LIMITS, limits))
+    if (!hasWatches) SITE_LIMITS.watches = 0
     const totals = { changed: 0, personal: 0 }
     const steps = fc.array(changes, { minLength: 2, maxLength: 4 })
     const property = fc.asyncProperty(

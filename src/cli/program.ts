@@ -33,6 +33,7 @@ export function createProgram(): Command {
   addTrace(program)
   addRoutes(program)
   addCert(program)
+  addBackup(program)
   return program
 }
 
@@ -204,4 +205,14 @@ function addCert(program: Command): void {
     .option(...days, validDays)
     .addOption(dataDirFlag())
     .action(async (host, flags) => (await load()).renewCertificate(host, flags))
+}
+
+function addBackup(program: Command): void {
+  program
+    .command('backup')
+    .description('copy the data folder, with its keys and its store, while the server runs')
+    .argument('<dir>', 'a new or empty folder for the copy')
+    .option('--config <file>', "the server's config file (default: propus.toml)")
+    .addOption(dataDirFlag())
+    .action(async (dir, flags) => (await import('./commands/backup.ts')).backupCommand(dir, flags))
 }

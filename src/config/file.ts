@@ -2,18 +2,45 @@ import { dirname, resolve } from 'node:path'
 import { parse, TomlError } from 'smol-toml'
 import * as v from 'valibot'
 import { causeOf } from '../disk/errors.ts'
-import { keepPrivate } from '../disk/private-files.ts'
+import { keepPrivate, keepUnwritable } from '../disk/private-files.ts'
 import { readSmallFile } from '../disk/small-file.ts'
 import { decodeText } from '../disk/text-encoding.ts'
-import { type Config, configSchema } from './schema.ts'
+import { includedFiles, includedFolders } from './includes.ts'
+import { type Config, configSchema, type HostConfig, keyName } from './schema.ts'
 
-/** A config as it was read. Workers are given this, so that all have the same, and the last good one. */
-export interface ConfigText {
+interface FileText {
   file: string
   text: string
 }
 
+/** A config as it was read. Workers are given this, so that all have the same, and the last good one. */
+export interface ConfigText extends FileText {
+  included: FileText[]
+}
+
+/** A config with all that it includes. */
+export type WholeConfig = Omit<Config, 'host'> & { host?: HostConfig[] }
+
 export function readConfig(file: string): ConfigText {
+  const main = readText(file)
+  const files = includedFiles(parseFile(main).include ?? [], dirname(file))
+  return { ...main, included: files.filter((each) => each !== resolve(file)).map(readText) }
+}
+
+export function parseConfig({ included = [], ...main }: ConfigText): WholeConfig {
+  const config = parseFile(main)
+  // An upload must not become a host at the next reload.
+  for (const folder of includedFolders(config.include ?? [], dirname(main.file)))
+    keepUnwritable(folder)
+  const all = [config, ...included.map(parseIncluded)]
+  return {
+    ...config,
+    host: all.flatMap(({ host = [] }) => host),
+    deny: all.flatMap(({ deny = [] }) => deny),
+  }
+}
+
+function readText(file: string): FileText {
   try {
     return { file, text: decodeText(readSmallFile(file)).replace(/\r\n?/g, '\n') }
   } catch (error) {
@@ -21,7 +48,16 @@ export function readConfig(file: string): ConfigText {
   }
 }
 
-export function parseConfig({ file, text }: ConfigText): Config {
+function parseIncluded(source: FileText): WholeConfig {
+  const { host, deny, ...others } = parseFile(source)
+  const [other] = Object.keys(others)
+  if (other === undefined) return { host, deny }
+  throw new Error(
+    `${source.file}: ${keyName(other)} goes in the main config. An included file has only [[host]] tables and deny`,
+  )
+}
+
+function parseFile({ file, text }: FileText): WholeConfig {
   keepPrivate(file)
   let data: unknown
   try {
@@ -33,7 +69,10 @@ export function parseConfig({ file, text }: ConfigText): Config {
   }
   const schema = configSchema(dirname(resolve(file)))
   const { success, output, issues } = v.safeParse(schema, data)
-  if (success) return output
+  if (success) {
+    const host = output.host?.map((each, at) => ({ ...each, label: `${file}: host[${at + 1}]` }))
+    return { ...output, host }
+  }
   const faults = issues.map(({ path = [], message }) => {
     const keys = path.map(({ key }) => (typeof key === 'number' ? `[${key + 1}]` : `.${key}`))
     // In TOML a key belongs to the last table above it, which is easy to miss.

@@ -1,3 +1,5 @@
+import { UPLOADERS_FILE } from '../access/uploaders.ts'
+import { isWithin } from '../disk/paths.ts'
 import { collectMarks, noMarks } from '../disk/private-files.ts'
 import type { TitanOptions } from '../files/index.ts'
 import { historyFolder } from '../files/uploads/history.ts'
@@ -8,8 +10,9 @@ import { hostPattern } from '../protocol/host.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { TimeSlice } from '../protocol/timers.ts'
 import type { Capsule } from './capsule.ts'
+import { checkKeys, inheritedFrom } from './keys.ts'
 import { type HostConfig, type PlaceConfig, TARGETS } from './schema.ts'
-import { checkKeys, inheritedFrom, mountTarget } from './targets.ts'
+import { mountTarget } from './targets.ts'
 import { toolFactsOf } from './tool-facts.ts'
 import { uploadAccess } from './upload-access.ts'
 
@@ -35,27 +38,31 @@ export async function hostsCapsule(
     try {
       return await collectMarks(marks, work)
     } catch (error) {
-      throw new Error(`${file}: ${label}: ${messageOf(error)}`, { cause: error })
+      throw new Error(`${label}: ${messageOf(error)}`, { cause: error })
     }
   }
 
-  for (const [index, host] of hosts.entries()) {
-    const label = `host[${index + 1}]`
+  for (const host of hosts) {
+    const { label } = host
     const names = await within(label, () => namesOf(host))
     const app = new App()
     await within(label, () => capsule.app.host(names, app))
     capsule.facts.push(['Host', names.join(', ')])
 
-    const inherited = inheritedFrom(host)
-    const places: Place[] = [{ ...host, at: '/', label }]
+    const places: Place[] = [{ ...host, at: '/' }]
     for (const [at, path] of (host.path ?? []).entries()) {
-      const place = { ...path, at: path.at ?? '', label: `${label}.path[${at + 1}]` }
+      const place = {
+        confineTo: confinementOf(path, host),
+        ...path,
+        at: path.at ?? '',
+        label: `${label}.path[${at + 1}]`,
+      }
       await within(place.label, () => checkKeys(place))
       const takesDefaults = place.redirect === undefined && !place.gone && !place.status
       places.push(
         takesDefaults
           ? {
-              ...inherited,
+              ...inheritedFrom(host),
               ...place,
               types: { ...host.types, ...path.types },
               exclude: [...(host.exclude ?? []), ...(path.exclude ?? [])],
@@ -66,21 +73,27 @@ export async function hostsCapsule(
     await within(label, () => checkKeys({ ...host, at: '/' }, true))
     const addRedirect = redirectAdder(app)
     for (const place of places) {
-      if (place.folder) capsule.facts.push(...(await toolFactsOf(place.folder, place.generator)))
+      if (place.folder && !place.confineTo)
+        capsule.facts.push(...(await toolFactsOf(place.folder, place.generator).catch(() => [])))
       const uploads = await within(place.label, () => uploadsOf(place, dataDir, capsule))
       await within(place.label, async () => {
         const guards = guardsOf(place, `${names[0]}${place.at}`)
         if (guards.length > 0) app.use(place.at, ...guards)
         const { at, redirect: to, permanent } = place
         if (to) addRedirect(at, { to, permanent, keepQuery: true })
-        else await mountTarget(app, place, uploads)
+        else await mountTarget(app, place, { titan: uploads, names })
       })
     }
     if (!places.some((place) => TARGETS.some((key) => place[key] !== undefined))) {
-      throw new Error(`${file}: ${label} serves nothing. Give it one of: ${TARGETS.join(', ')}`)
+      throw new Error(`${label} serves nothing. Give it one of: ${TARGETS.join(', ')}`)
     }
   }
   return capsule
+}
+
+/** A user could replace any folder in their home, and so a path's folder there is confined as its host's is. */
+function confinementOf({ folder }: PlaceConfig, { confineTo }: HostConfig): string | undefined {
+  return folder && confineTo && isWithin(folder, confineTo) ? confineTo : undefined
 }
 
 function guardsOf({ rateLimit: rate, identity }: Place, name: string): Handler[] {
@@ -91,12 +104,16 @@ function guardsOf({ rateLimit: rate, identity }: Place, name: string): Handler[]
 }
 
 async function uploadsOf(
-  { titan, at, folder }: Place,
+  { titan, at, folder, users, confineTo }: Place,
   dataDir: string,
   { facts }: Capsule,
 ): Promise<TitanOptions | undefined> {
   if (!titan) return undefined
   const { token, fingerprints, public: isPublic, ...limits } = titan === true ? {} : titan
+  if (users ?? confineTo) {
+    facts.push(['Uploads', `to ${at}, by the identities in each user's ${UPLOADERS_FILE}`])
+    return limits
+  }
   const { access, summary } = await uploadAccess({ token, fingerprints, public: isPublic }, dataDir)
   facts.push(['Uploads', `to ${at}, ${summary}`])
   if (folder) facts.push(['History', historyFolder(dataDir, folder)])

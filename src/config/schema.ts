@@ -70,6 +70,8 @@ export function configSchema(folder: string) {
   const place = {
     folder: file,
     users: file,
+    'users-by': oneOf('path', 'host'),
+    'confine-to': file,
     app: file,
     redirect: text,
     gone: flagOr(text),
@@ -116,6 +118,7 @@ export function configSchema(folder: string) {
         mime: texts,
         delete: flag,
         versions: count(0),
+        quota: count(1),
       }),
     ),
     identity: flagOr(table({ fingerprints: texts, ca: file })),
@@ -123,6 +126,8 @@ export function configSchema(folder: string) {
   }
 
   return table({
+    include: texts,
+    deny: texts,
     listen: texts,
     port,
     'public-port': port,
@@ -136,7 +141,12 @@ export function configSchema(folder: string) {
         url.replace(/^sqlite:(?:\/\/)?(.+)/, (_, path) => `sqlite:${resolve(folder, path)}`),
       ),
     ),
-    log: table({ requests: flag, file, format: oneOf('text', 'json', 'common'), addresses: flag }),
+    log: table({
+      requests: flag,
+      file,
+      format: oneOf('text', 'json', 'common', 'vhost'),
+      addresses: flag,
+    }),
     limits: table({
       'handshake-timeout': seconds,
       'request-timeout': seconds,
@@ -169,7 +179,8 @@ export function configSchema(folder: string) {
 }
 
 export type Config = v.InferOutput<ReturnType<typeof configSchema>>
-export type HostConfig = NonNullable<Config['host']>[number]
+/** `label` names its file and its table, for an error. */
+export type HostConfig = NonNullable<Config['host']>[number] & { label: string }
 export type PlaceConfig = Omit<NonNullable<HostConfig['path']>[number], 'at'>
 
 type Camel<Key> = Key extends `${infer Head}-${infer Tail}`
@@ -193,6 +204,11 @@ function table<Entries extends v.ObjectEntries>(entries: Entries) {
       return Object.fromEntries(pairs) as Camelized<typeof values>
     }),
   )
+}
+
+/** A key as the file spells it. */
+export function keyName(camel: string): string {
+  return camel.replace(/[A-Z]/g, '-$&').toLowerCase()
 }
 
 const SYNONYMS: Record<string, string> = {

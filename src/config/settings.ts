@@ -1,11 +1,12 @@
-import { statSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { dataDirectory } from '../disk/data-dir.ts'
+import { kindToServe } from '../disk/errors.ts'
 import type { ServeOptions } from '../index.ts'
 import type { LogOptions } from '../middleware/index.ts'
+import { messageOf } from '../protocol/printable.ts'
 import { DEFAULT_LIMITS } from '../server/limits.ts'
 import { type Capsule, capsuleAt, type FolderFlags, staticOptionsOf } from './capsule.ts'
-import type { ConfigText } from './file.ts'
+import type { ConfigText, WholeConfig } from './file.ts'
 import type { Config, HostConfig, PlaceConfig } from './schema.ts'
 import { webSettingsOf } from './web-settings.ts'
 
@@ -42,13 +43,15 @@ export interface Settings {
   log: LogOptions | undefined
   web: NonNullable<Config['web']>
   metrics: NonNullable<Config['metrics']>
+  /** The config's folders of pages and scripts. A server starts without one that is missing. */
+  folders: { path: string; label: string }[]
   /** Loads what is to be served, which may run an app's code. */
   capsule(): Promise<Capsule>
 }
 
 /** Lays the flags over the config file. */
 export async function settingsOf({ target, flags, config: source }: Invocation): Promise<Settings> {
-  const config: Config = source ? (await import('./file.ts')).parseConfig(source) : {}
+  const config: WholeConfig = source ? (await import('./file.ts')).parseConfig(source) : {}
   const { host: hosts = [], limits, log = {}, tls: { groups, ...tls } = {}, web, metrics } = config
   const { port, publicPort, listen, proxyProtocol, store, workers, ...merged } = {
     ...config,
@@ -80,6 +83,7 @@ export async function settingsOf({ target, flags, config: source }: Invocation):
   return {
     options: {
       ...{ port, publicPort, listen, proxyProtocol, dataDir, handlerTimeout, ...limits },
+      deny: config.deny,
       ...(served.length > 0 ? { certificates } : { hostname, cert, key }),
       tls: { ...tls, ...(groups && { ecdhCurve: groups }) },
     },
@@ -92,10 +96,11 @@ export async function settingsOf({ target, flags, config: source }: Invocation):
         : {
             to: log.file,
             format: log.format ?? 'text',
-            addresses: log.addresses ?? log.format === 'common',
+            addresses: log.addresses ?? (log.format === 'common' || log.format === 'vhost'),
           },
     web: webSettingsOf(web, flags, source?.file),
     metrics: { ...metrics, port: flags.metrics ?? metrics?.port },
+    folders: served.flatMap(foldersOf),
     async capsule() {
       if (source && served.length > 0)
         return (await import('./hosts.ts')).hostsCapsule(served, source.file, dataDir)
@@ -106,6 +111,24 @@ export async function settingsOf({ target, flags, config: source }: Invocation):
   }
 }
 
+/** Throws for the first of a config's folders that `check` throws for, and names its table. */
+export function checkFolders({ folders }: Settings, check: (path: string) => unknown): void {
+  for (const { path, label } of folders) {
+    try {
+      check(path)
+    } catch (cause) {
+      throw new Error(`${label}: ${messageOf(cause)}`, { cause })
+    }
+  }
+}
+
+function foldersOf(host: HostConfig): Settings['folders'] {
+  return [host, ...(host.path ?? [])].flatMap(({ folder, cgi, scripts }, at) => {
+    const path = folder ?? cgi ?? scripts
+    return path ? { path, label: at === 0 ? host.label : `${host.label}.path[${at}]` } : []
+  })
+}
+
 function withFlags(
   host: HostConfig,
   flags: ServeFlags,
@@ -114,7 +137,7 @@ function withFlags(
 ): HostConfig {
   const result = { ...host }
   if (target !== undefined) {
-    const isFolder = statSync(target, { throwIfNoEntry: false })?.isDirectory() !== false
+    const isFolder = kindToServe(target) === 'folder'
     Object.assign(result, {
       folder: undefined,
       app: undefined,

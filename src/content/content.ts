@@ -165,7 +165,7 @@ export class FileContent {
 
   /** A page of another format as gemtext, under its title. Its links are as they were typed. */
   converted(withHtml = false): Promise<Converted> {
-    return convertPage(this, this.#site?.root ?? '', withHtml)
+    return convertPage(this, this.#site, withHtml)
   }
 
   async #findHeading(): Promise<string | undefined> {
@@ -177,7 +177,9 @@ export class FileContent {
       return titleAmong(lines) ?? titleAmong(lines.filter(({ type }) => type === 'heading'))
     }
     // A page that cannot be converted still has its place in a list.
-    const converted = await convertText(start, {}, this.reading).catch(() => undefined)
+    const converted = await convertText(start, {}, this.reading, { site: this.#site }).catch(
+      () => undefined,
+    )
     if (!this.#site?.dialect) return converted && titleAmong(converted.lines)
     // A tool's layout has the page's title, so only a main heading at the very top is another.
     const opening = converted?.lines.find(

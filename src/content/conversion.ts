@@ -5,7 +5,7 @@ import { type HtmlPart, sizeOfParts } from '../html/parts.ts'
 import type { Converted, Fields } from '../markdown/converted.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { escapeMarkup } from '../protocol/markup.ts'
-import type { FileContent } from './content.ts'
+import type { ContentSite, FileContent } from './content.ts'
 import { isHeaderOrFooter } from './extensions.ts'
 import { frontMatterOf, type Reading, splitPage } from './head.ts'
 import { plainFields } from './metadata.ts'
@@ -14,18 +14,17 @@ import { HOME, titleFromPath } from './titles.ts'
 /** By each file's record. A page that is over a limit is remembered as such. */
 const conversions = new LRUCache<string, Promise<Converted>>({ maxSize: 12 * 1024 * 1024 })
 
-/** `root` is the folder of the page's site. */
 export async function convertPage(
   page: FileContent,
-  root: string,
+  site: ContentSite | undefined,
   withHtml: boolean,
 ): Promise<Converted> {
   const { title } = await page.metadata()
-  if (!page.record) return convert(page, title, root, withHtml)
+  if (!page.record) return convert(page, title, site, withHtml)
   const key = [page.record.id, withHtml, title, page.path].join()
   const known = conversions.get(key)
   if (known) return known
-  const converting = convert(page, title, root, withHtml)
+  const converting = convert(page, title, site, withHtml)
   conversions.set(key, converting, { size: 256 })
   converting.then(
     ({ lines, html }) => {
@@ -49,20 +48,20 @@ function charactersOf(line: NumberedLine): number {
 async function convert(
   page: FileContent,
   own: string | undefined,
-  root: string,
+  site: ContentSite | undefined,
   withHtml: boolean,
 ) {
   const { reading } = page
   const split = splitPage(page.source(), reading)
-  const site = reading.dialect?.siteFields ?? {}
+  const siteFields = reading.dialect?.siteFields ?? {}
   // Only a template's tag can name a field, and few pages have one.
   const matter = split.body.includes('{') ? await frontMatterOf(split, reading) : { fields: {} }
-  const fields = { ...plainFields(matter), ...site }
-  const converted = await convertText(split.body, fields, reading, withHtml)
+  const fields = { ...plainFields(matter), ...siteFields }
+  const converted = await convertText(split.body, fields, reading, { site, withHtml })
 
   const isPart = isHeaderOrFooter(basename(page.path))
-  const byPath = titleFromPath(page.path, root)
-  const fallback = (byPath === HOME && site['site.title']) || byPath
+  const byPath = titleFromPath(page.path, site?.root ?? '')
+  const fallback = (byPath === HOME && siteFields['site.title']) || byPath
   const title = own ?? ((await page.title()) ? undefined : fallback)
   if (isPart || title === undefined) return converted
   const { lines, notes, html } = converted
@@ -73,10 +72,10 @@ export async function convertText(
   body: string,
   fields: Fields,
   { format, dialect }: Reading,
-  withHtml = false,
+  { site, withHtml = false }: { site?: ContentSite | undefined; withHtml?: boolean } = {},
 ) {
   const { convertMarkdown } = await import('../markdown/markdown.ts')
-  return convertMarkdown(body, fields, { ...dialect?.syntax, format, withHtml })
+  return convertMarkdown(body, fields, { ...dialect?.syntax, format, withHtml }, site)
 }
 
 function underTitle(title: string, lines: NumberedLine[]): NumberedLine[] {

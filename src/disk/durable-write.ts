@@ -34,6 +34,10 @@ function temporaryPath(folder: string): string {
   return join(folder, TEMPORARY_PREFIX + randomBytes(8).toString('hex'))
 }
 
+export function isTemporaryName(name: string): boolean {
+  return name.startsWith(TEMPORARY_PREFIX)
+}
+
 function ignoreUnsupported(error: unknown): false {
   if (UNSUPPORTED.has(errorCode(error) ?? '')) return false
   throw error
@@ -46,7 +50,7 @@ async function sync(file: FileHandle): Promise<void> {
 /** Gives a temporary file the owner, group and mode of the file that it is to replace, as far as the process may. */
 export async function inheritAccess(
   temporary: FileHandle,
-  { uid, gid, mode }: Stats,
+  { uid, gid, mode }: Pick<Stats, 'uid' | 'gid' | 'mode'>,
   modeMask = 0o777,
 ): Promise<void> {
   // Only root may give a file away, but anyone may give it to a group of their own.
@@ -83,7 +87,7 @@ export async function withTemporaryFile<T>(
 
 export async function removeAbandonedFiles(folder: string): Promise<void> {
   for (const name of await readdir(folder)) {
-    if (!name.startsWith(TEMPORARY_PREFIX)) continue
+    if (!isTemporaryName(name)) continue
     const stats = await lstat(join(folder, name)).catch(ignoreAbsent)
     if (stats && Date.now() - stats.mtimeMs > ABANDONED_MS)
       await rm(join(folder, name), { force: true })

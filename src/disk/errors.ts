@@ -33,3 +33,9 @@ export function statToServe(path: string): Stats {
     throw new Error(`Cannot serve ${path}: ${causeOf(error)}`, { cause: error })
   }
 }
+
+export type PathKind = 'folder' | 'file'
+
+export function kindToServe(path: string): PathKind {
+  return statToServe(path).isDirectory() ? 'folder' : 'file'
+}

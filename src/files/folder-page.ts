@@ -42,7 +42,7 @@ export async function folderPage(
   const view = await viewOf(page, open, pages, options)
   const note = view.folder?.listingNote()
   const body =
-    options.list || note !== undefined
+    (options.list && pages.mayList(view.folder ?? page)) || note !== undefined
       ? await listingOf(view, note || options.listHeader, pages, options)
       : await contentsOf(view, pages, options)
   if (!body) return undefined

@@ -38,6 +38,8 @@ export interface FileOptions extends LabelOptions {
   titan?: boolean | TitanOptions | undefined
   /** No folder around this one takes uploads into it, even if this one takes none. @internal */
   ownsUploads?: boolean | undefined
+  /** The bytes that uploads may bring a user's folder to. @internal */
+  quota?: number | undefined
 }
 
 export interface TitanOptions extends UploadAccess {
@@ -50,7 +52,7 @@ export interface TitanOptions extends UploadAccess {
 }
 
 export function checkOptions(owner: string, given: FileOptions): void {
-  const { ownsUploads: _, ...options } = given
+  const { ownsUploads: _, quota: __, ...options } = given
   const labels = ['types', 'lang', 'charset'] as const
   warnOfUnknownOptions(owner, options, [
     'index',
@@ -98,6 +100,7 @@ export function siteOptionsOf(options: FileOptions): SiteOptions {
       ...(options.search ? [SEARCH] : []),
     ],
     needsWorldReadable: options.worldReadable,
+    forbidsListing: options.list === false,
     showsDrafts: options.drafts,
     takesUploads: Boolean(titan),
     ownsUploads: ownsUploads || 'token' in Object(titan) || 'fingerprints' in Object(titan),

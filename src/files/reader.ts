@@ -3,7 +3,7 @@ import type { OpenPage } from '../access/page.ts'
 import { isBuild } from '../access/page-request.ts'
 import { type FoundPage, Pages, targetOf } from '../access/pages.ts'
 import { Reply } from '../app/replies/reply.ts'
-import type { AnyContext, Next, Result, Settled } from '../app/types.ts'
+import type { AnyContext, Handler, Next, Result, Settled } from '../app/types.ts'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { pathToUrl } from '../protocol/path.ts'
 import { encodePath } from '../protocol/url-encoding.ts'
@@ -48,10 +48,11 @@ export class Reader {
   readonly #replies: FileReplies
   readonly #editorsGate: EditorsGate
 
-  constructor(options: FileOptions) {
+  /** `editors` are the guards of uploads, where the options do not tell them. */
+  constructor(options: FileOptions, editors?: Handler[]) {
     this.#options = options
     this.#replies = new FileReplies(options)
-    this.#editorsGate = editorsGateOf(options)
+    this.#editorsGate = editorsGateOf(options, editors)
   }
 
   read(site: Site, c: AnyContext, next: Next): Result {
@@ -233,7 +234,8 @@ function remember(
   file: ShownFile | undefined,
   make: () => Promise<Reply | undefined>,
 ): Promise<Reply | undefined> {
-  if (!isBuild(c)) return ReplyCache.of(c).remember(pages.request, c, file, make)
+  const makeInTurn = file?.isRaw ? make : () => pages.withPermit(make)
+  if (!isBuild(c)) return ReplyCache.of(c).remember(pages.request, c, file, makeInTurn)
   // A build asks for each page once, so nothing is worth keeping.
   return make().then((reply) => {
     c.exchange.isFromFolder = reply !== undefined

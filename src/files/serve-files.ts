@@ -3,7 +3,7 @@ import { Pages } from '../access/pages.ts'
 import { servingFrom } from '../access/serving.ts'
 import type { Traits } from '../app/routing/traits.ts'
 import type { AnyContext, Handler } from '../app/types.ts'
-import { statToServe } from '../disk/errors.ts'
+import { kindToServe, type PathKind } from '../disk/errors.ts'
 import { Site } from '../site/site.ts'
 import { aboutSite } from './about.ts'
 import { checkOptions, type FileOptions, siteOptionsOf } from './options.ts'
@@ -18,9 +18,14 @@ import { writerFor } from './uploads/writer.ts'
  * app.get('/cv', serveFiles('./documents/cv.pdf'))
  */
 export function serveFiles(path: string, options: FileOptions = {}): Handler {
+  checkOptions(`serveFiles(${path})`, options)
+  return serveAs(kindToServe(path), path, options)
+}
+
+/** As `serveFiles`, for a path that need not be there yet. */
+export function serveAs(kind: PathKind, path: string, options: FileOptions): Handler {
   const description = `serveFiles(${path})`
-  checkOptions(description, options)
-  const isFolder = statToServe(path).isDirectory()
+  const isFolder = kind === 'folder'
   if (options.titan && !isFolder)
     throw new TypeError(`Uploads need a folder, and ${path} is a file`)
 
@@ -32,7 +37,7 @@ export function serveFiles(path: string, options: FileOptions = {}): Handler {
         allowsOutside: true,
         needsWorldReadable: options.worldReadable,
       })
-  const write = options.titan && writerFor(description, site, options)
+  const write = options.titan && writerFor(description, options)
 
   const { search: hasSearch, gemlog: hasFeeds = true } = options
   const about = (c: AnyContext) => aboutSite(site, c)
@@ -44,7 +49,7 @@ export function serveFiles(path: string, options: FileOptions = {}): Handler {
     if (!isFolder)
       return c.offset > c.scope.offset && c.subPath !== '/' ? undefined : reader.read(site, c, next)
     if (c.scheme === 'titan' && !write) return undefined
-    return c.upload && write ? write(c, next) : reader.read(site, c, next)
+    return c.upload && write ? write(site, c, next) : reader.read(site, c, next)
   })
 }
 

@@ -15,8 +15,8 @@ const UNPROVEN = new Reply(
 export type EditorsGate = (page: Page, c: AnyContext, next: Next, send: Handler) => Promise<Settled>
 
 /** Makes the function that answers `;edit` with `send` only for a visitor who surely could upload the page. */
-export function editorsGateOf({ titan }: FileOptions): EditorsGate {
-  const own = typeof titan === 'object' ? identityGuardsOf('serveFiles', titan) : []
+export function editorsGateOf({ titan }: FileOptions, editors?: Handler[]): EditorsGate {
+  const own = editors ?? (typeof titan === 'object' ? identityGuardsOf('serveFiles', titan) : [])
   return async (page, c, next, send) => {
     const { guards, needsUpload, hasUnknown } = await page.uploadRules()
     if (!own || needsUpload || (hasUnknown && own.length === 0)) return UNPROVEN

@@ -180,7 +180,7 @@ export class ToolList {
   ): Promise<Gemtext | undefined> {
     const names = this.#pages.request.mount.folder.namesOf(this.#list.diskFolder ?? '')
     const folder = list && names && (await this.#pages.folder(names))
-    if (!folder || !(await folder.peek()).open) return undefined
+    if (!folder || !this.#pages.mayList(folder) || !(await folder.peek()).open) return undefined
     const taken = new Set([this.#list.head?.realPath, ...shown.map(({ page }) => page.realPath)])
     const others = (await folder.children(listOrder)).filter(({ realPath }) => !taken.has(realPath))
     return listingLinks(others, list === 'headings', this.#pages, folder.fileUrl())

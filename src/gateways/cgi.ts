@@ -1,7 +1,14 @@
 import { type ChildProcess, spawn } from 'node:child_process'
 import { dirname } from 'node:path'
 import type { Handler } from '../app/types.ts'
-import { causeOf, errorCode, ignoreAbsent, statToServe } from '../disk/errors.ts'
+import {
+  causeOf,
+  errorCode,
+  ignoreAbsent,
+  kindToServe,
+  type PathKind,
+  statToServe,
+} from '../disk/errors.ts'
 import { hasDescriptorPaths } from '../disk/real-path.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import type { SiteSource } from '../site/site.ts'
@@ -28,19 +35,21 @@ process.on('exit', () => children.forEach(killGroup))
  */
 export function cgi(path: string, options: GatewayOptions = {}): Handler {
   warnOfUnknownOptions(`cgi(${path})`, options, GATEWAY_KEYS)
-  return cgiAt(path, options)
+  return cgiAs(kindToServe(path), path, options)
 }
 
-export function cgiAt(path: string, options: GatewayOptions, needsWorldReadable = false): Handler {
-  const stats = statToServe(path)
-  if (stats.isFile() && (stats.mode & 0o111) === 0)
+/** As `cgi`, for a path that need not be there yet. */
+export function cgiAs(
+  kind: PathKind,
+  path: string,
+  options: GatewayOptions,
+  needsWorldReadable = false,
+): Handler {
+  if (kind === 'file' && (statToServe(path).mode & 0o111) === 0)
     throw new Error(`Cannot run ${path}: it is not executable`)
-  return gateway(
-    `cgi(${path})`,
-    scriptsAt(path, { mustBeExecutable: true, needsWorldReadable }),
-    startScript,
-    options,
-  )
+  const indexName = options.dialect === 'gmcapsule' ? 'index.gmi' : undefined
+  const scripts = scriptsAt(path, kind, { mustBeExecutable: true, needsWorldReadable, indexName })
+  return gateway(`cgi(${path})`, scripts, startScript, options)
 }
 
 /** Runs those executable files among a site's pages whose paths match a glob. It goes in front of the site's own handler. */

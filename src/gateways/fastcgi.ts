@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net'
 import type { Handler } from '../app/types.ts'
+import { kindToServe, type PathKind } from '../disk/errors.ts'
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { dialer, writeTo } from './backend-socket.ts'
 import { errorOutput } from './error-output.ts'
@@ -23,6 +24,15 @@ export interface FastcgiOptions extends GatewayOptions {
  */
 export function fastcgi(address: string, options: FastcgiOptions = {}): Handler {
   warnOfUnknownOptions(`fastcgi(${address})`, options, [...GATEWAY_KEYS, 'scripts'])
+  return fastcgiWith(kindToServe, address, options)
+}
+
+/** As `fastcgi`, with its own way of telling what `scripts` is. */
+export function fastcgiWith(
+  kindOf: (path: string) => PathKind,
+  address: string,
+  options: FastcgiOptions,
+): Handler {
   const dial = dialer(address)
   const start: Start = (variables, log, { file }) => {
     const socket = dial()
@@ -49,7 +59,9 @@ export function fastcgi(address: string, options: FastcgiOptions = {}): Handler 
   }
   const { scripts } = options
   const find =
-    scripts === undefined ? SCRIPT_AT_MOUNT : scriptsAt(scripts, { mustBeExecutable: false })
+    scripts === undefined
+      ? SCRIPT_AT_MOUNT
+      : scriptsAt(scripts, kindOf(scripts), { mustBeExecutable: false })
   return gateway(`fastcgi(${address})`, find, start, options)
 }
 

@@ -8,6 +8,7 @@ import type { Script, Variables } from './dialects/dialect.ts'
 import { type Head, readHead } from './head.ts'
 import { mountable, type TitanOption } from './mountable.ts'
 import { type Program, Run } from './run.ts'
+import { RunningCount } from './running-count.ts'
 import type { Scripts } from './scripts.ts'
 import { type VariableOptions, variablesFor } from './variables.ts'
 
@@ -43,19 +44,18 @@ export function gateway(
   start: Start,
   options: GatewayOptions,
 ): Handler {
-  const { timeout = 10_000, maxRunning = 64, dialect } = options
+  const { timeout = 10_000, maxRunning, dialect } = options
   const variablesOf = variablesFor(options)
-  if (!(timeout > 0 && maxRunning > 0))
+  if (!(timeout > 0 && (maxRunning ?? 1) > 0))
     throw new RangeError('timeout and maxRunning must be above 0')
-  let running = 0
+  const running = new RunningCount(maxRunning)
 
   function answer(c: AnyContext, script: Script) {
-    if (running >= maxRunning) return BUSY
+    if (!running.hasRoomFor(script.home)) return BUSY
     const name = script.file ?? description
     const log = (message: string) => c.exchange.log(`${name}: ${message}`)
     const program = start(variablesOf(c, script), log, script)
-    running++
-    const run = new Run(program, timeout, () => running--)
+    const run = new Run(program, timeout, running.add(script.home))
     c.exchange.onFinish(() => run.stop(READER_LEFT))
     run.feed(c.upload)
     return replyOf(run, readHead(run, dialect === 'gmcapsule'), name, log)

@@ -1,11 +1,11 @@
 import { basename, dirname } from 'node:path'
 import { Pages, targetOf } from '../access/pages.ts'
 import type { AnyContext, Next, Result } from '../app/types.ts'
-import { statToServe } from '../disk/errors.ts'
+import type { PathKind } from '../disk/errors.ts'
 import { markScripts, markScriptsBy } from '../disk/private-files.ts'
 import { anyGlobMatcher } from '../protocol/glob.ts'
 import { showPath } from '../protocol/path.ts'
-import { Site, type SiteSource } from '../site/site.ts'
+import { Site, type SiteSource, siteFor } from '../site/site.ts'
 import type { Script } from './dialects/dialect.ts'
 
 /** Finds the script that a request is for, and runs it if no rule answers first. */
@@ -18,21 +18,24 @@ export interface Scripts {
 /** The whole mount is one script. */
 export const SCRIPT_AT_MOUNT: Scripts = { open: (c, _, run) => run(scriptEndingAt(c, c.offset)) }
 
+export interface ScriptRules {
+  mustBeExecutable: boolean
+  needsWorldReadable?: boolean | undefined
+  /** The script that answers for its folder. */
+  indexName?: string | undefined
+}
+
 /** `path` is one script, or a folder in which the first file on the URL's way is the script. */
-export function scriptsAt(
-  path: string,
-  {
-    mustBeExecutable,
-    needsWorldReadable,
-  }: { mustBeExecutable: boolean; needsWorldReadable?: boolean },
-): Scripts {
+export function scriptsAt(path: string, kind: PathKind, rules: ScriptRules): Scripts {
+  const { mustBeExecutable, needsWorldReadable, indexName } = rules
   const options = { holdsScripts: true, allowsOutside: true, needsWorldReadable }
-  const site = statToServe(path).isDirectory()
-    ? new Site(path, options)
-    : new Site(dirname(path), { ...options, onlyFile: basename(path) })
+  const site =
+    kind === 'folder'
+      ? new Site(path, options)
+      : new Site(dirname(path), { ...options, onlyFile: basename(path) })
   markScripts(path)
 
-  return scriptsOf(site, (_, isExecutable) => isExecutable || !mustBeExecutable)
+  return scriptsOf(site, (_, isExecutable) => isExecutable || !mustBeExecutable, indexName)
 }
 
 export function scriptsAmong(where: string, source: SiteSource, globs: readonly string[]): Scripts {
@@ -50,21 +53,33 @@ export function scriptsAmong(where: string, source: SiteSource, globs: readonly 
 function scriptsOf(
   source: SiteSource,
   isScript: (names: string[], isExecutable: boolean) => boolean,
+  indexName?: string,
 ): Scripts {
   return {
     source,
     async open(c, next, run) {
-      const site = source.siteAt(c.params)
+      const site = siteFor(source, c)
       const target = targetOf(c)
-      const found = site && (await Pages.served(site, c)?.findScript(target))
+      const found = site && (await Pages.served(site, c)?.findScript(target, indexName))
       const names = target.names.slice(0, found?.depth)
       if (!found || !isScript(names, found.isExecutable)) return undefined
       const end = names.reduce((length, name) => length + 1 + name.length, c.offset)
       // By the path that was given, which a FastCGI server may know and the real one not.
-      const file = [site.root, site.options.onlyFile ?? names].flat().join('/')
+      const file = [
+        site.root,
+        site.options.onlyFile ?? [...names, ...(found.isIndex ? [indexName] : [])],
+      ]
+        .flat()
+        .join('/')
       return found.page.open(c, next, ({ content }) => {
         const realPath = site.options.allowsOutside ? undefined : content.realPath
-        return run({ ...scriptEndingAt(c, end), file, realPath, root: site.root })
+        return run({
+          ...scriptEndingAt(c, end),
+          file,
+          realPath,
+          root: site.root,
+          home: site.options.user?.home,
+        })
       })
     },
   }

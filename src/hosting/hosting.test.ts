@@ -58,7 +58,7 @@ describe.each([[[]], [['--workers', '2']]])('with the flags %j', (flags) => {
 
     writeFileSync(
       `${cwd}/propus.toml`,
-      configFor('missing').replace('folder =', 'cgi = "two"\n[[host]]\nname = "b.test"\nfolder ='),
+      `${configFor('one')}\n[[host]]\nname = "b.test"\napp = "missing.ts"`,
     )
     renameSync(`${cwd}/access.log`, `${cwd}/access.log.1`)
     child.kill('SIGHUP')

@@ -11,11 +11,12 @@ import type { MarkdownApi } from './thread.ts'
 
 const THREAD_IDLE_MS = 2000
 
-/** A page as gemtext lines. It throws a 50 for one that is over a limit. */
+/** A page as gemtext lines. It throws a 50 for one that is over a limit. `site` stands for whoever wrote it. */
 export async function convertMarkdown(
   source: string,
   fields: Fields,
   options: ConvertOptions = {},
+  site: object = NO_SITE,
 ): Promise<Converted> {
   const isShort = source.length <= (isSharing() ? AT_ONCE : IN_BATCH).characters
   try {
@@ -26,16 +27,17 @@ export async function convertMarkdown(
   }
   // A short page that has proved costly waits behind the long ones, and those go by their length.
   const rank = isShort ? Number.POSITIVE_INFINITY : source.length
-  return threadPermits
-    .withPermit(() => convertInThread(source, fields, options), rank)
-    .catch((error) => {
-      const isHeapFull = errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
-      if (!isHeapFull && errorCode(error) !== OVER_LIMIT) throw error
-      throw new GeminiError(
-        50,
-        messageOf(isHeapFull ? overLimit(`takes more than ${LIMITS.heapMb} MB`) : error),
-      )
-    })
+  const sitePermits = permitsBySite.get(site) ?? new PrioritySemaphore(1)
+  permitsBySite.set(site, sitePermits)
+  const inThread = () => threadPermits.withPermit(() => convertInThread(source, fields, options))
+  return sitePermits.withPermit(inThread, rank).catch((error) => {
+    const isHeapFull = errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
+    if (!isHeapFull && errorCode(error) !== OVER_LIMIT) throw error
+    throw new GeminiError(
+      50,
+      messageOf(isHeapFull ? overLimit(`takes more than ${LIMITS.heapMb} MB`) : error),
+    )
+  })
 }
 
 let batchThread: Thread<MarkdownApi> | undefined
@@ -46,6 +48,9 @@ function convertInBatch(source: string, fields: Fields, options: ConvertOptions)
   return batchThread.call('convertInBatch', source, fields, options)
 }
 
+/** Sites take the thread in turn, so that one's slow pages hold another up for only one of them. */
+const permitsBySite = new WeakMap<object, PrioritySemaphore>()
+const NO_SITE = {}
 const threadPermits = new PrioritySemaphore(1)
 let thread: Thread<MarkdownApi> | undefined
 let idleTimer: NodeJS.Timeout | undefined

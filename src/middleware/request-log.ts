@@ -16,7 +16,9 @@ export function createRequestLog({ to = process.stdout, format, addresses = fals
   const chosen = format ?? ((to as NodeJS.WriteStream).isTTY ? 'text' : 'json')
   const print = typeof chosen === 'string' ? LOG_FORMATS[chosen] : chosen
   if (!print)
-    throw new TypeError(`The log format is "text", "json", "common" or a function, not "${chosen}"`)
+    throw new TypeError(
+      `The log format is "text", "json", "common", "vhost" or a function, not "${chosen}"`,
+    )
   const writer = new LogWriter(to)
   return {
     writer,

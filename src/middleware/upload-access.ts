@@ -24,8 +24,9 @@ export const UPLOAD_ACCESS_KEYS = ['token', 'fingerprints', 'maxSize', 'mime'] a
 export function uploadChecks(
   owner: string,
   access: UploadAccess,
+  first: Handler[] = [],
 ): (c: AnyContext, next: Next) => Result {
-  const checks = [...guardsOf(owner, access), limitUploads(access)]
+  const checks = [...first, ...guardsOf(owner, access), limitUploads(access)]
   return (c, next) => {
     for (const check of c.upload ? checks : []) {
       const refusal = check(c, next)

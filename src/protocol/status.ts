@@ -32,3 +32,29 @@ export function isStatus(code: number): code is Status {
 export function statusClass(code: number): number {
   return Math.floor(code / 10)
 }
+
+const HTTP_KIN: Record<number, number> = {
+  10: 200,
+  11: 200,
+  20: 200,
+  30: 302,
+  31: 301,
+  40: 503,
+  41: 503,
+  42: 500,
+  43: 502,
+  44: 429,
+  50: 400,
+  51: 404,
+  52: 410,
+  53: 421,
+  59: 400,
+  60: 401,
+  61: 403,
+  62: 403,
+}
+
+/** The nearest status that HTTP has. */
+export function httpStatusOf(code: number): number {
+  return HTTP_KIN[code] ?? 500
+}

@@ -12,8 +12,10 @@ let acting: Account | undefined
 const waitingForUser: (() => void)[] = []
 
 export function accountOf(user: string): Account {
-  const entry = ask('getent', 'passwd', user)
-  const [, , uid, gid, , home] = entry?.split(':') ?? []
+  // macOS has no getent. Its own entries have three more fields in the middle.
+  const entry = ask('getent', 'passwd', user) ?? ask('id', '-P', user)
+  const [, , uid, gid, ...rest] = entry?.split(':') ?? []
+  const home = rest.at(-2)
   if (home === undefined) throw new Error(`Cannot run as ${user}: there is no such user`)
   return { uid: Number(uid), gid: Number(gid), home }
 }

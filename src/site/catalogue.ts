@@ -14,9 +14,6 @@ import type { DiskLocation } from './folder.ts'
 import type { SiteIndex } from './site-index.ts'
 import type { Pause } from './views.ts'
 
-export const MAX_FILES = 100_000
-/** Of titles, tags and permalinks in all. */
-const MAX_CHARACTERS = 32 * 1024 * 1024
 const MAX_DEPTH = 32
 const READ_AT_ONCE = 64
 /** Each read holds a descriptor, so all walks together have only so many under way. */
@@ -123,7 +120,8 @@ class Walk {
   }
 
   get #isFull(): boolean {
-    return this.#count > MAX_FILES || this.#characters > MAX_CHARACTERS
+    const { files, characters } = this.#index.folder.limits
+    return this.#count > files || this.#characters > characters
   }
 
   async #addAllOf(folder: DiskLocation, depth: number): Promise<void> {

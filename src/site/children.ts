@@ -1,7 +1,7 @@
 import { childPath } from '../disk/paths.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import type { DiskLocation } from './folder.ts'
-import { type Listing, MAX_CHILDREN } from './listing.ts'
+import type { Listing } from './listing.ts'
 import type { SiteIndex } from './site-index.ts'
 import type { Pause } from './views.ts'
 
@@ -19,8 +19,9 @@ export async function childrenOf(
 ): Promise<Child[]> {
   const listing = await index.tree.listingOf(parent.realPath)
   if (!listing) return []
-  if (listing.size > MAX_CHILDREN)
-    throw new GeminiError(50, `The folder has more than ${MAX_CHILDREN} entries, too many to list`)
+  const { children: limit } = index.folder.limits
+  if (listing.isCut)
+    throw new GeminiError(50, `The folder has more than ${limit} entries, too many to list`)
   listing.sorted ??= await sortedNames(listing, pause)
 
   const [folders, symlinks] = [new Set(listing.folders), new Set(listing.symlinks)]

@@ -6,10 +6,8 @@ import { resolvePath } from '../disk/real-path.ts'
 import { addToGroup } from '../protocol/groups.ts'
 import { TimeSlice } from '../protocol/timers.ts'
 import type { DiskLocation, Folder } from './folder.ts'
-import { identityOf, isSameListing, type Listing, MAX_CHILDREN, readListing } from './listing.ts'
+import { identityOf, isSameListing, type Listing, readListing } from './listing.ts'
 import type { Watchers } from './watchers.ts'
-
-export const SCAN_LIMITS = { folders: 100_000, entries: 1_000_000, symlinks: 10_000 }
 
 /** With more than these, the whole site is checked, as if it had no watches. */
 const MAX_INDIRECT_SYMLINKS = 100
@@ -52,11 +50,14 @@ export class FolderTree {
     return this.#listings.get(realPath)
   }
 
-  /** As `known`, but a folder that the scan did not come to is read now. */
+  /** As `known`, but a folder that the scan did not come to, or did not finish, is read now. */
   async listingOf(realPath: string): Promise<Listing | undefined> {
+    const { limits } = this.#folder
     const known = this.known(realPath)
-    const stats = known ? undefined : folderStats(realPath)
-    return known ?? (stats && readListing(realPath, stats, MAX_CHILDREN + 1, new TimeSlice()))
+    if (known && (!known.isCut || known.size > limits.children)) return known
+    const stats = folderStats(realPath)
+    const max = { ...limits, entries: limits.children }
+    return stats && readListing(realPath, stats, max, new TimeSlice())
   }
 
   /** Where a symlink leads, if that is a place which the folder may serve. */
@@ -76,7 +77,8 @@ export class FolderTree {
     const slice = new TimeSlice()
     const listings = new Map<string, Listing>()
     const targets = new Map<string, SymlinkTarget>()
-    const left = { ...SCAN_LIMITS }
+    const { limits } = this.#folder
+    const left = { folders: limits.folders, entries: limits.entries, symlinks: limits.symlinks }
     const indirect: string[] = []
     // Users' folders come last, so that no user can use up the limits for the host's own.
     const queues = { own: new Set([this.#folder.root]), users: new Set<string>() }
@@ -115,7 +117,7 @@ export class FolderTree {
     this.leadsOutside ||= indirect.length > MAX_INDIRECT_SYMLINKS
     this.#indirect = this.leadsOutside ? [] : indirect
     this.extent = Math.min(left.folders, left.entries, left.symlinks) < 0 ? 'cut' : 'whole'
-    this.size = SCAN_LIMITS.entries - left.entries
+    this.size = limits.entries - left.entries
     return hasChanged
   }
 
@@ -144,7 +146,12 @@ export class FolderTree {
     // The watch comes first, so that no change falls between it and the reading.
     const isNewWatch = this.#watchers.add(path, stats)
     if (isSameFolder && !isNewWatch && known.ctimeMs === stats.ctimeMs) return known
-    const listing = await readListing(path, stats, maxEntries, slice)
+    const listing = await readListing(
+      path,
+      stats,
+      { ...this.#folder.limits, entries: maxEntries },
+      slice,
+    )
     if (!known || !isSameListing(known, listing)) return listing
     // With a new time, a name may have gone and come back, so that counts as a change.
     if (known.ctimeMs !== undefined) return { ...listing, sorted: known.sorted }

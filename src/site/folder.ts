@@ -6,6 +6,7 @@ import { isWithin } from '../disk/paths.ts'
 import { isPrivateKey } from '../disk/private-files.ts'
 import { resolvePath } from '../disk/real-path.ts'
 import type { Homes } from './homes.ts'
+import { SITE_LIMITS, type SiteLimits, USER_LIMITS } from './limits.ts'
 import { hasOtherSpellings, isSavedName, savedSpelling } from './spellings.ts'
 
 /** Kubernetes keeps a volume's files in such a folder, and links to each. No URL can name it. */
@@ -36,6 +37,8 @@ export interface FolderOptions {
   isResolved?: boolean | undefined
   /** Whether its files are to be run, rather than sent. */
   holdsScripts?: boolean | undefined
+  /** For a folder that belongs to a user: their home, and the folder as the operator has named it. */
+  user?: { home: string; folder: string } | undefined
 }
 
 /** What an app keeps back in every folder that it serves. Each is asked about a path below `root`. */
@@ -96,6 +99,10 @@ export class Folder {
     }
   }
 
+  get limits(): SiteLimits {
+    return this.options.user ? USER_LIMITS : SITE_LIMITS
+  }
+
   /** Finds what a URL's segments name. */
   find(names: readonly string[]): Promise<Found | undefined> {
     if (!this.#found) return this.#find(names)
@@ -119,15 +126,21 @@ export class Folder {
     return found && (await this.isSpelledAsSaved(found.path)) ? found : undefined
   }
 
-  /** Finds the first file on a URL's way, and how many segments name it. */
+  /** Finds the first file on a URL's way, or else the index of its last folder, and how many segments name it. */
   async findFileOnTheWay(
     names: readonly string[],
-  ): Promise<{ file: Found; depth: number } | undefined> {
-    for (let depth = 1; depth <= names.length; depth++) {
-      const file = await this.find(names.slice(0, depth))
-      if (!file?.isFolder) return file?.stats.isFile() ? { file, depth } : undefined
+    indexName?: string,
+  ): Promise<{ file: Found; depth: number; isIndex?: true } | undefined> {
+    let depth = 0
+    for (; depth < names.length; depth++) {
+      const file = await this.find(names.slice(0, depth + 1))
+      if (!file) break
+      if (!file.isFolder) return file.stats.isFile() ? { file, depth: depth + 1 } : undefined
     }
-    return undefined
+    // The root's index answers for the root alone, so other folders at that address still get their turn.
+    if (indexName === undefined || (depth === 0 && names.length > 0)) return undefined
+    const file = await this.find([...names.slice(0, depth), indexName])
+    return file?.stats.isFile() ? { file, depth, isIndex: true } : undefined
   }
 
   /** Some disks find `private` as `PRIVATE` too, which would be a name that no rule knows. */

@@ -24,7 +24,7 @@ export function indexesDropped(): number {
 
 /** The index of the folder that a site has just opened. */
 export function indexOf(site: Site, { root, restrictions: { homes } }: Folder): SiteIndex {
-  const { allowsOutside = false, holdsScripts = false, codePage } = site.options
+  const { allowsOutside = false, holdsScripts = false, codePage, user } = site.options
   // Scripts are no tool's pages.
   const generator = holdsScripts ? NO_GENERATOR : site.options.generator
   const key = [
@@ -32,6 +32,7 @@ export function indexOf(site: Site, { root, restrictions: { homes } }: Folder): 
     holdsScripts,
     codePage,
     generator,
+    Boolean(user),
     root,
     ...homes.map((each) => each.pattern),
   ].join('\0')
@@ -43,7 +44,7 @@ export function indexOf(site: Site, { root, restrictions: { homes } }: Folder): 
   const index =
     indexes.get(key) ??
     new SiteIndex(
-      new Folder(root, { allowsOutside, holdsScripts }, { ...UNRESTRICTED, homes }),
+      new Folder(root, { allowsOutside, holdsScripts, user }, { ...UNRESTRICTED, homes }),
       codePage,
       generator,
     )
@@ -72,6 +73,11 @@ function drop(key: string): void {
   if (indexes.has(key)) dropCount++
   indexes.get(key)?.close()
   indexes.delete(key)
+}
+
+/** For a site that is served no more. */
+export function dropIndexOf(site: Site): void {
+  drop(lastKeys.get(site) ?? '')
 }
 
 /** For a process that serves no more. */

@@ -6,13 +6,14 @@ import { isSettled } from '../disk/version.ts'
 import type { TimeSlice } from '../protocol/timers.ts'
 import { bun } from '../runtime/bun.ts'
 import { isServableName } from './folder.ts'
+import type { SiteLimits } from './limits.ts'
 
 export const META_FILE = '.meta'
 export const LISTING_NOTE = '.directory-listing-ok'
-/** A folder with more entries than this cannot be listed for a reader. */
-export const MAX_CHILDREN = 100_000
 /** Up to this size a folder is read at once, which takes far less time than a thread would. */
 const SMALL_FOLDER_BYTES = 32 * 1024
+/** No disk takes more room than this for one entry of a folder. */
+const MAX_ENTRY_BYTES = 600
 
 /** The names in one folder, in the disk's own order. */
 export interface Listing {
@@ -22,8 +23,10 @@ export interface Listing {
   /** Whether it has a `.meta` file. */
   hasRules: boolean
   hasNote: boolean
-  /** How many entries were read. Past `MAX_CHILDREN`, the names of files are not kept. */
+  /** How many entries were read. */
   size: number
+  /** Whether a limit kept some of its names out. */
+  isCut: boolean
   /** False for a folder that the server may enter and not read, or that went away. */
   isReadable: boolean
   mode: number
@@ -39,11 +42,11 @@ export function identityOf({ dev, ino, birthtimeMs }: Stats): string {
   return `${dev} ${ino} ${birthtimeMs}`
 }
 
-/** Reads at most `maxEntries` of the folder at a real path. `stats` must be from before the call. */
+/** Reads at most `entries` of the folder at a real path, and keeps the names of files up to `children`. `stats` must be from before the call. */
 export async function readListing(
   realPath: string,
   stats: Stats,
-  maxEntries: number,
+  { entries, children }: Pick<SiteLimits, 'entries' | 'children'>,
   slice: TimeSlice,
 ): Promise<Listing> {
   const listing: Listing = {
@@ -53,14 +56,19 @@ export async function readListing(
     hasRules: false,
     hasNote: false,
     size: 0,
+    isCut: false,
     isReadable: false,
     mode: stats.mode,
     identity: identityOf(stats),
     ctimeMs: isSettled(stats) ? stats.ctimeMs : undefined,
   }
+  // Bun cannot read part of a folder, and the names in this one would fill the memory.
+  if (bun && stats.size > Math.max(entries, children) * MAX_ENTRY_BYTES)
+    return { ...listing, size: Math.max(entries, children) + 1, isCut: true, hasRules: true }
   await withPinnedFolder(realPath, async (pinnedPath) => {
     for (const entry of await entriesOf(pinnedPath)) {
-      if (++listing.size > maxEntries) break
+      listing.isCut = ++listing.size > Math.min(entries, children)
+      if (listing.size > entries) break
       if (listing.size % 64 === 0 && slice.isDue) await slice.yield()
       add(listing, entry)
     }
@@ -76,7 +84,7 @@ function add(listing: Listing, entry: Dirent): void {
     listing.hasNote ||= name === LISTING_NOTE
   } else if (entry.isDirectory()) listing.folders.push(name)
   else if (entry.isSymbolicLink()) listing.symlinks.push(name)
-  else if (entry.isFile() && listing.size <= MAX_CHILDREN) listing.files.push(name)
+  else if (entry.isFile() && !listing.isCut) listing.files.push(name)
 }
 
 async function entriesOf(path: string): Promise<Iterable<Dirent>> {
@@ -108,6 +116,6 @@ export function isSameListing(one: Listing, other: Listing): boolean {
   )
 }
 
-export function hasAllNames({ isReadable, size }: Listing): boolean {
-  return isReadable && size <= MAX_CHILDREN
+export function hasAllNames({ isReadable, isCut }: Listing): boolean {
+  return isReadable && !isCut
 }

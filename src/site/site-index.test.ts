@@ -7,7 +7,7 @@ import { createIdentity } from '../client/index.ts'
 import { serveFiles } from '../files/index.ts'
 import { App } from '../index.ts'
 import { requireIdentity } from '../middleware/index.ts'
-import { WATCH_LIMITS } from './watchers.ts'
+import { SITE_LIMITS } from './limits.ts'
 
 const calls = vi.hoisted(() => ({ count: 0, longest: 0, onOpen() {} }))
 vi.mock('node:fs', async (original) => {
@@ -129,9 +129,9 @@ describe.runIf(hasProc)('on a disk that reports changes', () => {
 
 describe('a change that no event tells of shows within half a second', () => {
   test('when the watches have run out', async () => {
-    const limits = { ...WATCH_LIMITS }
-    onTestFinished(() => Object.assign(WATCH_LIMITS, limits))
-    WATCH_LIMITS.site = 1
+    const limits = { ...SITE_LIMITS }
+    onTestFinished(() => Object.assign(SITE_LIMITS, limits))
+    SITE_LIMITS.watches = 1
     const { root, textOf } = blog(posts(300, 'log/'))
     await textOf('/log/')
     fs.writeFileSync(`${root}/log/1007-01-01-a.md`, '# Edited')
@@ -167,12 +167,12 @@ describe('a change that no event tells of shows within half a second', () => {
     expect(await front()).toContain('Two')
   })
 
-  test.each([0, WATCH_LIMITS.site])(
+  test.each([0, SITE_LIMITS.watches])(
     'when a footer becomes readable, with %i watches',
     async (site) => {
-      const limits = { ...WATCH_LIMITS }
-      onTestFinished(() => Object.assign(WATCH_LIMITS, limits))
-      WATCH_LIMITS.site = site
+      const limits = { ...SITE_LIMITS }
+      onTestFinished(() => Object.assign(SITE_LIMITS, limits))
+      SITE_LIMITS.watches = site
       const { root, textOf } = blog(
         { 'a.md': '# A', '_footer.gmi': 'Foot' },
         { worldReadable: true },

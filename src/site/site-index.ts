@@ -19,8 +19,6 @@ const WATCHED_CHECK_MS = 60_000
 /** No watch sees the folders above the root, which may hold the tool's config or be swapped by a deploy, nor every step of a symlink. */
 const UNWATCHED_PATHS_MS = 400
 const SMALL_SITE = 200
-/** No list has so many files, so only a crawl of a larger site comes to this. */
-const MAX_RECORDS = 250_000
 
 /**
  * What is known of one served root: its folders and symlinks, and a record of each file that has been
@@ -53,7 +51,7 @@ export class SiteIndex implements ContentSite {
     this.root = folder.root
     this.folder = folder
     this.codePage = codePage
-    this.#watchers = new Watchers({
+    this.#watchers = new Watchers(folder.limits.watches, {
       onEvent: (parent, name, isRename) => this.#onEvent(parent, name, isRename),
       onOverflow: () => this.invalidate(),
     })
@@ -121,7 +119,7 @@ export class SiteIndex implements ContentSite {
     if (known) this.noteChange(realPath)
     const now = stats ?? statsAt(realPath)
     if (!now) return undefined
-    if (this.#records.size >= MAX_RECORDS) this.#forgetRecords()
+    if (this.#records.size >= this.folder.limits.records) this.#forgetRecords()
     if (this.tree.extent !== 'partial')
       this.#hasUnwatchedFile ||= !this.#isWatchedFile(realPath, now)
     const record = new FileRecord(now)

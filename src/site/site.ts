@@ -20,6 +20,8 @@ export interface SiteOptions extends FolderOptions {
   showsSources?: boolean | undefined
   /** Links lead to each page's path in the folder, even where its tool gives it another address. */
   linksToFiles?: boolean | undefined
+  /** No folder around this one may list it, or anything below its address. */
+  forbidsListing?: boolean | undefined
   showsDrafts?: boolean | undefined
   takesUploads?: boolean | undefined
   /** No folder around this one may take uploads into it. */
@@ -35,6 +37,14 @@ export interface SiteSource {
   paramsOf?(diskPath: string): Params | undefined
   /** Where the sites belong to users: the folders that are theirs. */
   homes?: Homes
+  /** Where the host may choose the site: what is served on one host. */
+  onHost?(host: string): SiteSource
+  readonly isByHost?: boolean
+}
+
+/** The site that a request is for. */
+export function siteFor(source: SiteSource, c: { host: string; params: Params }): Site | undefined {
+  return (source.onHost?.(c.host) ?? source).siteAt(c.params)
 }
 
 /** Where a folder was found to lie is believed for this long. */

@@ -1,7 +1,7 @@
 import { existsSync, type FSWatcher, type Stats, statfsSync, watch } from 'node:fs'
 
-/** Each watch costs memory, and the system has only so many for all of a user's programs. */
-export const WATCH_LIMITS = { site: 8000, process: 20_000 }
+/** Each site has a limit of its own too. */
+const MAX_WATCHES = 20_000
 
 /**
  * Linux reports a change before the call that made it returns. Other systems report late, Windows
@@ -53,13 +53,15 @@ export interface WatchListener {
 
 /** The watches on one site's folders. If one cannot be had, all are given up, since the files must then be checked anyway. */
 export class Watchers {
+  readonly #limit: number
   readonly #listener: WatchListener
   readonly #byFolder = new Map<string, FSWatcher>()
   readonly #localDevices = new Set<number>()
   readonly #rate = new EventRate()
   #reopensAt = Number.POSITIVE_INFINITY
 
-  constructor(listener: WatchListener) {
+  constructor(limit: number, listener: WatchListener) {
+    this.#limit = limit
     this.#listener = listener
     if (CAN_WATCH) open.add(this)
   }
@@ -77,7 +79,7 @@ export class Watchers {
   add(folder: string, { dev }: Stats): boolean {
     if (!this.isOpen || this.#byFolder.has(folder)) return false
     try {
-      const hasRoom = this.#byFolder.size < WATCH_LIMITS.site && watchCount < WATCH_LIMITS.process
+      const hasRoom = this.#byFolder.size < this.#limit && watchCount < MAX_WATCHES
       if (hasRoom && this.#isLocal(folder, dev)) {
         this.#byFolder.set(folder, this.#watch(folder))
         watchCount++

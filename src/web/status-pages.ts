@@ -1,24 +1,8 @@
 import { escapeMarkup } from '../protocol/markup.ts'
-import { STATUS_NAMES, type Status } from '../protocol/status.ts'
+import { httpStatusOf, STATUS_NAMES, type Status } from '../protocol/status.ts'
 import type { Links } from './links.ts'
 import { anchor, type OwnPage } from './page-shell.ts'
 import { KEPT_OFF } from './robots-txt.ts'
-
-const HTTP_KIN: Record<number, number> = {
-  40: 503,
-  41: 503,
-  42: 500,
-  43: 502,
-  44: 429,
-  50: 400,
-  51: 404,
-  52: 410,
-  53: 421,
-  59: 400,
-  60: 401,
-  61: 403,
-  62: 403,
-}
 
 /** HTTP wants a 401 to name a way of logging in. A browser that does not know this one shows the page. */
 const CHALLENGE = { 'www-authenticate': 'Gemini-Identity realm="capsule"' }
@@ -47,10 +31,10 @@ export function statusPage(
   links: Links,
   wasPosted: boolean,
 ): OwnPage {
-  if (status < 40) return redirect(wasPosted ? 303 : status === 31 ? 301 : 302, meta, links)
+  if (status < 40) return redirect(wasPosted ? 303 : httpStatusOf(status), meta, links)
 
   const name = STATUS_NAMES[status as Status]
-  const http = HTTP_KIN[status] ?? 500
+  const http = httpStatusOf(status)
   if (status >= 60) {
     const why = `A web browser cannot present a Gemini identity. The capsule says: ${meta || name}`
     const page = onlyInGemini(notice(http, 'This page needs an identity', why), links)

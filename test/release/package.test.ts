@@ -5,6 +5,7 @@ import { makeFolder } from '../support/folders.ts'
 import { isRoot, listening, projectRoot, run, start } from '../support/processes.ts'
 import { has } from '../support/programs.ts'
 import { freePort, get } from '../support/raw-client.ts'
+import { bootSystemd, canBootSystemd } from '../support/systemd.ts'
 
 const suffix = `_${{ x64: 'amd64', arm64: 'arm64' }[process.arch]}.deb`
 const deb = `${projectRoot}release/${readdirSync(`${projectRoot}release`).find((name) => name.endsWith(suffix))}`
@@ -61,6 +62,69 @@ test.runIf(isRoot)(
     expect(await visit()).toEqual({ text: 'own\n', key: first.key })
   },
 )
+
+test.runIf(isRoot && process.arch === 'x64' && has('qemu-x86_64'))(
+  'the install says what to do on a processor that is too old',
+  async () => {
+    const { shell } = await scratchSystem()
+    await shell('dpkg -i /run/propus.deb; mv /usr/bin/propus /run')
+    const configureOn = (cpu) =>
+      shell(`cd /; printf '#!/bin/sh\\nulimit -c 0; exec qemu-x86_64 -cpu ${cpu} /run/propus "$@"' > /usr/bin/propus
+        chmod +x /usr/bin/propus
+        DPKG_MAINTSCRIPT_PACKAGE=propus /var/lib/dpkg/info/propus.postinst configure 0.1.0 2>&1`)
+    expect(await configureOn('qemu64')).toMatch(/^Propus cannot run.*SSE4.2.*x86-64-v2.*Node/s)
+    expect(await configureOn('Nehalem')).toBe('')
+  },
+)
+
+test.runIf(canBootSystemd)(
+  'under systemd, upgrading the package fails no request, and a reload needs no procps',
+  async () => {
+    const shell = await bootSystemd(deb)
+    const port = await freePort()
+    await shell(`rm -f /usr/bin/kill /bin/kill /usr/sbin/policy-rc.d; dpkg --unpack /run/propus.deb
+      sed -i '1i listen = "127.0.0.1:${port}"' /etc/propus/propus.toml.dpkg-new
+      dpkg --configure propus`)
+    const state = () => shell('systemctl show -p MainPID,NRestarts,ActiveState propus')
+    const journal = () => shell('journalctl -u propus -o cat')
+    await expect.poll(journal).toContain('Listening')
+    const before = await state()
+    expect(before).toContain('ActiveState=active')
+
+    const statuses = new Set()
+    let isOver = false
+    const load = (async () => {
+      while (!isOver)
+        statuses.add((await get(port, '/').catch((error) => ({ status: error }))).status)
+    })()
+    for (const count of [1, 2]) {
+      expect(await shell('dpkg -i /run/propus.deb')).toContain('taking over')
+      await expect.poll(async () => (await journal()).match(/^Upgraded/gm)).toHaveLength(count)
+    }
+    await shell('systemctl reload propus')
+    await expect.poll(journal).toMatch(/^Reloaded$/m)
+    isOver = true
+    await load
+    expect([[...statuses], await state()]).toEqual([[20], before])
+    const [, pid] = (await journal()).match(/.*Upgraded: process (\d+)/s)
+    expect(await shell(`readlink /proc/${pid}/exe`)).toBe('/usr/bin/propus\n')
+
+    // If the process that serves now should die, systemd hears of it.
+    await shell(`kill -KILL ${pid}`)
+    await expect.poll(state).toMatch(/NRestarts=1.*=active/s)
+    await expect.poll(async () => (await get(port, '/')).status).toBe(20)
+    await shell('systemctl kill --kill-who=main -s USR2 propus')
+    await expect.poll(async () => (await journal()).match(/^Upgraded/gm)).toHaveLength(3)
+    expect(await shell('systemctl stop propus; systemctl show -p Result propus')).toBe(
+      'Result=success\n',
+    )
+  },
+)
+
+test.runIf(has('lintian'))('lintian finds no error', async () => {
+  const { code, stdout } = await run('lintian', ['--fail-on', 'error', deb])
+  expect([code, stdout.match(/^E:.*/gm)]).toEqual([0, null])
+})
 
 async function unpacked() {
   const folder = makeFolder()

@@ -1,6 +1,7 @@
 import {
   chmodSync,
   copyFileSync,
+  existsSync,
   mkdtempSync,
   readFileSync,
   rmSync,
@@ -10,8 +11,11 @@ import {
 import { tmpdir } from 'node:os'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { createCertificate } from '../../src/certificates/create.ts'
+import { createIdentity } from '../../src/client/index.ts'
+import { documentedCommand } from '../support/docs.ts'
 import { executable, isRoot, listening, run, start } from '../support/processes.ts'
-import { get } from '../support/raw-client.ts'
+import { has } from '../support/programs.ts'
+import { get, put } from '../support/raw-client.ts'
 import { makeScripts } from '../support/scripts.ts'
 
 const NOBODY = 65534
@@ -75,23 +79,28 @@ describe.runIf(isRoot)('started by root with a user', () => {
         for (const each of [server.child.pid, pid]) await expectNoRoot(each)
         return pid
       }
-      const pid = await expectServing()
+      const first = await expectServing()
       expect(statSync(`${cwd}/data/certificates/made.test/key.pem`).uid).toBe(NOBODY)
 
       server.child.kill('SIGHUP')
       await server.printed(/Reloaded/)
       await expectServing()
+
+      // An upgrade has no root either, and is handed the port and the key.
+      server.child.kill('SIGUSR2')
+      const [, primary] = await server.printed(/Upgraded: process (\d+)/)
+      await expectNoRoot(primary)
+      await expect.poll(() => existsSync(`/proc/${first}`)).toBe(!setting)
+      const pid = await expectServing()
       if (!setting) return
 
       // A worker that is started without root still has the port and the key.
       const workers = () =>
-        readFileSync(`/proc/${server.child.pid}/task/${server.child.pid}/children`, 'utf8').match(
-          /\d+/g,
-        )
-      const first = workers()
+        readFileSync(`/proc/${primary}/task/${primary}/children`, 'utf8').match(/\d+/g)
+      const earlier = workers()
       process.kill(pid, 'SIGKILL')
       await expect
-        .poll(async () => first.includes((await get(PORT, '/pid')).text), { timeout: 15_000 })
+        .poll(async () => earlier.includes((await get(PORT, '/pid')).text), { timeout: 15_000 })
         .toBe(false)
       await expectServing()
 
@@ -100,6 +109,40 @@ describe.runIf(isRoot)('started by root with a user', () => {
       expect(server.stderr).toContain('only a new start')
     },
   )
+
+  const ANN = 4321
+  test.runIf(has('setfacl')).each([
+    ['the ACL in the docs', documentedCommand('shared-host.md', 'setfacl')],
+    ["the server's group", `chgrp ${NOBODY} site; chmod 2775 site`],
+  ])('a user can change from a shell what has been uploaded, with %s', async (way, permit) => {
+    const ann = await createIdentity('ann')
+    const cwd = makeScripts({
+      'home/ann/site/.titan-identities': ann.fingerprint,
+      'home/ann/site/old.gmi': 'old',
+      'propus.toml': `user = "nobody"\ndata-dir = "data"\nlisten = "127.0.0.1:${PORT}"
+        [[host]]\nname = "localhost"\nusers = "home/*/site"\ntitan = true\nworld-readable = true`,
+    })
+    await run('sh', ['-ec', `chmod -R a+rX .; chown -R ${ANN}:${ANN} home/ann`], { cwd })
+    const groups = way.includes('ACL') ? '--clear-groups' : `--groups=${NOBODY}`
+    async function asAnn(script) {
+      const args = [`--reuid=${ANN}`, `--regid=${ANN}`, groups, 'sh', '-ec', script]
+      const options = { cwd: `${cwd}/home/ann`, env: { USER: `${ANN}` } }
+      expect(await run('setpriv', args, options)).toMatchObject({ code: 0, stderr: '' })
+    }
+    await listening(start('sh', ['-c', `umask 027; exec ${command}`], { cwd }))
+    const upload = async (path) => (await put(PORT, `/~ann/${path}`, 'new', ann)).status
+    expect(await upload('old')).toBe(40)
+    await asAnn(permit.replaceAll('propus', 'nobody').replace('~/public_gemini', 'site'))
+    expect([await upload('old'), await upload('a/b/new')]).toEqual([30, 30])
+
+    await asAnn('cd site; echo er >> old.gmi; echo est >> a/b/new.gmi; echo own > a/b/own.gmi')
+    const texts = []
+    for (const path of ['old', 'a/b/new']) texts.push((await get(PORT, `/~ann/${path}`)).text)
+    expect([texts, await upload('a/b/own')]).toEqual([['newer\n', 'newest\n'], 30])
+    const other = ['--reuid=4322', '--regid=4322', '--clear-groups', 'find', 'home', '-writable']
+    expect((await run('setpriv', other, { cwd })).stdout).toBe('')
+    await asAnn('rm -r site/a')
+  })
 
   test('check --config tries things as that user', async () => {
     const cwd = await capsule()

@@ -3,9 +3,8 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { findKeptPair } from '../../certificates/kept.ts'
 import { loadPair, refuseExpired } from '../../certificates/load.ts'
-import { parseConfig, readConfig } from '../../config/file.ts'
-import type { Config } from '../../config/schema.ts'
-import { settingsOf } from '../../config/settings.ts'
+import { readConfig } from '../../config/file.ts'
+import { checkFolders, settingsOf } from '../../config/settings.ts'
 import { checkDataDir, checkLog, checkServable, isReadable } from '../../disk/access.ts'
 import { prepareCertificates } from '../../hosting/https/web-certificates.ts'
 import { readStylesheet } from '../../hosting/mirror-options.ts'
@@ -19,13 +18,6 @@ import { openStore } from '../../store/index.ts'
 import { CHECK } from '../../store/store.ts'
 import { checkAddresses } from './addresses.ts'
 import { loadWithWarnings, reportOn } from './app.ts'
-
-function checkServedFolders({ host: hosts = [] }: Config): void {
-  for (const { folder, cgi } of hosts.flatMap((host) => [host, ...(host.path ?? [])])) {
-    const path = folder ?? cgi
-    if (path) checkServable(path)
-  }
-}
 
 /** It is in order for a start by root, and fatal for any other. */
 function noteRootOnly(keyFiles: unknown[], user: string): void {
@@ -82,7 +74,7 @@ export async function checkConfig(file: string, givenDataDir: string | undefined
   if (store !== undefined) await openStore(store)[CHECK]?.()
   if (!isMadeByRoot) checkDataDir(dataDir)
   if (typeof log?.to === 'string') checkLog(log.to)
-  checkServedFolders(parseConfig(invocation.config))
+  checkFolders(settings, checkServable)
   if (user !== undefined) noteRootOnly(keyFiles, user)
   reportOn(file, warnings)
 }

@@ -1,6 +1,6 @@
 import { constants } from 'node:os'
 import type { AnyApp } from '../../app/routing/group.ts'
-import { type ServeFlags, type Settings, settingsOf } from '../../config/settings.ts'
+import { checkFolders, type ServeFlags, type Settings, settingsOf } from '../../config/settings.ts'
 import { defaultStorePath } from '../../disk/data-dir.ts'
 import { statToServe } from '../../disk/errors.ts'
 import { keepPrivate } from '../../disk/private-files.ts'
@@ -36,6 +36,8 @@ export async function buildCommand(target: string | undefined, given: BuildFlags
   const settings = await settingsOf(await invocationOf(target, flags, file))
   const { dataDir } = settings.options
   for (const path of privatePathsOf(settings)) keepPrivate(path)
+  // A build without a folder would remove its pages from the output.
+  checkFolders(settings, statToServe)
   const { app } = await settings.capsule()
   if (target !== undefined && statToServe(target).isDirectory())
     await warnOfIdleGlobs(target, flags.exclude)

@@ -7,7 +7,7 @@ import { ignoreAbsent } from '../../disk/errors.ts'
 import { within } from '../../protocol/timers.ts'
 import { sharedSlice } from '../../runtime/shared-slice.ts'
 import { Thread } from '../../runtime/thread.ts'
-import { type IndexedFile, MAX_FILES } from '../../site/catalogue.ts'
+import type { IndexedFile } from '../../site/catalogue.ts'
 import { filesOf } from '../../site/published.ts'
 import type { SiteIndex } from '../../site/site-index.ts'
 import { warn } from '../../warnings/warnings.ts'
@@ -15,7 +15,6 @@ import { textOf } from './text.ts'
 import type { SearchApi, SearchedPage } from './thread.ts'
 import type { Term } from './words.ts'
 
-const MAX_CHARACTERS = 1024 * 1024 * 1024
 /** Pages go to the thread in batches of about this much text, and removals in batches of this many. */
 const BATCH = { characters: 256 * 1024, removals: 1000 }
 const NOBODY_WAITS = new Error('Nobody waits for the search index')
@@ -94,7 +93,8 @@ export class SearchIndex {
   async *find(terms: Term[], wanted: number): AsyncGenerator<Match[]> {
     let givenUpTo = Number.NEGATIVE_INFINITY
     // The first batch is enough unless a third are kept from the visitor.
-    for (const limit of terms.length > 0 ? [Math.ceil(1.5 * wanted), MAX_FILES + 1] : []) {
+    const limits = [Math.ceil(1.5 * wanted), this.#index.folder.limits.files + 1]
+    for (const limit of terms.length > 0 ? limits : []) {
       const rows = await this.#thread.call('find', this.#site, terms, limit)
       // Beyond the limit there may be more pages with the last score, so those wait for the next round.
       const end = (rows.length === limit && rows.at(-1)?.score) || Number.POSITIVE_INFINITY
@@ -183,7 +183,7 @@ export class SearchIndex {
     }
     try {
       for (const file of files) {
-        if (this.#characters > MAX_CHARACTERS) return false
+        if (this.#characters > this.#index.folder.limits.searchedCharacters) return false
         await this.#pause()
         const page = await this.#read(file)
         if (page) batch.push(page)
@@ -220,8 +220,9 @@ export class SearchIndex {
   #warnOfLimits(): void {
     if (this.#hasWarned) return
     this.#hasWarned = true
+    const { files, searchedCharacters } = this.#index.folder.limits
     warn(
-      `Search leaves out pages of ${this.#index.root}: its limits are ${MAX_FILES} files and ${MAX_CHARACTERS} characters in all`,
+      `Search leaves out pages of ${this.#index.root}: its limits are ${files} files and ${searchedCharacters} characters in all`,
     )
   }
 }

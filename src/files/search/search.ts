@@ -50,7 +50,7 @@ export async function search(
   try {
     if (!(await isReady)) return NOT_READY
     return {
-      gemtext: await resultsFor(query, number, index, pages, c),
+      gemtext: await pages.withPermit(() => resultsFor(query, number, index, pages, c)),
       details: { searched: query },
     }
   } catch (error) {

@@ -1,25 +1,31 @@
 import { createHash } from 'node:crypto'
-import { mkdir, readdir, rm } from 'node:fs/promises'
-import { basename, extname, join } from 'node:path'
+import { mkdir, readdir, rm, rmdir } from 'node:fs/promises'
+import { basename, dirname, extname, join } from 'node:path'
 import type { FileContent } from '../../content/content.ts'
 import { createFile, removeAbandonedFiles } from '../../disk/durable-write.ts'
 import { type IsHeld, withLock } from '../../disk/lock.ts'
+import { ancestorsOf, realPathSoFar } from '../../disk/paths.ts'
+import { type Entry, entriesBelow } from '../../disk/usage.ts'
 import type { VersionStore } from './slot.ts'
 
+/** A history that has a limit in bytes also has this one. */
+const MAX_TRIMMED_VERSIONS = 1000
 const VERSION_NAME = /^(\d{4}-\d\d-\d\dT)(\d\d)(\d\d)(\d\d\.\d{3}Z)/
 
 /** Named after the served folder, with a hash of its path to tell two of one name apart. */
-export function historyFolder(dataDir: string, root: string): string {
+export function historyFolder(dataDir: string, root: string, name = basename(root)): string {
   const hash = createHash('sha256').update(root).digest('hex').slice(0, 8)
-  return join(dataDir, 'history', `${basename(root).slice(0, 64)}-${hash}`)
+  return join(dataDir, 'history', `${name.slice(0, 64)}-${hash}`)
 }
 
 /** Earlier versions of pages: `a/b.gmi` is kept as `a/b.gmi/2026-01-31T120000.000Z.gmi`. */
 export class History implements VersionStore {
   readonly #folder: string
   readonly #versions: number
+  readonly #maxBytes: number | undefined
 
-  constructor(folder: string, versions: number) {
+  constructor(folder: string, versions: number, maxBytes?: number) {
+    this.#maxBytes = maxBytes
     this.#folder = folder
     this.#versions = versions
   }
@@ -53,6 +59,26 @@ export class History implements VersionStore {
     }
     const surplus = kept.slice(0, Math.max(0, kept.length + 1 - this.#versions))
     for (const old of surplus) await rm(join(folder, old), { force: true })
+    if (this.#maxBytes !== undefined) await this.#trim(this.#maxBytes)
+  }
+
+  /** Removes the oldest versions of any page, or uploads and deletions under ever new names could fill the disk. */
+  async #trim(maxBytes: number): Promise<void> {
+    const top = realPathSoFar(this.#folder)
+    const versions: Entry[] = []
+    for await (const entry of entriesBelow(top))
+      if (!entry.isFolder && VERSION_NAME.test(entry.name)) versions.push(entry)
+    let bytes = 0
+    for (const [at, { path, size }] of versions
+      .sort((a, b) => timeOf(b.name) - timeOf(a.name))
+      .entries()) {
+      bytes += size
+      if (bytes <= maxBytes && at < MAX_TRIMMED_VERSIONS) continue
+      await rm(path, { force: true })
+      // A folder that is not empty stays.
+      for (const above of ancestorsOf(dirname(path)))
+        if (above.length > top.length) await rmdir(above).catch(() => {})
+    }
   }
 }
 

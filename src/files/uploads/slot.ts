@@ -1,4 +1,4 @@
-import { chmod, mkdir, rename, rm } from 'node:fs/promises'
+import { chmod, mkdir, rename, rm, stat } from 'node:fs/promises'
 import { basename, dirname, join, relative, sep } from 'node:path'
 import type { Pages } from '../../access/pages.ts'
 import type { Rest } from '../../app/chain.ts'
@@ -14,6 +14,7 @@ import {
 import { errorCode } from '../../disk/errors.ts'
 import type { IsHeld } from '../../disk/lock.ts'
 import { withPinnedFolder } from '../../disk/real-path.ts'
+import { shareFile, shareFolder } from '../../disk/shared-access.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
 import { Folder } from '../../site/folder.ts'
 import { noteWrite } from '../../site/indexes.ts'
@@ -35,6 +36,8 @@ interface Place {
   find(): Promise<Destination>
   /** What is new must then be readable by all, whatever the umask. */
   needsWorldReadable: boolean
+  /** The folder is a user's, who must be able to change what is written there. */
+  isUsers: boolean
 }
 
 /**
@@ -48,7 +51,7 @@ export async function openSlot(
   use: (slot: OpenSlot) => Result,
 ): Promise<Settled> {
   const { folder: served, site } = pages.request.mount
-  const { needsWorldReadable = false } = served.options
+  const { needsWorldReadable = false, user } = served.options
   // Whatever reads may follow, a write never leaves the root.
   const folder = new Folder(served.root, {}, served.restrictions)
   const placed = await pages.find(asked)
@@ -59,7 +62,7 @@ export async function openSlot(
   if (destination.existing && needsWorldReadable && !served.inspect(path))
     throw new GeminiError(50, 'Nothing can be saved at this address')
   await refuseOthersPage(await pages.mountsFor(realPath), realPath, asked)
-  const place = { folder, destination, find, needsWorldReadable }
+  const place = { folder, destination, find, needsWorldReadable, isUsers: user !== undefined }
   const page = pages.pageFor({ path, realPath, isFolder: false })
   // An upload could otherwise rewrite the config that tells what is published.
   if (await page.isExcluded())
@@ -77,6 +80,7 @@ export class OpenSlot {
   /** Its path within the site. */
   readonly names: string[]
   readonly existing: FileContent | undefined
+  readonly oldSize: number | undefined
   /** Whether its URL is that of a folder, with a slash. */
   readonly isIndex: boolean
   readonly #place: Place
@@ -88,6 +92,7 @@ export class OpenSlot {
     this.name = basename(path).normalize()
     this.names = place.folder.namesOf(path) ?? []
     this.existing = existing && content
+    this.oldSize = existing?.stats.size
     this.isIndex = isIndex
     this.#place = place
     this.#content = content
@@ -101,9 +106,9 @@ export class OpenSlot {
   async replace(
     contents: AsyncIterable<Uint8Array>,
     versions: VersionStore,
-    vet: (temporary: FileContent, latest: OpenSlot) => Promise<void>,
+    vet: (temporary: FileContent, latest: OpenSlot, size: number) => Promise<void>,
   ): Promise<void> {
-    const { destination, needsWorldReadable } = this.#place
+    const { destination, needsWorldReadable, isUsers } = this.#place
     const { nearestFolder, path, realPath } = destination
     // It is written in a folder that exists, so that a failed upload leaves no new folders either.
     await withPinnedFolder(nearestFolder, async (folder) => {
@@ -115,13 +120,15 @@ export class OpenSlot {
           await vet(
             new FileContent({ path, realPath: join(nearestFolder, basename(temporary)) }),
             slot,
+            (await file.stat()).size,
           )
           const { existing } = latest
-          if (existing) await inheritAccess(file, existing.stats, 0o666)
+          if (isUsers) await shareFile(file, await stat(folder), existing?.stats)
+          else if (existing) await inheritAccess(file, existing.stats, 0o666)
           else if (needsWorldReadable) await file.chmod(0o644)
           const folders = foldersDown(nearestFolder, dirname(realPath))
           await this.#commit(versions, latest, isHeld, async () => {
-            for (const missing of folders.slice(1)) await makeFolder(missing, needsWorldReadable)
+            for (const missing of folders.slice(1)) await makeFolder(missing, this.#place)
             await withPinnedFolder(dirname(realPath), (parent) =>
               rename(temporary, join(parent, basename(realPath))),
             )
@@ -194,12 +201,13 @@ function foldersDown(top: string, bottom: string): string[] {
   return [top, ...names.map((_, at) => join(top, ...names.slice(0, at + 1)))]
 }
 
-async function makeFolder(realPath: string, isWorldReadable: boolean): Promise<void> {
+async function makeFolder(realPath: string, { needsWorldReadable, isUsers }: Place): Promise<void> {
   try {
     await withPinnedFolder(dirname(realPath), (parent) => mkdir(join(parent, basename(realPath))))
   } catch (error) {
     if (errorCode(error) === 'EEXIST') return
     throw error
   }
-  if (isWorldReadable) await withPinnedFolder(realPath, (folder) => chmod(folder, 0o755))
+  if (isUsers) await withPinnedFolder(realPath, shareFolder)
+  else if (needsWorldReadable) await withPinnedFolder(realPath, (folder) => chmod(folder, 0o755))
 }

@@ -1,6 +1,7 @@
+import { basename } from 'node:path'
 import { Pages, targetOf } from '../../access/pages.ts'
 import { NOT_FOUND, Reply } from '../../app/replies/reply.ts'
-import type { AnyContext, Handler, Next } from '../../app/types.ts'
+import type { AnyContext, Handler, Next, Settled } from '../../app/types.ts'
 import type { Upload } from '../../app/upload.ts'
 import { PROSE } from '../../disk/media-types.ts'
 import { keepPrivate } from '../../disk/private-files.ts'
@@ -19,38 +20,51 @@ import type { FileOptions } from '../options.ts'
 import { checkContents, checkDeclaredType, extensionFor } from './formats.ts'
 import { refuseShownGemtext } from './gemtext-edits.ts'
 import { History, historyFolder } from './history.ts'
+import { checkQuota, countingUpload, DEFAULT_QUOTA } from './quota.ts'
 import { type OpenSlot, openSlot } from './slot.ts'
 
 const DELETING_IS_OFF = new Reply(50, 'The upload is empty, and deleting is turned off')
 
-/** Makes the handler of uploads into a site's folder. */
-export function writerFor(owner: string, site: Site, options: FileOptions): Handler {
+type Writer = (site: Site, c: AnyContext, next: Next) => Promise<Settled>
+
+/** Makes what takes uploads into a site's folder. `guards` go before those that the options name. */
+export function writerFor(owner: string, options: FileOptions, guards: Handler[] = []): Writer {
   const titan = typeof options.titan === 'object' ? options.titan : {}
   const { versions = 10, history: ownHistory } = titan
+  const { quota = DEFAULT_QUOTA } = options
   if (!Number.isInteger(versions) || versions < 0) {
     throw new RangeError(`versions must be a whole number, not ${versions}`)
   }
   if (ownHistory !== undefined) keepPrivate(ownHistory)
-  const refusalOf = uploadChecks(owner, titan)
+  const refusalOf = uploadChecks(owner, titan, guards)
 
-  return async (c, next) => {
+  function historyOf({ root, options: { user } }: Site, dataDir: string): History {
+    if (!user) return new History(ownHistory ?? historyFolder(dataDir, root), versions)
+    return new History(historyFolder(dataDir, user.folder, basename(user.home)), versions, quota)
+  }
+
+  async function write(site: Site, c: AnyContext, next: Next): Promise<Settled> {
     const { upload, exchange } = c as AnyContext & { upload: Upload }
-    const refusal = refusalOf(c, next)
-    if (refusal) return refusal
     if (upload.size === 0 && !titan.delete) return DELETING_IS_OFF
     const pages = Pages.served(site, c)
     if (!pages) return NOT_FOUND
 
-    const history = new History(
-      ownHistory ?? historyFolder(exchange.environment.dataDir, site.root),
-      versions,
-    )
+    const history = historyOf(site, exchange.environment.dataDir)
+    const checkRoom = async (size: number, { oldSize }: OpenSlot) =>
+      site.options.user && checkQuota(site.root, quota, { size, oldSize })
     const wanted = { pages, target: targetOf(c), extension: extensionFor(upload) }
     return openSlot(wanted, c, next, async (slot) => {
       if (upload.size === 0) return remove(c, slot, history)
       if (!slot.existing) await refuseMadePage(c, pages, slot, options)
-      return save(c, upload, slot, history, pages)
+      return save(c, upload, slot, { history, pages, checkRoom })
     })
+  }
+
+  return async (site, c, next) => {
+    const { user } = site.options
+    const refusal = await refusalOf(c, next)
+    if (refusal) return refusal
+    return user ? countingUpload(user.home, () => write(site, c, next)) : write(site, c, next)
   }
 }
 
@@ -80,14 +94,21 @@ async function refuseMadePage(c: AnyContext, pages: Pages, slot: OpenSlot, optio
   )
 }
 
+interface Saving {
+  history: History
+  pages: Pages
+  /** It throws if the folder has no room for a file of this size in the slot. */
+  checkRoom(size: number, slot: OpenSlot): Promise<unknown>
+}
+
 async function save(
   c: AnyContext,
   upload: Upload,
   slot: OpenSlot,
-  history: History,
-  pages: Pages,
+  { history, pages, checkRoom }: Saving,
 ): Promise<Reply> {
   await checkDeclaredType(upload, slot)
+  await checkRoom(upload.size, slot)
   const contents = contentsOf(upload)
   // Made first, so that a path too long for it is refused before anything is written.
   const url = pageUrlOf(c, slot)
@@ -95,9 +116,10 @@ async function save(
 
   const isByFullName = !slot.isIndex && c.segments.at(-1) === slot.name
   const sourceUrl = isByFullName ? undefined : editUrlOf(fileUrlOf(c, slot))
-  await slot.replace(contents, history, async (received, latest) => {
+  await slot.replace(contents, history, async (received, latest, size) => {
     // Again, since another upload may have made the page meanwhile.
     await checkDeclaredType(upload, latest)
+    await checkRoom(size, latest)
     const edit = { upload, slot: latest, received, sourceUrl }
     await checkContents(edit)
     await refuseShownGemtext(edit, pages, targetOf(c), editUrlOf(fileUrlOf(c, slot)))

@@ -11,6 +11,8 @@ export interface Script {
   realPath?: string | undefined
   /** The folder of scripts that it was found in. */
   root?: string
+  /** The home of the user whose script it is. */
+  home?: string | undefined
 }
 
 /** What one server gives a script. A variable that is `undefined` is left out. */

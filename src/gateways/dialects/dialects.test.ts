@@ -208,3 +208,27 @@ test('each spells a name in its own way', () => {
   expect(openSslName(printed)).toBe('/C=DE/O=A, B/OU=x/OU=y/CN=Zo\\xC3\\xAB/emailAddress=a@b')
   expect(gmCapsuleName(printed)).toBe('/C=DE/O=A, B/OU=y/CN=Zoë/emailAddress=a@b')
 })
+
+test("in GmCapsule's dialect alone, an executable index.gmi answers for its folder", async () => {
+  const script = '#!/bin/sh\necho "10 $(basename "$PWD") $SCRIPT_NAME $PATH_INFO"'
+  const root = makeScripts({
+    'top/index.gmi': script,
+    'top/a/index.gmi': script,
+    'top/a/own': script,
+    'top/a/plain/index.gmi': 'not executable',
+  })
+  const app = new App()
+    .mount('/bin', cgi(`${root}/top`, { dialect: 'gmcapsule' }))
+    .mount('/other', cgi(`${root}/top`))
+  const expected = {
+    '/bin/': 'top /bin /',
+    '/bin/a': 'a /bin/a',
+    '/bin/a/b/c': 'a /bin/a /b/c',
+    '/bin/a/own/b': 'a /bin/a/own /b',
+    '/bin/a/plain/': 'Not found',
+    '/bin/nothing': 'Not found',
+    '/other/a/': 'Not found',
+  }
+  for (const [path, meta] of Object.entries(expected))
+    expect((await app.request(path)).meta.trim(), path).toBe(meta)
+})

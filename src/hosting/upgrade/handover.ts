@@ -1,7 +1,7 @@
 // How one process passes its ports to the next. The two may be of different releases, so fields may be added here, but none changed.
 import { type ChildProcess, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { closeSync } from 'node:fs'
+import { closeSync, existsSync } from 'node:fs'
 import type { KeyPair } from '../../certificates/create.ts'
 import { causeOf, errorCode } from '../../disk/errors.ts'
 import { messageOf } from '../../protocol/printable.ts'
@@ -40,7 +40,8 @@ export async function startSuccessor(
     throw new Error('This runtime cannot pass its ports on. Restart it instead')
   const { HOME, USER, LOGNAME } = process.env
   const child = spawn(launch.command, launch.args, {
-    cwd: launch.folder,
+    // Root may have started the server in a folder that its user cannot enter.
+    cwd: existsSync(`${launch.folder}/.`) ? launch.folder : undefined,
     env: { ...launch.env, HOME, USER, LOGNAME, [MARK]: '1' },
     stdio: ['ignore', 1, 2, 'ipc', lifeline, ...sockets.map(({ fd }) => fd)],
   })

@@ -7,7 +7,6 @@ import type { Placement } from '../../generators/generator.ts'
 import { addressOf, baseNameOf, below, folderOf } from '../../generators/paths.ts'
 import { messageOf } from '../../protocol/printable.ts'
 import { warn } from '../../warnings/warnings.ts'
-import { MAX_FILES } from '../catalogue.ts'
 import type { SiteIndex } from '../site-index.ts'
 import type { Pause } from '../views.ts'
 import { linkLists } from './lists.ts'
@@ -29,7 +28,10 @@ export async function buildMap(index: SiteIndex, tool: ReadTool, survey: Survey,
 
   const { plan, own } = await planOf(sources, index, tool, pause)
   if (isCut)
-    plan.note(served, `the site has more than ${MAX_FILES} files, and the rest are withheld`)
+    plan.note(
+      served,
+      `the site has more than ${index.folder.limits.files} files, and the rest are withheld`,
+    )
   const rebase = rebaserOf(plan, served)
   const content = tool.profile.content.filter((folder) => below(served, folder) !== undefined)
   const mapped = new Map<IndexedSource, MappedFile>()

@@ -1,0 +1,46 @@
+import { isTemporaryName } from '../../disk/durable-write.ts'
+import { entriesBelow } from '../../disk/usage.ts'
+import { GeminiError } from '../../protocol/gemini-error.ts'
+import { USER_LIMITS } from '../../site/limits.ts'
+
+export const DEFAULT_QUOTA = 100 * 1024 * 1024
+/** Each may lie on the disk in full before it counts, and each has the folder measured. */
+const MAX_UPLOADS_AT_ONCE = 8
+const MAX_ENTRIES = USER_LIMITS.files
+
+/** By each user's home. */
+const underWay = new Map<string, number>()
+
+/** Runs one upload of a user's, unless they have too many under way. */
+export async function countingUpload<T>(home: string, upload: () => Promise<T>): Promise<T> {
+  const count = underWay.get(home) ?? 0
+  if (count >= MAX_UPLOADS_AT_ONCE) throw new GeminiError(44, '1')
+  underWay.set(home, count + 1)
+  try {
+    return await upload()
+  } finally {
+    const left = (underWay.get(home) ?? 1) - 1
+    if (left > 0) underWay.set(home, left)
+    else underWay.delete(home)
+  }
+}
+
+interface Change {
+  size: number
+  /** Absent for a new file. */
+  oldSize: number | undefined
+}
+
+/** Throws a 50 if a change would take a folder over its quota. One that frees room is always allowed. */
+export async function checkQuota(root: string, quota: number, { size, oldSize }: Change) {
+  if (oldSize !== undefined && size <= oldSize) return
+  let [entries, bytes] = [0, size - (oldSize ?? 0)]
+  for await (const entry of entriesBelow(root)) {
+    if (isTemporaryName(entry.name)) continue
+    bytes += entry.size
+    if (++entries >= MAX_ENTRIES)
+      throw new GeminiError(50, `A user's uploads stop at ${MAX_ENTRIES} files and folders`)
+  }
+  if (bytes > quota)
+    throw new GeminiError(50, `The folder would hold ${bytes} bytes, and its quota is ${quota}`)
+}
