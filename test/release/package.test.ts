@@ -82,9 +82,11 @@ test.runIf(canBootSystemd)(
   async () => {
     const shell = await bootSystemd(deb)
     const port = await freePort()
-    await shell(`rm -f /usr/bin/kill /bin/kill /usr/sbin/policy-rc.d; dpkg --unpack /run/propus.deb
-      sed -i '1i listen = "127.0.0.1:${port}"' /etc/propus/propus.toml.dpkg-new
-      dpkg --configure propus`)
+    // The policy keeps it from starting until it has been given a port on loopback.
+    await shell(`rm -f /usr/bin/kill /bin/kill; policy=/usr/sbin/policy-rc.d
+      printf '#!/bin/sh\\nexit 101' > $policy; chmod +x $policy; dpkg -i /run/propus.deb; rm $policy
+      sed -i '1i listen = "127.0.0.1:${port}"' /etc/propus/propus.toml
+      dpkg -i /run/propus.deb`)
     const state = () => shell('systemctl show -p MainPID,NRestarts,ActiveState propus')
     const journal = () => shell('journalctl -u propus -o cat')
     await expect.poll(journal).toContain('Listening')
@@ -95,7 +97,7 @@ test.runIf(canBootSystemd)(
     let isOver = false
     const load = (async () => {
       while (!isOver)
-        statuses.add((await get(port, '/').catch((error) => ({ status: error }))).status)
+        statuses.add((await get(port, '/').catch(({ message }) => ({ status: message }))).status)
     })()
     for (const count of [1, 2]) {
       expect(await shell('dpkg -i /run/propus.deb')).toContain('taking over')
