@@ -5,7 +5,7 @@ import { readdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs'
 import http from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { ask, bytesOn, connect, freePort, median, privateMemoryMb, times } from '../harness.mjs'
-import { answerTo, withPropus } from '../propus.mjs'
+import { answerTo, reloadConfig, withPropus } from '../propus.mjs'
 
 const [UPGRADE_COUNT, READERS, JOB_MS, LARGE_BYTES] = [20, 4, 1000, 64 * 1024 * 1024]
 
@@ -97,6 +97,8 @@ const upgrades = (workers) => async (runtime) => {
   }
   return withPropus(runtime, { config, files }, async (server) => {
     const { port, child, cwd } = server
+    // Gemini's port opens before the web's, and a reload waits for the whole start.
+    await reloadConfig(child)
     const slow = connect(port)
     const download = bytesOn(slow, 'gemini://localhost/large.bin\r\n')
     await once(slow, 'data')
