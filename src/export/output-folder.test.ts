@@ -22,7 +22,8 @@ test('a second build writes only what has changed, large files too', async () =>
   expect(inodesIn(out)).toEqual(before)
 
   writeFileSync(`${root}/a.md`, 'Z')
-  writeFileSync(`${root}/film.mp4`, film.fill(1, 599_999))
+  film[599_999] ^= 1
+  writeFileSync(`${root}/film.mp4`, film)
   const { counts } = await built(appOf(root), TILDE, { out })
   expect(counts).toEqual({ written: 2, unchanged: 2, removed: 0 })
   expect(readFileSync(`${out}/film.mp4`).equals(film)).toBe(true)

@@ -59,7 +59,11 @@ export class Instance {
     this.#log = parts.log
   }
 
-  static async start(settings: Settings, shared?: Shared): Promise<Instance> {
+  /** `onListening` is given it as soon as it takes connections, which must be seen to even if the rest of the start fails. */
+  static async start(
+    settings: Settings,
+    { shared, onListening }: { shared?: Shared; onListening?(instance: Instance): void } = {},
+  ): Promise<Instance> {
     const { app, facts } = await settings.capsule()
     noteLoadedCode()
     const change = shared && changeIn(shared.code)
@@ -73,11 +77,12 @@ export class Instance {
     const mirror = await front?.prepareMirror(app, settings)
     const server = await serve(app, serveOptionsOf(settings, fixtures, log))
     metrics?.watch(server)
-    // In an upgrade it may have taken connections already.
-    const undo = (error: unknown) => server.close().then(() => Promise.reject(error))
-    const web = mirror && (await front?.WebFront.start(server, mirror, settings).catch(undo))
+    const web = front && new front.WebFront(server)
+    const instance = new Instance({ server, facts, fixtures, web, log })
+    onListening?.(instance)
+    if (mirror) await web?.start(mirror, settings)
     facts.push(...(web?.facts ?? []))
-    return new Instance({ server, facts, fixtures, web, log })
+    return instance
   }
 
   /** Gives a warning if a setting changed that takes a restart. If it throws, the old settings hold. */

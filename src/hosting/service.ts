@@ -28,6 +28,8 @@ export interface Surroundings {
   inherited: OpenSocket[]
   /** Has the code on the disk take over. */
   upgrade(): Promise<void>
+  /** Given what has begun to take connections, since those must be seen to even if the rest of the start fails. */
+  onListening(part: Pick<Service, 'stop' | 'retire'>): void
 }
 
 /** Starts all that `propus serve` runs, and gives up root. */
@@ -37,20 +39,20 @@ export async function startService(surroundings: Surroundings): Promise<Service>
   const service = await (settings.workers
     ? startCluster(invocation, settings.workers, surroundings)
     : startAlone(settings, surroundings))
-  const whole =
-    settings.metrics.port === undefined
-      ? service
-      : await withMetrics(service, settings).catch(stopFirst(service))
+  const whole = settings.metrics.port === undefined ? service : await withMetrics(service, settings)
   // The primary has been root until now, since it opens the ports that its workers ask for.
   if (settings.workers) becomeUser(settings)
   giveUpRoot()
   return whole
 }
 
-async function startAlone(settings: Settings, { read }: Surroundings): Promise<Service> {
+async function startAlone(
+  settings: Settings,
+  { read, onListening }: Surroundings,
+): Promise<Service> {
   becomeUser(settings)
   makeTimersMutable()
-  const instance = await Instance.start(settings)
+  const instance = await Instance.start(settings, { onListening })
   if (settings.user === undefined) sparePairs.available.clear()
   return {
     banner: banner(instance.server, instance.facts),
@@ -69,8 +71,9 @@ async function startCluster(
   surroundings: Surroundings,
 ): Promise<Service> {
   const workers = new (await import('./workers/workers.ts')).Workers(invocation, surroundings)
+  surroundings.onListening(workers)
   return {
-    banner: await workers.start(count).catch(stopFirst(workers)),
+    banner: await workers.start(count),
     isHealthy: () => workers.isHealthy,
     code: () => workers.code,
     sockets: () => [...workers.sockets, ...openSockets],
@@ -97,9 +100,4 @@ async function withMetrics(service: Service, settings: Settings): Promise<Servic
       await Promise.all([metrics.retire(), service.retire()])
     },
   }
-}
-
-/** For a start that fails midway. In an upgrade, the part that did start may have taken connections. */
-function stopFirst(started: Pick<Service, 'stop'>): (error: unknown) => Promise<never> {
-  return (error) => started.stop().then(() => Promise.reject(error))
 }

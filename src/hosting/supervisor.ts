@@ -17,6 +17,8 @@ export class Supervisor {
   #turn: Promise<unknown> = Promise.resolve()
   /** Absent until the start, and once it has retired. */
   #service: Service | undefined
+  /** The service, or as much of it as has started. */
+  #running: Pick<Service, 'stop' | 'retire'> | undefined
   /** A process that an upgrade has started has this. */
   #lifeline: Lifeline | undefined
   /** The first process has this from its first upgrade on. */
@@ -46,12 +48,24 @@ export class Supervisor {
       read,
       inherited: predecessor?.sockets ?? [],
       upgrade: this.#act.bind(this, 'SIGUSR2'),
-    }).catch((error) => predecessor?.giveUp(error) ?? Promise.reject(error))
+      onListening: (part) => {
+        this.#running = part
+      },
+    }).catch((error) => this.#giveUp(error, predecessor))
+    this.#running = service
     this.#service = service
     process.on('SIGTERM', this.#stop).once('SIGINT', this.#stop)
     this.#lifeline?.noteStarted()
     if (!this.#isQuiet) console.log(service.banner)
     await predecessor?.relieve(service.sockets())
+  }
+
+  async #giveUp(error: unknown, predecessor: Predecessor | undefined): Promise<never> {
+    if (!predecessor)
+      return Promise.resolve(this.#running?.stop()).then(() => Promise.reject(error))
+    // It may have taken some of the old process's connections already.
+    await Promise.all([this.#running?.retire(), predecessor.tellFailure(error)])
+    process.exit(1)
   }
 
   #inTurn<T>(work: () => Promise<T>): Promise<T> {
@@ -103,7 +117,7 @@ export class Supervisor {
 
   #onRetired(): void {
     if (!this.#relay) process.exit(0)
-    this.#service = undefined
+    this.#service = this.#running = undefined
     setImmediate(dropLeftovers)
   }
 
@@ -112,7 +126,7 @@ export class Supervisor {
     this.#stopping.abort()
     const relay = this.#relay
     relay?.stopAll()
-    const [code = 0] = await Promise.all([relay?.ended, relay?.closed, this.#service?.stop()])
+    const [code = 0] = await Promise.all([relay?.ended, relay?.closed, this.#running?.stop()])
     process.exit(code)
   }
 }

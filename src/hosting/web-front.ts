@@ -41,7 +41,7 @@ export class WebFront {
   #certificates: WebCertificates | undefined
   #httpsPort: number | undefined
 
-  private constructor(server: Server) {
+  constructor(server: Server) {
     const { acceptor } = server
     this.#server = server
     this.#service = {
@@ -51,16 +51,14 @@ export class WebFront {
     }
   }
 
-  static async start(server: Server, mirror: PreparedMirror, { web }: Settings): Promise<WebFront> {
-    const front = new WebFront(server)
-    const addresses = web.listen ?? server.addresses
+  async start(mirror: PreparedMirror, { web }: Settings): Promise<void> {
+    const addresses = web.listen ?? this.#server.addresses
     // It is opened first, since plain requests are sent on to its port.
-    if (web.https) await front.#listenSecurely(addresses, web.https.port ?? 0)
-    const website = front.#swap(mirror)
-    if (web.port !== undefined) await front.#listen(addresses, web.port)
+    if (web.https) await this.#listenSecurely(addresses, web.https.port ?? 0)
+    const website = this.#swap(mirror)
+    if (web.port !== undefined) await this.#listen(addresses, web.port)
     // An authority comes to the plain port as soon as there is an order.
-    front.#startCertificates(website.hosts, false)
-    return front
+    this.#startCertificates(website.hosts, false)
   }
 
   show(mirror: PreparedMirror): void {

@@ -23,22 +23,20 @@ async function obey({ command, invocation, ...shared }: Order): Promise<string |
   inheritSockets(shared.sockets)
   const settings = await settingsOf(invocation)
   becomeUser(settings)
-  instance = await Instance.start(settings, {
-    ticketKeys: Buffer.from(shared.ticketKeys, 'hex'),
-    carrier: workerCarrier,
-    code: shared.code,
+  const ticketKeys = Buffer.from(shared.ticketKeys, 'hex')
+  const { server, facts } = await Instance.start(settings, {
+    shared: { ticketKeys, carrier: workerCarrier, code: shared.code },
+    onListening(started) {
+      instance = started
+    },
   })
   giveUpRoot()
   if (settings.user === undefined) sparePairs.available.clear()
-  return banner(instance.server, instance.facts)
+  return banner(server, facts)
 }
 
 function report(outcome: Omit<Report, 'isReport'>): void {
-  // One that could not start waits a moment, so that the primary has its reason before its exit.
-  process.send?.(
-    { isReport: true, ...outcome },
-    () => outcome.error && !instance && setTimeout(process.exit, 50, 1),
-  )
+  process.send?.({ isReport: true, ...outcome }, () => {})
 }
 
 function exitAfter(ending: Promise<void> | undefined): void {

@@ -69,10 +69,11 @@ export async function keepRunning(
   }
 
   observer?.onScheduled(name)
-  const isInterval = job.schedule.interval !== undefined
+  let latest = 0
   let due = await nextTime(job.schedule, 0, unscheduled)
   while (due !== undefined && !signal.aborted) {
-    await runOnce(store, `propus:job:${name}`, { due, isInterval }, run).catch(
+    latest = Math.max(latest, due)
+    await runOnce(store, `propus:job:${name}`, { due, latest }, run).catch(
       complain('cannot use the store'),
     )
     due = await nextTime(job.schedule, due, unscheduled)

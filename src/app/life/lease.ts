@@ -8,8 +8,6 @@ const RENEW_EVERY_MS = 3000
 const REMEMBERED_MS = 24 * 60 * 60 * 1000
 /** A time further ahead than this was written by a clock that was wrong. */
 const MAX_AHEAD_MS = 60 * 60 * 1000
-/** Machines' clocks must agree to within this. */
-const MAX_SKEW_MS = 10_000
 
 interface Claim {
   /** The time that the last run was due at. */
@@ -21,19 +19,20 @@ interface Claim {
 
 /**
  * Runs `work`, unless some process has already taken the run that was due then, or is still at an
- * earlier one. Its signal fires if the right to run could not be kept.
+ * earlier one. Its signal fires if the right to run could not be kept. `latest` is the
+ * latest time that this process has found the job due at.
  */
 export async function runOnce(
   store: Store,
   key: string,
-  { due, isInterval }: { due: number; isInterval: boolean },
+  { due, latest = due }: { due: number; latest?: number },
   work: (lost: AbortSignal) => Promise<void>,
 ): Promise<void> {
   function isFree(claim: Claim | undefined): boolean {
     const now = Date.now()
     if (!claim || claim.until > now + MAX_AHEAD_MS) return true
-    // When the clock has been set back, an interval goes on, but a time of day does not come twice.
-    const wasSetBack = claim.due > now + (isInterval ? MAX_SKEW_MS : MAX_AHEAD_MS)
+    // A time that this process has already come to lies ahead only if its clock has been set back.
+    const wasSetBack = claim.due > now + MAX_AHEAD_MS || (claim.due > now && claim.due <= latest)
     return claim.until < now && (claim.due < due || wasSetBack)
   }
   // A read first, since all but one of the processes need no write.

@@ -99,9 +99,8 @@ export class Predecessor {
     if (process.connected) process.disconnect()
   }
 
-  async giveUp(error: unknown): Promise<never> {
+  async tellFailure(error: unknown): Promise<void> {
     await tell({ isOutcome: true, error: messageOf(error), errorCode: errorCode(error) })
-    process.exit(1)
   }
 }
 

@@ -1,6 +1,6 @@
 import { channel } from 'node:diagnostics_channel'
 import type { Server } from 'node:net'
-import type { OpenSocket } from '../../server/open-sockets.ts'
+import { type OpenSocket, openSockets } from '../../server/open-sockets.ts'
 import {
   boundNameOf,
   handleOf,
@@ -33,8 +33,9 @@ export class SharedPorts {
 
   /** Connections that have been accepted are still passed on to the workers. */
   stopAccepting(): void {
-    for (const { boundTo } of this.open) {
-      const handle = this.#handles.get(boundTo)
+    const primarysOwn = [...openSockets].map(({ boundTo }) => boundTo)
+    for (const [boundTo, handle] of this.#handles) {
+      if (primarysOwn.includes(boundTo)) continue
       if (handle?.stop) handle.stop()
       else handle?.close?.()
     }

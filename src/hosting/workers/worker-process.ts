@@ -50,7 +50,7 @@ export class WorkerProcess {
   readonly exited: Promise<string | number>
   readonly #worker = cluster.fork()
   readonly #awaitingPongs: ((arrivals: number) => void)[] = []
-  #hasStarted = false
+  #phase: 'loading' | 'starting' | 'serving' | 'ended' = 'loading'
 
   constructor() {
     const worker = this.#worker
@@ -65,7 +65,7 @@ export class WorkerProcess {
     this.exited = new Promise((resolve) =>
       worker.once('exit', (code, signal) => {
         clearInterval(watchdog)
-        this.#hasStarted = false
+        this.#phase = 'ended'
         for (const answer of this.#awaitingPongs.splice(0)) answer(0)
         resolve(signal ?? code)
       }),
@@ -76,9 +76,8 @@ export class WorkerProcess {
     return this.#worker.process.pid
   }
 
-  /** It has started, and has not ended. */
   get isServing(): boolean {
-    return this.#hasStarted
+    return this.#phase === 'serving'
   }
 
   get isHealthy(): boolean {
@@ -88,8 +87,9 @@ export class WorkerProcess {
   /** The order is made once the worker is listening for it, and so is not out of date. */
   async start(makeOrder: () => Order): Promise<Report> {
     await this.#nextReport()
+    this.#phase = 'starting'
     const report = await this.order(makeOrder())
-    this.#hasStarted = true
+    if (this.#phase === 'starting') this.#phase = 'serving'
     return report
   }
 
@@ -99,18 +99,23 @@ export class WorkerProcess {
   }
 
   /** Gives how many connections it has been given. */
-  ping(): Promise<number> {
+  async ping(): Promise<number> {
+    if (!this.#hears) return 0
     this.#worker.send('ping' satisfies Nudge)
     return new Promise((resolve) => this.#awaitingPongs.push(resolve))
   }
 
   retire(): void {
-    if (this.isServing) this.#worker.send('retire' satisfies Nudge)
+    if (this.#hears) this.#worker.send('retire' satisfies Nudge)
     else this.stop()
   }
 
   stop(): void {
     this.#worker.process.kill('SIGTERM')
+  }
+
+  get #hears(): boolean {
+    return this.#phase === 'starting' || this.#phase === 'serving'
   }
 
   #watch(): void {

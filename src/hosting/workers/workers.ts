@@ -59,9 +59,9 @@ export class Workers {
   /** Gives the banner. The first worker starts alone, so a mistake is told once and one key is made. */
   async start(count: number | 'auto'): Promise<string> {
     const total = count === 'auto' ? availableParallelism() : count
-    const { text: banner, warnings = [] } = await this.#spawn(0)
+    const { text: banner, warnings = [] } = await this.#start(this.#spawn(0))
     for (const warning of warnings) logToStderr(warning)
-    await Promise.all(Array.from({ length: total - 1 }, () => this.#spawn(0)))
+    await Promise.all(Array.from({ length: total - 1 }, () => this.#start(this.#spawn(0))))
     return `${banner}\n  Workers      ${total}`
   }
 
@@ -106,7 +106,7 @@ export class Workers {
   async #deliverAccepted(): Promise<void> {
     for (let [last, now] = ['', 'none']; last !== now; ) {
       last = now
-      now = `${await Promise.all(this.#serving.map((worker) => worker.ping()))}`
+      now = `${await Promise.all([...this.#all].map((worker) => worker.ping()))}`
     }
   }
 
@@ -121,7 +121,7 @@ export class Workers {
     }
   }
 
-  async #spawn(lastDelay: number): Promise<Report> {
+  #spawn(lastDelay: number): WorkerProcess {
     const worker = new WorkerProcess()
     const startedAt = performance.now()
     this.#all.add(worker)
@@ -133,6 +133,10 @@ export class Workers {
       logToStderr(`Worker ${worker.pid} ended (${cause}); another starts in ${delay} ms`)
       this.#replaceIn(delay)
     })
+    return worker
+  }
+
+  async #start(worker: WorkerProcess): Promise<Report> {
     let invocation = this.#invocation
     const report = await worker.start(() => {
       invocation = this.#invocation
@@ -156,12 +160,22 @@ export class Workers {
     setTimeout(() => {
       if (this.#isStopping) return
       const change = changeIn(this.code)
-      if (change === undefined) return void this.#spawn(delay).catch(this.#onNoReplacement)
+      if (change === undefined) return void this.#replace(delay)
       if (this.#all.size === 0) this.#upgrading ??= this.#startAnew(change)
       else if (!hasExplained)
         logToStderr(`A worker is not replaced, since ${change}. SIGUSR2 starts them all anew`)
       this.#replaceIn(delayAfter(delay), true)
     }, delay)
+  }
+
+  async #replace(delay: number): Promise<void> {
+    const worker = this.#spawn(delay)
+    try {
+      await this.#start(worker)
+    } catch (error) {
+      if (!this.#isStopping) this.#onNoReplacement(error)
+      worker.stop()
+    }
   }
 
   async #startAnew(change: string): Promise<void> {
