@@ -6,12 +6,21 @@ import { EXECUTABLE, fromRoot } from '../harness.mjs'
 import { CROWDS } from './crowds.mjs'
 import { LARGE_SITES } from './large-sites.mjs'
 import { LINKS } from './links.mjs'
+import { NEIGHBOURS } from './neighbours.mjs'
 import { RELOADS } from './reloads.mjs'
 import { STRAINS } from './strains.mjs'
 import { UPGRADES } from './upgrades.mjs'
 
 const TIME_LIMIT_MS = 60 * 60_000
-const PARTS = { ...STRAINS, ...LINKS, ...LARGE_SITES, ...RELOADS, ...UPGRADES, ...CROWDS }
+const PARTS = {
+  ...STRAINS,
+  ...LINKS,
+  ...LARGE_SITES,
+  ...NEIGHBOURS,
+  ...RELOADS,
+  ...UPGRADES,
+  ...CROWDS,
+}
 const RUNTIMES = {
   node: { program: process.execPath, parts: PARTS },
   bun: { program: fromRoot('tools/node_modules/.bin/bun'), parts: PARTS },

@@ -14,8 +14,10 @@ const CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]*-----END CERTIFICATE-----/g
 /** The fingerprints that a user has listed in the folder at a real path. It throws a 50 if there is no list to be trusted. */
 export function uploadersOf(root: string): Set<string> {
   const text = readList(root)
-  const lines = text.replace(CERTIFICATE, '').split(/\r\n?|\n/)
-  const entries = [...(text.match(CERTIFICATE) ?? []), ...lines.map((line) => line.split('#')[0])]
+  const lines = text.replace(CERTIFICATE, '').split('\n')
+  // A fingerprint may hold spaces, or be followed by a name for it.
+  const entries = lines.flatMap((line) => [line.split('#')[0], line.split(/\s/)[0]])
+  entries.push(...(text.match(CERTIFICATE) ?? []))
   return new Set(entries.flatMap((entry = '') => parseFingerprint(entry) ?? []))
 }
 
@@ -34,5 +36,7 @@ function readList(root: string): string {
   if (mode & constants.S_IWOTH) throw refuse('can be changed by every user')
   if (size > MAX_BYTES) throw refuse(`is over ${MAX_BYTES} bytes`)
   // A certificate that has been commented out must not count.
-  return decodeText(read.bytes).replace(/^[ \t]*#.*/gm, '')
+  return decodeText(read.bytes)
+    .replace(/\r\n?/g, '\n')
+    .replace(/^[ \t]*(#.*)?/gm, '')
 }

@@ -183,7 +183,7 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
    * })
    */
   subscribe<T = unknown>(topic: string): AsyncIterableIterator<T> {
-    const subscription = this.exchange.environment.messages.subscribe<T>(topic, this.signal)
+    const subscription = this.exchange.environment.messages.subscribe<T>(topic, this.signal, true)
     this.exchange.onFinish(() => subscription.return())
     return subscription
   }

@@ -33,7 +33,8 @@ export class DataCopy {
   /** `to` is a folder that exists. */
   async copyFolder(to: string, from = this.#root): Promise<void> {
     // In this order a database comes before its journal, and a certificate before its key, which is made first.
-    for (const name of (await readdir(from)).sort()) {
+    const names = await readdir(from).catch((error) => this.#onFailure(from, error))
+    for (const name of names?.sort() ?? []) {
       const path = join(from, name)
       const isPassing = PASSING.test(relative(this.#root, path).replaceAll(sep, '/'))
       if (isPassing || isTemporaryName(name) || this.#databases.has(path.replace(JOURNAL, '')))
@@ -73,7 +74,7 @@ export class DataCopy {
     await symlink(target, to)
   }
 
-  async #onFailure(path: string, error: unknown): Promise<void> {
+  async #onFailure(path: string, error: unknown): Promise<undefined> {
     // The server has removed it meanwhile, as it does an old version of a page.
     if (errorCode(error) === 'ENOENT' && !(await lstat(path).catch(() => undefined))) return
     throw error instanceof CopyError

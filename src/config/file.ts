@@ -5,6 +5,7 @@ import { causeOf } from '../disk/errors.ts'
 import { keepPrivate, keepUnwritable } from '../disk/private-files.ts'
 import { readSmallFile } from '../disk/small-file.ts'
 import { decodeText } from '../disk/text-encoding.ts'
+import { addressTest } from '../server/address-test.ts'
 import { includedFiles, includedFolders } from './includes.ts'
 import { type Config, configSchema, type HostConfig, keyName } from './schema.ts'
 
@@ -70,6 +71,7 @@ function parseFile({ file, text }: FileText): WholeConfig {
   const schema = configSchema(dirname(resolve(file)))
   const { success, output, issues } = v.safeParse(schema, data)
   if (success) {
+    addressTest(output.deny ?? [], `${file}: an entry of deny`)
     const host = output.host?.map((each, at) => ({ ...each, label: `${file}: host[${at + 1}]` }))
     return { ...output, host }
   }

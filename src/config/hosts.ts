@@ -32,6 +32,7 @@ export async function hostsCapsule(
   const capsule: Capsule = { app: new App(), facts: [['Config', file]] }
   const marks = noMarks()
   capsule.app.table.marks = marks
+  const labels = new Map<string, string>()
   const slice = new TimeSlice()
   const within = async <T>(label: string, work: () => T) => {
     if (slice.isDue) await slice.yield()
@@ -45,6 +46,11 @@ export async function hostsCapsule(
   for (const host of hosts) {
     const { label } = host
     const names = await within(label, () => namesOf(host))
+    for (const name of new Set(names)) {
+      if (labels.has(name))
+        throw new Error(`${label}: The host "${name}" already has an app, from ${labels.get(name)}`)
+      labels.set(name, label)
+    }
     const app = new App()
     await within(label, () => capsule.app.host(names, app))
     capsule.facts.push(['Host', names.join(', ')])

@@ -5,9 +5,9 @@ import type { AnyApp } from '../app/routing/group.ts'
 import { isApp } from '../app/routing/route-table.ts'
 import { keepUnwritable } from '../disk/private-files.ts'
 import { messageOf } from '../protocol/printable.ts'
+import { notingCode } from '../runtime/loaded-code.ts'
 import { ownModule } from '../runtime/own-files.ts'
 import { importDefault } from './import-module.ts'
-import { noteApp } from './loaded-code.ts'
 
 export function isModulePath(path: string): boolean {
   return /\.[cm]?[jt]s$/.test(path)
@@ -23,11 +23,10 @@ export async function loadApp(path: string): Promise<AnyApp> {
   keepUnwritable(projectFolder(file))
   let app: unknown
   try {
-    app = await importDefault(file)
+    app = await notingCode(file, projectFolder(file), () => importDefault(file))
   } catch (error) {
     throw new Error(`Cannot load ${path}: ${summarize(error)}`, { cause: error })
   }
-  noteApp(file, projectFolder(file))
   if (isApp(app)) return app as AnyApp
   throw new Error(`${path} must have an App as its default export, as in "export default app"`)
 }

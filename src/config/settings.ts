@@ -45,6 +45,10 @@ export interface Settings {
   metrics: NonNullable<Config['metrics']>
   /** The config's folders of pages and scripts. A server starts without one that is missing. */
   folders: { path: string; label: string }[]
+  /** The config's patterns of users' folders. */
+  users: string[]
+  /** The modules that may be apps. */
+  apps: string[]
   /** Loads what is to be served, which may run an app's code. */
   capsule(): Promise<Capsule>
 }
@@ -74,6 +78,7 @@ export async function settingsOf({ target, flags, config: source }: Invocation):
   const served = hosts.map((host, index) =>
     withFlags(host, flags, index === 0 ? target : undefined, index === 0),
   )
+  const places = served.flatMap((host) => [host, ...(host.path ?? [])])
   const certificates = served.map(({ name = '', aliases = [], ...pair }) => ({
     hostname: [name, ...aliases],
     cert: pair.cert,
@@ -101,6 +106,8 @@ export async function settingsOf({ target, flags, config: source }: Invocation):
     web: webSettingsOf(web, flags, source?.file),
     metrics: { ...metrics, port: flags.metrics ?? metrics?.port },
     folders: served.flatMap(foldersOf),
+    users: places.flatMap(({ users }) => users ?? []),
+    apps: [target, ...places.map(({ app }) => app)].flatMap((path) => (path ? resolve(path) : [])),
     async capsule() {
       if (source && served.length > 0)
         return (await import('./hosts.ts')).hostsCapsule(served, source.file, dataDir)

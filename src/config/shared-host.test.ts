@@ -113,7 +113,7 @@ describe.each([
 ])('by %s, a user', (_, table, at) => {
   const files = {
     'home/ann/site/index.gmi': '# Green tea',
-    'home/ann/site/.titan-identities': `\uFEFF# Mine\r\nSHA256:${ann.fingerprint.toUpperCase()} # laptop\r\n`,
+    'home/ann/site/.titan-identities': `\uFEFF# Mine\r\nSHA256:${ann.fingerprint.toUpperCase()} my laptop\r\n`,
     'home/bo/site/index.gmi': '# Black tea',
   }
 
@@ -140,7 +140,7 @@ describe.each([
     symlinkSync('../../ann/site/.titan-identities', list)
     expect(await status(`${at('bo')}/a`, 'x')).toBe(50)
     rmSync(list)
-    writeFileSync(list, `${bo.cert}${ann.cert.replace(/^/gm, '# ')}`)
+    writeFileSync(list, `${bo.cert.replace(/^/gm, '  ')}\n${ann.cert.replace(/^/gm, '# ')}`)
     expect([await status(`${at('bo')}/a`, 'x'), await status(`${at('bo')}/a`, 'x', bo)]).toEqual([
       61, 30,
     ])
@@ -252,6 +252,25 @@ test("a user's lists and search stop at a user's limits, and their files are sti
   expect((await text('bo.test/a/')).match(/\d\.gmi$/gm)).toHaveLength(4)
   expect(await text('bo.test/b/')).toMatch(/^50 The folder has more than 4 entries/)
   await server.expect({ 'bo.test/b/more4': 'tea' })
+})
+
+test('an upload that no reader would see is refused', async () => {
+  const { upload, root } = await host(
+    `${USERS}titan = true\nsearch = true\nworld-readable = true`,
+    {
+      'home/ann/site/.titan-identities': ann.fingerprint,
+      'home/ann/site/closed/': '',
+    },
+  )
+  chmodSync(`${root}/home/ann/site/closed`, 0o770)
+  const statuses = []
+  for (const path of ['search', 'closed/a', 'closed/in/a', 'open/search'])
+    statuses.push((await upload(`ann.test/${path}`, 'text')).status)
+  expect(statuses).toEqual([50, 50, 50, 30])
+})
+
+test('a pattern of users that can match nobody is a warning', async () => {
+  expect((await host(USERS)).warnings).toEqual([expect.stringMatching(/home is not there/)])
 })
 
 describe("a host's folder", () => {
@@ -377,8 +396,16 @@ test.each([
     { 'b.toml': '[[host]]\nname = "b.test"' },
     /b.toml: host\[1\] serves nothing/,
   ],
-  [`include = "b.toml"\n${USERS}`, { 'b.toml': USERS }, /b.toml: host\[1\]: .*\*\.test/],
-  [`deny = "example.org"\n${USERS}`, {}, /entry of deny is an address.*"example.org"/],
+  [
+    `include = "b.toml"\n${USERS}`,
+    { 'b.toml': USERS },
+    /b.toml: host\[1\]: .*\*\.test.* from .*propus.toml/,
+  ],
+  [
+    `include = "b.toml"\n${USERS}`,
+    { 'b.toml': 'deny = "example.org"' },
+    /b.toml: an entry of deny is an address.*"example.org"/,
+  ],
   [USERS.replace('*.test', 'a.test'), {}, /needs a host whose name starts with \*\./],
   [USERS.replace('users =', 'folder ='), {}, /"users-by" goes only with: users/],
   [`${USERS}titan.public = true`, {}, /"titan.public" is not for a user's folder/],

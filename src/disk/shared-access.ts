@@ -6,11 +6,19 @@ import { inheritAccess } from './durable-write.ts'
 const { S_IWGRP, S_IWOTH } = constants
 const [SET_GROUP, STICKY] = [0o2000, 0o1000]
 
-/** `replaced` is the file whose place it takes. With an ACL, the group's bits stand for every named user. */
-export async function shareFile(file: FileHandle, folder: Stats, replaced?: Stats): Promise<void> {
+interface Surroundings {
+  /** The user whose site it is. A folder in that may be the server's. */
+  owner: number
+  folder: Stats
+  /** The file whose place it takes. */
+  replaced: Stats | undefined
+}
+
+/** With an ACL, the group's bits stand for every named user. */
+export async function shareFile(file: FileHandle, { owner, folder, replaced }: Surroundings) {
   const mode = replaced?.mode ?? 0o644
-  await inheritAccess(file, { ...(replaced ?? folder), mode }, 0o666)
-  if ((await file.stat()).uid === folder.uid) return
+  await inheritAccess(file, { uid: owner, gid: (replaced ?? folder).gid, mode }, 0o666)
+  if ((await file.stat()).uid === owner) return
   const forGroup = folder.mode & S_IWGRP ? 0o060 : 0
   const forOthers = folder.mode & S_IWOTH && !(folder.mode & STICKY) ? 0o006 : 0
   await inheritAccess(file, { ...folder, mode: mode | forGroup | forOthers }, 0o666)

@@ -1,5 +1,7 @@
+import { dirname } from 'node:path'
 import { servingFrom } from '../access/serving.ts'
 import type { AnyContext, Handler } from '../app/types.ts'
+import { statsAt } from '../disk/paths.ts'
 import { hasDescriptorPaths } from '../disk/real-path.ts'
 import { type SiteSource, siteFor } from '../site/site.ts'
 import { UserFolder, UserSites } from '../site/user-sites.ts'
@@ -19,14 +21,17 @@ export function serveUserFolders(
   options: FileOptions,
   hosts?: string[],
 ): Handler {
-  return serveOwned(template, new UserSites(template, siteOptionsOf(options), hosts), options)
+  const source = new UserSites(template, siteOptionsOf(options), hosts)
+  const parent = dirname(source.homes.pattern)
+  if (!statsAt(parent)) warn(`${parent} is not there, so ${template} has no users`)
+  return serveOwned(template, source, options)
 }
 
 /** Serves one folder of a user's, for as long as it lies in their home. */
 export function serveUserFolder(home: string, folder: string, options: FileOptions): Handler {
   const source = new UserFolder(home, folder, siteOptionsOf(options))
   if (!source.siteAt())
-    warn(`Cannot serve ${folder}: it is not a folder within ${home}. Its pages are 51 until it is`)
+    warn(`Cannot serve ${folder}: ${source.fault}. Its pages are 51 until that is mended`)
   return serveOwned(folder, source, options)
 }
 

@@ -180,6 +180,23 @@ describe('workers', () => {
     expect((await get(port, '/app/pid')).text).not.toBe(hung)
   })
 
+  test('one whose start never ends is given up, and holds up no stop', {
+    timeout: 90_000,
+  }, async () => {
+    const cwd = makeFolder({
+      'app.ts': `import { existsSync } from 'node:fs'
+        import { App } from 'propus'
+        export default new App().get('/', () => process.pid).onStart(() => { if (existsSync('hang')) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0) })`,
+    })
+    const flags = ['app.ts', '--workers', '1', '--port', await freePort()]
+    const server = await startPropus(flags, { cwd, detached: true })
+    writeFileSync(`${cwd}/hang`, '')
+    process.kill(Number((await get(server.port, '/')).text), 'SIGKILL')
+    await expect.poll(() => server.stderr, { timeout: 60_000 }).toContain('did not start within')
+    server.child.kill('SIGTERM')
+    expect([await server.exited, server.stderr]).toEqual([0, expect.stringContaining('is killed')])
+  })
+
   test('a mistake is told once', async () => {
     const { code, stderr } = await propus(['missing', '--workers', '3'])
     expect([code, stderr]).toEqual([1, expect.stringMatching(/^propus: Cannot serve missing.*\n$/)])

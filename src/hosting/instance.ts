@@ -1,12 +1,12 @@
 import { join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import type { Capsule } from '../config/capsule.ts'
-import { type Code, changeIn, noteLoadedCode } from '../config/loaded-code.ts'
 import type { Settings } from '../config/settings.ts'
 import { type RequestRecord, type ServeOptions, type Server, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
 import { within } from '../protocol/timers.ts'
 import { collectAfterReload } from '../runtime/garbage.ts'
+import { type Code, changeIn, loadedCode } from '../runtime/loaded-code.ts'
 import type { Carrier } from '../store/carrier.ts'
 import { REDIS_SCHEME } from '../store/redis/url.ts'
 import { sqliteStore } from '../store/sqlite/sqlite-store.ts'
@@ -41,6 +41,8 @@ interface Fixtures {
 export class Instance {
   readonly server: Server
   readonly facts: Capsule['facts']
+  /** What it runs. */
+  code: Code
   readonly #fixtures: Fixtures
   readonly #web: WebFront | undefined
   #log: RequestLog | undefined
@@ -54,6 +56,7 @@ export class Instance {
   }) {
     this.server = parts.server
     this.facts = parts.facts
+    this.code = loadedCode(parts.fixtures.first.apps)
     this.#fixtures = parts.fixtures
     this.#web = parts.web
     this.#log = parts.log
@@ -65,7 +68,6 @@ export class Instance {
     { shared, onListening }: { shared?: Shared; onListening?(instance: Instance): void } = {},
   ): Promise<Instance> {
     const { app, facts } = await settings.capsule()
-    noteLoadedCode()
     const change = shared && changeIn(shared.code)
     if (change) throw new Error(`A worker cannot start, since ${change}`)
     const metrics =
@@ -107,7 +109,6 @@ export class Instance {
   async #reload(settings: Settings): Promise<string | undefined> {
     const app = (await within(LOAD_TIMEOUT_MS, settings.capsule()))?.app
     if (!app) throw new Error(`An app took more than ${LOAD_TIMEOUT_MS} ms to load`)
-    noteLoadedCode()
     const mirror =
       this.#web && (await (await import('./web-front.ts')).prepareMirror(app, settings))
     const log = settings.log && createRequestLog(settings.log)
@@ -117,6 +118,7 @@ export class Instance {
       log?.writer.close()
       throw error
     }
+    this.code = loadedCode(settings.apps)
     if (mirror) this.#web?.show(mirror)
     this.#fixtures.metrics?.watch(this.server)
     this.#log?.writer.close()
@@ -124,7 +126,9 @@ export class Instance {
 
     const [was, is] = [fixedPartOf(this.#fixtures.first), fixedPartOf(settings)]
     const changed = Object.keys(was).filter((key) => !isDeepStrictEqual(was[key], is[key]))
-    return changed.length > 0 ? `a change to ${changed.join(', ')} takes a restart` : undefined
+    return changed.length > 0
+      ? `a change to ${changed.join(', ')} takes a restart or an upgrade`
+      : undefined
   }
 }
 

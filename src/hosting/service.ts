@@ -1,24 +1,28 @@
-import { type Code, loadedCode } from '../config/loaded-code.ts'
 import { type Invocation, type Settings, settingsOf } from '../config/settings.ts'
+import type { Code } from '../runtime/loaded-code.ts'
 import { giveUpRoot } from '../runtime/privileges.ts'
 import { type OpenSocket, openSockets } from '../server/open-sockets.ts'
 import { sparePairs } from '../server/spare-pairs.ts'
 import { banner } from './banner.ts'
 import { Instance } from './instance.ts'
-import { makeTimersMutable } from './upgrade/leftovers.ts'
+import { tryNewPorts } from './ports.ts'
+import { wrapTimers } from './upgrade/leftovers.ts'
 import { becomeUser } from './user.ts'
 
+export interface Stoppable {
+  stop(): Promise<void>
+  /** As `stop`, for when another has taken over. All that is under way is left to finish. */
+  retire(): Promise<void>
+}
+
 /** One process, or a cluster of them. */
-export interface Service {
+export interface Service extends Stoppable {
   banner: string
   isHealthy(): boolean
   code(): Code
   sockets(): OpenSocket[]
   /** Gives a warning, if it has one. */
   reload(): Promise<string | undefined>
-  stop(): Promise<void>
-  /** As `stop`, for when another has taken over. All that is under way is left to finish. */
-  retire(): Promise<void>
 }
 
 export interface Surroundings {
@@ -29,13 +33,14 @@ export interface Surroundings {
   /** Has the code on the disk take over. */
   upgrade(): Promise<void>
   /** Given what has begun to take connections, since those must be seen to even if the rest of the start fails. */
-  onListening(part: Pick<Service, 'stop' | 'retire'>): void
+  onListening(part: Stoppable): void
 }
 
 /** Starts all that `propus serve` runs, and gives up root. */
 export async function startService(surroundings: Surroundings): Promise<Service> {
   const invocation = await surroundings.read()
   const settings = await settingsOf(invocation)
+  if (surroundings.inherited.length > 0) await tryNewPorts(settings, surroundings.inherited)
   const service = await (settings.workers
     ? startCluster(invocation, settings.workers, surroundings)
     : startAlone(settings, surroundings))
@@ -51,13 +56,13 @@ async function startAlone(
   { read, onListening }: Surroundings,
 ): Promise<Service> {
   becomeUser(settings)
-  makeTimersMutable()
+  wrapTimers()
   const instance = await Instance.start(settings, { onListening })
   if (settings.user === undefined) sparePairs.available.clear()
   return {
     banner: banner(instance.server, instance.facts),
     isHealthy: () => true,
-    code: () => loadedCode,
+    code: () => instance.code,
     sockets: () => [...openSockets],
     reload: () => instance.reload(() => read().then(settingsOf)),
     stop: () => instance.stop(),

@@ -1,12 +1,12 @@
 // The process that `--workers` starts. It takes its orders from workers/workers.ts.
 
-import { loadedCode } from '../config/loaded-code.ts'
 import { settingsOf } from '../config/settings.ts'
 import { errorCode } from '../disk/errors.ts'
 import { messageOf } from '../protocol/printable.ts'
 import { giveUpRoot } from '../runtime/privileges.ts'
 import { inheritSockets, openSockets } from '../server/open-sockets.ts'
 import { sparePairs } from '../server/spare-pairs.ts'
+import { exitAsChild } from '../warnings/standard-streams.ts'
 import { collectWarnings } from '../warnings/warnings.ts'
 import { banner } from './banner.ts'
 import { Instance } from './instance.ts'
@@ -40,7 +40,7 @@ function report(outcome: Omit<Report, 'isReport'>): void {
 }
 
 function exitAfter(ending: Promise<void> | undefined): void {
-  Promise.resolve(ending).then(() => process.exit(0))
+  Promise.resolve(ending).then(() => exitAsChild(0))
 }
 
 process.on('message', (message: Order | Nudge | null) => {
@@ -51,7 +51,8 @@ process.on('message', (message: Order | Nudge | null) => {
   else if (message?.command)
     // Every worker has the same to say, so the primary says it once.
     collectWarnings(() => obey(message)).then(
-      ([text, warnings]) => report({ text, warnings, code: loadedCode, sockets: [...openSockets] }),
+      ([text, warnings]) =>
+        report({ text, warnings, code: instance?.code, sockets: [...openSockets] }),
       (error) => report({ error: messageOf(error), errorCode: errorCode(error) }),
     )
 })

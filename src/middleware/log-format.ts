@@ -8,7 +8,12 @@ export type LogEntry = Omit<RequestRecord, 'address'> & { address?: string }
 export type LogFormat = 'text' | 'json' | 'common' | 'vhost' | ((entry: LogEntry) => string)
 
 const URL_PARTS = /^(\w+):\/\/[^/]*?(?::(\d+))?(\/.*|)$/
-const USUAL_PORTS: Record<string, number> = { http: 80, https: 443 }
+const USUAL_PORTS: Record<string, number> = {
+  gemini: DEFAULT_PORT,
+  titan: DEFAULT_PORT,
+  http: 80,
+  https: 443,
+}
 /** What nginx logs for a reader who left before the reply. */
 const READER_LEFT = 499
 
@@ -29,8 +34,8 @@ export const LOG_FORMATS = {
   /** Apache's vhost_combined. Its readers want an address and one of HTTP's statuses, so Gemini's own comes last. */
   vhost({ time, address, host, status, url, bytes }: LogEntry): string {
     const [, scheme = '-', port, path = url] = (host && URL_PARTS.exec(url)) || []
-    const place = `${host?.replaceAll(':', '-') ?? '-'}:${port ?? USUAL_PORTS[scheme] ?? DEFAULT_PORT}`
-    const request = path.replace(/["\\]/g, encodeURIComponent) || '/'
+    const place = `${host?.replaceAll(':', '-') ?? '-'}:${port ?? USUAL_PORTS[scheme] ?? 0}`
+    const request = path.replace(/%7e/gi, '~').replace(/["\\]/g, encodeURIComponent) || '/'
     const kin = status === undefined ? READER_LEFT : status < 100 ? httpStatusOf(status) : status
     return `${place} ${address || '0.0.0.0'} - - ${commonTime(time)} "${request}" ${kin} ${bytes} "-" "${scheme}" ${status ?? '-'}`
   },

@@ -44,7 +44,7 @@ export interface Server {
   /** Stops accepting, and resolves when running replies have finished. */
   close(): Promise<void>
   /**
-   * For when another process has taken over. It stops accepting, starts no more jobs and ends subscriptions.
+   * For when another process has taken over. It stops accepting, starts no more jobs and ends its readers' subscriptions.
    * It resolves when all else has come to its own end, and `close` must follow. @internal
    */
   retire(): Promise<void>
@@ -111,7 +111,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
 
   async function retire(): Promise<void> {
     for (const listener of listeners) listener.close()
-    messages.close()
+    messages.closeToReaders()
     await Promise.all([life.finishJobs(), acceptor.tracker.retire()])
   }
 

@@ -100,6 +100,7 @@ class Walk {
   readonly #entered = new Set<string>()
   /** Users' folders are walked last, so that no user can use up the limit for others. */
   #postponed: { folder: Child; depth: number }[] | undefined = []
+  #hasSkipped = false
   #count = 0
   #characters = 0
 
@@ -116,7 +117,7 @@ class Walk {
     const postponed = this.#postponed ?? []
     this.#postponed = undefined
     for (const { folder, depth } of postponed) await this.#enter(folder, depth)
-    return { files: this.#files, isCut: this.#isFull }
+    return { files: this.#files, isCut: this.#isFull || this.#hasSkipped }
   }
 
   get #isFull(): boolean {
@@ -159,9 +160,11 @@ class Walk {
 
   /** A folder that is too large to list is passed over. */
   async #childrenOf(folder: DiskLocation): Promise<Child[]> {
-    const children = await childrenOf(this.#index, folder, this.#pause).catch((error) =>
-      error instanceof GeminiError ? [] : Promise.reject(error),
-    )
+    const children = await childrenOf(this.#index, folder, this.#pause).catch((error) => {
+      if (!(error instanceof GeminiError)) throw error
+      this.#hasSkipped = true
+      return []
+    })
     if (!this.#takes) return children
     const taken: Child[] = []
     for (const child of children) {

@@ -237,15 +237,16 @@ export class Folder {
   /** The root was named by the operator, so it is not asked. */
   #isWorldReadable(realPath: string, mode: number): boolean {
     if (realPath === this.root) return true
-    return (mode & constants.S_IROTH) !== 0 && this.#isSearchable(dirname(realPath))
+    return (mode & constants.S_IROTH) !== 0 && this.isSearchable(dirname(realPath))
   }
 
-  #isSearchable(folder: string): boolean {
+  /** Whether every user of the machine may reach what lies in a folder. */
+  isSearchable(folder: string): boolean {
     if (isWithin(this.root, folder)) return true
     this.#searchable ??= new Map()
     const isSearchable =
       this.#searchable.get(folder) ??
-      ((statSync(folder).mode & constants.S_IXOTH) !== 0 && this.#isSearchable(dirname(folder)))
+      ((statSync(folder).mode & constants.S_IXOTH) !== 0 && this.isSearchable(dirname(folder)))
     this.#searchable.set(folder, isSearchable)
     return isSearchable
   }

@@ -24,7 +24,7 @@ export const USER_LIMITS: SiteLimits = {
   entries: 50_000,
   symlinks: 1000,
   watches: 1000,
-  children: 20_000,
+  children: 50_000,
   files: 20_000,
   characters: 4 * 1024 * 1024,
   records: 30_000,

@@ -2,6 +2,7 @@ import { realpathSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { LRUCache } from 'lru-cache'
 import type { Params } from '../app/types.ts'
+import { causeOf, errorCode } from '../disk/errors.ts'
 import { isWithin } from '../disk/paths.ts'
 import { resolvePath } from '../disk/real-path.ts'
 import { Homes, OWNER_AGE_MS } from './homes.ts'
@@ -13,6 +14,8 @@ const MAX_OPEN_SITES = 10_000
 
 /** A folder whose user may remove it at any time, or make it a symlink. It is served only while it lies in their home. */
 export class UserFolder implements SiteSource {
+  /** Why it was last found unfit. */
+  fault = ''
   readonly #home: string
   readonly #folder: string
   readonly #options: SiteOptions
@@ -42,10 +45,12 @@ export class UserFolder implements SiteSource {
       const { realPath: root, stats } = resolvePath(this.#folder)
       // A user could otherwise make their folder a symlink to anything that the server can read.
       const isOwn = isWithin(root, realpathSync.native(this.#home))
+      this.fault = `it is not a folder within ${this.#home}`
       return isOwn && stats.isDirectory() ? root : undefined
     } catch (error) {
       // A user's disk may fail in any way, and a start or a neighbour's page must not fail with it.
-      if (/^E[MN]FILE$/.test((error as NodeJS.ErrnoException).code ?? '')) throw error
+      if (/^E[MN]FILE$/.test(errorCode(error) ?? '')) throw error
+      this.fault = causeOf(error)
       return undefined
     }
   }

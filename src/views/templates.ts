@@ -16,6 +16,7 @@ import { GEMTEXT } from '../protocol/header.ts'
 import { escapeMarkup } from '../protocol/markup.ts'
 import { url } from '../protocol/pattern-url.ts'
 import { messageOf } from '../protocol/printable.ts'
+import { noteCodeFile } from '../runtime/loaded-code.ts'
 import { compileTemplate, countLinesOnce, mendCode } from './compile-template.ts'
 
 const EXTENSION = '.gmi.eta'
@@ -94,6 +95,7 @@ class Templates implements Renderer {
     for (const path of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
       if (!path.endsWith('.eta') || /(^|[/\\])\./.test(path)) continue
       const file = join(folder, path)
+      noteCodeFile(file)
       const name = path
         .replace(/(\.gmi)?\.eta$/, '')
         .replaceAll(sep, '/')

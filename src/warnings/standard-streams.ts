@@ -1,3 +1,4 @@
+import { closeSync } from 'node:fs'
 import type { Writable } from 'node:stream'
 import { messageOf, printable } from '../protocol/printable.ts'
 
@@ -13,6 +14,12 @@ export function surviveLostOutput(): void {
   for (const stream of [process.stdout, process.stderr]) {
     if (!stream.listeners('error').includes(ignore)) stream.on('error', ignore)
   }
+}
+
+/** Node's exit makes its standard streams block again, also for the processes that share them. So they are closed first. */
+export function exitAsChild(code: number): never {
+  process.on('exit', () => [1, 2].map((descriptor) => closeSync(descriptor)))
+  process.exit(code)
 }
 
 export function logToStderr(message: string): void {

@@ -131,9 +131,10 @@ describe.runIf(isRoot)('started by root with a user', () => {
     }
     await listening(start('sh', ['-c', `umask 027; exec ${command}`], { cwd }))
     const upload = async (path) => (await put(PORT, `/~ann/${path}`, 'new', ann)).status
-    expect(await upload('old')).toBe(40)
+    expect(await upload('old')).toBe(50)
     await asAnn(permit.replaceAll('propus', 'nobody').replace('~/public_gemini', 'site'))
-    expect([await upload('old'), await upload('a/b/new')]).toEqual([30, 30])
+    for (const path of ['old', 'a/b/first', 'a/b/new', 'a/b/new', 'a/c/d'])
+      expect(await upload(path)).toBe(30)
 
     await asAnn('cd site; echo er >> old.gmi; echo est >> a/b/new.gmi; echo own > a/b/own.gmi')
     const texts = []
@@ -141,7 +142,7 @@ describe.runIf(isRoot)('started by root with a user', () => {
     expect([texts, await upload('a/b/own')]).toEqual([['newer\n', 'newest\n'], 30])
     const other = ['--reuid=4322', '--regid=4322', '--clear-groups', 'find', 'home', '-writable']
     expect((await run('setpriv', other, { cwd })).stdout).toBe('')
-    await asAnn('rm -r site/a')
+    await asAnn('test -z "$(find site ! -writable)"; rm -r site/a')
   })
 
   test('check --config tries things as that user', async () => {
@@ -158,6 +159,12 @@ describe.runIf(isRoot)('started by root with a user', () => {
     })
     chmodSync(`${cwd}/site`, 0o755)
     const config = readFileSync(`${cwd}/propus.toml`, 'utf8')
+    writeFileSync(`${cwd}/propus.toml`, `include = "more.toml"\n${config}`)
+    writeFileSync(`${cwd}/more.toml`, '', { mode: 0o600 })
+    expect(await check()).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('more.toml: permission denied'),
+    })
     writeFileSync(`${cwd}/propus.toml`, config.replace('"data"', '"site"'))
     expect(await check()).toMatchObject({
       code: 1,

@@ -3,7 +3,7 @@ import { Agent } from 'node:http'
 import { describe, expect, test } from 'vitest'
 import { App } from '../../src/index.ts'
 import { makeFolder } from '../support/folders.ts'
-import { listening } from '../support/processes.ts'
+import { hasProc, listening } from '../support/processes.ts'
 import { freePort, get, listen, open } from '../support/raw-client.ts'
 import { serving } from '../support/serving.ts'
 import { askWeb } from '../support/web-client.ts'
@@ -11,17 +11,24 @@ import { runtime, startCommand } from './start.ts'
 
 const APP = `
   import { appendFileSync, existsSync } from 'node:fs'
+  import * as timers from 'node:timers'
   import { setTimeout as sleep } from 'node:timers/promises'
   import { App } from 'propus'
   import { version } from './version.mjs'
   const note = (text) => appendFileSync('notes', text + '\\n')
   const released = async () => { while (!existsSync('release')) await sleep(10) }
   let isOpen = true
-  setInterval(() => appendFileSync('ticks', version + '\\n'), 10)
+  const tick = () => appendFileSync('ticks', version + '\\n')
+  for (const repeat of [setInterval, timers.setInterval]) repeat(tick, 30)
+  void (async () => { for (;;) tick(await sleep(30)) })()
   export default new App()
+    .onStart(({ signal, subscribe }) => void (async () => {
+      while (!signal.aborted) for await (const _ of subscribe('news'));
+    })())
     .onStop(() => { isOpen = false; note('stop ' + version) })
     .get('/', () => version)
     .get('/pid', () => process.pid)
+    .get('/news', async function* (c) { yield 'ready\\n'; yield* c.subscribe('news') })
     .get('/slow', async function* () {
       yield 'begun\\n'
       await released()
@@ -145,7 +152,9 @@ describe.skipIf(runtime === 'deno').each([[[]], [['--workers', '2']]])(
       const host = await startHost(flags, { hold: '' })
       await expect.poll(() => host.read('notes')).toBe('job begun\n')
       const [reader, asker] = [await listen(host.port, '/slow'), await open(host.port)]
+      const subscriber = await listen(host.port, '/news')
       await host.upgrade('two')
+      expect(await subscriber.finished).toMatchObject({ clean: true, text: 'ready\n' })
       // Each takes longer than the shutdown timeout.
       await host.upgrade('three')
       await expect.poll(host.text).toBe('three')
@@ -166,9 +175,8 @@ describe.skipIf(runtime === 'deno').each([[[]], [['--workers', '2']]])(
         expect(await host.upgrade()).toMatch(/^Not upgraded.*Out of tea/)
         host.write('version.mjs', `${versioned('two')}; process.exit(3)`)
         expect(await host.upgrade()).toMatch(/^Not upgraded.*ended/)
-        // This one fails after it has begun to take Gemini's connections.
         host.write('propus.toml', CONFIG.replace('web.port = 0', `web.port = ${taken.port}`))
-        expect(await host.upgrade('one')).toMatch(/^Not upgraded.*already in use/)
+        expect(await host.upgrade('two')).toMatch(/^Not upgraded.*already in use/)
       })
       expect(answers).toEqual(['20 one', '200 one'])
 
@@ -252,6 +260,73 @@ test.skipIf(runtime === 'deno')(
     expect((await get(server.port, '/')).text).toBe('two')
   },
 )
+
+describe.skipIf(runtime === 'deno')('an upgrade', { timeout: 90_000 }, () => {
+  test('that fails when one worker is serving cuts nothing that this has taken', async () => {
+    const host = await startHost(['--workers', '2'])
+    host.write(
+      'version.mjs',
+      `import { existsSync, writeFileSync } from 'node:fs'
+      if (!existsSync('first')) writeFileSync('first', '')
+      else {
+        while (!existsSync('fail')) await new Promise((resume) => setTimeout(resume, 10))
+        throw new Error('Too late')
+      }
+      ${versioned('two')}`,
+    )
+    const outcome = host.upgrade()
+    await expect.poll(host.text, { interval: 1 }).toBe('two')
+    const readers = []
+    while (readers.length < 30) readers.push(await listen(host.port, '/slow'))
+    host.write('fail')
+    expect(await outcome).toMatch(/^Not upgraded.*Too late/)
+    // This takes longer than the shutdown timeout.
+    expect(await host.upgrade('three')).toMatch(/^Upgraded/)
+    host.write('release')
+    const texts = await Promise.all(readers.map(async ({ finished }) => (await finished).text))
+    expect(texts.filter((text) => !/^begun\nended \w+\n$/.test(text))).toEqual([])
+  })
+
+  test('outlasts an old app that throws and exits as it stops', async () => {
+    const stopping =
+      '() => { setImmediate(() => { throw new Error("Last words") }); process.exit(0) }'
+    const host = await startHost([], { 'app.mjs': `${APP}.onStop(${stopping})` })
+    await host.upgrade('two')
+    await host.printed(/before an upgrade failed.*Last words/)
+    expect(await host.upgrade('three')).toMatch(/^Upgraded/)
+    expect(await host.text()).toBe('three')
+  })
+
+  test.runIf(hasProc)(
+    'leaves the output as it was, so that a slow reader of it holds nobody up',
+    async () => {
+      const host = await startHost([])
+      const flags = () =>
+        readFileSync(`/proc/${host.child.pid}/fdinfo/1`, 'utf8').match(/flags.*/)[0]
+      const before = flags()
+      const replaced = pidIn(await host.upgrade())
+      await host.upgrade()
+      await expect.poll(() => isAlive(replaced)).toBe(false)
+      expect(flags()).toBe(before)
+    },
+  )
+
+  test('is asked for by a change to a template or a late import, and not by an app that has gone', async () => {
+    const config = CONFIG.replace('app.mjs', 'viewed.ts')
+    const host = await startHost(['--workers', '1'], {
+      'propus.toml': `${config}\npath = [{ at = "/old", app = "app.mjs" }]`,
+      'viewed.ts': `import { App } from 'propus'
+        import { templates, views } from 'propus/views'
+        export default new App().use(views(templates('views'))).get('/', () => import('./late.js'))`,
+      'views/a.gmi.eta': '',
+      'late.ts': '',
+    })
+    host.write('propus.toml', config)
+    for (const name of ['app.mjs', 'views/a.gmi.eta', 'late.ts']) host.write(name, '// new')
+    host.child.kill('SIGHUP')
+    await host.printed(/waiting: \S+a.gmi.eta and 1 more file have changed/)
+  })
+})
 
 test.runIf(runtime === 'deno')('SIGUSR2 is refused, and the server goes on', async () => {
   const host = await startHost([])

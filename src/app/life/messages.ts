@@ -4,6 +4,7 @@ import { toJson } from '../../store/json.ts'
 import { type Link, Subscription } from './subscription.ts'
 
 const MAX = { messageBytes: 1024 * 1024, topicCharacters: 2048 }
+const REFUSAL_MS = 10
 
 interface Topic {
   newest: Link
@@ -15,7 +16,9 @@ export class Messages {
   readonly #carrier: Carrier | undefined
   readonly #topics = new Map<string, Topic>()
   #stopListening: (() => void) | undefined
-  #isClosed = false
+  /** The subscriptions of requests, as against those of hooks and jobs. */
+  readonly #readers = new WeakSet<Subscription<unknown>>()
+  #isClosedTo: 'nobody' | 'readers' | 'all' = 'nobody'
 
   constructor(carrier?: Carrier) {
     this.#carrier = carrier
@@ -34,7 +37,7 @@ export class Messages {
   }
 
   /** It ends when `signal` fires. */
-  subscribe<T>(name: string, signal: AbortSignal): Subscription<T> {
+  subscribe<T>(name: string, signal: AbortSignal, isReader = false): Subscription<T> {
     const topic = this.#topics.get(checkTopic(name)) ?? {
       newest: { text: '', count: 0, characters: 0 },
       subscriptions: new Set(),
@@ -48,16 +51,36 @@ export class Messages {
     this.#topics.set(name, topic)
     topic.subscriptions.add(subscription)
     signal.addEventListener('abort', leave)
-    if (this.#isClosed || signal.aborted) leave()
+    if (isReader) this.#readers.add(subscription)
+    if (signal.aborted) leave()
+    // Not at once, or a loop that subscribes again would leave the server no turn in which to close.
+    else if (this.#isClosedFor(subscription)) setTimeout(leave, REFUSAL_MS)
     return subscription
   }
 
   /** Each subscriber still hears what has come so far. */
   close(): void {
-    this.#isClosed = true
     this.#stopListening?.()
+    this.#closeTo('all')
+  }
+
+  /** Ends the streams that wait for messages, which would otherwise keep a process that has been replaced. */
+  closeToReaders(): void {
+    if (this.#isClosedTo === 'nobody') this.#closeTo('readers')
+  }
+
+  #closeTo(whom: 'readers' | 'all'): void {
+    this.#isClosedTo = whom
     for (const { newest, subscriptions } of this.#topics.values())
-      for (const subscription of subscriptions) subscription.endAt(newest)
+      for (const subscription of subscriptions)
+        if (this.#isClosedFor(subscription)) subscription.endAt(newest)
+  }
+
+  #isClosedFor(subscription: Subscription<unknown>): boolean {
+    return (
+      this.#isClosedTo === 'all' ||
+      (this.#isClosedTo === 'readers' && this.#readers.has(subscription))
+    )
   }
 
   #deliver(name: string, text: string): void {

@@ -75,6 +75,8 @@ export async function checkConfig(file: string, givenDataDir: string | undefined
   if (!isMadeByRoot) checkDataDir(dataDir)
   if (typeof log?.to === 'string') checkLog(log.to)
   checkFolders(settings, checkServable)
-  if (user !== undefined) noteRootOnly(keyFiles, user)
+  if (user !== undefined) noteRootOnly([...keyFiles, file], user)
+  // A reload reads what it includes as that user.
+  if (isReadable(file)) readConfig(file)
   reportOn(file, warnings)
 }

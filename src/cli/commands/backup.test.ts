@@ -31,12 +31,12 @@ const CONFIG = `listen = "127.0.0.1"
   folder = "site"
   titan = true
   rate-limit.limit = 1000000
-  path = [{ at = "/app", app = "app/app.ts" }]`
+  path = [{ at = "/app", app = "app/app.ts" }, { at = "/", users = "home/*/site" }]`
 
 test('a backup that is taken during writes is a data folder to start from', {
   timeout: 60_000,
 }, async () => {
-  const cwd = makeFolder({ 'propus.toml': CONFIG, 'app/app.ts': APP, 'site/': '' })
+  const cwd = makeFolder({ 'propus.toml': CONFIG, 'app/app.ts': APP, 'site/': '', 'home/': '' })
   const server = await startPropus([], { cwd, detached: true })
   const [, token] = await server.printed(/the token (\w+)/)
   const upload = (port) => put(port, '/a', 'text', { parameters: `;token=${token}` })
@@ -74,6 +74,7 @@ test('a backup that is taken during writes is a data folder to start from', {
   expect(names.map((name) => statSync(`${copy}/${name}`).mode & 0o777)).toEqual([
     0o700, 0o600, 0o600, 0o600,
   ])
+  expect(statSync(`${cwd}/copies`).mode).toBe(statSync(`${cwd}/site`).mode)
   const versions = readdirSync(`${copy}/history`, { recursive: true })
   expect(versions.filter((name) => /\/\./.test(name))).toEqual([])
   expect(versions.filter((name) => /Z\.gmi$/.test(name)).length).toBeGreaterThan(0)
@@ -123,9 +124,17 @@ test.each([
   [['full/file'], /not a directory/],
   [['data/copy'], /lies in the data folder/],
   [['site/copy'], /lies in a folder that is served/],
+  [['home/ann/public/copy'], /lies in a folder that is served/],
   [['copy', '--data-dir', 'nothing'], /no data folder at .*nothing/],
 ])('it refuses %j', async (args, message) => {
-  const cwd = makeFolder({ 'propus.toml': CONFIG, 'data/a': '', 'full/file': 'mine', 'site/': '' })
+  const cwd = makeFolder({
+    'propus.toml': CONFIG,
+    'data/a': '',
+    'full/file': 'mine',
+    'site/': '',
+    'home/ann/public/': '',
+  })
+  symlinkSync('public', `${cwd}/home/ann/site`)
   const before = readdirSync(cwd, { recursive: true })
   expect(await propus(['backup', ...args], { cwd })).toMatchObject({
     code: 1,

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, rmSync } from 'node:fs'
 import { mkdir, readdir, rename, stat } from 'node:fs/promises'
 import { constants } from 'node:os'
-import { join, resolve } from 'node:path'
+import { dirname, join, resolve } from 'node:path'
 import {
   type Invocation,
   type ServeFlags,
@@ -10,6 +10,7 @@ import {
 } from '../../config/settings.ts'
 import { causeOf } from '../../disk/errors.ts'
 import { isWithin, realPathSoFar } from '../../disk/paths.ts'
+import { UserSites } from '../../site/user-sites.ts'
 import { parseRedisUrl, REDIS_SCHEME } from '../../store/redis/url.ts'
 import { DataCopy, keepAccess } from '../data-copy.ts'
 import { configFileOf, invocationOf } from '../invocation.ts'
@@ -41,10 +42,15 @@ export async function backupCommand(
   console.log([summary, ...section('The copy does not hold', missing)].join('\n'))
 }
 
-function refuseUnfit(to: string, dataDir: string, { folders }: Settings): void {
+function refuseUnfit(to: string, dataDir: string, { folders, users }: Settings): void {
   const refuse = (why: string) => new Error(`Cannot back up to ${to}: ${why}`)
   if (isWithin(to, dataDir)) throw refuse('it lies in the data folder')
-  if (folders.some(({ path }) => isWithin(to, realPathSoFar(path))))
+  const usersFolders = users.flatMap((template) => {
+    const sites = new UserSites(template, {})
+    return sites.siteAt(sites.paramsOf(to) ?? {})?.root ?? []
+  })
+  const served = [...folders.map(({ path }) => realPathSoFar(path)), ...usersFolders]
+  if (served.some((folder) => isWithin(to, folder)))
     throw refuse('it lies in a folder that is served, and a backup holds secrets')
   let names: string[] = []
   try {
@@ -59,10 +65,14 @@ function refuseUnfit(to: string, dataDir: string, { folders }: Settings): void {
 /** `fill` writes to a private folder, whose contents move to `folder` only if it succeeds. */
 async function fillAtOnce(folder: string, fill: (unfinished: string) => Promise<void>) {
   const unfinished = join(folder, UNFINISHED)
-  const made = await mkdir(unfinished, { recursive: true, mode: 0o700 }).catch((error) => {
+  let leftover = existsSync(folder) ? unfinished : folder
+  try {
+    // The folders above it keep the usual mode, so that the server's user can reach the copy.
+    await mkdir(dirname(folder), { recursive: true })
+    await mkdir(unfinished, { recursive: true, mode: 0o700 })
+  } catch (error) {
     throw new Error(`Cannot back up to ${folder}: ${causeOf(error)}`)
-  })
-  let leftover = made === unfinished ? unfinished : folder
+  }
   process.on('exit', () => rmSync(leftover, { recursive: true, force: true }))
   for (const signal of ['SIGINT', 'SIGTERM'] as const)
     process.once(signal, () => process.exit(128 + constants.signals[signal]))

@@ -38,8 +38,12 @@ export async function checkQuota(root: string, quota: number, { size, oldSize }:
   for await (const entry of entriesBelow(root)) {
     if (isTemporaryName(entry.name)) continue
     bytes += entry.size
-    if (++entries >= MAX_ENTRIES)
-      throw new GeminiError(50, `A user's uploads stop at ${MAX_ENTRIES} files and folders`)
+    entries++
+    if (entries >= (oldSize === undefined ? MAX_ENTRIES : USER_LIMITS.entries))
+      throw new GeminiError(
+        50,
+        `The folder has ${entries} files and folders or more, too many for an upload`,
+      )
   }
   if (bytes > quota)
     throw new GeminiError(50, `The folder would hold ${bytes} bytes, and its quota is ${quota}`)

@@ -5,6 +5,7 @@ import type { Rest } from '../../app/chain.ts'
 import type { Exchange } from '../../app/exchange.ts'
 import type { AnyContext, Result, Settled } from '../../app/types.ts'
 import { FileContent } from '../../content/content.ts'
+import { isWritable } from '../../disk/access.ts'
 import {
   inheritAccess,
   removeAbandonedFiles,
@@ -59,8 +60,10 @@ export async function openSlot(
   const find = () => destinationOf(folder, target, { index: site.indexNames, extension })
   const destination = await find()
   const { path, realPath } = destination
-  if (destination.existing && needsWorldReadable && !served.inspect(path))
+  if (needsWorldReadable && !wouldBeServed(destination, served))
     throw new GeminiError(50, 'Nothing can be saved at this address')
+  if (user && !isWritable(destination.nearestFolder))
+    throw new GeminiError(50, "The folder's user has not let the server write to it")
   await refuseOthersPage(await pages.mountsFor(realPath), realPath, asked)
   const place = { folder, destination, find, needsWorldReadable, isUsers: user !== undefined }
   const page = pages.pageFor({ path, realPath, isFolder: false })
@@ -71,6 +74,11 @@ export async function openSlot(
       "This path is no part of the site. Upload a new page to its file's path, among the site's content",
     )
   return page.open(c, next, ({ content }) => use(new OpenSlot(place, content, c.exchange)))
+}
+
+/** What is new is made readable by all, but a folder on its way may be closed to them. */
+function wouldBeServed({ existing, path, nearestFolder }: Destination, served: Folder): boolean {
+  return existing ? served.inspect(path) !== undefined : served.isSearchable(nearestFolder)
 }
 
 /** A slot whose rules have been passed. */
@@ -123,8 +131,13 @@ export class OpenSlot {
             (await file.stat()).size,
           )
           const { existing } = latest
-          if (isUsers) await shareFile(file, await stat(folder), existing?.stats)
-          else if (existing) await inheritAccess(file, existing.stats, 0o666)
+          if (isUsers) {
+            const [{ uid: owner }, nearest] = [
+              await stat(this.#place.folder.root),
+              await stat(folder),
+            ]
+            await shareFile(file, { owner, folder: nearest, replaced: existing?.stats })
+          } else if (existing) await inheritAccess(file, existing.stats, 0o666)
           else if (needsWorldReadable) await file.chmod(0o644)
           const folders = foldersDown(nearestFolder, dirname(realPath))
           await this.#commit(versions, latest, isHeld, async () => {

@@ -17,6 +17,7 @@ import type { Site } from '../../site/site.ts'
 import { folderPage } from '../folder-page.ts'
 import { feedOf, isFeed, openFeedsIndex } from '../gemlog/feed.ts'
 import type { FileOptions } from '../options.ts'
+import { resultsPageOf } from '../search/search.ts'
 import { checkContents, checkDeclaredType, extensionFor } from './formats.ts'
 import { refuseShownGemtext } from './gemtext-edits.ts'
 import { History, historyFolder } from './history.ts'
@@ -71,6 +72,8 @@ export function writerFor(owner: string, options: FileOptions, guards: Handler[]
 /** Saved as a file, a list or a feed would stay as it is today, whatever is added later. */
 async function refuseMadePage(c: AnyContext, pages: Pages, slot: OpenSlot, options: FileOptions) {
   const target = targetOf(c)
+  if (options.search && resultsPageOf(target, c))
+    throw new GeminiError(50, 'This address is that of the search')
   if (slot.isIndex) {
     const folder = (await pages.findSource(target))?.page
     const open = (await folder?.peek())?.open

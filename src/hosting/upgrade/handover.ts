@@ -15,6 +15,7 @@ const MARK = 'PROPUS_UPGRADE'
 /** After the standard streams and the channel for messages. The sockets follow it. */
 export const LIFELINE_FD = 4
 const START_TIMEOUT_MS = 120_000
+const STOP_TIMEOUT_MS = 30_000
 
 /** What the old process answers when the new one says `'hello'`. */
 interface Inheritance {
@@ -65,7 +66,9 @@ export async function startSuccessor(
   signal.addEventListener('abort', stop)
   try {
     if (await within(START_TIMEOUT_MS, outcome)) return child
-    child.kill('SIGKILL')
+    // It has to end its own workers, if it can.
+    stop()
+    setTimeout(() => child.kill('SIGKILL'), STOP_TIMEOUT_MS).unref()
     throw new Error(`The new process did not start within ${START_TIMEOUT_MS / 1000} s`)
   } finally {
     signal.removeEventListener('abort', stop)

@@ -1,14 +1,16 @@
 // The first process stays through every upgrade, since its id is the one that systemd, a shell or a container knows.
 // One socket joins it to all the later ones. They write lines to it, and stop when it closes its end.
-import { writeSync } from 'node:fs'
+import { readFileSync, writeSync } from 'node:fs'
 import { connect, Socket } from 'node:net'
 import { createInterface } from 'node:readline'
 import type { Duplex } from 'node:stream'
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises'
+import { setImmediate as nextTurn, setTimeout } from 'node:timers/promises'
 import { bun } from '../../runtime/bun.ts'
 import { LIFELINE_FD } from './handover.ts'
 
 const LOOK_EVERY_MS = 200
+/** Taken before it is wrapped, since this wait must go on when the old app's are silenced. */
+const sleep = setTimeout
 
 /** A later process's end. */
 export class Lifeline {
@@ -80,7 +82,7 @@ export class Relay {
   async #watch(): Promise<number> {
     while (!this.#isClosed && this.#exitCode === undefined) {
       const pid = this.#pid
-      const wasAlive = send(pid, 0)
+      const wasAlive = send(pid, 0) && !isZombie(pid)
       await sleep(LOOK_EVERY_MS)
       if (!wasAlive && pid === this.#pid) break
     }
@@ -91,6 +93,15 @@ export class Relay {
 function send(pid: number, signal: NodeJS.Signals | 0): boolean {
   try {
     return process.kill(pid, signal)
+  } catch {
+    return false
+  }
+}
+
+/** In a container with no init, nobody collects a process whose parent has gone. */
+function isZombie(pid: number): boolean {
+  try {
+    return /^State:\s+Z/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'))
   } catch {
     return false
   }

@@ -1,7 +1,7 @@
 import cluster from 'node:cluster'
 import type { KeyPair } from '../../certificates/create.ts'
-import type { Code } from '../../config/loaded-code.ts'
 import type { Invocation } from '../../config/settings.ts'
+import type { Code } from '../../runtime/loaded-code.ts'
 import type { OpenSocket } from '../../server/open-sockets.ts'
 import { sparePairs } from '../../server/spare-pairs.ts'
 import { logToStderr } from '../../warnings/standard-streams.ts'
@@ -30,7 +30,7 @@ export interface Report {
   isReport: true
   text?: string | undefined
   warnings?: string[]
-  code?: Code
+  code?: Code | undefined
   sockets?: OpenSocket[]
   error?: string
   errorCode?: string | undefined
@@ -51,6 +51,7 @@ export class WorkerProcess {
   readonly #worker = cluster.fork()
   readonly #awaitingPongs: ((arrivals: number) => void)[] = []
   #phase: 'loading' | 'starting' | 'serving' | 'ended' = 'loading'
+  #isEnding = false
 
   constructor() {
     const worker = this.#worker
@@ -106,11 +107,13 @@ export class WorkerProcess {
   }
 
   retire(): void {
+    this.#isEnding = true
     if (this.#hears) this.#worker.send('retire' satisfies Nudge)
     else this.stop()
   }
 
   stop(): void {
+    this.#isEnding = true
     this.#worker.process.kill('SIGTERM')
   }
 
@@ -119,7 +122,8 @@ export class WorkerProcess {
   }
 
   #watch(): void {
-    if (!this.isServing) return
+    // An app may take its time to start, without a rest.
+    if (!this.isServing && !this.#isEnding) return
     if (this.#awaitingPongs.length < PING.untilKilled) return void this.ping()
     logToStderr(`Worker ${this.pid} has not answered for ${PING.untilKilled} s, and is killed`)
     this.#worker.process.kill('SIGKILL')

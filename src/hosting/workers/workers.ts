@@ -2,15 +2,16 @@ import cluster from 'node:cluster'
 import { randomBytes } from 'node:crypto'
 import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
-import { type Code, changeIn } from '../../config/loaded-code.ts'
 import type { Invocation } from '../../config/settings.ts'
 import { errorCode } from '../../disk/errors.ts'
 import { messageOf } from '../../protocol/printable.ts'
 import { within } from '../../protocol/timers.ts'
+import { type Code, changeIn } from '../../runtime/loaded-code.ts'
 import { ownModule } from '../../runtime/own-files.ts'
 import type { OpenSocket } from '../../server/open-sockets.ts'
 import { sparePairs } from '../../server/spare-pairs.ts'
 import { logToStderr } from '../../warnings/standard-streams.ts'
+import type { Surroundings } from '../service.ts'
 import { relayMessages } from './messages.ts'
 import { SharedPorts } from './shared-ports.ts'
 import { type Order, type Report, WorkerProcess } from './worker-process.ts'
@@ -18,13 +19,8 @@ import { type Order, type Report, WorkerProcess } from './worker-process.ts'
 const BACK_OFF = { firstMs: 100, maxMs: 30_000, forgottenAfterMs: 10_000 }
 /** A worker that hangs must not keep the others from stopping. */
 const DELIVERY_MS = 5000
-
-interface Surroundings {
-  /** The sockets of the process that this one takes over from. */
-  inherited: OpenSocket[]
-  /** Has the code on the disk take over. */
-  upgrade(): Promise<void>
-}
+/** A replacement has this much longer to start than the first workers took. */
+const START_MARGIN_MS = 30_000
 
 /** The primary's side of a cluster: it starts workers, replaces them, and passes orders on. */
 export class Workers {
@@ -38,6 +34,7 @@ export class Workers {
   /** The last good one. A worker that starts later gets this, whatever the file holds by then. */
   #invocation: Invocation
   #upgrading: Promise<void> | undefined
+  #startLimitMs = Number.POSITIVE_INFINITY
   #isStopping = false
 
   constructor(invocation: Invocation, { inherited, upgrade }: Surroundings) {
@@ -59,9 +56,11 @@ export class Workers {
   /** Gives the banner. The first worker starts alone, so a mistake is told once and one key is made. */
   async start(count: number | 'auto'): Promise<string> {
     const total = count === 'auto' ? availableParallelism() : count
+    const startedAt = performance.now()
     const { text: banner, warnings = [] } = await this.#start(this.#spawn(0))
     for (const warning of warnings) logToStderr(warning)
     await Promise.all(Array.from({ length: total - 1 }, () => this.#start(this.#spawn(0))))
+    this.#startLimitMs = Math.round(performance.now() - startedAt) + START_MARGIN_MS
     return `${banner}\n  Workers      ${total}`
   }
 
@@ -77,7 +76,7 @@ export class Workers {
     const failed = outcomes.find((outcome) => outcome.status === 'rejected')
     if (!done && failed) throw failed.reason
     this.#invocation = invocation
-    this.code = { ...done?.value.code, ...this.code }
+    this.code = done?.value.code ?? this.code
     for (const warning of done?.value.warnings ?? []) logToStderr(warning)
     return done?.value.text
   }
@@ -104,10 +103,11 @@ export class Workers {
 
   /** The primary drops the connections that it still holds when its last worker closes. None is left once a round brings none. */
   async #deliverAccepted(): Promise<void> {
-    for (let [last, now] = ['', 'none']; last !== now; ) {
-      last = now
-      now = `${await Promise.all([...this.#all].map((worker) => worker.ping()))}`
+    const count = async () => {
+      const arrivals = await Promise.all([...this.#all].map((worker) => worker.ping()))
+      return arrivals.reduce((sum, each) => sum + each, 0)
     }
+    for (let last = -1, now = await count(); now !== last; now = await count()) last = now
   }
 
   #orderTo(command: Order['command']): Order {
@@ -143,9 +143,9 @@ export class Workers {
       if (this.#ports.wanted.length > 0) this.#forgetClosedSockets()
       return this.#orderTo('start')
     })
-    this.code = { ...report.code, ...this.code }
     this.#ports.wanted = report.sockets ?? []
-    if (invocation !== this.#invocation) await worker.order(this.#orderTo('reload'))
+    if (invocation === this.#invocation) this.code = report.code ?? this.code
+    else await worker.order(this.#orderTo('reload'))
     return report
   }
 
@@ -171,7 +171,8 @@ export class Workers {
   async #replace(delay: number): Promise<void> {
     const worker = this.#spawn(delay)
     try {
-      await this.#start(worker)
+      if (!(await within(this.#startLimitMs, this.#start(worker))))
+        throw new Error(`Worker ${worker.pid} did not start within ${this.#startLimitMs} ms`)
     } catch (error) {
       if (!this.#isStopping) this.#onNoReplacement(error)
       worker.stop()
