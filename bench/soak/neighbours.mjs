@@ -6,8 +6,8 @@ import { dayOf } from '../sites/text.mjs'
 import { underStrain } from './promise.mjs'
 
 const [PAGES, FOLDERS, COSTLY_PAGES, SEARCHES] = [150_000, 10, 40, 200]
-/** A page may hold the thread for Markdown for 5 s. */
-const MAX_WAIT_MS = 6000
+const ARRIVAL_MS = 40
+const MAX_WAIT_MS = 2000
 
 const wordsOf = (page) => times(300, (at) => `w${(page * 31 + at * at) % 50_000}`).join(' ')
 
@@ -28,23 +28,27 @@ async function timed(port, path, pattern) {
   return ms.toFixed(0)
 }
 
-async function crowdOneUser({ port }) {
-  const crowd = Promise.all([
-    ...times(COSTLY_PAGES, (at) => ask(port, `/~bo/costly/${at}`)),
-    ...times(FOLDERS, (at) => ask(port, `/~bo/${at}/`)),
-    ...times(SEARCHES, (at) => ask(port, `/~bo/search?tea%20w${at}`)),
-  ])
-  await sleep(3000)
-  const page = await timed(port, '/~ann/long', /^20 .*# Tea/s)
-  const search = await timed(port, '/~ann/search?tea', /1 page has/)
-  await crowd
-  return `another user's long page took ${page} ms, and their first search ${search} ms`
-}
+/** Bo's visitors come one after another, since a crowd's handshakes at one moment are another matter. */
+const crowdOn = (paths) => (runtime) =>
+  underStrain(
+    { paths: `[[host.path]]\nat = "/"\nusers = "${homes()}/*"\nsearch = true` },
+    async ({ port }) => {
+      const crowd = []
+      for (const path of paths) {
+        crowd.push(ask(port, `/~bo/${path}`))
+        await sleep(ARRIVAL_MS)
+      }
+      const page = await timed(port, '/~ann/long', /^20 .*# Tea/s)
+      const search = await timed(port, '/~ann/search?tea', /1 page has/)
+      await Promise.all(crowd)
+      return `another user's long page took ${page} ms, and their first search ${search} ms`
+    },
+  )(runtime)
 
 export const NEIGHBOURS = {
-  'A user who takes all that they can': (runtime) =>
-    underStrain(
-      { paths: `[[host.path]]\nat = "/"\nusers = "${homes()}/*"\nsearch = true` },
-      crowdOneUser,
-    )(runtime),
+  "A user's costly Markdown": crowdOn(times(COSTLY_PAGES, (at) => `costly/${at}`)),
+  "A user's lists and search of 150,000 pages": crowdOn([
+    ...times(FOLDERS, (at) => `${at}/`),
+    ...times(SEARCHES, (at) => `search?tea%20w${at}`),
+  ]),
 }
