@@ -206,6 +206,8 @@ describe('a quota', () => {
     const { upload, root } = await host(config, files)
     for (const name of ['p/a', 'p/b', 'c', 'd'])
       for (const text of ['x'.repeat(400), '']) await upload(`ann.test/${name}`, text)
+    writeFileSync(`${root}/home/ann/site/huge.gmi`, 'x'.repeat(1001))
+    expect((await upload('ann.test/huge', '')).status).toBe(30)
     const [history] = readdirSync(`${root}/data/history`)
     expect([history, readdirSync(`${root}/data/history/${history}`).sort()]).toEqual([
       expect.stringMatching(/^ann-/),

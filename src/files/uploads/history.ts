@@ -4,8 +4,9 @@ import { basename, dirname, extname, join } from 'node:path'
 import type { FileContent } from '../../content/content.ts'
 import { createFile, removeAbandonedFiles } from '../../disk/durable-write.ts'
 import { type IsHeld, withLock } from '../../disk/lock.ts'
-import { ancestorsOf, realPathSoFar } from '../../disk/paths.ts'
+import { ancestorsOf, realPathSoFar, statsAt } from '../../disk/paths.ts'
 import { type Entry, entriesBelow } from '../../disk/usage.ts'
+import { GeminiError } from '../../protocol/gemini-error.ts'
 import type { VersionStore } from './slot.ts'
 
 /** A history that has a limit in bytes also has this one. */
@@ -37,7 +38,8 @@ export class History implements VersionStore {
   }
 
   async keep(previous: FileContent, names: string[], change: () => Promise<void>): Promise<void> {
-    if (this.#versions === 0) return change()
+    const maxBytes = this.#maxBytes ?? Number.POSITIVE_INFINITY
+    if (this.#versions === 0 || (statsAt(previous.realPath)?.size ?? 0) > maxBytes) return change()
     const folder = join(this.#folder, ...names)
     await mkdir(folder, { recursive: true })
     await removeAbandonedFiles(folder)
@@ -49,7 +51,7 @@ export class History implements VersionStore {
     const time = new Date(Math.max(Date.now(), timeOf(kept.at(-1)) + 1))
     const name = time.toISOString().replaceAll(':', '') + extname(previous.realPath).slice(0, 16)
     const copy = join(folder, name)
-    const isOurCopy = await createFile(copy, previous.stream())
+    const isOurCopy = await createFile(copy, upTo(maxBytes, previous.stream()))
     try {
       await change()
     } catch (error) {
@@ -79,6 +81,16 @@ export class History implements VersionStore {
       for (const above of ancestorsOf(dirname(path)))
         if (above.length > top.length) await rmdir(above).catch(() => {})
     }
+  }
+}
+
+/** A user can put a file of any size in a page's place, after its size was asked for. */
+async function* upTo(maxBytes: number, chunks: AsyncIterable<Uint8Array>) {
+  let size = 0
+  for await (const chunk of chunks) {
+    size += chunk.length
+    if (size > maxBytes) throw new GeminiError(40, 'The page changed during the upload. Try again')
+    yield chunk
   }
 }
 
