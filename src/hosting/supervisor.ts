@@ -2,6 +2,7 @@ import type { ChildProcess } from 'node:child_process'
 import type { Duplex } from 'node:stream'
 import type { Invocation } from '../config/settings.ts'
 import { messageOf, printable } from '../protocol/printable.ts'
+import { folderChange } from '../runtime/launch.ts'
 import { changeIn } from '../runtime/loaded-code.ts'
 import { exitAsChild, logToStderr } from '../warnings/standard-streams.ts'
 import { type Service, type Stoppable, startService } from './service.ts'
@@ -106,7 +107,7 @@ export class Supervisor {
       (warning) => (warning ? `Reloaded, but ${warning}` : !this.#isQuiet && 'Reloaded'),
       (error) => `Not reloaded, so the last good config stays: ${printable(messageOf(error))}`,
     )
-    const change = changeIn(service.code())
+    const change = changeIn(service.code()) ?? folderChange()
     if (outcome) logToStderr(outcome)
     if (change) logToStderr(`New code is waiting: ${printable(change)}. SIGUSR2 starts it`)
   }

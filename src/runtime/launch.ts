@@ -17,6 +17,12 @@ export const launch = {
 /** The file that changes when another Propus is installed. */
 export const programFile = isExecutable ? launch.command : fileURLToPath(ownModule('cli/main.js'))
 
+/** Names the current folder if its name has come to lead elsewhere, as after a deploy. */
+export function folderChange(): string | undefined {
+  const hasMoved = existsSync(launch.folder) && realpathSync(launch.folder) !== currentFolder
+  return hasMoved ? `${launch.folder} leads to another folder` : undefined
+}
+
 /** Where a shell looks for a command. */
 function placesOf(command: string): string[] {
   const folders = command.includes(sep) ? ['.'] : (process.env.PATH ?? '').split(delimiter)

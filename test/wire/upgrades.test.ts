@@ -255,6 +255,8 @@ test.skipIf(runtime === 'deno')(
     const server = await listening(startCommand(['app.ts', '-p0'], { cwd, env: { PWD: cwd } }))
     unlinkSync(cwd)
     symlinkSync('b', cwd)
+    server.child.kill('SIGHUP')
+    await server.printed(/New code is waiting: \S+current leads to another folder/)
     server.child.kill('SIGUSR2')
     await server.printed(/Upgraded/)
     expect((await get(server.port, '/')).text).toBe('two')

@@ -63,7 +63,10 @@ export async function openSlot(
   if (needsWorldReadable && !wouldBeServed(destination, served))
     throw new GeminiError(50, 'Nothing can be saved at this address')
   if (user && !isWritable(destination.nearestFolder))
-    throw new GeminiError(50, "The folder's user has not let the server write to it")
+    throw new GeminiError(
+      50,
+      'The server may not write to this folder. Its user has to allow that, and again after a chmod',
+    )
   await refuseOthersPage(await pages.mountsFor(realPath), realPath, asked)
   const place = { folder, destination, find, needsWorldReadable, isUsers: user !== undefined }
   const page = pages.pageFor({ path, realPath, isFolder: false })

@@ -48,6 +48,7 @@ export interface Pong {
 export class WorkerProcess {
   /** Gives its signal or its exit code. */
   readonly exited: Promise<string | number>
+  hasServed = false
   readonly #worker = cluster.fork()
   readonly #awaitingPongs: ((arrivals: number) => void)[] = []
   #phase: 'loading' | 'starting' | 'serving' | 'ended' = 'loading'
@@ -91,6 +92,7 @@ export class WorkerProcess {
     this.#phase = 'starting'
     const report = await this.order(makeOrder())
     if (this.#phase === 'starting') this.#phase = 'serving'
+    this.hasServed = true
     return report
   }
 

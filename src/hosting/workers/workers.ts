@@ -127,7 +127,8 @@ export class Workers {
     this.#all.add(worker)
     worker.exited.then((cause) => {
       this.#all.delete(worker)
-      if (this.#isStopping) return
+      // One of the first that cannot start makes the whole start fail.
+      if (this.#isStopping || (lastDelay === 0 && !worker.hasServed)) return
       const hasLasted = performance.now() - startedAt > BACK_OFF.forgottenAfterMs
       const delay = delayAfter(hasLasted ? 0 : lastDelay)
       logToStderr(`Worker ${worker.pid} ended (${cause}); another starts in ${delay} ms`)
