@@ -1,10 +1,11 @@
 import { readdirSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { createProgram } from '../../src/cli/program.ts'
+import { blocksIn } from '../support/docs.ts'
 import { makeFolder } from '../support/folders.ts'
 import { isRoot, listening, projectRoot, run, start } from '../support/processes.ts'
 import { has } from '../support/programs.ts'
-import { freePort, get } from '../support/raw-client.ts'
+import { freePort, get, send } from '../support/raw-client.ts'
 import { bootSystemd, canBootSystemd } from '../support/systemd.ts'
 
 const suffix = `_${{ x64: 'amd64', arm64: 'arm64' }[process.arch]}.deb`
@@ -77,16 +78,20 @@ test.runIf(isRoot && process.arch === 'x64' && has('qemu-x86_64'))(
   },
 )
 
+/** A system with systemd and the package, whose service is kept from starting until it has been given `listen`. */
+async function installed() {
+  const [shell, port] = [await bootSystemd(deb), await freePort()]
+  await shell(`policy=/usr/sbin/policy-rc.d; printf '#!/bin/sh\\nexit 101' > $policy; chmod +x $policy
+    dpkg -i /run/propus.deb; rm $policy`)
+  return { shell, port, listen: `listen = "127.0.0.1:${port}"` }
+}
+
 test.runIf(canBootSystemd)(
   'under systemd, upgrading the package fails no request, and a reload needs no procps',
   async () => {
-    const shell = await bootSystemd(deb)
-    const port = await freePort()
-    // The policy keeps it from starting until it has been given a port on loopback.
-    await shell(`rm -f /usr/bin/kill /bin/kill; policy=/usr/sbin/policy-rc.d
-      printf '#!/bin/sh\\nexit 101' > $policy; chmod +x $policy; dpkg -i /run/propus.deb; rm $policy
-      sed -i '1i listen = "127.0.0.1:${port}"' /etc/propus/propus.toml
-      dpkg -i /run/propus.deb`)
+    const { shell, port, listen } = await installed()
+    await shell(`rm -f /usr/bin/kill /bin/kill; sed -i '1i ${listen}' /etc/propus/propus.toml
+      systemctl start propus`)
     const state = () => shell('systemctl show -p MainPID,NRestarts,ActiveState propus')
     const journal = () => shell('journalctl -u propus -o cat')
     await expect.poll(journal).toContain('Listening')
@@ -120,6 +125,38 @@ test.runIf(canBootSystemd)(
     expect(await shell('systemctl stop propus; systemctl show -p Result propus')).toBe(
       'Result=success\n',
     )
+  },
+)
+
+test.runIf(canBootSystemd && has('setfacl'))(
+  'under systemd, the shared host of the docs takes uploads, and its backup can be restored',
+  async () => {
+    const { shell, port, listen } = await installed()
+    const blocks = blocksIn('shared-host.md').map(({ code }) => code.replaceAll('sudo ', ''))
+    const blockWith = (words) => blocks.find((code) => code.includes(words))
+    const config = blockWith('users-by').replace('"auto"', '1').replace('9165', '0')
+    await shell(
+      `cat > /etc/propus/propus.toml <<'END'\n${listen}\n${config}END\n${blockWith('ReadWritePaths')}`,
+    )
+    const asAnn = (script) => shell(`su - ann -c 'sh -e' <<'END'\n${script}\nEND`)
+    await shell('useradd -m ann')
+    await asAnn(`propus cert identity laptop\n${blockWith('mkdir ~/')}${blockWith('setfacl')}`)
+    const ann = { cert: await asAnn('cat laptop.crt'), key: await asAnn('cat laptop.key') }
+    const page = () =>
+      get(port, 'gemini://ann.example.org/log/tea', { servername: 'ann.example.org' })
+    await expect.poll(async () => (await page()).status).toBe(51)
+    const upload = await send(port, 'titan://ann.example.org/log/tea;size=4\r\nTea\n', ann)
+    expect(upload.header).toMatch(/^30 /)
+    await asAnn('echo more >> public_gemini/log/tea.gmi')
+    await expect.poll(async () => (await page()).text).toBe('Tea\nmore\n')
+
+    const key = (await page()).certificate.fingerprint256
+    const [backup, restore] = ['$(date', 'cp -a'].map(
+      (words) => blocksIn('deployment.md').find(({ code }) => code.includes(words)).code,
+    )
+    await shell(`${backup}${restore.replace('2026-03-14', '$(date +%F)')}`.replaceAll('sudo ', ''))
+    await expect.poll(async () => (await page()).certificate.fingerprint256).toBe(key)
+    expect(await shell('find /var/lib/propus ! -user propus')).toBe('')
   },
 )
 
