@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Invocation, ServeFlags } from '../config/settings.ts'
+import { tablesOf } from '../config/tables.ts'
 import { realPathSoFar } from '../disk/paths.ts'
 
 const DEFAULT_CONFIG = 'propus.toml'
@@ -27,7 +28,7 @@ export async function refuseUnreadRules(target: string): Promise<void> {
   for (const file of files.filter((each) => existsSync(each))) {
     const { parseConfig, readConfig } = await import('../config/file.ts')
     const { host: hosts = [] } = parseConfig(readConfig(file))
-    const served = hosts.flatMap((host) => [host, ...(host.path ?? [])])
+    const served = hosts.flatMap(tablesOf)
     if (served.some(({ folder, app = folder }) => app && realPathSoFar(app) === realTarget))
       throw new Error(
         `${file} serves ${target}, and may keep some of it back. To build by its rules, give --config ${file} in place of ${target}`,

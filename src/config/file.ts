@@ -22,17 +22,23 @@ export interface ConfigText extends FileText {
 /** A config with all that it includes. */
 export type WholeConfig = Omit<Config, 'host'> & { host?: HostConfig[] }
 
+/** Reading parses the main file to find what it includes, and a long one should not be parsed twice. */
+const parsedMains = new WeakMap<ConfigText, WholeConfig>()
+
 export function readConfig(file: string): ConfigText {
   const main = readText(file)
-  const files = includedFiles(parseFile(main).include ?? [], dirname(file))
-  return { ...main, included: files.filter((each) => each !== resolve(file)).map(readText) }
+  const config = parseFile(main)
+  const files = includedFiles(config.include ?? [], dirname(file))
+  const source = { ...main, included: files.filter((each) => each !== resolve(file)).map(readText) }
+  parsedMains.set(source, config)
+  return source
 }
 
-export function parseConfig({ included = [], ...main }: ConfigText): WholeConfig {
-  const config = parseFile(main)
+export function parseConfig(source: ConfigText): WholeConfig {
+  const { file, included = [] } = source
+  const config = parsedMains.get(source) ?? parseFile(source)
   // An upload must not become a host at the next reload.
-  for (const folder of includedFolders(config.include ?? [], dirname(main.file)))
-    keepUnwritable(folder)
+  for (const folder of includedFolders(config.include ?? [], dirname(file))) keepUnwritable(folder)
   const all = [config, ...included.map(parseIncluded)]
   return {
     ...config,

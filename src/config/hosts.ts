@@ -12,6 +12,7 @@ import { TimeSlice } from '../protocol/timers.ts'
 import type { Capsule } from './capsule.ts'
 import { checkKeys, inheritedFrom } from './keys.ts'
 import { type HostConfig, type PlaceConfig, TARGETS } from './schema.ts'
+import { tablesOf } from './tables.ts'
 import { mountTarget } from './targets.ts'
 import { toolFactsOf } from './tool-facts.ts'
 import { uploadAccess } from './upload-access.ts'
@@ -56,13 +57,8 @@ export async function hostsCapsule(
     capsule.facts.push(['Host', names.join(', ')])
 
     const places: Place[] = [{ ...host, at: '/' }]
-    for (const [at, path] of (host.path ?? []).entries()) {
-      const place = {
-        confineTo: confinementOf(path, host),
-        ...path,
-        at: path.at ?? '',
-        label: `${label}.path[${at + 1}]`,
-      }
+    for (const path of tablesOf(host).slice(1)) {
+      const place = { confineTo: confinementOf(path, host), ...path, at: path.at ?? '' }
       await within(place.label, () => checkKeys(place))
       const takesDefaults = place.redirect === undefined && !place.gone && !place.status
       places.push(

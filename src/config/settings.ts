@@ -8,6 +8,7 @@ import { DEFAULT_LIMITS } from '../server/limits.ts'
 import { type Capsule, capsuleAt, type FolderFlags, staticOptionsOf } from './capsule.ts'
 import type { ConfigText, WholeConfig } from './file.ts'
 import type { Config, HostConfig, PlaceConfig } from './schema.ts'
+import { tablesOf } from './tables.ts'
 import { webSettingsOf } from './web-settings.ts'
 
 export interface ServeFlags extends FolderFlags {
@@ -70,15 +71,13 @@ export async function settingsOf({ target, flags, config: source }: Invocation):
   if (store === 'memory:' && workers) throw new Error('Workers cannot share a store in memory')
   if (metrics && (metrics.port ?? flags.metrics) === undefined)
     throw new Error(`${source?.file}: metrics needs a port`)
-  // A gateway's own limit is of no use if the server gives up on the header first.
-  const timeouts = hosts
-    .flatMap((host) => [host, ...(host.path ?? [])])
-    .map(({ timeout = 0 }) => timeout + 1000)
-  const handlerTimeout = Math.max(DEFAULT_LIMITS.handlerTimeout, ...timeouts)
   const served = hosts.map((host, index) =>
     withFlags(host, flags, index === 0 ? target : undefined, index === 0),
   )
-  const places = served.flatMap((host) => [host, ...(host.path ?? [])])
+  const places = served.flatMap(tablesOf)
+  // A gateway's own limit is of no use if the server gives up on the header first.
+  const timeouts = places.map(({ timeout = 0 }) => timeout + 1000)
+  const handlerTimeout = Math.max(DEFAULT_LIMITS.handlerTimeout, ...timeouts)
   const certificates = served.map(({ name = '', aliases = [], ...pair }) => ({
     hostname: [name, ...aliases],
     cert: pair.cert,
@@ -105,7 +104,10 @@ export async function settingsOf({ target, flags, config: source }: Invocation):
           },
     web: webSettingsOf(web, flags, source?.file),
     metrics: { ...metrics, port: flags.metrics ?? metrics?.port },
-    folders: served.flatMap(foldersOf),
+    folders: places.flatMap(({ folder, cgi, scripts, label }) => {
+      const path = folder ?? cgi ?? scripts
+      return path ? { path, label } : []
+    }),
     users: places.flatMap(({ users }) => users ?? []),
     apps: [target, ...places.map(({ app }) => app)].flatMap((path) => (path ? resolve(path) : [])),
     async capsule() {
@@ -127,13 +129,6 @@ export function checkFolders({ folders }: Settings, check: (path: string) => unk
       throw new Error(`${label}: ${messageOf(cause)}`, { cause })
     }
   }
-}
-
-function foldersOf(host: HostConfig): Settings['folders'] {
-  return [host, ...(host.path ?? [])].flatMap(({ folder, cgi, scripts }, at) => {
-    const path = folder ?? cgi ?? scripts
-    return path ? { path, label: at === 0 ? host.label : `${host.label}.path[${at}]` } : []
-  })
 }
 
 function withFlags(

@@ -1,3 +1,5 @@
+import { addToCount } from '../protocol/groups.ts'
+
 const DEFAULT_MAX = { all: 64, user: 16 }
 /** All users together may run this many times what one may. */
 const USERS_AT_ONCE = 8
@@ -25,9 +27,7 @@ export class RunningCount {
   }
 
   #change(home: string | undefined, by: number): void {
-    const count = (this.#byHome.get(home) ?? 0) + by
     this.#total += by
-    if (count > 0) this.#byHome.set(home, count)
-    else this.#byHome.delete(home)
+    addToCount(this.#byHome, home, by)
   }
 }

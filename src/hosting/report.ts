@@ -1,3 +1,4 @@
+import { constants } from 'node:os'
 import { describeError } from '../app/logging/redact.ts'
 import { messageOf, printable } from '../protocol/printable.ts'
 import { logToStderr } from '../warnings/standard-streams.ts'
@@ -11,6 +12,12 @@ export function fail(error: unknown, exitCode = 1): never {
 /** For a command that loaded an app, which may hold timers or connections open. */
 export function printAndExit(text: string, exitCode = 0): void {
   process.stdout.write(`${text}\n`, () => process.exit(exitCode))
+}
+
+/** An exit lets a command remove what it has left unfinished, as an unheard signal would not. */
+export function exitOnSignals(): void {
+  for (const signal of ['SIGINT', 'SIGTERM'] as const)
+    process.once(signal, () => process.exit(128 + constants.signals[signal]))
 }
 
 /** Lines up rows in columns. */

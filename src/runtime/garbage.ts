@@ -60,13 +60,12 @@ export function collectIfDue(): void {
   const mb = processMb()
   const isDue = now > lastFull.nextAt || mb - lastFull.mb > DUE_AFTER.mb
   if (mb < COLLECTED_MB.minProcess || !isDue) return
-  collector ??= findCollector()
-  if (process.memoryUsage().heapUsed / 2 ** 20 < COLLECTED_MB.maxHeap) collector()
+  if (process.memoryUsage().heapUsed / 2 ** 20 < COLLECTED_MB.maxHeap) collectAll()
   const end = performance.now()
   lastFull = { nextAt: end + Math.max(DUE_AFTER.ms, (end - now) * REST_TIMES), mb: processMb() }
 }
 
-/** For a process that has let go of nearly all that it held. */
+/** A full collection, whose pause grows with the heap. */
 export function collectAll(): void {
   collector ??= findCollector()
   collector()

@@ -1,4 +1,5 @@
 import { networkOf } from '../protocol/address.ts'
+import { addToCount } from '../protocol/groups.ts'
 import { Refusal } from '../protocol/refusal.ts'
 import type { Limits } from './limits.ts'
 
@@ -40,7 +41,7 @@ export class Admission {
     if (permit.refusal) this.#beingTold++
     else {
       this.#admitted++
-      this.#byNetwork.set(permit.network, (this.#byNetwork.get(permit.network) ?? 0) + 1)
+      addToCount(this.#byNetwork, permit.network, 1)
     }
     return permit
   }
@@ -51,8 +52,6 @@ export class Admission {
       return
     }
     this.#admitted--
-    const count = (this.#byNetwork.get(network) ?? 1) - 1
-    if (count === 0) this.#byNetwork.delete(network)
-    else this.#byNetwork.set(network, count)
+    addToCount(this.#byNetwork, network, -1)
   }
 }

@@ -1,6 +1,5 @@
 import { existsSync, readdirSync, rmSync } from 'node:fs'
 import { mkdir, readdir, rename, stat } from 'node:fs/promises'
-import { constants } from 'node:os'
 import { dirname, join, resolve } from 'node:path'
 import {
   type Invocation,
@@ -10,6 +9,7 @@ import {
 } from '../../config/settings.ts'
 import { causeOf } from '../../disk/errors.ts'
 import { isWithin, realPathSoFar } from '../../disk/paths.ts'
+import { exitOnSignals } from '../../hosting/report.ts'
 import { UserSites } from '../../site/user-sites.ts'
 import { parseRedisUrl, REDIS_SCHEME } from '../../store/redis/url.ts'
 import { DataCopy, keepAccess } from '../data-copy.ts'
@@ -74,8 +74,7 @@ async function fillAtOnce(folder: string, fill: (unfinished: string) => Promise<
     throw new Error(`Cannot back up to ${folder}: ${causeOf(error)}`)
   }
   process.on('exit', () => rmSync(leftover, { recursive: true, force: true }))
-  for (const signal of ['SIGINT', 'SIGTERM'] as const)
-    process.once(signal, () => process.exit(128 + constants.signals[signal]))
+  exitOnSignals()
   await fill(unfinished)
   for (const name of await readdir(unfinished))
     await rename(join(unfinished, name), join(folder, name))

@@ -1,4 +1,3 @@
-import { constants } from 'node:os'
 import type { AnyApp } from '../../app/routing/group.ts'
 import { checkFolders, type ServeFlags, type Settings, settingsOf } from '../../config/settings.ts'
 import { defaultStorePath } from '../../disk/data-dir.ts'
@@ -7,7 +6,7 @@ import { keepPrivate } from '../../disk/private-files.ts'
 import { parseBase } from '../../export/base.ts'
 import { Build, type BuildReport } from '../../export/build.ts'
 import { readStylesheet } from '../../hosting/mirror-options.ts'
-import { printAndExit } from '../../hosting/report.ts'
+import { exitOnSignals, printAndExit } from '../../hosting/report.ts'
 import { findByHost, hostPattern } from '../../protocol/host.ts'
 import { stopSharing } from '../../runtime/shared-slice.ts'
 import { openStore } from '../../store/open-store.ts'
@@ -55,9 +54,7 @@ export async function buildCommand(target: string | undefined, given: BuildFlags
     environment: { dataDir, store, log },
   })
 
-  // An exit lets the build remove its temporary file, as an unheard signal would not.
-  for (const signal of ['SIGINT', 'SIGTERM'] as const)
-    process.once(signal, () => process.exit(128 + constants.signals[signal]))
+  exitOnSignals()
   const line = new ProgressLine(() => build.progress())
   const report = await build.run().finally(() => line.end())
   await store.close()

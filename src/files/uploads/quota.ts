@@ -1,6 +1,7 @@
 import { isTemporaryName } from '../../disk/durable-write.ts'
 import { entriesBelow } from '../../disk/usage.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
+import { addToCount } from '../../protocol/groups.ts'
 import { USER_LIMITS } from '../../site/limits.ts'
 
 export const DEFAULT_QUOTA = 100 * 1024 * 1024
@@ -13,15 +14,12 @@ const underWay = new Map<string, number>()
 
 /** Runs one upload of a user's, unless they have too many under way. */
 export async function countingUpload<T>(home: string, upload: () => Promise<T>): Promise<T> {
-  const count = underWay.get(home) ?? 0
-  if (count >= MAX_UPLOADS_AT_ONCE) throw new GeminiError(44, '1')
-  underWay.set(home, count + 1)
+  if ((underWay.get(home) ?? 0) >= MAX_UPLOADS_AT_ONCE) throw new GeminiError(44, '1')
+  addToCount(underWay, home, 1)
   try {
     return await upload()
   } finally {
-    const left = (underWay.get(home) ?? 1) - 1
-    if (left > 0) underWay.set(home, left)
-    else underWay.delete(home)
+    addToCount(underWay, home, -1)
   }
 }
 
