@@ -51,10 +51,10 @@ function worksOf(pages) {
   return [...single.map(([label, page]) => [label, [page]]), ['crawl', pages]]
 }
 
-function rowOf(label, pages, [ours, theirs], target) {
+function rowOf(label, pages, [ours, theirs]) {
   const kb = pages.reduce((sum, { size }) => sum + size, 0) / pages.length / 1000
   const cpu = [ours, theirs].map((samples) => medianOf(samples, 'cpu').toFixed(0))
-  return [label, pages.length, kb.toFixed(1), ...cpu, ...ratioCells(ours, theirs), target]
+  return [label, pages.length, kb.toFixed(1), ...cpu, ...ratioCells(ours, theirs)]
 }
 
 export async function benchBlog(options) {
@@ -82,7 +82,7 @@ export async function benchBlog(options) {
     .filter(([label]) => new RegExp(options.only).test(label))
     .map(([label, wanted]) => {
       const samples = takeTurns(servers, options, (server) => sample(server, wanted))
-      return rowOf(label, wanted, samples, '1.00')
+      return rowOf(label, wanted, samples)
     })
   for (const { child } of servers) child.kill('SIGKILL')
   printTable(
@@ -94,8 +94,7 @@ export async function benchBlog(options) {
       'Molly Brown',
       'Ratio',
       'Rounds',
-      'Target',
     ],
-    [...rows, rowOf('start and first crawl', pages, cold, '')],
+    [...rows, rowOf('start and first crawl', pages, cold)],
   )
 }

@@ -4,7 +4,6 @@ import { readdirSync, rmSync } from 'node:fs'
 import { EXECUTABLE, median, printTable, scratchFolder } from './harness.mjs'
 import { blogFiles } from './sites/blog.mjs'
 
-const TARGET = 1.5
 /** Hugo takes half a minute for the larger blog. */
 const MAX_LARGE_ROUNDS = 3
 
@@ -61,14 +60,14 @@ function rowsFor(posts, rounds) {
     const [seconds, mb] = ['seconds', 'mb'].map((key) =>
       median(samples.map((round) => round[name][key])),
     )
-    const compared = name.startsWith('Hugo') ? [median(ratios).toFixed(2), TARGET] : ['', '']
-    return [posts, name, seconds.toFixed(2), mb.toFixed(0), ...compared]
+    const ratio = name.startsWith('Hugo') ? median(ratios).toFixed(2) : ''
+    return [posts, name, seconds.toFixed(2), mb.toFixed(0), ratio]
   })
 }
 
 export function benchBuild({ size = 750, rounds }) {
   printTable(
-    ['Posts', 'Built by', 'Seconds', 'Peak MB', 'The executable / this', 'Target'],
+    ['Posts', 'Built by', 'Seconds', 'Peak MB', 'The executable / this'],
     [...rowsFor(size, rounds), ...rowsFor(10 * size, Math.min(rounds, MAX_LARGE_ROUNDS))],
   )
 }

@@ -31,22 +31,23 @@ const WORK = {
   },
 }
 
-const TARGETS = [
-  ['page', NODE, BARE, 1.1],
-  ['dynamic', NODE, BARE, 1.1],
-  ['page', ONE_FILE, MOLLY, 0.7],
+/** Each is a kind of work, a server, and the server that it is compared with. */
+const COMPARISONS = [
+  ['page', NODE, BARE],
+  ['dynamic', NODE, BARE],
+  ['page', ONE_FILE, MOLLY],
   ['page', BARE_BUN, MOLLY],
   ['identity', BARE_BUN, MOLLY],
-  ['page', TWO_HOSTS, MOLLY, 0.8],
-  ['identity', ONE_FILE, MOLLY, 0.8],
-  ['nagle', ONE_FILE, MOLLY, 1.5],
+  ['page', TWO_HOSTS, MOLLY],
+  ['identity', ONE_FILE, MOLLY],
+  ['nagle', ONE_FILE, MOLLY],
   ['nagle', NODE, MOLLY],
-  ['file', NODE, MOLLY, 1.3],
-  ['file', ONE_FILE, MOLLY, 0.65],
+  ['file', NODE, MOLLY],
+  ['file', ONE_FILE, MOLLY],
   ['file', BARE_BUN, MOLLY],
   ['stream', NODE, MOLLY],
   ['stream', ONE_FILE, MOLLY],
-  ['page', LOGGING, QUIET, 1.05],
+  ['page', LOGGING, QUIET],
 ]
 
 export async function benchRequests(works, options) {
@@ -78,22 +79,17 @@ export async function benchRequests(works, options) {
       ])
       child.kill('SIGKILL')
     }
-    for (const [, name, base, target] of TARGETS.filter(([about]) => about === label)) {
+    for (const [, name, base] of COMPARISONS.filter(([about]) => about === label)) {
       const [ours, theirs] = [name, base].map((wanted) => results[names.indexOf(wanted)])
       if (!ours || !theirs) continue
-      ratios.push([
-        label,
-        `${name} / ${base}`,
-        ...ratioCells(ours, theirs, work.figure),
-        target?.toFixed(2) ?? '',
-      ])
+      ratios.push([label, `${name} / ${base}`, ...ratioCells(ours, theirs, work.figure)])
     }
   }
   printTable(
     ['Work', 'Server', 'CPU µs a request', 'Requests a second', 'p99 ms', 'Private MB'],
     rows,
   )
-  printTable(['Work', 'Ratio', 'Median', 'Rounds', 'Target'], ratios)
+  printTable(['Work', 'Ratio', 'Median', 'Rounds'], ratios)
 }
 
 export const WORKS = Object.keys(WORK)

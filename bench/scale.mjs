@@ -7,19 +7,19 @@ import { benchUncached } from './uncached.mjs'
 
 const SIZES = [5000, 50_000]
 
-/** Each column has a heading, its figure, and perhaps a target. */
+/** Each column has a heading and its figure. */
 const COLUMNS = [
   ['Start, ms', ({ startMs }) => startMs.toFixed(0)],
   ['Seconds until search answers', ({ index }) => index.seconds.toFixed(1)],
-  ['Marked pages found', ({ index }) => index.marked, MARK.pages],
-  ['Slowest page meanwhile, ms', ({ probes }) => probes.slowest.toFixed(0), 250],
-  ['Query, ms', ({ queryMs }) => queryMs.toFixed(1), 20],
+  [`Marked pages found, of ${MARK.pages}`, ({ index }) => index.marked],
+  ['Slowest page meanwhile, ms', ({ probes }) => probes.slowest.toFixed(0)],
+  ['Query, ms', ({ queryMs }) => queryMs.toFixed(1)],
   ['95th percentile', ({ queryP95Ms }) => queryP95Ms.toFixed(0)],
   ['After 4 s of quiet', ({ afterQuietMs }) => afterQuietMs.toFixed(0)],
   ['`/tags/`, CPU ms', ({ tagsMs }) => tagsMs.toFixed(1)],
-  ['Peak MB', ({ mb }) => mb.toFixed(0), 300],
+  ['Peak MB', ({ mb }) => mb.toFixed(0)],
   ['First 35 s idle, % of a core', ({ settling }) => settling.toFixed(2)],
-  ['Idle after that', ({ idle }) => idle.toFixed(2), 0.2],
+  ['Idle after that', ({ idle }) => idle.toFixed(2)],
 ]
 
 /** A site is written only if its row is wanted. */
@@ -46,10 +46,7 @@ export async function benchScale(options) {
     }
   }
   if (rows.length > 0) {
-    printTable(
-      ['Pages', 'Site', ...COLUMNS.map(([heading]) => heading)],
-      [...rows, ['Target', '', ...COLUMNS.map(([, , target = '']) => target)]],
-    )
+    printTable(['Pages', 'Site', ...COLUMNS.map(([heading]) => heading)], rows)
   }
   if (isWanted('uncached')) await benchUncached(options)
 }

@@ -16,7 +16,6 @@ import {
 import { medianOf, ratioCells, takeTurns } from './rounds.mjs'
 import { blogFiles } from './sites/blog.mjs'
 
-const TARGET = '1.50'
 /** A round takes a second, in which each server answers thousands of requests. */
 const MAX_WARM_UP = 5
 const READERS = {
@@ -104,14 +103,10 @@ export async function benchWeb(options) {
         measure(server, server === caddy ? `/${file}` : path, headers, bytes.length),
       )
       const cpu = [ours, theirs].map((samples) => medianOf(samples, 'cpu').toFixed(0))
-      const target = label === 'feed' ? '' : TARGET
       const kb = (bytes.length / 1000).toFixed(1)
-      rows.push([`${label}, ${reader}`, kb, ...cpu, ...ratioCells(ours, theirs), target])
+      rows.push([`${label}, ${reader}`, kb, ...cpu, ...ratioCells(ours, theirs)])
     }
   }
   for (const { child } of [propus, caddy]) child.kill('SIGKILL')
-  printTable(
-    ['Web', 'KB', 'The executable, CPU µs a request', 'Caddy', 'Ratio', 'Rounds', 'Target'],
-    rows,
-  )
+  printTable(['Web', 'KB', 'The executable, CPU µs a request', 'Caddy', 'Ratio', 'Rounds'], rows)
 }
