@@ -3,12 +3,13 @@ import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { warn } from '../warnings/warnings.ts'
 import { type AppRequestOptions, callApp } from './app-call.ts'
 import type { Context } from './context.ts'
-import { checkHook, type Hook } from './life/hooks.ts'
+import { checkHook, type Hook, type JobErrorHandler } from './life/hooks.ts'
 import { parseSchedule } from './life/schedule.ts'
 import type { GeminiResponse } from './replies/response.ts'
 import { type AnyApp, Group } from './routing/group.ts'
 import { listRoutes, type RouteInfo } from './routing/route-list.ts'
 import { RouteTable } from './routing/route-table.ts'
+import type { Rewording } from './texts.ts'
 import type { ErrorHandler, Handler, Untyped } from './types.ts'
 
 export interface AppOptions<State> {
@@ -16,11 +17,13 @@ export interface AppOptions<State> {
   state?: State
 }
 
-export interface JobOptions {
-  /** Tells it from other jobs, in the store, the log and tests. */
+export interface JobOptions<State = unknown> {
+  /** Tells it from other jobs, in the store, the log and `runJob`. */
   name?: string | undefined
   /** That of its cron pattern, such as `Europe/Paris`. The machine's own by default. */
   timezone?: string | undefined
+  /** Is told what the job throws, which is logged too. */
+  onError?: JobErrorHandler<State> | undefined
 }
 
 /**
@@ -83,14 +86,18 @@ export class App<State = unknown, Locals = Untyped> extends Group<{
    * @example
    * app.every('0 3 * * *', ({ store }) => store.delete('visits-today'))
    */
-  every(when: string | number, job: Hook<State>, options: JobOptions = {}): this {
-    warnOfUnknownOptions('every', options, ['name', 'timezone'])
+  every(when: string | number, job: Hook<State>, options: JobOptions<State> = {}): this {
+    warnOfUnknownOptions('every', options, ['name', 'timezone', 'onError'])
     const { name, timezone } = options
+    const onError = options.onError as JobErrorHandler | undefined
     const { jobs } = this.table.hooks
     if (name !== undefined && jobs.some((other) => other.name === name))
       throw new TypeError(`There is a job named "${name}" already`)
     this.#refuseLate('every')
-    jobs.push({ name, schedule: parseSchedule(when, timezone), run: checkHook('every', job) })
+    const schedule = parseSchedule(when, timezone)
+    if (schedule.next(Date.now()) === undefined)
+      warn(`every "${when}": that time never comes, so the job is never due`)
+    jobs.push({ name, schedule, run: checkHook('every', job), onError })
     return this
   }
 
@@ -103,6 +110,19 @@ export class App<State = unknown, Locals = Untyped> extends Group<{
   /** Answers what no route does. If it returns nothing, the answer is 51. */
   notFound(handler: Handler<Context<State, Locals>>): this {
     this.table.notFound = handler as Handler
+    return this
+  }
+
+  /**
+   * Gives other words to the prompts and refusals of the built-in middleware, here and in the apps within.
+   *
+   * @example
+   * app.reword((c) => (c.segments[0] === 'fr' ? { loginName: 'Nom' } : undefined))
+   */
+  reword(textsFor: Rewording<Context<State, Locals>>): this {
+    if (typeof textsFor !== 'function')
+      throw new TypeError('reword needs a function that gives the texts for a request')
+    this.table.rewording = textsFor as Rewording
     return this
   }
 

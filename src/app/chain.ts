@@ -23,8 +23,13 @@ export function runChain(
     downstream ??= runChain(handlers, c, rest, index + 1)
     return downstream
   }
+  // In Express, `next(error)` is how a guard refuses, so it must not let the request by.
+  const next = (error?: unknown) => {
+    if (error instanceof Error) downstream ??= answerError(error, c)
+    return Promise.resolve(proceed())
+  }
   try {
-    const result = handler(c, () => Promise.resolve(proceed()))
+    const result = handler(c, next)
     if (result === undefined) return proceed()
     const reply = toReply(result, c)
     if (!(reply instanceof Promise)) return reply ?? proceed()

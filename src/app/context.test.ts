@@ -80,9 +80,11 @@ test('a guard with a constraint covers what a route with it does, and a folder u
 
 test('marks of a pattern that stand in the wrong place are warned of', async () => {
   const app = new App()
-  for (const pattern of ['/:a+/x', '/(\\d+)', '/tea_(drink)']) app.get(pattern, () => '')
+  for (const pattern of ['/:a+/x', '/[0-9]+', '/a{/:id}', '/(\\d+)', '/tea_(drink)'])
+    app.get(pattern, () => '')
   expect((await serving(app)).logs).toEqual([
     expect.stringContaining('/:a+/x: its marks'),
-    expect.stringContaining('(\\d+): its marks'),
+    expect.stringContaining('/[0-9]+: its marks'),
+    expect.stringContaining('/a{/:id}: its marks'),
   ])
 })

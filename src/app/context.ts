@@ -1,4 +1,5 @@
 import type { Identity } from '../certificates/identity.ts'
+import { ensureDataDirectory } from '../disk/data-dir.ts'
 import { segmentsOf, showPath } from '../protocol/path.ts'
 import { parseQuery, valuesInQuery } from '../protocol/query.ts'
 import { requestUrl } from '../protocol/request.ts'
@@ -140,6 +141,11 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
     return this.exchange.environment.store
   }
 
+  /** The server's data folder, for the app's own files. In a test it is a temporary one. */
+  get dataDir(): string {
+    return ensureDataDirectory(this.exchange.environment.dataDir)
+  }
+
   get remoteAddress(): string {
     return this.exchange.peer.remoteAddress
   }
@@ -186,6 +192,16 @@ export class Context<State = unknown, Locals = Untyped, P = Params> {
     const subscription = this.exchange.environment.messages.subscribe<T>(topic, this.signal, true)
     this.exchange.onFinish(() => subscription.return())
     return subscription
+  }
+
+  /**
+   * Starts a job now, and resolves when that run has ended. If the job is running already, it runs once more.
+   *
+   * @example
+   * void c.runJob('refresh') // The reply does not wait for it.
+   */
+  runJob(name: string): Promise<void> {
+    return this.exchange.environment.life.runJob(name, this.scope.table)
   }
 
   /**

@@ -3,6 +3,7 @@ import { memoryStore } from '../store/memory.ts'
 import type { FullStore, Store } from '../store/store.ts'
 import { logToStderr } from '../warnings/standard-streams.ts'
 import type { JobObserver } from './life/jobs.ts'
+import { Life } from './life/life.ts'
 import { Messages } from './life/messages.ts'
 import { appsWithin } from './routing/declarations.ts'
 import type { Mounted } from './routing/route-table.ts'
@@ -21,11 +22,16 @@ export interface Environment {
   dataDir: string
   store: FullStore
   messages: Messages
+  life: Life
   /** Where rate limits are counted, when other processes must see the same counts. */
   limitStore?: Store | undefined
   jobObserver?: JobObserver | undefined
   /** Lets a test start with a session. It gives the data once. */
   takeSessionSeed?(): object | undefined
+  /** Lets a test start logged in. It calls `link` once for each login. */
+  seedLogin?:
+    | ((realm: string, link: (account: string) => Promise<void>) => Promise<void>)
+    | undefined
   /** Told of everything that a handler or a body throws, however it is then answered. */
   onThrow?(error: unknown): void
   tracer?: Tracer | undefined
@@ -42,6 +48,7 @@ export function ownEnvironment(store: FullStore = memoryStore()): Environment {
     dataDir: dataDirectory(),
     store,
     messages: new Messages(),
+    life: new Life(),
   }
   unserved.add(environment)
   return environment

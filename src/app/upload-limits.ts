@@ -1,6 +1,8 @@
+import { GeminiError } from '../protocol/gemini-error.ts'
 import { matchesMediaType } from '../protocol/media-type.ts'
 import { Reply } from './replies/reply.ts'
 import { withTraits } from './routing/traits.ts'
+import { textOf } from './texts.ts'
 import type { Handler } from './types.ts'
 import { DEFAULT_MAX_UPLOAD_BYTES } from './upload.ts'
 
@@ -18,11 +20,14 @@ export function limitUploads({ maxSize = DEFAULT_MAX_UPLOAD_BYTES, mime }: Uploa
   const accepted = [mime ?? '*/*'].flat()
   // Lagrange sends all that is typed into it as plain text.
   const takesTyped = accepted.some((type) => /^text\/(gemini|markdown)$/i.test(type))
-  return withTraits<Handler>({ role: 'limit' }, function uploadLimits({ upload }) {
+  return withTraits<Handler>({ role: 'limit' }, function uploadLimits(c) {
+    const { upload } = c
     if (!upload) return
-    upload.limitTo(maxSize)
+    const { size } = upload
+    upload.maxSize = maxSize
+    if (size > maxSize) throw new GeminiError(50, textOf(c, 'uploadTooLarge', { size, maxSize }))
     if (takesTyped && upload.mime === 'text/plain') return
     if (accepted.some((pattern) => matchesMediaType(upload.mime, pattern))) return
-    return new Reply(50, `The upload is ${upload.mime}; it must be ${accepted.join(' or ')}`)
+    return new Reply(50, textOf(c, 'uploadWrongType', { mime: upload.mime, accepted }))
   })
 }

@@ -3,7 +3,7 @@ import { appendFile, mkdir, readFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import type { Awaitable } from '../app/types.ts'
 import { expiryOf } from '../certificates/inspect.ts'
-import { dataDirectory } from '../disk/data-dir.ts'
+import { currentDataDirectory, dataDirectory } from '../disk/data-dir.ts'
 import { errorCode } from '../disk/errors.ts'
 import { decodeText } from '../disk/text-encoding.ts'
 import { RequestError } from './request-error.ts'
@@ -39,19 +39,21 @@ export function knownHostsPath(dataDir?: string): string {
 
 /** Pins the key, not the certificate, so that a renewal with the same key raises no alarm. */
 export async function trustOnFirstUse(
-  knownHosts: string | KnownHosts,
+  given: string | KnownHosts | undefined,
   server: string,
   certificate: X509Certificate,
   { trustNewKey, onExpiredKey }: Trust,
 ): Promise<void> {
+  const knownHosts = given ?? knownHostsPath(currentDataDirectory())
   const pins = typeof knownHosts === 'string' ? pinsInFile(knownHosts) : pinsIn(knownHosts)
   const publicKey = certificate.publicKey.export({ type: 'spki', format: 'der' })
   const key = `SHA256:${createHash('sha256').update(publicKey).digest('hex')}`
   const expires = (onExpiredKey && expiryOf(certificate).getTime()) || undefined
-  const known = await pins.get(server)
+  const own = await pins.get(server)
+  const known = own ?? (given === undefined ? await pinInDefaultFolder(server) : undefined)
   // Some servers make a certificate for each start, and a line for each would be too many.
   const isLater = expires !== undefined && expires > (known?.expires ?? 0) + DAY_MS
-  if (known?.key === key && !isLater) return
+  if (own?.key === key && !isLater) return
 
   if (known && known.key !== key && !trustNewKey) {
     const change = `The key of ${server} has changed from ${known.key} to ${key}`
@@ -70,6 +72,13 @@ export async function trustOnFirstUse(
   const saving = pins.set(server, { key, expires })
   // A file that is kept read-only must go on working for the keys that it has.
   await (known?.key === key ? saving.catch(() => {}) : saving)
+}
+
+/** Releases up to 14ecc81 kept an app's pins there, whatever its own data folder was. A service may have no such folder. */
+function pinInDefaultFolder(server: string): Promise<Pin | undefined> {
+  return pinsInFile(knownHostsPath())
+    .get(server)
+    .catch(() => undefined)
 }
 
 /** A line is `host:port SHA256:hex expiry`. Lines are only ever added, and a server's last one counts. */

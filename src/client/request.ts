@@ -55,7 +55,7 @@ function targetOf({ meta, url }: GeminiResponse): URL {
   }
 }
 
-function serverOf({ hostname, port }: URL): string {
+export function serverOf({ hostname, port }: URL): string {
   return `${hostname}:${port || DEFAULT_PORT}`
 }
 

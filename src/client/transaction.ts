@@ -9,7 +9,7 @@ import { MAX_URL_BYTES } from '../protocol/request.ts'
 import { placeOf, requestLine } from '../protocol/request-line.ts'
 import { statusClass } from '../protocol/status.ts'
 import { Channel } from './channel.ts'
-import { knownHostsPath, trustOnFirstUse } from './known-hosts.ts'
+import { trustOnFirstUse } from './known-hosts.ts'
 import type { RequestOptions } from './options.ts'
 import { RequestError } from './request-error.ts'
 
@@ -19,7 +19,7 @@ const UPLOAD_PIECE_BYTES = 64 * 1024
 
 /** One request on one connection. */
 export async function transact(url: URL, options: RequestOptions): Promise<GeminiResponse> {
-  const { signal, knownHosts = knownHostsPath() } = options
+  const { signal, knownHosts } = options
   const upload = uploadOf(options)
   const line = requestLine(url, options, upload?.size)
   if (Buffer.byteLength(line) > MAX_URL_BYTES) {
@@ -42,7 +42,7 @@ export async function transact(url: URL, options: RequestOptions): Promise<Gemin
 
   try {
     const certificate = await channel.secure()
-    if (knownHosts)
+    if (knownHosts === undefined || knownHosts)
       await trustOnFirstUse(knownHosts, `${authority(serverName)}:${port}`, certificate, options)
     // Sent while reading, since a server may refuse an upload before it has all come.
     send(channel, line, upload).catch(close)

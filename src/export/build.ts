@@ -54,9 +54,9 @@ export class Build {
   async run(): Promise<BuildReport> {
     const given = this.#options.environment
     const log = (message: string) => given.log(this.#base.withRealHost(message))
-    const environment = { ...given, log, messages: new Messages(), isBuild: true }
-    giveEnvironment(this.#app, environment)
     const life = new Life()
+    const environment = { ...given, log, life, messages: new Messages(), isBuild: true }
+    giveEnvironment(this.#app, environment)
     await life.start(this.#app, environment, HOOK_TIMEOUT_MS)
     return this.#build().finally(() => within(HOOK_TIMEOUT_MS, life.stop()))
   }

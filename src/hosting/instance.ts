@@ -2,6 +2,7 @@ import { join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import type { Capsule } from '../config/capsule.ts'
 import type { Settings } from '../config/settings.ts'
+import { useDataDirectory } from '../disk/data-dir.ts'
 import { type RequestRecord, type ServeOptions, type Server, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
 import { within } from '../protocol/timers.ts'
@@ -67,6 +68,8 @@ export class Instance {
     settings: Settings,
     { shared, onListening }: { shared?: Shared; onListening?(instance: Instance): void } = {},
   ): Promise<Instance> {
+    // An app may use the client as it loads.
+    useDataDirectory(settings.options.dataDir)
     const { app, facts } = await settings.capsule()
     const change = shared && changeIn(shared.code)
     if (change) throw new Error(`A worker cannot start, since ${change}`)

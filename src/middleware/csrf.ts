@@ -3,6 +3,7 @@ import { pathSecret } from '../app/logging/path-secret.ts'
 import { Reply } from '../app/replies/reply.ts'
 import { matchRoutes } from '../app/routing/match-routes.ts'
 import { traitsOf, withTraits } from '../app/routing/traits.ts'
+import { textOf } from '../app/texts.ts'
 import type { AnyContext, Middleware } from '../app/types.ts'
 import type { Identity } from '../certificates/identity.ts'
 import type { Store } from '../store/store.ts'
@@ -11,10 +12,6 @@ import { isSameSecret } from './same-secret.ts'
 import { demandIdentity } from './valid-identity.ts'
 
 const SECRET_KEY = 'propus:csrf-secret'
-const STALE_LINK = new Reply(
-  59,
-  'This link was not made for your identity. Go back, reload, and try again',
-)
 
 export interface CsrfOptions {
   /** The route parameter that holds the token. */
@@ -49,9 +46,10 @@ export function csrf(options: CsrfOptions = {}): CsrfGuard {
   const guard: Middleware = async function csrf(c) {
     demandIdentity(c)
     const route = takesParam(c) ? c : routeBehind(c)
-    if (!route) return STALE_LINK
+    const refuse = () => new Reply(59, textOf(c, 'linkNotYours'))
+    if (!route) return refuse()
     if (takesParam(route))
-      return isSameSecret(route.params[param] ?? '', await token(c)) ? undefined : STALE_LINK
+      return isSameSecret(route.params[param] ?? '', await token(c)) ? undefined : refuse()
     if (route.origin?.handlers.some((handler) => traitsOf(handler).hasSecretPath)) return undefined
     throw new Error(`csrf() needs a route with the parameter ":${param}", as in "/vote/:${param}"`)
   }

@@ -1,6 +1,7 @@
 import { pathSecret } from '../app/logging/path-secret.ts'
 import { Reply } from '../app/replies/reply.ts'
 import { withTraits } from '../app/routing/traits.ts'
+import { textOf } from '../app/texts.ts'
 import type { AnyContext, Handler, Middleware, Next } from '../app/types.ts'
 import { networkOf } from '../protocol/address.ts'
 import { pathToUrl } from '../protocol/path.ts'
@@ -10,10 +11,6 @@ import { Draft } from './form-draft.ts'
 import type { InputOptions } from './require-input.ts'
 import { ask, type Prompt, type Validated, type Validator, validate } from './validate.ts'
 
-const NO_UPLOADS = new Reply(
-  50,
-  'Nothing was saved: this address asks questions, and takes no uploads',
-)
 const ONE_HOUR_MS = 60 * 60 * 1000
 
 type Question = InputOptions<Validator<string>> & { prompt: Prompt }
@@ -60,7 +57,7 @@ export function form<Fields extends Record<string, Field>>(
 
   return withTraits<Handler>({ role: 'guard', hasSecretPath: true }, async function form(c, next) {
     const base = baseOf(c)
-    if (c.upload) return NO_UPLOADS
+    if (c.upload) return new Reply(50, textOf(c, 'formTakesNoUploads'))
     const owner = `${c.host}${base} ${c.identity?.fingerprint ?? networkOf(c.remoteAddress)}`
     const draftOf = (secret: string) => new Draft(store ?? c.store, secret, owner, ttl)
 
@@ -102,13 +99,13 @@ export function form<Fields extends Record<string, Field>>(
       values[name] = final.value
     }
     c.locals.form = values
+    if (!(await draftOf(secret).claim())) return new Reply(52, textOf(c, 'formAlreadySent'))
     return submit(draftOf(secret), answers, next)
   })
 }
 
 /** If the handler fails or asks again, the answers are put back, so that only the last is needed anew. */
 async function submit(draft: Draft, answers: string[], next: Next): Promise<Reply> {
-  if (!(await draft.claim())) return new Reply(52, 'This form has already been sent')
   const reply = await next()
   if (reply.status < 20 || reply.status >= 40) await draft.write(answers)
   return reply

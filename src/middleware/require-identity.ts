@@ -1,6 +1,7 @@
 import type { X509Certificate } from 'node:crypto'
 import { Reply } from '../app/replies/reply.ts'
 import { withTraits } from '../app/routing/traits.ts'
+import { textOf } from '../app/texts.ts'
 import type { AnyContext, Awaitable, Handler, Middleware } from '../app/types.ts'
 import { requireFingerprint } from '../certificates/fingerprint.ts'
 import type { Identity } from '../certificates/identity.ts'
@@ -8,8 +9,6 @@ import { expiryOf } from '../certificates/inspect.ts'
 import { loadCertificates, type Source } from '../certificates/load.ts'
 import { keepUnwritable } from '../disk/private-files.ts'
 import { demandIdentity } from './valid-identity.ts'
-
-const NOT_ALLOWED = new Reply(61, 'This certificate is not allowed here')
 
 /** Each condition that is given must hold. */
 export interface IdentityOptions {
@@ -38,12 +37,20 @@ export function requireIdentity(options: IdentityOptions = {}): Middleware<{ ide
   const traits = { role: 'check', ignoresPath: !allow } as const
   return withTraits<Handler>(traits, function requireIdentity(c) {
     const identity = demandIdentity(c, message)
-    if (listed && !listed.has(identity.fingerprint)) return NOT_ALLOWED
-    if (authorities && !authorities.some((issuer) => hasSigned(issuer, identity)))
-      return NOT_ALLOWED
+    const refuse = () => new Reply(61, textOf(c, 'identityNotAllowed'))
+    if (listed && !listed.has(identity.fingerprint)) return refuse()
+    if (authorities && !authorities.some((issuer) => hasSigned(issuer, identity))) return refuse()
     if (authorities) c.exchange.isSignedByAuthority = true
-    return allow && Promise.resolve(allow(identity, c)).then((ok) => (ok ? undefined : NOT_ALLOWED))
+    return (
+      allow &&
+      Promise.resolve(allow(identity, c)).then((verdict) => (isYes(verdict) ? undefined : refuse()))
+    )
   })
+}
+
+/** A test that gives an error or a reply, as other frameworks' do, means no. */
+function isYes(verdict: unknown): boolean {
+  return Boolean(verdict) && !(verdict instanceof Error || verdict instanceof Reply)
 }
 
 function hasSigned(issuer: X509Certificate, { x509 }: Identity): boolean {

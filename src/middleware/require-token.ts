@@ -1,5 +1,6 @@
 import { Reply } from '../app/replies/reply.ts'
 import { withTraits } from '../app/routing/traits.ts'
+import { textOf } from '../app/texts.ts'
 import type { Handler } from '../app/types.ts'
 import { isSameSecret } from './same-secret.ts'
 
@@ -16,12 +17,12 @@ export function requireToken(token: string | readonly string[]): Handler {
   }
   return withTraits<Handler>(
     { role: 'check', isForUploads: true, ignoresPath: true },
-    function requireToken({ upload }) {
-      if (!upload) return
-      const given = upload.token
-      if (!given) return new Reply(50, 'This upload needs a token')
+    function requireToken(c) {
+      if (!c.upload) return
+      const given = c.upload.token
+      if (!given) return new Reply(50, textOf(c, 'tokenNeeded'))
       const matching = tokens.filter((each) => isSameSecret(each, given))
-      return matching.length > 0 ? undefined : new Reply(50, 'The token is wrong')
+      return matching.length > 0 ? undefined : new Reply(50, textOf(c, 'tokenWrong'))
     },
   )
 }

@@ -159,6 +159,8 @@ class StoredSession<Data> implements Session<Data> {
 
 function deepFreeze<T>(value: T): T {
   if (typeof value !== 'object' || value === null || Object.isFrozen(value)) return value
+  // The language cannot freeze bytes.
+  if (value instanceof Uint8Array) return value
   for (const part of Object.values(value)) deepFreeze(part)
   return Object.freeze(value)
 }

@@ -1,4 +1,5 @@
 import { Reply } from '../app/replies/reply.ts'
+import { textOf } from '../app/texts.ts'
 import type { AnyContext, Handler, Next, Result } from '../app/types.ts'
 import { limitUploads, type UploadLimits } from '../app/upload-limits.ts'
 import { messageOf } from '../protocol/printable.ts'
@@ -6,8 +7,6 @@ import { nearestName } from '../warnings/options.ts'
 import { warn } from '../warnings/warnings.ts'
 import { requireIdentity } from './require-identity.ts'
 import { requireToken } from './require-token.ts'
-
-const SHUT = new Reply(50, 'Uploads are shut, because of a mistake in their settings')
 
 const NEEDS = ['token', 'fingerprints']
 
@@ -53,6 +52,6 @@ function guardsOf(owner: string, access: UploadAccess): Handler[] {
     ]
   } catch (error) {
     warn(`${owner} refuses all uploads, since its titan option cannot be used: ${messageOf(error)}`)
-    return [() => SHUT]
+    return [(c) => new Reply(50, textOf(c, 'uploadsShut'))]
   }
 }

@@ -1,3 +1,4 @@
+import { textOf } from '../app/texts.ts'
 import type { AnyContext } from '../app/types.ts'
 import type { Identity } from '../certificates/identity.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
@@ -8,8 +9,9 @@ export function currentIdentity({ identity }: AnyContext): Identity | undefined 
 }
 
 /** Throws 60 for a visitor with no identity, and 62 for one that is out of date. */
-export function demandIdentity({ identity }: AnyContext, message?: string): Identity {
-  if (!identity) throw new GeminiError(60, message ?? 'Choose an identity to go on')
-  if (identity.expired) throw new GeminiError(62, 'Your certificate is out of date')
+export function demandIdentity(c: AnyContext, message?: string): Identity {
+  const { identity } = c
+  if (!identity) throw new GeminiError(60, message ?? textOf(c, 'identityNeeded'))
+  if (identity.expired) throw new GeminiError(62, textOf(c, 'identityExpired'))
   return identity
 }

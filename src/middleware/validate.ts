@@ -1,5 +1,6 @@
 import type { Context } from '../app/context.ts'
 import { Reply } from '../app/replies/reply.ts'
+import { textOf } from '../app/texts.ts'
 import type { AnyContext, Awaitable, Untyped } from '../app/types.ts'
 
 /** The part of https://standardschema.dev that is needed here. Valibot, Zod and ArkType meet it. */
@@ -32,11 +33,13 @@ export async function validate<Input>(
   // Asked first, since some schemas are functions too.
   if (validator && '~standard' in validator) {
     const { value, issues } = await validator['~standard'].validate(input)
-    return issues ? { reason: issues[0]?.message ?? 'That is not valid' } : { value }
+    return issues ? { reason: issues[0]?.message ?? textOf(c, 'answerInvalid') } : { value }
   }
   const verdict = await validator?.(input, c as Context<Untyped>)
   if (verdict && typeof verdict === 'string') return { reason: verdict }
-  return verdict || verdict === undefined ? { value: input } : { reason: 'That is not valid' }
+  return verdict || verdict === undefined
+    ? { value: input }
+    : { reason: textOf(c, 'answerInvalid') }
 }
 
 export type Prompt = string | ((c: Context<Untyped>) => Awaitable<string>)
@@ -50,6 +53,6 @@ export async function ask(
 ): Promise<Reply> {
   const question = typeof prompt === 'function' ? await prompt(c as Context<Untyped>) : prompt
   if (reason === undefined) return new Reply(status, question)
-  const retry = { reason: reason.replace(/(?<![.!?])$/, '.'), question }
-  return new Reply(status, `${retry.reason} ${question}`, '', { retry })
+  const retry = { reason: reason.replace(/(?<!\p{Sentence_Terminal})$/u, '.'), question }
+  return new Reply(status, textOf(c, 'askAgain', retry), '', { retry })
 }

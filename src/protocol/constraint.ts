@@ -8,23 +8,47 @@ const MAX_INSTRUCTIONS = 2000
 /** What stands in the place of a constraint that has been lifted out: its number, between NULs. */
 export const MARKED = '\\0(\\d+)\\0'
 
+const OPENING = /(:\w+)?\(/
+
 /** It is for a whole segment. */
 export interface Constraint {
   source: string
   match(text: string): string[] | undefined
 }
 
-/** Takes the constraints out of a pattern, since they may hold any of its own marks. */
+/** Takes the constraints out of a pattern, since they may hold any of its own marks. A group with no name is given one. */
 export function liftConstraints(pattern: string): { text: string; expressions: string[] } {
   const expressions: string[] = []
+  const mark = (expression: string) => `\0${expressions.push(expression) - 1}\0`
   let [text, rest] = ['', pattern]
-  for (let found = /:\w+\(/.exec(rest); found; found = /:\w+\(/.exec(rest)) {
-    const start = found.index + found[0].length
-    const end = start + lengthOfExpression(rest.slice(start))
-    text += `${rest.slice(0, start - 1)}\0${expressions.push(rest.slice(start, end)) - 1}\0`
-    rest = rest.slice(end + 1)
+  for (let found = OPENING.exec(rest); found; found = OPENING.exec(rest)) {
+    const [opening, name] = found
+    text += rest.slice(0, found.index)
+    rest = rest.slice(found.index + opening.length)
+    const group = name ? rest.slice(0, lengthOfExpression(rest)) : unnamedGroupAt(rest)
+    if (group === undefined) {
+      text += opening
+      continue
+    }
+    text += name ? name + mark(group) : `:_${expressions.length}${mark(orItsOwnText(group))}`
+    rest = rest.slice(group.length + 1)
   }
   return { text: text + rest, expressions }
+}
+
+/** Brackets with no name are plain text, as in "/wiki/Mercury_(planet)", unless they clearly hold an expression. */
+function unnamedGroupAt(text: string): string | undefined {
+  try {
+    const group = text.slice(0, lengthOfExpression(text))
+    return /[|\\[]|\.\+/.test(group) && compile(`(${group})`) ? group : undefined
+  } catch {
+    return undefined
+  }
+}
+
+/** A program may have meant the brackets as text, so that goes on matching. "[^/]" must not miss an encoded slash. */
+function orItsOwnText(group: string): string {
+  return `(${group.replace(/\[\^\\?\/\]/g, '.')})|${engine().quote(`(${group})`)}`
 }
 
 function lengthOfExpression(text: string): number {
@@ -46,10 +70,9 @@ export function constraintOf(
   expressions: (string | undefined)[],
 ): Constraint | undefined {
   if (expressions.every((expression) => expression === undefined)) return undefined
-  const engine: typeof RE2JS = createRequire(import.meta.url)('re2js').RE2JS
   const groups = expressions.map((expression = '.+?', at) => `(?P<value${at}>${expression})`)
-  const source = literals.map((text, at) => engine.quote(text) + (groups[at] ?? '')).join('')
-  const compiled = compile(engine, source)
+  const source = literals.map((text, at) => engine().quote(text) + (groups[at] ?? '')).join('')
+  const compiled = compile(source)
   return {
     source,
     match(text) {
@@ -61,9 +84,13 @@ export function constraintOf(
   }
 }
 
-function compile(engine: typeof RE2JS, source: string): RE2JS {
+function engine(): typeof RE2JS {
+  return createRequire(import.meta.url)('re2js').RE2JS
+}
+
+function compile(source: string): RE2JS {
   try {
-    const compiled = engine.compile(source, engine.DOTALL)
+    const compiled = engine().compile(source, engine().DOTALL)
     if (compiled.programSize() <= MAX_INSTRUCTIONS) return compiled
     throw new RangeError(`it comes to more than ${MAX_INSTRUCTIONS} steps`)
   } catch (error) {

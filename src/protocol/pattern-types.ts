@@ -25,7 +25,7 @@ type AfterConstraint<S, Depth extends 0[] = []> = S extends `\\${string}${infer 
 
 type Bare<S> = S extends `(${infer Rest}` ? AfterConstraint<Rest> : S
 
-type WildcardParam<S> = S extends `${string}(.*)`
+type WildcardParam<S> = S extends `${string}(.${'*' | '+'})`
   ? { '*': string }
   : S extends `${string}*${infer Name}`
     ? { [K in Name extends '' ? '*' : Name]: string }

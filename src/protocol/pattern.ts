@@ -24,7 +24,7 @@ export interface Pattern {
 const PARAMETER = new RegExp(`:([A-Za-z_]\\w*)(?:${MARKED})?`)
 const OPTIONAL_END = new RegExp(`/${PARAMETER.source}\\?$`)
 /** A last segment that takes the rest of the path, in each of its spellings. */
-const REST = /\/(?:\*([A-Za-z_]\w*)?|\(\.\*\)|:([A-Za-z_]\w*)(?:([+*])|\(\.([+*])\)))$/
+const REST = /\/(?:\*([A-Za-z_]\w*)?|\(\.[+*]\)|:([A-Za-z_]\w*)(?:[+*]|\(\.[+*]\)))$/
 
 /** Stands for any value of a parameter that has a constraint. No path of a request holds it. */
 export const ANY_FITTING = '\uD800'
@@ -47,7 +47,7 @@ function parse(source: string): Pattern {
   if (!whole.startsWith('/')) fail('it must start with "/"')
   if (/\p{Cc}/u.test(source)) fail('it holds a control character')
 
-  const [rest, starred, named, mark, markInBrackets] = REST.exec(whole) ?? []
+  const [rest, starred, named] = REST.exec(whole) ?? []
   const wildcard = rest && (starred ?? named ?? '*')
   const { text, expressions } = liftConstraints(whole.slice(0, rest ? -rest.length : undefined))
   const optional = !rest && OPTIONAL_END.test(text)
@@ -69,7 +69,7 @@ function parse(source: string): Pattern {
     segments,
     optional,
     wildcard,
-    needsRest: (mark ?? markInBrackets) === '+',
+    needsRest: rest?.includes('+') ?? false,
     names,
   }
 }

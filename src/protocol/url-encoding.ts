@@ -1,7 +1,10 @@
 const LONE_SURROGATE = /\p{Cs}/gu
 const NOT_IN_URL = /[^\w\-.~:/?#[\]@!$&'()*+,;=%]+|%(?![\da-f]{2})/giu
 
-export type Query = string | Record<string, string | number | boolean | undefined>
+type QueryValue = string | number | boolean | undefined
+
+/** The answer to a prompt, or keys and values. A list repeats its key. */
+export type Query = string | Record<string, QueryValue | readonly QueryValue[]>
 
 /** Encodes one path segment or query value. Unlike `encodeURIComponent`, it never throws. */
 export function encodeComponent(text: string): string {
@@ -23,9 +26,12 @@ export function withQuery(url: string, query: Query | undefined): string {
   if (query === undefined) return url
   const [, base, fragment = ''] = /^([^?#]*)[^#]*(#.*)?$/s.exec(url) as RegExpExecArray
   if (typeof query === 'string') return `${base}?${encodeComponent(query)}${fragment}`
-  const pairs = Object.entries(query)
-    .filter(([, value]) => value !== undefined)
-    .map(([key, value]) => `${encodeComponent(key)}=${encodeComponent(String(value))}`)
+  const pairs = Object.entries(query).flatMap(([key, values]) =>
+    [values]
+      .flat()
+      .filter((value) => value !== undefined)
+      .map((value) => `${encodeComponent(key)}=${encodeComponent(String(value))}`),
+  )
   return `${base}${pairs.length > 0 ? '?' : ''}${pairs.join('&')}${fragment}`
 }
 

@@ -1,7 +1,7 @@
 import { Life } from '../app/life/life.ts'
 import { Messages } from '../app/life/messages.ts'
 import type { AnyApp } from '../app/routing/group.ts'
-import { dataDirectory, defaultStorePath } from '../disk/data-dir.ts'
+import { dataDirectory, defaultStorePath, useDataDirectory } from '../disk/data-dir.ts'
 import { KeyedMutex } from '../disk/mutex.ts'
 import { keepPrivate } from '../disk/private-files.ts'
 import { authority } from '../protocol/host.ts'
@@ -64,7 +64,8 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
   const messages = new Messages(store[CARRIER] ?? options.carrier)
   // A request may come to the first address while the second is still being opened.
   const ports = new Set(wantedPort === 0 ? [] : [wantedPort])
-  const fixtures = { dataDir, store, messages, limitStore: options.limitStore, ports }
+  const life = new Life()
+  const fixtures = { dataDir, store, messages, life, limitStore: options.limitStore, ports }
   let setup = await setUp(app, options, fixtures)
   keepPrivate(dataDir)
   for (const each of new Set([store, options.limitStore])) await each?.[CHECK]?.()
@@ -77,7 +78,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
     tls: options.tls ?? {},
     onError: (error) => setup.environment.log(`Cannot accept a connection: ${error.message}`),
   })
-  const life = new Life()
+  const forgetDataDir = useDataDirectory(dataDir)
 
   /** `replies` resolves when the last has been sent. */
   async function end(replies?: Promise<void>): Promise<void> {
@@ -87,6 +88,7 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
     const [isInTime] = await Promise.all([within(shutdownTimeout, stopped), replies])
     if (!isInTime)
       setup.environment.log(`An onStop or a job was still running after ${shutdownTimeout} ms`)
+    forgetDataDir()
     if (!options.store) await store.close()
   }
 
@@ -113,6 +115,8 @@ export async function serve(app: AnyApp, options: ServeOptions = {}): Promise<Se
     for (const listener of listeners) listener.close()
     messages.closeToReaders()
     await Promise.all([life.finishJobs(), acceptor.tracker.retire()])
+    // One of the last requests may have asked for a job.
+    await life.finishJobs()
   }
 
   async function reload(nextApp: AnyApp, nextOptions: ServeOptions): Promise<void> {

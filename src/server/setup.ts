@@ -22,7 +22,7 @@ export interface Setup extends AcceptorSettings {
 
 /** What lasts for a server's life. */
 export interface Fixtures
-  extends Pick<Environment, 'dataDir' | 'store' | 'limitStore' | 'messages'> {
+  extends Pick<Environment, 'dataDir' | 'store' | 'limitStore' | 'messages' | 'life'> {
   ports: Set<number>
 }
 

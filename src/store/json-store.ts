@@ -1,6 +1,6 @@
 import { warnOfUnknownOptions } from '../warnings/options.ts'
 import type { Carrier } from './carrier.ts'
-import { toJson } from './json.ts'
+import { deserialize, serialize } from './json.ts'
 import { decodeKey, encodeKey, rankOf } from './keys.ts'
 import {
   CARRIER,
@@ -112,7 +112,8 @@ export class JsonStore implements FullStore {
       const after = last === undefined ? undefined : rankOf(encodeKey(last))
       const wanted = Math.min(limit - entries.length, MAX_KEYS.inOneRead)
       const rows = await this.#backend.list({ ...range, after, limit: wanted })
-      for (const [key, text] of rows) entries.push({ key: decodeKey(key), value: JSON.parse(text) })
+      for (const [key, text] of rows)
+        entries.push({ key: decodeKey(key), value: deserialize<T>(text) })
       if (entries.length > MAX_KEYS.listed)
         throw new RangeError(
           `A list may have ${MAX_KEYS.listed} entries. Read it in pages, with limit and after`,
@@ -148,11 +149,11 @@ function encodeUpdate(value: unknown, key: string): string | undefined {
 function encode(value: unknown, key: string): string | undefined {
   return value === undefined || value === null
     ? undefined
-    : toJson(value, `The value of "${key}"`, MAX_VALUE_BYTES)
+    : serialize(value, `The value of "${key}"`, MAX_VALUE_BYTES)
 }
 
 function decode<T>(text: string | undefined): T | undefined {
-  return text === undefined ? undefined : JSON.parse(text)
+  return text === undefined ? undefined : deserialize<T>(text)
 }
 
 function ttlOf({ ttl }: WriteOptions = {}): number | undefined {

@@ -12,7 +12,7 @@ export interface WriteOptions {
   ttl?: number | undefined
 }
 
-/** JSON values, other than null, by key. Once a write's promise has resolved, the write is as safe as the store is. */
+/** Values by key: JSON other than null, in which bytes may stand. Once a write's promise has resolved, the write is as safe as the store is. */
 export interface Store {
   get<T = unknown>(key: string): Promise<T | undefined>
   set(key: string, value: unknown, options?: WriteOptions): Promise<void>

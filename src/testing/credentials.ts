@@ -4,9 +4,9 @@ import type { VisitorOptions } from './options.ts'
 import type { Trip } from './trip.ts'
 
 export async function credentialsFor(options: VisitorOptions): Promise<Trip['identity']> {
-  const { name, expired } = options
+  const { name, expired, session, account } = options
   const days = expired ? -1 : undefined
-  const isWanted = name !== undefined || expired || options.session !== undefined
+  const isWanted = expired || (name ?? session ?? account) !== undefined
   const given =
     options.identity ?? (isWanted && (await createIdentity(name ?? 'visitor', { days })))
   if (!given) return undefined

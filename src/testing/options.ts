@@ -1,6 +1,7 @@
 import type { Source } from '../certificates/load.ts'
 import type { LineOptions } from '../protocol/request-line.ts'
 import type { Store } from '../store/store.ts'
+import { warnOfUnknownOptions } from '../warnings/options.ts'
 
 export interface VisitorOptions {
   /** Gives the visitor a new certificate with this name. */
@@ -14,6 +15,8 @@ export interface VisitorOptions {
   locals?: object | undefined
   /** What its session starts with. It is given an identity, if it has none. */
   session?: object | undefined
+  /** The account that it starts logged in to, at each `passwordLogin`. It is given an identity, if it has none. */
+  account?: string | undefined
   /** The host of its first request. `localhost` by default. */
   host?: string | undefined
   /** Whether to follow redirects, unless a request says otherwise. */
@@ -36,4 +39,29 @@ export interface VisitOptions extends LineOptions {
   /** Added to the visitor's own, for this request and its redirects. */
   locals?: object | undefined
   timeout?: number | undefined
+}
+
+export function checkVisitorOptions(options: VisitorOptions): void {
+  const who = [
+    'name',
+    'identity',
+    'expired',
+    'remoteAddress',
+    'locals',
+    'session',
+    'account',
+  ] as const
+  const how = ['host', 'follow', 'tls', 'store', 'timeout', 'route', 'state'] as const
+  warnOfUnknownOptions('visitor', options, [...who, ...how])
+}
+
+export function checkVisitOptions(options: VisitOptions): void {
+  const line = ['input', 'mime', 'token'] as const
+  warnOfUnknownOptions("A visitor's request", options, [
+    ...line,
+    'follow',
+    'leaveAfter',
+    'locals',
+    'timeout',
+  ])
 }

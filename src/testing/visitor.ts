@@ -1,6 +1,3 @@
-import { randomUUID } from 'node:crypto'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
 import { App } from '../app/app.ts'
 import { type Environment, lending, type Tracer } from '../app/environment.ts'
 import type { Exchange } from '../app/exchange.ts'
@@ -10,18 +7,23 @@ import type { AnyApp } from '../app/routing/group.ts'
 import { isApp } from '../app/routing/route-table.ts'
 import type { Handler } from '../app/types.ts'
 import { Identity } from '../certificates/identity.ts'
-import { followRedirects } from '../client/request.ts'
+import { followRedirects, serverOf } from '../client/request.ts'
 import { requestLine, resolveUrl } from '../protocol/request-line.ts'
 import { statusClass } from '../protocol/status.ts'
 import { within } from '../protocol/timers.ts'
 import { Acceptor } from '../server/acceptor.ts'
 import { DEFAULT_LIMITS } from '../server/limits.ts'
-import { warnOfUnknownOptions } from '../warnings/options.ts'
 import { fail, matches, type TextMatch } from './assertions.ts'
 import { credentialsFor } from './credentials.ts'
 import { LiveVisit } from './live-visit.ts'
-import type { VisitOptions, VisitorOptions } from './options.ts'
+import {
+  checkVisitOptions,
+  checkVisitorOptions,
+  type VisitOptions,
+  type VisitorOptions,
+} from './options.ts'
 import { Reader } from './reader.ts'
+import { type Seeds, seedsOf } from './seeds.ts'
 import { environmentFor, runJob } from './stage.ts'
 import { type Trip, travelInMemory, travelOverTls } from './trip.ts'
 import { Visit } from './visit.ts'
@@ -29,9 +31,6 @@ import { Visit } from './visit.ts'
 /** A visit is held whole, so an endless body must not take all memory. */
 const MAX_VISIT_BYTES = 256 * 1024 * 1024
 const STREAM_TIMEOUT_MS = 5000
-
-/** Keeps the history of pages that tests upload out of the real data folder. Made on first use. */
-const SCRATCH_DATA_DIR = join(tmpdir(), `propus-test-${randomUUID()}`)
 
 // biome-ignore lint/suspicious/noExplicitAny: a handler of any context can be tested
 type AnyHandler = Handler<any>
@@ -46,17 +45,7 @@ type AnyHandler = Handler<any>
  * assertPage(await guest.answer('Hello'), 'Hello')
  */
 export function visitor(app: AnyApp | AnyHandler | AnyHandler[], options: VisitorOptions = {}) {
-  const who = ['name', 'identity', 'expired', 'remoteAddress', 'locals', 'session'] as const
-  warnOfUnknownOptions('visitor', options, [
-    ...who,
-    'host',
-    'follow',
-    'tls',
-    'store',
-    'timeout',
-    'route',
-    'state',
-  ])
+  checkVisitorOptions(options)
   if (isApp(app)) return new Visitor(app as AnyApp, options)
   const { route = '*', state } = options
   const handlers = [app].flat() as AnyHandler[]
@@ -70,13 +59,13 @@ export class Visitor {
   readonly #options: VisitorOptions
   #credentials: Promise<Trip['identity']> | undefined
   #last: Visit | undefined
-  readonly #sessionSeeds: (object | undefined)[]
+  readonly #seeds: Seeds
 
   /** @internal */
   constructor(app: AnyApp, options: VisitorOptions) {
     this.#app = app
     this.#options = options
-    this.#sessionSeeds = [options.session]
+    this.#seeds = seedsOf(options)
   }
 
   /** What the app sees as `c.identity`. */
@@ -90,8 +79,16 @@ export class Visitor {
     return this.#go(path, options, undefined)
   }
 
-  upload(path: string, body: string | Uint8Array, options: VisitOptions = {}): Promise<Visit> {
-    return this.#go(path, options, toBytes(body))
+  /** A plain object or an array is sent as JSON. */
+  upload(
+    path: string,
+    body: string | Uint8Array | object,
+    options: VisitOptions = {},
+  ): Promise<Visit> {
+    if (!Array.isArray(body) && body?.constructor !== Object)
+      return this.#go(path, options, toBytes(body))
+    const mime = options.mime ?? 'application/json'
+    return this.#go(path, { ...options, mime }, toBytes(JSON.stringify(body)))
   }
 
   /** Follows the link on the last page with this label or, failing that, the first that holds it. */
@@ -133,12 +130,13 @@ export class Visitor {
   /** Runs one of the app's jobs now, and throws what it throws. */
   async runJob(name?: string | number): Promise<void> {
     const environment = environmentFor(this.#app, this.#options.store)
-    const life = await startUnserved(this.#app, environment)
-    if (!life) throw new Error('The jobs of an app that is being served are run by its server')
-    await lending(this.#app, environment, () => runJob(life, name))
+    if (!(await startUnserved(this.#app, environment)))
+      throw new Error('The jobs of an app that is being served are run by its server')
+    await lending(this.#app, environment, () => runJob(this.#app, environment, name))
   }
 
   #lineFor(path: string, options: VisitOptions, size: number | undefined): string {
+    checkVisitOptions(options)
     const base = this.#last?.url ?? `gemini://${this.#options.host ?? 'localhost'}/`
     return requestLine(resolveUrl(path, base), options, size)
   }
@@ -147,9 +145,11 @@ export class Visitor {
     const line = this.#lineFor(path, options, body?.length)
     const first = await this.#visit(line, body, options, undefined)
     if (!(options.follow ?? this.#options.follow)) return first
-    const { host } = new URL(first.url)
+    const server = serverOf(resolveUrl(first.url))
     return followRedirects(first, async (target) =>
-      target.host === host ? this.#visit(target.href, undefined, options, this.#last) : undefined,
+      serverOf(target) === server
+        ? this.#visit(target.href, undefined, options, this.#last)
+        : undefined,
     )
   }
 
@@ -186,11 +186,10 @@ export class Visitor {
     const logs: string[] = []
     const environment: Environment = {
       ...shared,
-      dataDir: SCRATCH_DATA_DIR,
+      ...this.#seeds,
       log: (message) => logs.push(message),
       onThrow: (error) => errors.push(error),
       tracer: this.tracer,
-      takeSessionSeed: () => this.#sessionSeeds.pop(),
     }
     const reader = new Reader(leaveAfter)
     const leaving = new AbortController()

@@ -30,9 +30,11 @@ const warningsOf = async (add) => {
 
 test.each([
   [
-    (app) => app.get('/', page, guard),
-    'get /: requireIdentity can never run once page has answered',
+    (app) => app.get('/', serveFiles(root), guard, page),
+    'get /: requireIdentity can never run once serveFiles',
   ],
+  [(app) => app.get('/a/(.+)/b', page), 'get /a/(.+)/b: "(.+)" matches within one segment'],
+  [(app) => app.get('/(c++)', page), 'get /(c++): its marks count as plain text'],
   [
     (app) => app.mount('/', serveFiles(root)).use('/edit', guard).mount('/edit', serveFiles(root)),
     'use /edit: its guard also closes /,',
@@ -47,7 +49,6 @@ test.each([
     },
     'use /private: it does not cover /alt/private. If your function at / serves the same folder',
   ],
-  [(app) => app.mount('/a', page, guard), 'mount /a: requireIdentity can never run'],
   [
     (app) => app.use('/a', serveFiles(root), guard),
     'use /a: requireIdentity can never run once serveFiles',
@@ -112,6 +113,8 @@ test.each([
   (app) => app.get('/', (_, next) => next(), guard, page),
   (app) => app.use((_, next) => next(), guard).get('/', page),
   (app) => app.get('/draft-1', guard).get('/private/*', guard).mount('/', serveFiles(root)),
+  (app) => app.get('/a', page, guard).mount('/b', page, guard),
+  (app) => app.use('/a/(.+)', guard).use('/(a|b)/(.*)', guard).get('/a/:id', page),
   (app) => app.get('/a', guard).get('/a', page),
   (app) => app.get('/a', () => {}, guard).get('/a', page),
   (app) => app.use(guard).mount('/', serveFiles(root)).mount('/edit', guard, serveFiles(root)),
@@ -197,10 +200,10 @@ describe('the command', () => {
     'app.ts': `import { App } from 'propus'
       import { requireIdentity } from 'propus/middleware'
       await new Promise((resolve) => setTimeout(resolve, 10))
-      export default new App().get('/', () => 'page', requireIdentity()).titan('/', { maxsize: 2 }, () => '')`,
+      export default new App().get('/', () => 'page').get('/', requireIdentity()).titan('/', { maxsize: 2 }, () => '')`,
     'c.toml': `[[host]]\nname = "localhost"\nfolder = "site"\n[[host.path]]\nat = "/draft-"\nidentity = true`,
   })
-  const BOTH = /titan \/ has no option "maxsize".*\n.*get \/: requireIdentity can never run/
+  const BOTH = /titan \/ has no option "maxsize".*\n.*get \/: its guard can never run/
 
   test('check and routes name the slips of an app, which still runs', async () => {
     expect(await propus(['check', 'app.ts'], { cwd })).toMatchObject({

@@ -5,19 +5,29 @@ import type { Schedule } from './schedule.ts'
 export interface LifeContext<State = unknown> {
   store: FullStore
   state: State
+  /** The server's data folder, for the app's own files. */
+  readonly dataDir: string
   publish(topic: string, message: unknown): Promise<void>
   subscribe<T = unknown>(topic: string): AsyncIterableIterator<T>
+  /** Starts a job now, and resolves when that run has ended. */
+  runJob(name: string): Promise<void>
   /** Fires when the app stops. */
   signal: AbortSignal
 }
 
 export type Hook<State = unknown> = (context: LifeContext<State>) => unknown
 
+export type JobErrorHandler<State = unknown> = (
+  error: unknown,
+  context: LifeContext<State>,
+) => unknown
+
 export interface Job {
   /** The one that it was given. */
   name: string | undefined
   schedule: Schedule
   run: Hook
+  onError: JobErrorHandler | undefined
 }
 
 /** What one app does besides answering. */

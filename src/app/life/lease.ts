@@ -17,23 +17,31 @@ interface Claim {
   until: number
 }
 
+/** A time that a job is due at, and the latest time that this process has found it due at. */
+export interface Occasion {
+  due: number
+  latest?: number
+}
+
 /**
- * Runs `work`, unless some process has already taken the run that was due then, or is still at an
- * earlier one. Its signal fires if the right to run could not be kept. `latest` is the
- * latest time that this process has found the job due at.
+ * Runs `work`, unless some process is still at a run, or has already taken the
+ * one for this occasion. A run with no occasion is an extra one. The signal fires if the right to run could not be kept.
  */
 export async function runOnce(
   store: Store,
   key: string,
-  { due, latest = due }: { due: number; latest?: number },
+  occasion: Occasion | undefined,
   work: (lost: AbortSignal) => Promise<void>,
 ): Promise<void> {
   function isFree(claim: Claim | undefined): boolean {
     const now = Date.now()
     if (!claim || claim.until > now + MAX_AHEAD_MS) return true
+    if (claim.until >= now) return false
+    if (!occasion) return true
+    const { due, latest = due } = occasion
     // A time that this process has already come to lies ahead only if its clock has been set back.
     const wasSetBack = claim.due > now + MAX_AHEAD_MS || (claim.due > now && claim.due <= latest)
-    return claim.until < now && (claim.due < due || wasSetBack)
+    return claim.due < due || wasSetBack
   }
   // A read first, since all but one of the processes need no write.
   if (!isFree(await store.get<Claim>(key))) return
@@ -44,7 +52,7 @@ export async function runOnce(
     until: number,
   ): Promise<boolean> {
     const change = (claim: Claim | undefined) =>
-      mayWrite(claim) ? { due, holder, until } : (claim ?? null)
+      mayWrite(claim) ? { due: occasion?.due ?? claim?.due ?? 0, holder, until } : (claim ?? null)
     return (await store.update(key, change, { ttl: REMEMBERED_MS }))?.holder === holder
   }
   if (!(await write(isFree, Date.now() + LEASE_MS))) return

@@ -1,3 +1,4 @@
+import { ensureDataDirectory } from '../../disk/data-dir.ts'
 import { messageOf } from '../../protocol/printable.ts'
 import { within } from '../../protocol/timers.ts'
 import type { Environment } from '../environment.ts'
@@ -5,8 +6,8 @@ import { describeError } from '../logging/redact.ts'
 import { appsWithin, type Placed } from '../routing/declarations.ts'
 import type { Mounted, RouteTable } from '../routing/route-table.ts'
 import { safeController } from '../safe-signal.ts'
-import type { Job, LifeContext } from './hooks.ts'
-import { type JobObserver, keepRunning, nameOf } from './jobs.ts'
+import type { LifeContext } from './hooks.ts'
+import { JobRunner, nameOf } from './jobs.ts'
 
 const SLOW_START_MS = 3000
 
@@ -14,31 +15,46 @@ const SLOW_START_MS = 3000
 class Living {
   readonly app: Placed
   readonly context: LifeContext
-  readonly #log: Environment['log']
-  readonly #observer: JobObserver | undefined
-  readonly #stopper: AbortController
+  readonly #environment: Environment
+  readonly #stopper = safeController((error) => this.#complain(error))
   readonly #unscheduler = safeController((error) => this.#complain(error))
+  readonly #runners: JobRunner[] = []
   #jobs: Promise<unknown> | undefined
   #hasStarted = false
 
-  constructor(app: Placed, { store, messages, log, jobObserver }: Environment) {
+  constructor(app: Placed, environment: Environment) {
+    const { store, messages, life } = environment
     this.app = app
-    this.#log = log
-    this.#observer = jobObserver
-    this.#stopper = safeController((error) => this.#complain(error))
+    this.#environment = environment
     const { signal } = this.#stopper
     this.context = {
       store,
       state: app.state,
       signal,
+      get dataDir() {
+        return ensureDataDirectory(environment.dataDir)
+      },
       publish: (topic, message) => messages.publish(topic, message),
       subscribe: (topic) => messages.subscribe(topic, signal),
+      runJob: (name) => life.runJob(name, app.table),
     }
+  }
+
+  /** An `onStart` may still add jobs, so these are made as they are needed. */
+  get runners(): JobRunner[] {
+    const { table, place } = this.app
+    const { jobs } = table.hooks
+    const { log, jobObserver: observer } = this.#environment
+    for (const job of jobs.slice(this.#runners.length))
+      this.#runners.push(
+        new JobRunner(job, nameOf(job, jobs, place), { context: this.context, log, observer }),
+      )
+    return this.#runners
   }
 
   async start(): Promise<true> {
     const complain = () =>
-      this.#log(
+      this.#environment.log(
         `The onStart of the app at ${this.app.place || '/'} has not ended yet, and requests wait for it`,
       )
     const timer = setTimeout(complain, SLOW_START_MS)
@@ -52,17 +68,9 @@ class Living {
   }
 
   runJobs(): void {
-    const { table, place } = this.app
-    const { jobs } = table.hooks
-    table.hooks.areTaken = true
-    const runner = {
-      context: this.context,
-      log: this.#log,
-      observer: this.#observer,
-      unscheduled: this.#unscheduler.signal,
-    }
+    this.app.table.hooks.areTaken = true
     this.#jobs ??= Promise.all(
-      jobs.map((job) => keepRunning(job, nameOf(job, jobs, place), runner)),
+      this.runners.map((runner) => runner.keepRunning(this.#unscheduler.signal)),
     )
   }
 
@@ -70,6 +78,7 @@ class Living {
   async finishJobs(): Promise<void> {
     this.#unscheduler.abort()
     await this.#jobs
+    await Promise.all(this.#runners.map((runner) => runner.finishAskedRuns()))
   }
 
   /** Resolves when its hooks have run. A running job may end later. */
@@ -88,7 +97,9 @@ class Living {
   }
 
   #complain(error: unknown): void {
-    this.#log(`The app at ${this.app.place || '/'} failed as it stopped: ${describeError(error)}`)
+    this.#environment.log(
+      `The app at ${this.app.place || '/'} failed as it stopped: ${describeError(error)}`,
+    )
   }
 }
 
@@ -140,10 +151,20 @@ export class Life {
     await Promise.all(this.#stopping)
   }
 
-  get jobs(): { job: Job; context: LifeContext }[] {
-    return [...this.#living.values()].flatMap(({ app, context }) =>
-      app.table.hooks.jobs.map((job) => ({ job, context })),
-    )
+  /** Runs the asking app's job of this name, or else the only one that another app has. A wrong name throws at once. */
+  runJob(name: string, asker: RouteTable): Promise<void> {
+    if (this.#living.size === 0)
+      throw new Error('runJob needs an app that is being served, or visited by a test')
+    const all = this.runnersOf([...this.#living.keys()])
+    const own = this.runnersOf([asker]).filter(({ job }) => job.name === name)
+    const found = own.length > 0 ? own : all.filter(({ job }) => job.name === name)
+    if (name !== undefined && found[0] && found.length === 1) return found[0].runNow()
+    if (found.length > 1) throw new TypeError(`Several other apps have a job named "${name}"`)
+    throw new TypeError(`No job is named "${name}". Name one with every(when, job, { name })`)
+  }
+
+  runnersOf(tables: RouteTable[]): JobRunner[] {
+    return tables.flatMap((table) => this.#living.get(table)?.runners ?? [])
   }
 
   /** The innermost first. */

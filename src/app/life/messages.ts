@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Carrier } from '../../store/carrier.ts'
-import { toJson } from '../../store/json.ts'
+import { serialize } from '../../store/json.ts'
 import { type Link, Subscription } from './subscription.ts'
 
 const MAX = { messageBytes: 1024 * 1024, topicCharacters: 2048 }
@@ -29,7 +29,7 @@ export class Messages {
   }
 
   async publish(topic: string, message: unknown): Promise<void> {
-    const text = toJson(message, `A message to "${checkTopic(topic)}"`, MAX.messageBytes)
+    const text = serialize(message, `A message to "${checkTopic(topic)}"`, MAX.messageBytes)
     if (this.#carrier) await this.#carrier.send(topic, text)
     else this.#deliver(topic, text)
     // Or a loop that publishes would leave the readers no turn to keep up.

@@ -1,3 +1,5 @@
+import { deserialize } from '../../store/json.ts'
+
 /** A subscriber that is this far behind is dropped. */
 const MAX_BACKLOG = { messages: 10_000, characters: 4 * 1024 * 1024 }
 
@@ -38,7 +40,7 @@ export class Subscription<T> implements AsyncIterableIterator<T> {
       const { next } = this.#place
       if (next) {
         this.#place = next
-        return { done: false, value: JSON.parse(next.text) }
+        return { done: false, value: deserialize(next.text) }
       }
       await new Promise<void>((wake) => this.#waiting.push(wake))
     }

@@ -1,19 +1,17 @@
 import { type Environment, isServed, lending } from '../environment.ts'
 import type { Mounted, RouteTable } from '../routing/route-table.ts'
-import { Life } from './life.ts'
 
-const lives = new WeakMap<Environment, Map<RouteTable, Promise<Life>>>()
+const starts = new WeakMap<Environment, Map<RouteTable, Promise<true>>>()
 
-/** For an app that is visited with no server: runs its `onStart`, once for each store, and none of its jobs. */
-export function startUnserved(app: Mounted, environment: Environment): Promise<Life> | undefined {
+/** For an app that is visited with no server: runs its `onStart`, once for each store, and schedules none of its jobs. */
+export function startUnserved(app: Mounted, environment: Environment): Promise<true> | undefined {
   if (isServed(environment)) return undefined
   const start = async () => {
-    const life = new Life()
-    await lending(app, environment, () => life.start(app, environment))
-    return life
+    await lending(app, environment, () => environment.life.start(app, environment))
+    return true as const
   }
-  const byApp = lives.get(environment) ?? new Map<RouteTable, Promise<Life>>()
-  const life = byApp.get(app.table) ?? start()
-  lives.set(environment, byApp.set(app.table, life))
-  return life
+  const byApp = starts.get(environment) ?? new Map<RouteTable, Promise<true>>()
+  const started = byApp.get(app.table) ?? start()
+  starts.set(environment, byApp.set(app.table, started))
+  return started
 }

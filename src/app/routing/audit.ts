@@ -1,9 +1,9 @@
-import type { Segment } from '../../protocol/pattern.ts'
 import { fillSegments, literalHead, matchSegments, mayOverlap } from '../../protocol/segments.ts'
 import { TimeSlice } from '../../protocol/timers.ts'
 import { isServed } from '../environment.ts'
 import type { Handler } from '../types.ts'
 import { appsWithin, type Declaration, declarationsOf } from './declarations.ts'
+import { mayAnswer, mustComeFirst } from './guard-order.ts'
 import { frameOf, matchRoutes } from './match-routes.ts'
 import type { Layer, Mounted, Route } from './route-table.ts'
 import { isGuard, nameOf, roleOf, traitsOf, unwrap } from './traits.ts'
@@ -24,8 +24,9 @@ export async function audit(app: Mounted): Promise<string[]> {
     if (slice.isDue) await slice.yield()
     const { origin, host = '', pattern } = declaration
     const fault =
-      (hasFallback(declaration, answering) ? undefined : idleGuard(origin)) ??
+      idleGuard(origin) ??
       plainMarks(origin) ??
+      narrowGroup(origin) ??
       closedTwin(declaration, mounts, guarding) ??
       (await openTwin(declaration, wrappers, mounts, all)) ??
       (isZone(origin) ? await idleZone(declaration, answering, app) : undefined)
@@ -52,23 +53,11 @@ async function lostWrites(app: Mounted): Promise<string[]> {
 
 /** Whether it holds anything but built-in middleware. */
 function answers(origin: Layer | Route): boolean {
-  return !('app' in origin) && origin.handlers.some((handler) => roleOf(handler) === undefined)
+  return !('app' in origin) && origin.handlers.some(mayAnswer)
 }
 
 function isZone(origin: Layer | Route): boolean {
   return !answers(origin) && !('app' in origin) && origin.handlers.some(isGuard)
-}
-
-/** A route whose guard follows a handler of its own is in order if another has the page. */
-function hasFallback(route: Declaration, answering: Declaration[]): boolean {
-  if (route.origin.kind === 'use' || !route.origin.handlers.some(isGuard)) return false
-  return answering.some(
-    ({ origin, pattern, host }) =>
-      origin !== route.origin &&
-      origin.kind === route.origin.kind &&
-      pattern === route.pattern &&
-      host === route.host,
-  )
 }
 
 function folderOf({ handlers }: Layer | Route): string | undefined {
@@ -144,12 +133,20 @@ async function openTwin(
   return undefined
 }
 
-/** The first release took these for plain text, so they are not refused. */
+/** Marks of other routers that are plain text here: a "+" alone, brackets that hold no valid expression, a bare class and braces. */
+const FOREIGN_MARKS = /^:\+$|^\(.*[\\+|[].*\)$|\][+{]|\{$/
+
+/** Released programs may have these, so they are not refused. */
 function plainMarks({ pattern }: Layer | Route): string | undefined {
-  const isSlip = ({ literals }: Segment) =>
-    literals.join(':') === ':+' || /^\(.*[\\+|[].*\)$/.test(literals.join(':'))
-  if (!pattern.segments.some(isSlip)) return undefined
-  return 'its marks count as plain text. A "+" must end the pattern, and a constraint follows a name, as in "/:id(\\d+)"'
+  if (!pattern.segments.some(({ literals }) => FOREIGN_MARKS.test(literals.join(':'))))
+    return undefined
+  return 'its marks count as plain text. A "+" must end the pattern, and a regular expression stands in round brackets, as in "/:id(\\d+)"'
+}
+
+/** Other routers let such a group take several segments. */
+function narrowGroup({ pattern }: Layer | Route): string | undefined {
+  if (!/(?<!:\w+)\(\.\+\)/.test(pattern.source.replace(/\/\(\.\+\)$/, ''))) return undefined
+  return '"(.+)" matches within one segment here. Only as the whole last segment does it take the rest of the path'
 }
 
 function idleGuard(origin: Layer | Route): string | undefined {
@@ -158,15 +155,8 @@ function idleGuard(origin: Layer | Route): string | undefined {
   if (kind === 'get' && forUploads) {
     return `${nameOf(forUploads)} can never run, since it is for uploads and this route gets none`
   }
-  // A program's own handler may be middleware, unless nothing but guards come after it on a route.
-  const endsRoute = kind !== 'use' && !('app' in origin)
-  const lastOwn = handlers.findLastIndex((handler) => roleOf(handler) === undefined)
-  const answerer = handlers.findIndex(
-    (handler, at) => traitsOf(handler).description !== undefined || (endsRoute && at === lastOwn),
-  )
-  const guard = handlers.find(
-    (handler, at) => at > answerer && (isGuard(handler) || roleOf(handler) === 'limit'),
-  )
+  const answerer = handlers.findIndex((handler) => traitsOf(handler).description !== undefined)
+  const guard = handlers.find((handler, at) => at > answerer && mustComeFirst(handler))
   const page = handlers[answerer]
   return (
     page &&

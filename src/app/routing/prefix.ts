@@ -8,7 +8,11 @@ export function parsePrefix(source: string): Pattern {
   if (pattern.optional || (pattern.wildcard ?? '*') !== '*') {
     throw new TypeError(`Bad prefix "${source}": it cannot end in "?" or a named wildcard`)
   }
-  const bare = source.normalize().replace(/\/?(\*|\(\.\*\))?$/, '')
+  const bare = source
+    .normalize()
+    // To cover all below "/docs" but not "/docs" itself, it takes one more segment.
+    .replace(/\/\(\.\+\)$/, '/:_any')
+    .replace(/\/?(\*|\(\.\*\))?$/, '')
   return { ...parsePattern(bare || '/'), source: bare }
 }
 

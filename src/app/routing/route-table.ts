@@ -5,7 +5,9 @@ import { type Pattern, parsePattern } from '../../protocol/pattern.ts'
 import type { Environment } from '../environment.ts'
 import { Hooks } from '../life/hooks.ts'
 import { describeValue } from '../replies/body.ts'
+import type { Rewording } from '../texts.ts'
 import type { ErrorHandler, Handler } from '../types.ts'
+import { mayAnswer, withGuardsFirst } from './guard-order.ts'
 import { parsePrefix } from './prefix.ts'
 import { Router } from './router.ts'
 import { traitsOf } from './traits.ts'
@@ -38,6 +40,8 @@ export class RouteTable {
   /** Where each of those stands: by its prefix if that is plain text, and otherwise under `null`. */
   readonly #layersByPrefix = new Map<string | null, number[]>()
   readonly routes: Route[] = []
+  /** The routes whose guards have been moved to the front, with their handlers as they were written. */
+  readonly #reordered = new Map<Route, Handler[]>()
   readonly reads = new Router<Route>()
   readonly uploads = new Router<Route>()
   readonly hosts = new Map<string, Mounted>()
@@ -53,6 +57,7 @@ export class RouteTable {
   marks: FileMarks | undefined
   onError: ErrorHandler | undefined
   notFound: Handler | undefined
+  rewording: Rewording | undefined
 
   addLayer(prefix: string, handlers: unknown[]): void {
     RouteTable.revision++
@@ -81,7 +86,7 @@ export class RouteTable {
     const router = route.kind === 'get' ? this.reads : this.uploads
     RouteTable.revision++
     router.add(route.pattern, route)
-    this.routes.push(route)
+    this.#append(route)
   }
 
   /** The last of `chain` is what is mounted, and the rest is middleware in front of it. */
@@ -101,7 +106,7 @@ export class RouteTable {
     this.reads.add(pattern, route, true)
     if (isApp(target) || traitsOf(target as Handler).takesUploads)
       this.uploads.add(pattern, route, true)
-    this.routes.push(route)
+    this.#append(route)
   }
 
   addHost(source: string, app: Mounted): void {
@@ -110,6 +115,17 @@ export class RouteTable {
     if (this.hosts.has(host)) throw new TypeError(`The host "${source}" already has an app`)
     RouteTable.revision++
     this.hosts.set(host, this.#acyclic(app))
+  }
+
+  #append(route: Route): void {
+    const { kind, pattern, handlers, app } = route
+    // A route that hands over to a later one of its pattern ends in guards for that one's sake.
+    for (const [earlier, written] of app || handlers.some(mayAnswer) ? this.#reordered : [])
+      if (earlier.kind === kind && earlier.pattern.source === pattern.source)
+        earlier.handlers = written
+    if (!app) route.handlers = withGuardsFirst(handlers)
+    if (route.handlers !== handlers) this.#reordered.set(route, handlers)
+    this.routes.push(route)
   }
 
   #acyclic(app: Mounted): Mounted {

@@ -1,5 +1,6 @@
 import { Reply } from '../../app/replies/reply.ts'
 import { withTraits } from '../../app/routing/traits.ts'
+import { textOf } from '../../app/texts.ts'
 import type { AnyContext, Handler, Middleware } from '../../app/types.ts'
 import { parseFingerprint } from '../../certificates/fingerprint.ts'
 import type { Identity } from '../../certificates/identity.ts'
@@ -77,18 +78,30 @@ export function passwordLogin(options: LoginOptions): Login {
   if (typeof check !== 'function') throw new TypeError('passwordLogin needs a check function')
   const terms = { check, ttl, rate: checkRate({ limit: attempts, window }) }
   const storeOf = (c: AnyContext) => options.store ?? c.store
-  const devicesOf = (c: AnyContext) => new Devices(storeOf(c), placeOf(c))
   const promptsOf = (c: AnyContext) => new Prompts(c, storeOf(c), placeOf(c), terms)
   const isAtPrompts = (c: AnyContext) =>
     `${c.exchange.request.path}/`.startsWith(`${placeOf(c).path}/`)
 
-  async function accountOf(c: AnyContext): Promise<string | undefined> {
+  /** A test's visitor who starts logged in is linked here, before anything else is asked or done. */
+  async function devicesOf(c: AnyContext): Promise<Devices> {
+    const place = placeOf(c)
+    const devices = new Devices(storeOf(c), place)
     const identity = currentIdentity(c)
-    return identity && devicesOf(c).accountOf(identity.fingerprint)
+    if (identity)
+      await c.exchange.environment.seedLogin?.(place.realm, (account) =>
+        devices.link(identity, account, ttl),
+      )
+    return devices
   }
 
-  function loginPrompts(c: AnyContext): Promise<Reply> {
+  async function accountOf(c: AnyContext): Promise<string | undefined> {
+    const identity = currentIdentity(c)
+    return identity && (await devicesOf(c)).accountOf(identity.fingerprint)
+  }
+
+  async function loginPrompts(c: AnyContext): Promise<Reply> {
     if (!isAtPrompts(c)) throw new Error(`Mount the login's prompts at its path, "${path}"`)
+    await devicesOf(c)
     return promptsOf(c).answer()
   }
 
@@ -98,7 +111,7 @@ export function passwordLogin(options: LoginOptions): Login {
     if (c.locals.account !== undefined) return undefined
     // After an upload, a redirect would say that it had been saved.
     if (c.upload)
-      return new Reply(61, `Nothing was saved. Log in first, at ${pathToUrl(placeOf(c).path)}`)
+      return new Reply(61, textOf(c, 'loginNeededToUpload', { path: pathToUrl(placeOf(c).path) }))
     // A guard on the whole capsule would otherwise redirect the prompts to themselves.
     return isAtPrompts(c) ? loginPrompts(c) : promptsOf(c).begin()
   })
@@ -115,19 +128,19 @@ export function passwordLogin(options: LoginOptions): Login {
     }),
     async logout(c) {
       const identity = currentIdentity(c)
-      if (identity) await devicesOf(c).unlink(identity.fingerprint)
+      if (identity) await (await devicesOf(c)).unlink(identity.fingerprint)
       return new Reply(30, placeOf(c).home)
     },
-    link: (c, account) => devicesOf(c).link(demandIdentity(c), account, ttl),
-    devices: (c, account) => devicesOf(c).list(account, c.identity?.fingerprint),
+    link: async (c, account) => (await devicesOf(c)).link(demandIdentity(c), account, ttl),
+    devices: async (c, account) => (await devicesOf(c)).list(account, c.identity?.fingerprint),
     async revoke(c, account, typed) {
       const fingerprint = parseFingerprint(typed)
-      return fingerprint !== undefined && devicesOf(c).revoke(account, fingerprint)
+      return fingerprint !== undefined && (await devicesOf(c)).revoke(account, fingerprint)
     },
     async code(c) {
       const { fingerprint } = demandIdentity(c)
       const account = await accountOf(c)
-      if (account === undefined) throw new GeminiError(61, 'Log in first')
+      if (account === undefined) throw new GeminiError(61, textOf(c, 'loginNeeded'))
       return makeCode(storeOf(c), placeOf(c).realm, { account, fingerprint })
     },
     async ownerOf(c) {

@@ -1,5 +1,6 @@
 import { pathSecret } from '../../app/logging/path-secret.ts'
 import { Reply } from '../../app/replies/reply.ts'
+import { textOf } from '../../app/texts.ts'
 import type { AnyContext, Awaitable } from '../../app/types.ts'
 import type { Identity } from '../../certificates/identity.ts'
 import { networkOf } from '../../protocol/address.ts'
@@ -8,6 +9,7 @@ import type { Store } from '../../store/store.ts'
 import { type Rate, takeStoredToken } from '../bucket.ts'
 import { isSameSecret } from '../same-secret.ts'
 import { demandIdentity } from '../valid-identity.ts'
+import { ask } from '../validate.ts'
 import { LoginAttempts } from './attempts.ts'
 import { takeCode } from './codes.ts'
 import { Devices } from './devices.ts'
@@ -72,12 +74,13 @@ export class Prompts {
 
   #askName(): Awaitable<Reply> {
     const name = this.#c.input?.trim().normalize()
-    return name ? this.#goToSecret('', { name }) : new Reply(10, 'Name')
+    return name ? this.#goToSecret('', { name }) : new Reply(10, textOf(this.#c, 'loginName'))
   }
 
   async #askPassword(name: string, pending: Pending): Promise<Reply> {
     const { input, remoteAddress: address } = this.#c
-    if (!input) return new Reply(11, `Password for ${name}`)
+    const question = () => textOf(this.#c, 'loginPassword', { name })
+    if (!input) return ask(11, question, this.#c)
     const guesses = new LoginAttempts(this.#store, this.#terms.rate, {
       realm: this.#place.realm,
       name,
@@ -86,7 +89,7 @@ export class Prompts {
     const wait = await guesses.take()
     if (wait > 0) return new Reply(44, String(wait))
     const verdict = await this.#terms.check(name, input, this.#c)
-    if (!verdict) return new Reply(11, `Wrong name or password. Password for ${name}`)
+    if (!verdict) return ask(11, question, this.#c, textOf(this.#c, 'loginPasswordWrong'))
     if (verdict !== true && typeof verdict !== 'string') {
       throw new TypeError("A login's check must give the account's id as a string, or a boolean")
     }
@@ -97,7 +100,8 @@ export class Prompts {
   async #askCode(pending: Pending): Promise<Reply> {
     const { input, remoteAddress } = this.#c
     const { realm } = this.#place
-    if (!input) return new Reply(10, 'The code from your other device')
+    const question = () => textOf(this.#c, 'loginCode')
+    if (!input) return ask(10, question, this.#c)
     const key = `propus:attempts:code:${realm}:${networkOf(remoteAddress)}`
     const wait = await takeStoredToken(this.#store, key, this.#terms.rate)
     if (wait > 0) return new Reply(44, String(wait))
@@ -109,7 +113,7 @@ export class Prompts {
         voucher.account
     return isGood
       ? this.#admit(voucher.account, pending)
-      : new Reply(10, 'That code is wrong, used or too old. The code from your other device')
+      : ask(10, question, this.#c, textOf(this.#c, 'loginCodeWrong'))
   }
 
   async #admit(account: string, { returnTo }: Pending): Promise<Reply> {
