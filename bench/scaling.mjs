@@ -9,7 +9,7 @@ import { Gemtext } from '../dist/gemtext/index.js'
 import { convert } from '../dist/markdown/converter.js'
 import { Budget, LIMITS } from '../dist/markdown/limits.js'
 import { templates } from '../dist/views/index.js'
-import { RobotsTxt } from '../dist/web/robots-txt.js'
+import { MirrorRobotsTxt } from '../dist/web/robots-txt.js'
 import { fromRoot, median, printTable, scratchFolder } from './harness.mjs'
 
 const SAMPLE =
@@ -64,7 +64,7 @@ const READERS = {
     8,
     (size) => {
       const source = `User-agent: *\n${numbered((at) => `Disallow: /private/${at}\n`, size)}`
-      return () => new RobotsTxt(source)
+      return () => new MirrorRobotsTxt(source)
     },
   ],
   'a template': [

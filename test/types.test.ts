@@ -17,9 +17,12 @@ function extractPrograms(folder) {
   return readdirSync(folder)
 }
 
-test('the type tests, the examples and the programs in the docs type-check', async () => {
-  expect(extractPrograms(join(projectRoot, '.cache/docs'))).not.toHaveLength(0)
-  const tsc = join(projectRoot, 'node_modules/typescript/bin/tsc')
-  const { code, stdout } = await run(process.execPath, [tsc, '-p', join(projectRoot, 'test')])
-  expect({ code, stdout }).toEqual({ code: 0, stdout: '' })
-})
+test.each(['test', 'test/strict'])(
+  'the type tests, the examples and the programs in the docs type-check by %s',
+  async (project) => {
+    expect(extractPrograms(join(projectRoot, '.cache/docs'))).not.toHaveLength(0)
+    const tsc = join(projectRoot, 'node_modules/typescript/bin/tsc')
+    const { code, stdout } = await run(process.execPath, [tsc, '-p', join(projectRoot, project)])
+    expect({ code, stdout }).toEqual({ code: 0, stdout: '' })
+  },
+)

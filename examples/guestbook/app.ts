@@ -1,4 +1,5 @@
 // A guestbook. Start it with: npm run example:guestbook
+// Its links start with c.mountPath, so another app can mount it at any path.
 import { App, type Context, gmi, reply } from 'propus'
 import { csrf, rateLimit, requireInput } from 'propus/middleware'
 
@@ -20,7 +21,7 @@ app.get('/', async (c) => {
   return gmi`
     # Guestbook
 
-    => /sign Sign the book
+    => ${c.mountPath}/sign Sign the book
 
     ${entries.map(({ name, text, day }) => gmi`### ${name}, ${day}\n${text}\n\n`)}
   `
@@ -29,7 +30,7 @@ app.get('/', async (c) => {
 // A page in between, so that the visitor has an identity by the time that the link is made.
 app.get('/sign', async (c) => {
   if (!c.identity) return reply.certificateRequired('Your identity gives your name')
-  return gmi`=> /sign/${await ownLink.token(c)} Write as ${c.identity.name ?? 'Anonymous'}`
+  return gmi`=> ${c.mountPath}/sign/${await ownLink.token(c)} Write as ${c.identity.name ?? 'Anonymous'}`
 })
 
 app.get(
@@ -45,7 +46,7 @@ app.get(
     await c.store.update<Entry[]>(keyOf(c), (entries = []) =>
       [entry, ...entries].slice(0, MAX_ENTRIES),
     )
-    return reply.redirect('/')
+    return reply.redirect(`${c.mountPath}/`)
   },
 )
 

@@ -1,4 +1,5 @@
 // A link board with accounts, votes, comments and a moderator. Start it with: npm run example:linkboard
+// Its links start at the root, so it needs a host of its own.
 import { fileURLToPath } from 'node:url'
 import { App, gmi, reply } from 'propus'
 import { form, rateLimit, requireIdentity, session } from 'propus/middleware'

@@ -57,7 +57,7 @@ export const links = controller({
       }
     },
 
-    async submit(c) {
+    async submit(c: Context & ByMember & { locals: { form: { url: string; title: string } } }) {
       const id = await new Board(c.store).submit(c.locals.account, c.locals.form)
       return toLink(id)
     },

@@ -4,6 +4,7 @@ import { rateLimit, requireIdentity, requireInput } from 'propus/middleware'
 
 const MAX_REVISIONS = 50
 const MAX_PAGE_BYTES = 32 * 1024
+const MAX_NAME_LENGTH = 60
 
 interface Revision {
   number: number
@@ -15,7 +16,16 @@ interface Revision {
 /** Newest first. */
 const revisionsOf = async (c: Context, name: string) =>
   (await c.store.get<Revision[]>(`wiki:page:${name}`)) ?? []
-const pageUrl = (name: string) => url('/page/:name', { name })
+const pageUrl = (c: Context, name: string) => c.mountPath + url('/page/:name', { name })
+const tidy = (name: string) => name.trim().replace(/ +/g, ' ')
+
+/** Gives the reason why a page cannot have this name, if there is one. */
+function faultIn(name: string): string | undefined {
+  if ([...name].length > MAX_NAME_LENGTH) return `Keep it to ${MAX_NAME_LENGTH} characters`
+  if (!/[\p{L}\d]/u.test(name)) return 'A name needs a letter or a digit'
+  if (!/^[\p{L}\p{M}\d -]+$/u.test(name)) return 'Use only letters, digits, spaces and hyphens'
+  return undefined
+}
 
 const app = new App()
 
@@ -24,18 +34,23 @@ app.get('/', async (c) => {
   return gmi`
     # Wiki
 
-    ${names.map((name) => gmi`=> /page/${name} ${name}`)}
-    => /new Start a page
+    ${names.map((name) => gmi`=> ${pageUrl(c, name)} ${name}`)}
+    => ${c.mountPath}/new Start a page
   `
 })
 
 app.get(
   '/new',
-  requireInput('Name of the page', {
-    validate: (name) => /^[\p{L}\d -]{1,60}$/u.test(name) || 'Use letters, digits and spaces',
-  }),
-  (c) => reply.redirect(pageUrl(c.input)),
+  requireInput('Name of the page', { validate: (name) => faultIn(tidy(name)) }),
+  (c) => reply.redirect(pageUrl(c, tidy(c.input))),
 )
+
+// A name can also be typed straight into a URL. Pages that exist keep the names that they have.
+app.use('/page/:name', async (c) => {
+  const fault = faultIn(c.params.name)
+  const isRefused = fault && (await revisionsOf(c, c.params.name)).length === 0
+  return isRefused ? reply.notFound(fault) : undefined
+})
 
 app.get('/page/:name', async (c) => {
   const { name } = c.params
@@ -45,8 +60,8 @@ app.get('/page/:name', async (c) => {
   return gmi`
     ${latest ? Gemtext.parse(latest.text) : gmi`# ${name}\n\nThis page is empty.`}
 
-    => ${`titan://${c.url.host}${pageUrl(name)};edit`} Edit
-    => /history/${name} History
+    => ${c.titanUrl(pageUrl(c, name), { edit: true })} Edit
+    => ${c.mountPath}/history/${name} History
   `
 })
 
@@ -67,14 +82,14 @@ app.titan(
     await c.store.update<string[]>('wiki:names', (names = []) =>
       [...new Set([...names, name])].sort(),
     )
-    return reply.redirect(pageUrl(name))
+    return reply.redirect(pageUrl(c, name))
   },
 )
 
 app.get('/history/:name', async (c) => {
   const { name } = c.params
   const row = ({ number, time, author }: Revision) =>
-    gmi`=> /history/${name}/${number} ${time} by ${author}`
+    gmi`=> ${c.mountPath}/history/${name}/${number} ${time} by ${author}`
   return gmi`# History of ${name}\n\n${(await revisionsOf(c, name)).map(row)}`
 })
 

@@ -11,6 +11,7 @@ const entrypoints = [
   ...[
     'markdown/thread',
     'store/sqlite/thread',
+    'client/feeds/thread',
     'files/search/thread',
     'hosting/worker',
     'hosting/dev-server',

@@ -10,7 +10,7 @@ import { type AnyApp, Group } from './routing/group.ts'
 import { listRoutes, type RouteInfo } from './routing/route-list.ts'
 import { RouteTable } from './routing/route-table.ts'
 import type { Rewording } from './texts.ts'
-import type { ErrorHandler, Handler, Untyped } from './types.ts'
+import type { DefaultLocals, ErrorHandler, Handler } from './types.ts'
 
 export interface AppOptions<State> {
   /** Values for the app's life, as `c.state`. A mounted app without any sees its parent's. */
@@ -33,7 +33,7 @@ export interface JobOptions<State = unknown> {
  * const app = new App({ state: { visits: 0 } })
  * app.get('/', (c) => `# Visitor ${++c.state.visits}\n`)
  */
-export class App<State = unknown, Locals = Untyped> extends Group<{
+export class App<State = unknown, Locals = DefaultLocals> extends Group<{
   state: State
   locals: Locals
   prefix: ''

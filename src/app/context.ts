@@ -14,11 +14,11 @@ import { toReply } from './replies/result.ts'
 import type { Layer, Route } from './routing/route-table.ts'
 import type { Scope } from './scope.ts'
 import { type CallOptions, type Changes, callAgain, replay } from './self-call.ts'
-import type { AnyContext, Params, Result, Untyped } from './types.ts'
+import type { AnyContext, DefaultLocals, Params, Result } from './types.ts'
 import type { Upload } from './upload.ts'
 
 /** A handler's view of its request. Whatever costs time is made on first use. */
-export class Context<State = unknown, Locals = Untyped, P = Params> {
+export class Context<State = unknown, Locals = DefaultLocals, P = Params> {
   readonly params: P
   /** @internal */
   readonly exchange: Exchange

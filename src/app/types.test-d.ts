@@ -1,5 +1,5 @@
 import { expectTypeOf } from 'vitest'
-import { App, type Handler, type Middleware, type ParamsOf, reply, url } from '../index.ts'
+import { App, gmi, type Handler, type Middleware, type ParamsOf, reply, url } from '../index.ts'
 
 expectTypeOf<ParamsOf<'/page=:n/filter=:f'>>().toEqualTypeOf<{ n: string; f: string }>()
 expectTypeOf<ParamsOf<'/posts/:id?'>>().toEqualTypeOf<{ id?: string }>()
@@ -66,3 +66,9 @@ app.mount('/:c', addsRole, (c) => c.locals.role + c.params.c)
 app.mount('/:d', addsRole, (c) => void c.params.d, new App())
 // @ts-expect-error: what is mounted comes last
 app.mount('/e', new App(), addsRole)
+
+// What only the strict types refuse, since released programs may rely on it.
+new App().get('/:lang(en|fr)', (c) => {
+  expectTypeOf(c.params.lang).toEqualTypeOf<string>()
+  return c.locals.anything && gmi`${Promise.resolve()}`
+})

@@ -1,3 +1,4 @@
+import type { IfStrict } from '../protocol/strictness.ts'
 import type { Context } from './context.ts'
 import type { Content } from './replies/body.ts'
 import type { Reply } from './replies/reply.ts'
@@ -6,6 +7,9 @@ export type Awaitable<T> = T | Promise<T>
 
 // biome-ignore lint/suspicious/noExplicitAny: an app that names no type for its locals may put anything in them
 export type Untyped = Record<string, any>
+
+/** The locals of an app that names no type for them. Under the strict types, it has only those that middleware adds. */
+export type DefaultLocals = IfStrict<object, Untyped>
 export type Params = Record<string, string | undefined>
 
 /** The context of any app at all, for code that needs nothing of its state or locals. */
@@ -31,6 +35,16 @@ export type Handler<C = Context> = (c: C, next: Next) => Result
  * @example
  * const loadUser: Middleware<{ locals: { user: User } }> = (c) => { c.locals.user = findUser(c) }
  */
-export type Middleware<Adds = unknown, C = Context> = Handler<C> & { readonly '~adds'?: Adds }
+export type Middleware<Adds = unknown, C = Context> = Vouching<
+  Adds,
+  IfStrict<C & Settable<Adds>, C>
+>
+
+export type Vouching<Adds, C> = Handler<C> & { readonly '~adds'?: Adds }
+
+/** The locals that a middleware vouches for are its own to set. */
+type Settable<Adds> = Adds extends { locals: infer Locals }
+  ? { locals: object & Partial<Locals> }
+  : unknown
 
 export type ErrorHandler<C = Context> = (error: unknown, c: C) => Result

@@ -197,3 +197,8 @@ test('dev stops an app before it starts it again, and shows a failed start', asy
   await dev.printed(/stopping\nRestarted/)
   expect((await get(dev.port, '/')).text).toContain('No tea')
 })
+
+test('a config beside the folder is not passed over in silence', async () => {
+  const cwd = makeFolder({ 'blog/a.gmi': '# A', 'propus.toml': '' })
+  expect((await propus(['routes', 'blog'], { cwd })).stderr).toContain('propus.toml is not read')
+})

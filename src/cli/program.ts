@@ -81,6 +81,7 @@ function addAuthoring(program: Command): void {
       'a name to answer to besides localhost; repeat it for more',
       collect,
     )
+    .option('--name <name>', 'give the browser preview an identity with this name')
     .action(async (dir, flags) => (await import('./commands/dev.ts')).devCommand(dir, flags))
   withFolderFlags(program.command('check'))
     .description('report broken links and other slips in a folder or an app')

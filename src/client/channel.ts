@@ -18,6 +18,8 @@ export interface ChannelOptions {
   /** The host that the URL names. */
   serverName: string
   identity?: KeyPair | undefined
+  /** A connection to that host which is open already. */
+  socket?: Socket | undefined
   /** The longest wait for progress, in milliseconds. */
   timeout: number
 }
@@ -42,7 +44,7 @@ export class Channel {
   constructor(options: ChannelOptions) {
     const { host, port, serverName, identity } = options
     this.#options = options
-    const tcp = connectTcp({ host, port, noDelay: true, autoSelectFamily: true })
+    const tcp = options.socket ?? connectTcp({ host, port, noDelay: true, autoSelectFamily: true })
     const cut = (cause?: unknown) => {
       this.#isCut = true
       this.#cause ??= cause

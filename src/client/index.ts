@@ -1,5 +1,8 @@
 export type { GeminiResponse } from '../app/replies/response.ts'
+export { CrawlRefusal } from './crawler/crawl-refusal.ts'
+export { type Crawler, type CrawlerOptions, crawler } from './crawler/crawler.ts'
 export { type ClientIdentity, createIdentity } from './create-identity.ts'
+export { type Feed, readFeed } from './feeds/read-feed.ts'
 export type { RequestOptions } from './options.ts'
 export { request } from './request.ts'
 export { RequestError } from './request-error.ts'

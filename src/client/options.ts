@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net'
 import type { Source } from '../certificates/load.ts'
 import type { LineOptions } from '../protocol/request-line.ts'
 import type { KnownHosts } from './known-hosts.ts'
@@ -24,6 +25,8 @@ export interface RequestOptions extends LineOptions {
   trustNewKey?: boolean | undefined
   /** @internal */
   onExpiredKey?: ((message: string) => void) | undefined
+  /** Opens the TCP connection. @internal */
+  connect?: ((host: string, port: number) => Promise<Socket>) | undefined
   /** A server to ask in place of the one that the URL names. */
   via?: { host: string; port: number } | undefined
 }

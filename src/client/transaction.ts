@@ -32,7 +32,8 @@ export async function transact(url: URL, options: RequestOptions): Promise<Gemin
 
   signal?.throwIfAborted()
   const timeout = options.timeout ?? DEFAULT_TIMEOUT_MS
-  const channel = new Channel({ host, port, serverName, identity, timeout })
+  const socket = options.connect && (await options.connect(host, port))
+  const channel = new Channel({ host, port, serverName, identity, timeout, socket })
   const close = (failure?: unknown) => {
     signal?.removeEventListener('abort', abort)
     channel.close(failure)
@@ -41,6 +42,7 @@ export async function transact(url: URL, options: RequestOptions): Promise<Gemin
   signal?.addEventListener('abort', abort)
 
   try {
+    signal?.throwIfAborted()
     const certificate = await channel.secure()
     if (knownHosts === undefined || knownHosts)
       await trustOnFirstUse(knownHosts, `${authority(serverName)}:${port}`, certificate, options)

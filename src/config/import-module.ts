@@ -7,12 +7,12 @@ import { type BunApi, bun } from '../runtime/bun.ts'
 import { ownModule } from '../runtime/own-files.ts'
 
 const entryPoints: Record<string, string> = Object.fromEntries(
-  Object.entries<string>(createRequire(import.meta.url)('../../package.json').exports).map(
-    ([name, target]) => [
+  Object.entries<string>(createRequire(import.meta.url)('../../package.json').exports)
+    .filter(([, target]) => !target.endsWith('.d.ts'))
+    .map(([name, target]) => [
       `propus${name.slice(1)}`,
       fileURLToPath(ownModule(posix.relative('dist', target))),
-    ],
-  ),
+    ]),
 )
 
 /** The default export of a JavaScript or TypeScript module. */

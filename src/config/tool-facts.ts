@@ -35,8 +35,6 @@ export async function toolFactsOf(
 
 /** A config that an author has written to keep files back must not be passed over in silence. */
 export function unreadConfigNoteOf(folder: string): string | undefined {
-  const path = join(folder, 'propus.toml')
-  return existsSync(path)
-    ? `${path} is not read when a folder is named, so give its settings as flags`
-    : undefined
+  const path = ['.', '..'].map((up) => join(folder, up, 'propus.toml')).find(existsSync)
+  return path && `${path} is not read when a folder is named, so give its settings as flags`
 }

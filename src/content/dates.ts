@@ -1,16 +1,8 @@
 import { LRUCache } from 'lru-cache'
+import { rfc3339, splitDate } from '../gemtext/gemsub.ts'
+import { momentOf, parseTimestamp, type Timestamp } from '../protocol/timestamps.ts'
 import { roleOfName } from './extensions.ts'
 import type { Metadata } from './metadata.ts'
-import { isRealDay, momentOf, parseTimestamp, type Timestamp } from './timestamps.ts'
-
-/** The date, any time of day, and a separator, which the minus of "-5 degrees" is not. */
-const DATED = /^(\d{4}-\d\d-\d\d)(?!\d)(?:T[\d:.+Z-]+)?(?:\s*[:|–—-]+\s|[:_-])?\s*(.*)$/s
-
-/** Splits a text that starts with a real date, as `YYYY-MM-DD`, into the date and the rest. */
-export function splitDate(text: string): { day: string; rest: string } | undefined {
-  const [, day, rest = ''] = DATED.exec(text) ?? []
-  return day !== undefined && isRealDay(day) ? { day, rest } : undefined
-}
 
 const DATE_FOLDER = /^(\d\d|(19|20)\d\d(-\d\d)?)$/
 const HOUR_MS = 60 * 60 * 1000
@@ -31,7 +23,7 @@ const wholeDays = new LRUCache<string, When>({ max: 10_000, memoMethod: (day) =>
 export function whenOf(timestamp: Timestamp, timeZone?: string): When {
   const { day, clock } = timestamp
   if (clock === undefined) return wholeDays.memo(day)
-  return { day, time: new Date(momentOf(timestamp, timeZone)).toJSON().replace('.000', '') }
+  return { day, time: rfc3339(momentOf(timestamp, timeZone)) }
 }
 
 /** The date in a page's name, its folder's name, or folders for the year, the month and perhaps the day. */
@@ -64,9 +56,4 @@ export function dateOf(names: string[], metadata: Metadata): When | undefined {
 /** The moment, in milliseconds, at which a day has begun somewhere on Earth. */
 export function startOfDay({ day }: When): number {
   return Date.parse(day) - EARLIEST_ZONE_MS
-}
-
-/** A post with no time of day is dated noon UTC, as Gemini's subscription convention has it. */
-export function instantOf({ day, time }: When): string {
-  return time ?? `${day}T12:00:00Z`
 }

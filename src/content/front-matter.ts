@@ -8,7 +8,7 @@ const OPENING = /^(?:(---|\+\+\+|;;;)[ \t]*|\{[ \t]*(?:".*)?)$/
 const DATA = /^\s*(?:[\p{L}\p{N}_"'.-][\p{L}\p{N}_"'. -]{0,64}(?::(?:\s|$)|=)|[\w"'.-]+:|[[{])/u
 /** Gemtext has no front matter of its own, so there it must have a field that is known. */
 const KNOWN_FIELD =
-  /^[ \t{"]*(title|date|updated|authors?|tags|draft|published|lang|language|layout|aliases|id)"? *[:=]/im
+  /^[ \t{"]*(title|date|updated|authors?|tags|draft|publish|published|publishdate|pubdate|expirydate|headless|description|summary|excerpt|lang|language|layout|aliases|redirect_from|id)"? *[:=]/im
 const SIMPLE_FIELD = /^[ \t]*"?([\w-]{1,64})"? *[:=] *(.*)$/gm
 
 export interface FrontMatter {

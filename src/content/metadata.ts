@@ -1,9 +1,9 @@
 import { LRUCache } from 'lru-cache'
 import type { Fields } from '../markdown/converted.ts'
+import { parseTimestamp } from '../protocol/timestamps.ts'
 import { type When, whenOf } from './dates.ts'
 import type { Dialect } from './dialect.ts'
 import type { FrontMatter } from './front-matter.ts'
-import { parseTimestamp } from './timestamps.ts'
 
 const MAX = { characters: 500, items: 64 }
 const ALIAS_FIELDS = ['aliases', 'redirect_from']

@@ -1,6 +1,6 @@
 import { basename, dirname } from 'node:path'
+import { splitDate } from '../gemtext/gemsub.ts'
 import type { NumberedLine } from '../gemtext/line.ts'
-import { splitDate } from './dates.ts'
 import { asPageName, roleOfName, stemOf } from './extensions.ts'
 
 const MAX_CHARACTERS = 500

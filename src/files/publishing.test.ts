@@ -9,6 +9,7 @@ import {
   siteOf as site,
   textOf,
 } from '../../test/support/capsule.ts'
+import { makeFolder } from '../../test/support/folders.ts'
 import { App } from '../index.ts'
 import { redirects, requireIdentity } from '../middleware/index.ts'
 import { assertPage, assertStatus, visitor } from '../testing/index.ts'
@@ -417,3 +418,14 @@ test("a header's heading does not become each page's title", async () => {
 test('an extension in capitals is that of a page', async () => {
   expect(await textOf(site({ 'up.MD': '# *Up*' }), '/up')).toBe('# Up\n')
 })
+
+test.each(['publish: false', 'headless: true', 'expiryDate: 2020-01-01'])(
+  'a gemtext page whose front matter is only "%s" stays back',
+  async (field) => {
+    const app = new App().mount(
+      '/',
+      serveFiles(makeFolder({ 'a.gmi': `---\n${field}\n---\nsecret` })),
+    )
+    expect((await app.request('/a.gmi')).status).toBe(51)
+  },
+)

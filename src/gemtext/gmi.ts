@@ -1,5 +1,23 @@
+import type { IfStrict } from '../protocol/strictness.ts'
 import type { Gemtext } from './document.ts'
 import { TemplateWriter } from './template-writer.ts'
+
+type Unshowable = PromiseLike<unknown> | ((...values: never[]) => unknown)
+
+/** For what a template throws on, this is a text that the compiler's message then shows. */
+type Checked<Value> = [Extract<Parts<Value>, Unshowable>] extends [never]
+  ? Value
+  : unknown extends Parts<Value>
+    ? Value
+    : 'a promise must be awaited, and a function called'
+
+type Parts<Value> = Value | ItemOf<Value> | ItemOf<ItemOf<Value>>
+type ItemOf<List> = List extends readonly (infer Item)[] ? Item : never
+
+type StrictTag = <Values extends unknown[]>(
+  strings: TemplateStringsArray,
+  ...values: { [At in keyof Values]: Checked<Values[At]> | string | number }
+) => Gemtext
 
 const dedented = new WeakMap<TemplateStringsArray, string[]>()
 
@@ -13,7 +31,9 @@ const dedented = new WeakMap<TemplateStringsArray, string[]>()
  *   ${posts.map((post) => gmi`=> /posts/${post.id} ${post.title}`)}
  * `
  */
-export function gmi(strings: TemplateStringsArray, ...values: unknown[]): Gemtext {
+export const gmi: IfStrict<StrictTag, typeof writeTemplate> = writeTemplate
+
+function writeTemplate(strings: TemplateStringsArray, ...values: unknown[]): Gemtext {
   if (!Array.isArray(strings)) throw new TypeError('gmi is a template tag: write gmi`text`')
   let literals = dedented.get(strings)
   if (!literals) {

@@ -1,4 +1,4 @@
-import type { Timestamp } from '../content/timestamps.ts'
+import type { Timestamp } from '../protocol/timestamps.ts'
 
 const DAY_MS = 24 * 60 * 60 * 1000
 const MONTHS =

@@ -1,7 +1,7 @@
 // Reads the values of configs and front matter, which may be of any type.
 import { languageOf, textOf } from '../content/metadata.ts'
-import { parseTimestamp, type Timestamp } from '../content/timestamps.ts'
 import type { Fields } from '../markdown/converted.ts'
+import { parseTimestamp, type Timestamp } from '../protocol/timestamps.ts'
 
 export { isNo, isYes, textOf } from '../content/metadata.ts'
 

@@ -1,28 +1,34 @@
 // The process that `propus dev` starts, and starts again when code changes.
 
-import { randomUUID } from 'node:crypto'
+import { randomUUID, X509Certificate } from 'node:crypto'
 import { inspect } from 'node:util'
 import type { AnyApp } from '../app/routing/group.ts'
+import { fingerprintOf } from '../certificates/fingerprint.ts'
 import { LOOPBACK_HOSTS } from '../certificates/kept.ts'
 import { type Capsule, capsuleAt } from '../config/capsule.ts'
 import { isModulePath } from '../config/load-app.ts'
 import type { ServeFlags } from '../config/settings.ts'
-import { dataDirectory } from '../disk/data-dir.ts'
+import { dataDirectory, useDataDirectory } from '../disk/data-dir.ts'
 import { App, Gemtext, reply, serve } from '../index.ts'
 import { createRequestLog } from '../middleware/request-log.ts'
 import { normalizeHost } from '../protocol/host.ts'
-import { messageOf } from '../protocol/printable.ts'
+import { messageOf, printable } from '../protocol/printable.ts'
 import { LOOPBACK } from '../server/listen.ts'
 import { invalidateIndexes } from '../site/indexes.ts'
 import { textResponse, type WebHandler } from '../web/messages.ts'
 import { Website } from '../web/website.ts'
 import { banner } from './banner.ts'
+import { devCertificate, isDevelopersOwn } from './dev-identity.ts'
 import { serveHttp } from './http/http-server.ts'
 import { mirrorOptions, readStylesheet } from './mirror-options.ts'
 import { fail } from './report.ts'
 
+export type DevFlags = ServeFlags & { name?: string | undefined }
+
 const VERSION_PATH = '/.propus/version'
 const POLL_MS = 250
+const NOT_OWN =
+  'This preview has an identity, so it answers no other site and no proxy. Type its address, with localhost as the host, into a current browser.'
 const LOCAL_NAME = /^(localhost|.+\.localhost|127\.0\.0\.1|\[::1\])$/
 
 /** How long `onStop` and a running job may hold a restart up. */
@@ -40,7 +46,7 @@ async function start({
   isRestart,
 }: {
   target: string
-  flags: ServeFlags
+  flags: DevFlags
   isRestart: boolean
 }) {
   const log = flags.quiet ? undefined : createRequestLog({ format: 'text' })
@@ -55,7 +61,10 @@ async function start({
     })
     return { ...capsule, server }
   }
-  const { app, facts, server } = await capsuleAt(target, flags, dataDirectory(flags.dataDir))
+  const dataDir = dataDirectory(flags.dataDir)
+  useDataDirectory(dataDir)
+  const cert = flags.name === undefined ? undefined : await devCertificate(flags.name, dataDir)
+  const { app, facts, server } = await capsuleAt(target, flags, dataDir)
     .then(serveCapsule)
     .catch(async (error) => {
       if (!isModulePath(target)) throw error
@@ -82,8 +91,18 @@ async function start({
       return textResponse(421, 'Open this as localhost')
     if (pathname === VERSION_PATH)
       return textResponse(200, version, { 'cache-control': 'no-store' })
+    // It is plain text, since the script that reloads a page would make the same request again as the preview's own.
+    if (cert && !isDevelopersOwn(request))
+      return textResponse(403, NOT_OWN, { 'cache-control': 'no-store' })
     if (shown?.version !== version)
-      shown = { version, website: new Website(app, { ...options, devScript: reloadScript() }) }
+      shown = {
+        version,
+        website: new Website(app, {
+          ...options,
+          devScript: reloadScript(),
+          devIdentity: cert ? { cert } : undefined,
+        }),
+      }
     return shown.website.answer(request)
   }
   const web = await serveHttp(
@@ -92,8 +111,10 @@ async function start({
   )
 
   process.send?.({ port: server.port, web: web.port })
-  if (!flags.quiet)
-    console.log(isRestart ? 'Restarted' : banner(server, [...facts, ['Web', web.url]]))
+  facts.push(['Web', web.url])
+  if (cert)
+    facts.push(['Web as', printable(`${flags.name} (${fingerprintOf(new X509Certificate(cert))})`)])
+  if (!flags.quiet) console.log(isRestart ? 'Restarted' : banner(server, facts))
 }
 
 function brokenCapsule(error: Error): Capsule {

@@ -2,6 +2,7 @@ import { errorCode } from '../disk/errors.ts'
 import { PrioritySemaphore } from '../disk/mutex.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import { messageOf } from '../protocol/printable.ts'
+import { LimitedThread } from '../runtime/limited-thread.ts'
 import { isSharing } from '../runtime/shared-slice.ts'
 import { Thread } from '../runtime/thread.ts'
 import type { Converted, ConvertOptions, Fields } from './converted.ts'
@@ -29,7 +30,7 @@ export async function convertMarkdown(
   const rank = isShort ? Number.POSITIVE_INFINITY : source.length
   const sitePermits = permitsBySite.get(site) ?? new PrioritySemaphore(1)
   permitsBySite.set(site, sitePermits)
-  const inThread = () => threadPermits.withPermit(() => convertInThread(source, fields, options))
+  const inThread = () => thread.call('convert', source, fields, options)
   return sitePermits.withPermit(inThread, rank).catch((error) => {
     const isHeapFull = errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
     if (!isHeapFull && errorCode(error) !== OVER_LIMIT) throw error
@@ -51,29 +52,9 @@ function convertInBatch(source: string, fields: Fields, options: ConvertOptions)
 /** Sites take the thread in turn, so that one's slow pages hold another up for only one of them. */
 const permitsBySite = new WeakMap<object, PrioritySemaphore>()
 const NO_SITE = {}
-const threadPermits = new PrioritySemaphore(1)
-let thread: Thread<MarkdownApi> | undefined
-let idleTimer: NodeJS.Timeout | undefined
-
-async function convertInThread(
-  source: string,
-  fields: Fields,
-  options: ConvertOptions,
-): Promise<Converted> {
-  clearTimeout(idleTimer)
-  if (!thread || thread.hasEnded) {
-    const resourceLimits = { maxOldGenerationSizeMb: LIMITS.heapMb, maxYoungGenerationSizeMb: 8 }
-    thread = new Thread('markdown/thread.js', { resourceLimits })
-  }
-  const current = thread
-  const timer = setTimeout(
-    () => current.end(overLimit(`takes more than ${LIMITS.ms} ms`)),
-    LIMITS.ms,
-  )
-  try {
-    return await current.call('convert', source, fields, options)
-  } finally {
-    clearTimeout(timer)
-    idleTimer = setTimeout(() => current.end(), THREAD_IDLE_MS).unref()
-  }
-}
+const thread = new LimitedThread<MarkdownApi>('markdown/thread.js', {
+  ms: LIMITS.ms,
+  heapMb: LIMITS.heapMb,
+  idleMs: THREAD_IDLE_MS,
+  tooSlow: () => overLimit(`takes more than ${LIMITS.ms} ms`),
+})

@@ -17,7 +17,7 @@ export interface StandardSchema<Output = unknown> {
 /** Returns the reason to ask again, or `false`; or else nothing, or `true`, to accept. */
 export type Check<Input> = (
   input: Input,
-  c: Context<Untyped>,
+  c: Context<Untyped, Untyped>,
 ) => Awaitable<string | boolean | undefined | void>
 
 export type Validator<Input> = StandardSchema | Check<Input>
@@ -35,14 +35,14 @@ export async function validate<Input>(
     const { value, issues } = await validator['~standard'].validate(input)
     return issues ? { reason: issues[0]?.message ?? textOf(c, 'answerInvalid') } : { value }
   }
-  const verdict = await validator?.(input, c as Context<Untyped>)
+  const verdict = await validator?.(input, c as Context<Untyped, Untyped>)
   if (verdict && typeof verdict === 'string') return { reason: verdict }
   return verdict || verdict === undefined
     ? { value: input }
     : { reason: textOf(c, 'answerInvalid') }
 }
 
-export type Prompt = string | ((c: Context<Untyped>) => Awaitable<string>)
+export type Prompt = string | ((c: Context<Untyped, Untyped>) => Awaitable<string>)
 
 /** Asks, after the reason if it is asking again. */
 export async function ask(
@@ -51,7 +51,8 @@ export async function ask(
   c: AnyContext,
   reason?: string,
 ): Promise<Reply> {
-  const question = typeof prompt === 'function' ? await prompt(c as Context<Untyped>) : prompt
+  const question =
+    typeof prompt === 'function' ? await prompt(c as Context<Untyped, Untyped>) : prompt
   if (reason === undefined) return new Reply(status, question)
   const retry = { reason: reason.replace(/(?<!\p{Sentence_Terminal})$/u, '.'), question }
   return new Reply(status, textOf(c, 'askAgain', retry), '', { retry })

@@ -1,5 +1,7 @@
 // What the compiler reads out of a route pattern.
 
+import type { IfStrict } from './strictness.ts'
+
 type Characters<S, Found = never> = S extends `${infer C}${infer Rest}`
   ? Characters<Rest, Found | C>
   : Found
@@ -25,6 +27,20 @@ type AfterConstraint<S, Depth extends 0[] = []> = S extends `\\${string}${infer 
 
 type Bare<S> = S extends `(${infer Rest}` ? AfterConstraint<Rest> : S
 
+type IsWord<S> = S extends `${NameCharacter | '-'}${infer Rest}`
+  ? Rest extends ''
+    ? true
+    : IsWord<Rest>
+  : false
+type Alternatives<S> = S extends `${infer First}|${infer Rest}` ? First | Alternatives<Rest> : S
+
+/** A constraint that only lists words, as "(en|fr)" does, gives their union. */
+type ValueOf<S> = S extends `(${infer Expression})${string}`
+  ? false extends IsWord<Alternatives<Expression>>
+    ? string
+    : IfStrict<Alternatives<Expression>, string>
+  : string
+
 type WildcardParam<S> = S extends `${string}(.${'*' | '+'})`
   ? { '*': string }
   : S extends `${string}*${infer Name}`
@@ -34,8 +50,8 @@ type WildcardParam<S> = S extends `${string}(.${'*' | '+'})`
 type Named<S> = S extends `${string}:${infer After}`
   ? ReadName<After> extends [infer Name extends string, infer Rest]
     ? Bare<Rest> extends '?'
-      ? { [K in Name]?: string }
-      : { [K in Name]: string } & (Bare<Rest> extends '*' ? unknown : Named<Bare<Rest>>)
+      ? { [K in Name]?: ValueOf<Rest> }
+      : { [K in Name]: ValueOf<Rest> } & (Bare<Rest> extends '*' ? unknown : Named<Bare<Rest>>)
     : never
   : WildcardParam<S>
 

@@ -22,6 +22,7 @@ test.each([
   [['/*path', { path: '/other.example' }], '/other.example'],
   [['/s', {}, '1+1 &'], '/s?1%2B1%20%26'],
   [['/s', {}, { q: 'a&b', skipped: undefined, n: 2 }], '/s?q=a%26b&n=2'],
+  [['/s', {}, { k: ['1', 2, undefined], none: [], a: 'b,c' }], '/s?k=1&k=2&a=b%2Cc'],
 ])('url(...%j) is %s', (args, expected) => {
   expect(url(...args)).toBe(expected)
 })

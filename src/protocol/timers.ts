@@ -18,6 +18,16 @@ export function within<T>(milliseconds: number, work: Promise<T>): Promise<T | u
   })
 }
 
+/** What `work` gives. If `signal` fires first, this rejects with its reason, and the work goes on unheeded. */
+export function untilAborted<T>(signal: AbortSignal, work: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = () => reject(signal.reason)
+    if (signal.aborted) abort()
+    signal.addEventListener('abort', abort)
+    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort))
+  })
+}
+
 /** Lets long work give other requests their turn. */
 export class TimeSlice {
   #sliceStart = performance.now()

@@ -1,5 +1,5 @@
-import { splitDate } from '../content/dates.ts'
 import { roleOfName, stemOf } from '../content/extensions.ts'
+import { splitDate } from '../gemtext/gemsub.ts'
 import { addToGroup } from '../protocol/groups.ts'
 import type { IndexedFile } from './catalogue.ts'
 import { filesOf } from './published.ts'

@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
 import { createIdentity } from '../client/index.ts'
 import { App, gmi, reply } from '../index.ts'
 import { memoryStore } from '../store/index.ts'
@@ -190,4 +190,25 @@ test('a job is run on demand', async () => {
   await expect(visitor(app).runJob('bad')).rejects.toThrow(SyntaxError)
   await expect(visitor(app).runJob()).rejects.toThrow('The app has: "0 3 * * *", "bad"')
   expect(ran).toEqual(['nightly'])
+})
+
+test('an object is uploaded as JSON', async () => {
+  const guest = visitor(async (c) => `${c.upload.mime} ${await c.upload.text()}`)
+  expect(await (await guest.upload('/', { a: 1 })).text()).toBe('application/json {"a":1}')
+  expect(await (await guest.upload('/', [1], { mime: 'text/plain' })).text()).toBe('text/plain [1]')
+})
+
+test.each([
+  ['titan://localhost:1965/w', 'gemini://localhost/p', 20],
+  ['titan://localhost/w', 'gemini://LOCALHOST:1965/p', 20],
+  ['titan://localhost/w', 'gemini://localhost:1966/p', 30],
+])('after an upload to %s, a redirect to %s gives %i', async (from, to, status) => {
+  const app = new App().titan('/w', () => reply.redirect(to)).get('/p', () => 'page')
+  expect((await visitor(app, { follow: true }).upload(from, 'x')).status).toBe(status)
+})
+
+test("a misspelt option of a visitor's request is a warning", async () => {
+  const printed = vi.spyOn(console, 'error').mockImplementation(() => {})
+  await visitor(() => 'page').get('/', { folow: true })
+  await expect.poll(() => printed.mock.calls.join()).toMatch(/no option "folow".*"follow"/)
 })

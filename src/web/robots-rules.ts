@@ -7,8 +7,9 @@ import type { AnyApp } from '../app/routing/group.ts'
 import type { Answer } from '../app/self-call.ts'
 import { followRedirects } from '../client/request.ts'
 import { messageOf, printable } from '../protocol/printable.ts'
+import { MAX_ROBOTS_BYTES } from '../protocol/robots-txt.ts'
 import { statusClass } from '../protocol/status.ts'
-import { MAX_ROBOTS_BYTES, RobotsTxt } from './robots-txt.ts'
+import { MirrorRobotsTxt } from './robots-txt.ts'
 import type { Visit } from './website.ts'
 
 const MAX_AGE_MS = 1000
@@ -19,7 +20,7 @@ export const NOBODY = '0.0.0.0'
 
 /** Each capsule's robots.txt, as it was a moment ago. */
 export class RobotsRules {
-  readonly #byOrigin: LRUCache<string, RobotsTxt | 'unreadable'>
+  readonly #byOrigin: LRUCache<string, MirrorRobotsTxt | 'unreadable'>
 
   constructor(app: AnyApp) {
     this.#byOrigin = new LRUCache({
@@ -34,7 +35,7 @@ export class RobotsRules {
           const text = await textOf(response)
           return typeof lastKnown === 'object' && lastKnown.text === text
             ? lastKnown
-            : new RobotsTxt(text)
+            : new MirrorRobotsTxt(text)
         } catch (error) {
           const why = `${url} cannot be read, so the web mirror shows no page: ${messageOf(error)}`
           if (lastKnown !== 'unreadable') environmentOf(app).log(printable(why))
@@ -44,7 +45,7 @@ export class RobotsRules {
     })
   }
 
-  async of(page: URL): Promise<RobotsTxt | 'unreadable'> {
+  async of(page: URL): Promise<MirrorRobotsTxt | 'unreadable'> {
     const url = `gemini://${page.host}/robots.txt`
     return (
       this.#byOrigin.get(url, { noDeleteOnStaleGet: true }) ??

@@ -4,7 +4,7 @@ import { environmentOf } from '../app/environment.ts'
 import { serveFiles } from '../files/index.ts'
 import { App, reply } from '../index.ts'
 import { redirects } from '../middleware/index.ts'
-import { RobotsTxt } from './robots-txt.ts'
+import { MirrorRobotsTxt } from './robots-txt.ts'
 
 const FILES = {
   'index.gmi': 'home',
@@ -82,7 +82,7 @@ test.each([
 
 // Found by fuzzing, when each of these characters was spelled out as nine.
 test('a rule of any characters, as long as the file, is read', () => {
-  const rules = new RobotsTxt(
+  const rules = new MirrorRobotsTxt(
     `User-agent: *\nDisallow: /${'\uFFFD%'.repeat(100_000)}\nDisallow: /%c3%a9%2f`,
   )
   expect(['/%C3%A9%2F', '/é%2f', '/é/'].map((url) => rules.forbidsUrl(url))).toEqual([

@@ -13,7 +13,7 @@ import { pathToUrl } from '../protocol/path.ts'
 import type { Request } from '../protocol/request.ts'
 import { within } from '../protocol/timers.ts'
 import { NOBODY } from './robots-rules.ts'
-import type { RobotsTxt } from './robots-txt.ts'
+import type { MirrorRobotsTxt } from './robots-txt.ts'
 
 /** A site's name and icon are looked for again after a change, and after this time. A page goes without them, rather than wait for a large site's index. */
 const ABOUT = { maxAgeMs: 1000, waitMs: 500, maxSites: 1000 }
@@ -62,7 +62,7 @@ export class SurroundingsFinder {
     return environmentOf(this.#app).isBuild ? Number.POSITIVE_INFINITY : ABOUT.waitMs
   }
 
-  async of(request: Request, rules: RobotsTxt): Promise<Surroundings> {
+  async of(request: Request, rules: MirrorRobotsTxt): Promise<Surroundings> {
     const matches = this.#matchesOf(request.host, request.path)
     const folders = matches.flatMap((match) =>
       match.origin.handlers
@@ -97,7 +97,7 @@ export class SurroundingsFinder {
   }
 
   /** The box puts its words in an address, so they must not go to a route of the app's own that has taken this path. */
-  #searchOf(folder: Folder, host: string, rules: RobotsTxt): string | undefined {
+  #searchOf(folder: Folder, host: string, rules: MirrorRobotsTxt): string | undefined {
     const { path, offset, origin: mount } = folder.match
     const first = this.#matchesOf(host, `${path.slice(0, offset)}/search`).find(
       ({ origin }) => origin === mount || (origin.kind === 'get' && !origin.handlers.every(roleOf)),
@@ -113,7 +113,7 @@ export class SurroundingsFinder {
   async #aboutOf(
     folder: Folder,
     request: Request,
-    rules: RobotsTxt,
+    rules: MirrorRobotsTxt,
   ): Promise<SiteAbout | undefined> {
     const { match, traits } = folder
     const key = `${rules.id} ${request.host} ${urlIn(folder)} ${traits.description}`
@@ -133,7 +133,7 @@ export class SurroundingsFinder {
   }
 
   /** The folder judges by its own rules. The middleware before it is not run, so any that might refuse counts as refusing. */
-  async #ask({ match, traits }: Folder, base: string, request: Request, rules: RobotsTxt) {
+  async #ask({ match, traits }: Folder, base: string, request: Request, rules: MirrorRobotsTxt) {
     const { peer, environment, dispatch } = callerOf(this.#app, { remoteAddress: NOBODY })
     const exchange = new Exchange({ ...request, path: `${base}/` }, peer, environment)
     exchange.pageFilter = rules

@@ -15,20 +15,22 @@ import { type OwnPage, PageShell } from './page-shell.ts'
 import { promptPage } from './prompt-page.ts'
 import { Renderings } from './renderings.ts'
 import { RobotsRules, withSitemap } from './robots-rules.ts'
-import { KEPT_OFF, RobotsTxt } from './robots-txt.ts'
+import { KEPT_OFF, MirrorRobotsTxt } from './robots-txt.ts'
 import { keptOffPage, notice, statusPage } from './status-pages.ts'
 import { STYLESHEET } from './stylesheet.ts'
 import { successOf } from './success.ts'
 import { type Surroundings, SurroundingsFinder } from './surroundings.ts'
 
 const METHODS = ['GET', 'HEAD', 'POST']
-const NOTHING_FORBIDDEN = new RobotsTxt('')
-const ALL_FORBIDDEN = new RobotsTxt('User-agent: *\nDisallow: /')
+const NOTHING_FORBIDDEN = new MirrorRobotsTxt('')
+const ALL_FORBIDDEN = new MirrorRobotsTxt('User-agent: *\nDisallow: /')
 const ANY_SITEMAP = /\/sitemap(-\d+)?\.xml$/
 
 export interface WebsiteOptions extends Omit<MirrorOptions, 'addressOf'> {
   /** For `propus dev`: the script that reloads a page. Pages then also name their author's mistakes. */
   devScript?: string | undefined
+  /** For `propus dev --name`: what every reader's requests carry. */
+  devIdentity?: { cert: string } | undefined
 }
 
 /** All that the mirror knows of a request that it may put to the app. */
@@ -36,7 +38,7 @@ export interface Visit {
   web: WebRequest
   request: Request
   links: Links
-  rules: RobotsTxt
+  rules: MirrorRobotsTxt
   around: Surroundings
 }
 
@@ -47,6 +49,7 @@ export class Website {
   readonly #port: number | undefined
   readonly #basePath: string
   readonly #timeout: number
+  readonly #identity: WebsiteOptions['devIdentity']
   readonly #hosts: Map<string, true>
   readonly #firstHost: string
   readonly #robots: RobotsRules
@@ -59,6 +62,7 @@ export class Website {
     this.#port = options.port
     this.#basePath = options.basePath?.replace(/\/$/, '') ?? ''
     this.#timeout = options.handlerTimeout ?? 30_000
+    this.#identity = options.devIdentity
     this.#hosts = new Map(patterns.map((pattern) => [pattern, true]))
     this.#firstHost = patterns.find((pattern) => !pattern.includes('*')) ?? 'localhost'
     this.shell = new PageShell(options.stylesheet ?? STYLESHEET, options.devScript)
@@ -151,6 +155,8 @@ export class Website {
   #pageFor({ reply }: Answer, { web, links }: Visit, form?: FormAnswer, tooLong?: string): OwnPage {
     if (reply.status === KEPT_OFF.status && reply.meta === KEPT_OFF.meta) return keptOffPage(links)
     if (reply.status < 20 || tooLong) return promptPage(reply, links, form, tooLong)
+    if (reply.status >= 60 && this.#identity)
+      return notice(403, 'This identity is refused', reply.meta)
     return statusPage(reply.status, reply.meta, links, web.method === 'POST')
   }
 
@@ -158,6 +164,7 @@ export class Website {
   async ask(request: Request, visit: Visit): Promise<Answer | undefined> {
     const { web, rules } = visit
     const caller = callerOf(this.#app, {
+      identity: this.#identity,
       remoteAddress: web.address,
       signal: web.signal,
       pageFilter: ANY_SITEMAP.test(request.path) ? rules.forIndexers() : rules,

@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs'
-import { describe, expect, test } from 'vitest'
+import { createServer } from 'node:http'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { useChromium } from '../support/chromium.ts'
 import { makeFolder } from '../support/folders.ts'
 import { projectRoot } from '../support/processes.ts'
@@ -90,5 +91,47 @@ describe.runIf(has('chromium'))('in Chromium', () => {
     expect(await page.title()).toBe('Before')
     writeFileSync(`${folder}/${file}`, source('After'))
     await expect.poll(() => page.title(), { timeout: 20_000 }).toBe('After')
+  })
+
+  test("dev --name gets the preview through a login, and another site's page cannot use that", async () => {
+    const app = `import { App } from 'propus'
+      import { passwordLogin } from 'propus/middleware'
+      const login = passwordLogin({ check: (_, password) => password === 'right' })
+      let deletions = 0
+      export default new App().mount('/login', login.prompts)
+        .get('/', login.required, (c) => '# ' + c.locals.account + ' deleted ' + deletions + '\\n=> /delete Delete')
+        .get('/delete', login.required, () => '# Deletion ' + ++deletions)`
+    const page = await visit(['dev', `${makeFolder({ 'app.ts': app })}/app.ts`, '--name', 'ann'])
+    for (const [label, answer] of [
+      ['Name', 'ann'],
+      ['Password for ann', 'right'],
+    ]) {
+      await page.getByLabel(label).fill(answer)
+      await page.getByRole('button').click()
+    }
+    await page.getByRole('link', { name: 'Delete' }).click()
+    await page.getByRole('heading', { name: 'Deletion 1' }).waitFor()
+
+    const target = page.url()
+    const other = createServer((_, response) =>
+      response
+        .setHeader('content-type', 'text/html')
+        .setHeader('referrer-policy', 'no-referrer')
+        .end(`<link rel="prefetch" href="${target}?p"><img src="${target}?i"><iframe src="${target}?f"></iframe>
+          <script type="speculationrules">{"prefetch":[{"urls":["${target}?s"]}]}</script>
+          <a href="${target}">Link</a><form method="post" action="${target}"><button>Form</button></form>`),
+    )
+    await new Promise((resolve) => other.listen(0, '127.0.0.1', resolve))
+    onTestFinished(() => other.close().closeAllConnections())
+    for (const host of ['localhost', '127.0.0.1']) {
+      for (const control of ['Link', 'Form']) {
+        await page.goto(`http://${host}:${other.address().port}/`)
+        await page.evaluate((url) => fetch(url, { mode: 'no-cors' }).then(() => {}), target)
+        await page.getByText(control).click()
+        await page.getByText('answers no other site').waitFor()
+      }
+    }
+    await page.goto('/')
+    expect(await page.title()).toBe('ann deleted 1')
   })
 })

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process'
-import { cpSync, existsSync, readFileSync } from 'node:fs'
+import { appendFileSync, cpSync, existsSync, readFileSync } from 'node:fs'
 import { beforeAll, expect, test } from 'vitest'
 import manifest from '../../package.json' with { type: 'json' }
 import { makeFolder } from '../support/folders.ts'
@@ -7,7 +7,7 @@ import { listening, projectRoot, propus, run, start } from '../support/processes
 import { get } from '../support/raw-client.ts'
 
 const ENTRY_POINTS = Object.keys(manifest.exports).flatMap(
-  (name) => name.match(/(?<=^\.\/)\w+$/) ?? [],
+  (name) => name.match(/(?<=^\.\/)(?!strict)\w+$/) ?? [],
 )
 
 const PROJECT = {
@@ -91,9 +91,13 @@ test('with no libsql, as on the BSDs, it installs, serves and searches files, an
   expect(await server.printed(/no SQLite.*npm install libsql/)).toBeTruthy()
 })
 
-test('init --app writes an app whose test passes', async () => {
+test('init --app writes an app whose test passes, and whose types are strict', async () => {
   const cwd = makeFolder()
   await propus(['init', '--app'], { cwd })
   exec(cwd, 'npm', 'install', '--prefer-offline', '--ignore-scripts')
   expect(exec(cwd, 'npm', 'test')).toMatch(/pass 1\n.*fail 0/)
+  const slips = `app.get('/a', (c) => c.locals.user).get('/b', (c) => gmi\`\${c.store.get('a')}\`)`
+  appendFileSync(`${cwd}/app.ts`, slips)
+  const { stdout } = await run('node_modules/.bin/tsc', [], { cwd })
+  expect(stdout).toMatch(/'user' does not exist.*a promise must be awaited/s)
 })

@@ -20,6 +20,29 @@ export function storeContract(create) {
     expect(await store.get('a')).toBeUndefined()
   })
 
+  test('bytes come back as the kind that they were, also within a value', async () => {
+    const store = await open()
+    const all = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte))
+    const nested = {
+      a: [new Uint8Array([1, 2]), { b: all.subarray(250) }],
+      none: Buffer.alloc(0),
+      text: 'bytes:',
+    }
+    for (const value of [all, new Uint8Array(all), nested]) {
+      await store.set('a', value)
+      expect(await store.get('a')).toStrictEqual(value)
+      expect(await store.update('a', (same) => same)).toStrictEqual(value)
+      expect(await store.updateMany(['a'], (same) => same)).toStrictEqual([value])
+      expect(await store.list('a')).toStrictEqual([{ key: 'a', value }])
+    }
+    // The largest upload that a route takes by default.
+    const picture = Buffer.alloc(10 * 2 ** 20, all)
+    await store.set('a', { picture })
+    expect((await store.get('a')).picture.equals(picture)).toBe(true)
+    await expect(store.set('a', Buffer.alloc(12 * 2 ** 20))).rejects.toThrow('a third more')
+    await expect(store.set('a', [new ArrayBuffer(1)])).rejects.toThrow('ArrayBuffer')
+  })
+
   test('an entry expires, unless it is written again without a ttl', async () => {
     const store = await open()
     for (const key of ['short', 'rewritten']) await store.set(key, 1, { ttl: 50 })

@@ -289,10 +289,10 @@ export const TARGETS = {
   robots: {
     seeds: ['User-agent: *\nDisallow: /a*b$\nAllow: /%7e # c\n'],
     async load() {
-      const { RobotsTxt } = await modules('web/robots-txt')
+      const { MirrorRobotsTxt } = await modules('web/robots-txt')
       return (bytes) => {
         try {
-          new RobotsTxt(stretched(bytes, 64 * 1024)).forbidsUrl(`/${'a'.repeat(1000)}`)
+          new MirrorRobotsTxt(stretched(bytes, 64 * 1024)).forbidsUrl(`/${'a'.repeat(1000)}`)
         } catch (error) {
           assert.match(error.message, /over the limit/)
         }

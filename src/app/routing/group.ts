@@ -1,3 +1,4 @@
+import type { IfStrict } from '../../protocol/strictness.ts'
 import { warnOfUnknownOptions } from '../../warnings/options.ts'
 import type { App } from '../app.ts'
 import type { Handler } from '../types.ts'
@@ -9,6 +10,12 @@ import { traitsOf } from './traits.ts'
 
 // biome-ignore lint/suspicious/noExplicitAny: an app of any state and locals will do
 export type AnyApp = App<any, any>
+
+/** Under the strict types, the routes that are chained to a `use` know what its middleware adds. */
+type AfterUse<Self, At extends Place, Adds> = IfStrict<
+  unknown extends Adds ? Self : Group<Below<At, '', Adds>> & Self,
+  Self
+>
 
 /** Adds routes under one prefix. An `App` is the group of its root. */
 export class Group<At extends Place = Place> {
@@ -65,7 +72,9 @@ export class Group<At extends Place = Place> {
    * @example
    * app.use('/private', requireIdentity())
    */
-  use<A, B, C, D, E>(...handlers: Chain<ContextAt<At, ''>, A, B, C, D, E>): this
+  use<A, B, C, D, E>(
+    ...handlers: Chain<ContextAt<At, ''>, A, B, C, D, E>
+  ): AfterUse<this, At, A & B & C & D & E>
   use<P extends string, A, B, C, D, E>(
     prefix: P,
     ...handlers: Chain<ContextAt<At, P>, A, B, C, D, E>

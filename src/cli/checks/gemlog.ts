@@ -1,10 +1,10 @@
 // The slips that keep a page from its readers though nothing is wrong with its text.
 
 import type { Pages } from '../../access/pages.ts'
-import { splitDate } from '../../content/dates.ts'
 import { isMarkdown, isPage, stemOf } from '../../content/extensions.ts'
 import { postsAmong } from '../../files/gemlog/gemlog.ts'
 import { bodyOf } from '../../files/shown/body.ts'
+import { splitDate } from '../../gemtext/gemsub.ts'
 import type { Problem } from './page.ts'
 
 type Finding = Problem & { path: string }

@@ -12,8 +12,9 @@ import { Gemtext } from '../../gemtext/document.ts'
 import type { NumberedLine } from '../../gemtext/index.ts'
 import { GeminiError } from '../../protocol/gemini-error.ts'
 import { messageOf } from '../../protocol/printable.ts'
+import { MAX_ROBOTS_BYTES } from '../../protocol/robots-txt.ts'
 import { decodeComponent, encodePath } from '../../protocol/url-encoding.ts'
-import { MAX_ROBOTS_BYTES, RobotsTxt } from '../../web/robots-txt.ts'
+import { MirrorRobotsTxt } from '../../web/robots-txt.ts'
 import type { LinkChecker } from './links.ts'
 
 const MARKDOWN_LINK = /(?<![\w\]])\[[^[\]]+\]\([^()\s]+(?: "[^"]*")?\)/
@@ -133,7 +134,7 @@ function robotsProblems(bytes: Buffer): Problem[] {
   try {
     if (bytes.length > MAX_ROBOTS_BYTES)
       throw new RangeError(`it is over the limit of ${MAX_ROBOTS_BYTES} bytes`)
-    new RobotsTxt(decodeText(bytes))
+    new MirrorRobotsTxt(decodeText(bytes))
     return []
   } catch (error) {
     return [{ line: 1, message: `${messageOf(error)}, so the web mirror shows no page` }]

@@ -4,9 +4,9 @@ import { relative, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { watch } from 'chokidar'
 import { projectFolder } from '../../config/load-app.ts'
-import type { ServeFlags } from '../../config/settings.ts'
 import { dataDirectory } from '../../disk/data-dir.ts'
 import { statToServe } from '../../disk/errors.ts'
+import type { DevFlags } from '../../hosting/dev-server.ts'
 import { messageOf } from '../../protocol/printable.ts'
 import { within } from '../../protocol/timers.ts'
 import { ownModule } from '../../runtime/own-files.ts'
@@ -20,7 +20,9 @@ const CODE = /\.([cm]?[jt]sx?|eta)$/
 const UNWATCHED = /(^|[/\\])(\.(?!meta$)|node_modules)|\.(json|log|db|sqlite3?)(-\w+)?$|~$/
 
 /** Runs the server in a child, since only a new process loads every module anew. */
-export async function devCommand(target = '.', given: ServeFlags): Promise<void> {
+export async function devCommand(target = '.', given: DevFlags): Promise<void> {
+  if (given.name?.trim() === '')
+    throw new Error('--name needs a name for the identity, such as ann')
   const isFolder = statToServe(target).isDirectory()
   const root = isFolder ? resolve(target) : projectFolder(resolve(target))
   const dataDir = dataDirectory(given.dataDir)
@@ -50,12 +52,12 @@ export async function devCommand(target = '.', given: ServeFlags): Promise<void>
 
 class DevProcess {
   readonly #target: string
-  #flags: ServeFlags
+  #flags: DevFlags
   #child: ChildProcess | undefined
   #hasServed = false
   #turn = Promise.resolve()
 
-  constructor(target: string, flags: ServeFlags) {
+  constructor(target: string, flags: DevFlags) {
     this.#target = target
     this.#flags = flags
     this.#start()
@@ -82,7 +84,7 @@ class DevProcess {
       JSON.stringify(settings),
     ])
     this.#child = child
-    child.on('message', (ports: Pick<ServeFlags, 'port' | 'web'>) => {
+    child.on('message', (ports: Pick<DevFlags, 'port' | 'web'>) => {
       // Ports that were left to chance must stay the same from now on.
       this.#flags = { ...this.#flags, ...ports }
       this.#hasServed = true

@@ -99,7 +99,7 @@ function appFiles(): Record<string, string | Buffer> {
       compilerOptions: {
         target: 'es2023',
         module: 'nodenext',
-        types: ['node'],
+        types: ['node', 'propus/strict'],
         strict: true,
         noEmit: true,
         skipLibCheck: true,

@@ -1,10 +1,9 @@
 import { Reply } from '../../app/replies/reply.ts'
-import { instantOf, splitDate } from '../../content/dates.ts'
 import { Gemtext } from '../../gemtext/document.ts'
+import { type Entry, entriesOf, entryUrlOf, newestFirst, rfc3339 } from '../../gemtext/gemsub.ts'
 import { escapeMarkup } from '../../protocol/markup.ts'
 import { resolveUrl } from '../../protocol/request-line.ts'
-import { hasSafeScheme } from '../../protocol/safe-schemes.ts'
-import { encodeUrl } from '../../protocol/url-encoding.ts'
+import { warnOfUnknownOptions } from '../../warnings/options.ts'
 
 export const FEED = 'atom.xml'
 export const ATOM = 'application/atom+xml'
@@ -16,33 +15,57 @@ export interface FeedOptions {
   self?: string | URL
   /** The host by default. */
   author?: string
+  /** The page's first heading by default, or else the host. */
+  title?: string | undefined
+}
+
+interface GivenEntry {
+  title: string
+  /** It may be relative to the feed's page. */
+  url: string | URL
+  updated: Date | string | number
 }
 
 /**
- * Makes an Atom feed of a page's dated links. With none it gives nothing, so the request passes on.
+ * Makes an Atom feed of some entries, or of a page's dated links. For a page with none it gives nothing, so the request passes on.
  *
  * @example
  * app.get('/atom.xml', (c) => atomFeed(frontPage(), { url: new URL('/', c.url) }))
  */
+export function atomFeed(entries: readonly GivenEntry[], options: FeedOptions): Reply
+export function atomFeed(page: Gemtext | string, options: FeedOptions): Reply | undefined
 export function atomFeed(
-  page: Gemtext | string,
-  { url, self = FEED, author }: FeedOptions,
+  source: readonly GivenEntry[] | Gemtext | string,
+  options: FeedOptions,
 ): Reply | undefined {
-  const document = typeof page === 'string' ? Gemtext.parse(page) : page
+  warnOfUnknownOptions('atomFeed', options, ['url', 'self', 'author', 'title'])
+  const { url, self, author, title } = options
   const base = resolveUrl(url)
-  const entries = entriesOf(document, base.href).map(({ day, ...entry }) => ({
-    ...entry,
-    updated: instantOf({ day }),
-  }))
-  return printFeed({ base, self, author, title: document.title }, entries)
+  const page = typeof source === 'string' ? Gemtext.parse(source) : source
+  if (!('links' in page))
+    return printFeed(
+      { base, self, author, title },
+      newestFirst(page.map((entry) => checkEntry(entry, base))),
+    )
+  const entries = entriesOf(page.links, base.href)
+  if (entries.length === 0) return undefined
+  return printFeed({ base, self, author, title: title ?? page.title }, entries)
 }
 
-export interface FeedEntry {
-  href: string
+function checkEntry({ title, url, updated }: GivenEntry, base: URL): Entry {
+  const href = url ? entryUrlOf(`${url}`, base.href) : undefined
+  const moment = new Date(updated ?? Number.NaN).getTime()
+  if (typeof title !== 'string') throw new TypeError(`The feed's entry for ${url} has no title`)
+  if (!href)
+    throw new TypeError(`The feed's entry "${title}" has no url that a feed reader can follow`)
+  if (Number.isNaN(moment))
+    throw new TypeError(`The feed's entry "${title}" has no date in updated`)
+  return { href, title, updated: rfc3339(moment) }
+}
+
+export interface FeedEntry extends Entry {
   /** Its link by default. */
   id?: string | undefined
-  title: string
-  updated: string
   published?: string | undefined
   author?: string | undefined
   tags?: readonly string[] | undefined
@@ -57,10 +80,9 @@ export function printFeed(
     author,
     title,
     lang,
-  }: Omit<FeedOptions, 'url'> & { base: URL; title: string | undefined; lang?: string | undefined },
+  }: Omit<FeedOptions, 'url'> & { base: URL; lang?: string | undefined },
   entries: FeedEntry[],
-): Reply | undefined {
-  if (entries.length === 0) return undefined
+): Reply {
   const element = (name: string, text: string | undefined) =>
     text === undefined ? '' : `<${name}>${escapeMarkup(text)}</${name}>`
   const link = (rel: string, href: string) => `<link rel="${rel}" href="${escapeMarkup(href)}"/>`
@@ -76,7 +98,7 @@ export function printFeed(
       entries
         .map(({ updated }) => updated)
         .sort()
-        .at(-1),
+        .at(-1) ?? rfc3339(0),
     ),
     person(author ?? base.hostname),
     link('alternate', base.href),
@@ -98,23 +120,4 @@ export function printFeed(
     '</feed>\n',
   ]
   return new Reply(20, ATOM, lines.join('\n'))
-}
-
-/** Newest first, and each URL once, as it is the entry's id. */
-export function entriesOf({ links }: Gemtext, base: string) {
-  const entries = links.flatMap(({ url, label = '' }) => {
-    const dated = splitDate(label)
-    if (!dated) return []
-    try {
-      const target = resolveUrl(url, base)
-      const href = target.href + encodeUrl(/#.*/.exec(url)?.[0] ?? '')
-      return hasSafeScheme(target) ? [{ href, day: dated.day, title: dated.rest || dated.day }] : []
-    } catch {
-      return []
-    }
-  })
-  const seen = new Set<string>()
-  return entries
-    .sort((a, b) => b.day.localeCompare(a.day))
-    .filter(({ href }) => !seen.has(href) && seen.add(href))
 }

@@ -4,8 +4,8 @@ import type { OpenPage, Page } from '../../access/page.ts'
 import { addressOfTarget, type Pages } from '../../access/pages.ts'
 import { Reply } from '../../app/replies/reply.ts'
 import type { AnyContext, Next, Result, Settled } from '../../app/types.ts'
-import { instantOf, splitDate } from '../../content/dates.ts'
 import { Gemtext } from '../../gemtext/document.ts'
+import { entriesOf, instantOf, splitDate } from '../../gemtext/gemsub.ts'
 import { linesOutsideBlocks } from '../../gemtext/parse.ts'
 import { closedOff } from '../../html/closed-off.ts'
 import { Elements } from '../../html/elements.ts'
@@ -21,7 +21,7 @@ import type { FileOptions } from '../options.ts'
 import { bodyOf } from '../shown/body.ts'
 import { htmlOf, type Shown, splitTitle } from '../shown/parted.ts'
 import { ToolList } from '../tool-lists.ts'
-import { entriesOf, FEED, type FeedEntry, printFeed } from './atom-feed.ts'
+import { FEED, type FeedEntry, printFeed } from './atom-feed.ts'
 import { entryIdOf } from './entry-id.ts'
 import { linksTo, postsAmong } from './gemlog.ts'
 
@@ -73,7 +73,8 @@ export async function feedOf(index: FeedsIndex, pages: Pages, c: AnyContext) {
   const title =
     (await own?.titleIn(open)) ?? written?.title ?? (await wordsOfFolder(page, open, pages)).title
   const links = await linksTo(posts, pages, folderNames)
-  return feedOfLinks(new Gemtext().heading(title).append(links), index, pages, c)
+  // A post's title may start with what looks like a time of day.
+  return feedOfLinks(new Gemtext().heading(title).append(links), index, pages, c, splitDate)
 }
 
 async function newestPostsIn(names: string[], pages: Pages) {
@@ -103,10 +104,11 @@ async function feedOfLinks(
   { folderNames, list }: FeedsIndex,
   pages: Pages,
   c: AnyContext,
+  splitLabel?: typeof splitDate,
 ): Promise<Reply | undefined> {
   const base = new URL('./', requestUrl(c.exchange.request, 'gemini'))
   const entries: FeedEntry[] = []
-  for (const { day, ...link } of entriesOf(index, base.href)) {
+  for (const link of entriesOf(index.links, base.href, splitLabel)) {
     if (entries.length >= MAX.entries) break
     await pages.pause()
     const target = pages.targetOfLink(link.href, c.place)
@@ -116,14 +118,15 @@ async function feedOfLinks(
     if (seen?.decision === 'withheld') continue
     const id =
       page && (await entryIdOf({ page, open: seen?.open, href: link.href }, folderNames, pages))
-    const entry = { ...link, id, updated: instantOf({ day }) }
+    const entry = { ...link, id }
     entries.push(page && seen?.open ? await withContent(entry, page, seen.open, pages) : entry)
   }
+  if (entries.length === 0) return undefined
   const { lang } = pages.about
   const author = await authorOf(folderNames, pages)
   const feed = printFeed({ base, title: index.title, author, lang: list?.lang ?? lang }, entries)
   // As bytes, it is encoded once for all its readers.
-  return feed && new Reply(20, feed.meta, Buffer.from(`${feed.body}`))
+  return new Reply(20, feed.meta, Buffer.from(`${feed.body}`))
 }
 
 /** The one that the folder's own page names, or else the site's config, or else its front page. */
@@ -144,7 +147,7 @@ async function withContent(
 ): Promise<FeedEntry> {
   if (!page.isPage || !open.content.record) return entry
   const { date, updated, author, tags } = await open.content.metadata()
-  const published = date && entry.updated.startsWith(date.day) ? instantOf(date) : entry.updated
+  const published = date?.time && entry.updated.startsWith(date.day) ? date.time : entry.updated
   const changed =
     updated && instantOf(updated) > published && !pages.isInFuture(updated)
       ? instantOf(updated)

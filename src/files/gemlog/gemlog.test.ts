@@ -87,3 +87,43 @@ test('a feed is Atom, with text kept as text', () => {
 </feed>
 `)
 })
+
+test.each([
+  ['2024-03-01 14:30 Tea', '2024-03-01T14:30:00Z', 'Tea'],
+  ['2024-03-01T23:30:05-02:00 - Tea', '2024-03-02T01:30:05Z', 'Tea'],
+  ['2024-03-01 02:30 pm UTC: Tea', '2024-03-01T14:30:00Z', 'Tea'],
+  ['2024-03-01 25:61 Tea', '2024-03-01T12:00:00Z', '25:61 Tea'],
+  ['2024-03-01 10:30ish', '2024-03-01T12:00:00Z', '10:30ish'],
+])('the label %j is dated %s', async (label, updated, title) => {
+  const entry = `<title>${title}</title><updated>${updated}</updated>`
+  expect(atomFeed(`=> a ${label}`, { url: 'gemini://a.test/' }).body).toContain(entry)
+  const root = makeFolder({
+    'index.gmi': `=> 2024-03-01-a.gmi ${label}`,
+    '2024-03-01-a.gmi': '# A',
+  })
+  const feed = await new App().mount('/', serveFiles(root)).request('/atom.xml')
+  expect(await feed.text()).toContain(entry)
+})
+
+test("a post's own title keeps what looks like a time", async () => {
+  const root = makeFolder({ 'log/2024-03-01-a.gmi': '# 10:15 to Paris' })
+  const feed = await new App().mount('/', serveFiles(root)).request('/log/atom.xml')
+  expect(await feed.text()).toContain('<title>10:15 to Paris</title><updated>2024-03-01T12:00:00Z')
+})
+
+test('atomFeed takes entries, also none, and names what is wrong with one', () => {
+  const options = { url: 'gemini://a.test/log/', title: 'Log' }
+  const entry = { title: '<A>', url: 'a', updated: '2024-01-01T10:00:00+02:00' }
+  const newer = { title: 'B', url: new URL('gemini://b.test/'), updated: new Date('2024-02-01') }
+  expect(atomFeed([entry, newer], options).body).toMatch(
+    /<updated>2024-02-01T00:00:00Z.*<title>B<.*<id>gemini:\/\/a.test\/log\/a<\/id><title>&lt;A&gt;<\/title><updated>2024-01-01T08:00:00Z/s,
+  )
+  expect(atomFeed([], options).body).toContain('<title>Log</title>\n<updated>1970-01-01T00:00:00Z')
+  for (const [change, fault] of [
+    [{ updated: 'soon' }, 'no date'],
+    [{ updated: null }, 'no date'],
+    [{ url: 'javascript:x' }, 'no url'],
+    [{ title: undefined }, 'no title'],
+  ])
+    expect(() => atomFeed([{ ...entry, ...change }], options)).toThrow(fault)
+})

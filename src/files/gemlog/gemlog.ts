@@ -1,10 +1,11 @@
 import type { Page } from '../../access/page.ts'
 import type { Pages } from '../../access/pages.ts'
-import { dateInPath, splitDate, type When } from '../../content/dates.ts'
+import { dateInPath, type When } from '../../content/dates.ts'
 import { asPageName, roleOfName } from '../../content/extensions.ts'
 import type { Metadata } from '../../content/metadata.ts'
 import { wordsOfName } from '../../content/titles.ts'
 import { Gemtext } from '../../gemtext/document.ts'
+import { splitDate } from '../../gemtext/gemsub.ts'
 
 /** A page as a list may show it to this visitor. */
 export interface Entry {

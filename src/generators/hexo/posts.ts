@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { whenOf } from '../../content/dates.ts'
-import { momentOf, type Timestamp, timestampAt } from '../../content/timestamps.ts'
+import { momentOf, type Timestamp, timestampAt } from '../../protocol/timestamps.ts'
 import { calendarOf } from '../calendar.ts'
 import type { Plan, SourceFile } from '../generator.ts'
 import { termLists } from '../lists.ts'

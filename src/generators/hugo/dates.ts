@@ -1,5 +1,5 @@
-import { splitDate } from '../../content/dates.ts'
-import { type Timestamp, timestampAt } from '../../content/timestamps.ts'
+import { splitDate } from '../../gemtext/gemsub.ts'
+import { type Timestamp, timestampAt } from '../../protocol/timestamps.ts'
 import type { SourceFile } from '../generator.ts'
 import { type Table, tableOf, textsOf, timestampOf } from '../values.ts'
 

@@ -1,5 +1,5 @@
-import type { Timestamp } from '../../content/timestamps.ts'
 import { extensionOf } from '../../disk/media-types.ts'
+import type { Timestamp } from '../../protocol/timestamps.ts'
 import { calendarOf } from '../calendar.ts'
 import { addressOf, baseNameOf, folderOf, typedAddress } from '../paths.ts'
 import { withoutAccents } from '../slugs.ts'

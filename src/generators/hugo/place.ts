@@ -1,8 +1,8 @@
 // Hugo's content as pages, bundles and sections.
 import { whenOf } from '../../content/dates.ts'
 import { tagsOf } from '../../content/metadata.ts'
-import { momentOf } from '../../content/timestamps.ts'
 import { addToGroup } from '../../protocol/groups.ts'
+import { momentOf } from '../../protocol/timestamps.ts'
 import type { Hold, Placement, Plan, SourceFile, SourceFiles } from '../generator.ts'
 import { addressOf, baseNameOf, below, folderOf, foldersAround, typedAddress } from '../paths.ts'
 import { isNo, isYes, numberOf, type Table, textOf, textsOf } from '../values.ts'

@@ -1,4 +1,4 @@
-import type { Timestamp } from '../../content/timestamps.ts'
+import type { Timestamp } from '../../protocol/timestamps.ts'
 import { calendarOf } from '../calendar.ts'
 import { baseNameOf, folderOf, typedAddress, withoutExtension } from '../paths.ts'
 import { hyphenated } from '../slugs.ts'

@@ -1,9 +1,9 @@
 // Jekyll's files as posts, pages and collections.
 import { whenOf } from '../../content/dates.ts'
 import { tagsOf } from '../../content/metadata.ts'
-import { momentOf, type Timestamp, timestampAt } from '../../content/timestamps.ts'
 import { titleOfFolder } from '../../content/titles.ts'
 import { extensionOf } from '../../disk/media-types.ts'
+import { momentOf, type Timestamp, timestampAt } from '../../protocol/timestamps.ts'
 import type { Placement, Plan, SourceFile, SourceFiles } from '../generator.ts'
 import { type FrontPages, frontPagesOf, listsAround, usualTagLists } from '../lists.ts'
 import { addressOf, baseNameOf, below, pathOf, typedAddress, withoutExtension } from '../paths.ts'

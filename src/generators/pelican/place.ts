@@ -1,6 +1,6 @@
 import type { RE2JS } from 're2js'
 import { whenOf } from '../../content/dates.ts'
-import { momentOf, type Timestamp, timestampAt } from '../../content/timestamps.ts'
+import { momentOf, type Timestamp, timestampAt } from '../../protocol/timestamps.ts'
 import { strftime } from '../calendar.ts'
 import type { Hold, Plan, SourceFile, SourceFiles } from '../generator.ts'
 import { type FrontPages, frontPagesOf, termLists } from '../lists.ts'

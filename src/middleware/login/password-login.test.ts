@@ -222,3 +222,27 @@ test('a session may belong to the account', async () => {
   for (const device of devices) counts.push(assertPage(await device.get('/count')))
   expect(counts).toEqual(['1', '2', '1', '1'])
 })
+
+test('a visitor can start logged in, as a real device of the account that can log out', async () => {
+  const login = passwordLogin({ check: (_, password) => password === 'right' })
+  const app = new App()
+    .mount('/login', login.prompts)
+    .get('/logout', login.logout)
+    .get('/', login.required, session({ login }), async (c) => {
+      const devices = await login.devices(c, c.locals.account)
+      return `${c.locals.account} ${devices.length} ${c.locals.session.data.tea}`
+    })
+  const ann = visitor(app, { account: 'ann', session: { tea: 'green' } })
+  for (const page of await Promise.all([ann.get('/'), ann.get('/')])) assertPage(page, /^ann 1/)
+  assertPage(await visitor(app, { account: 'ann', name: 'phone' }).get('/'), 'ann 2 green')
+
+  const leaving = visitor(app, { account: 'bo' })
+  await leaving.get('/logout')
+  assertRedirect(await leaving.get('/'), '/login')
+
+  const changing = visitor(app, { account: 'bo', follow: true })
+  await changing.get('/login')
+  await changing.answer('cy')
+  assertPage(await changing.answer('right'), /^cy /)
+  expect(() => visitor(app, { account: 7 })).toThrow('as a string')
+})

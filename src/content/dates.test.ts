@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { momentOf, parseTimestamp, timestampAt } from '../protocol/timestamps.ts'
 import { whenOf } from './dates.ts'
-import { momentOf, parseTimestamp, timestampAt } from './timestamps.ts'
 
 test.each([
   ['2020-01-08', undefined],
