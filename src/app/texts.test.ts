@@ -87,6 +87,19 @@ test('every text of the logins, forms and guards can be reworded', async () => {
   ])
 })
 
+test('of a form that is sent twice at once, the second gets the reworded refusal', async () => {
+  const held = []
+  const validate = () =>
+    new Promise((accept) => held.push(accept) === 2 && held.map((each) => each(true)))
+  const app = new App()
+    .reword(() => ({ formAlreadySent: 'Déjà envoyé' }))
+    .get('/:form?', form({ a: { prompt: 'A', validate } }), page)
+  const guest = visitor(app, { follow: true })
+  await guest.get('/')
+  const answers = await Promise.all([guest.answer('a'), guest.answer('b')])
+  expect(answers.map(({ meta }) => meta)).toContain('Déjà envoyé')
+})
+
 test('the texts are chosen for each request, and an inner app has the first say', async () => {
   const inner = new App()
     .reword(() => ({ identityNotAllowed: 'Inner' }))

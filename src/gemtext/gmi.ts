@@ -4,12 +4,12 @@ import { TemplateWriter } from './template-writer.ts'
 
 type Unshowable = PromiseLike<unknown> | ((...values: never[]) => unknown)
 
-/** For what a template throws on, this is a text that the compiler's message then shows. */
+/** For what a template throws on, this is a type that the compiler's message then shows. */
 type Checked<Value> = [Extract<Parts<Value>, Unshowable>] extends [never]
   ? Value
   : unknown extends Parts<Value>
     ? Value
-    : 'a promise must be awaited, and a function called'
+    : { fault: 'a promise must be awaited, and a function called' }
 
 type Parts<Value> = Value | ItemOf<Value> | ItemOf<ItemOf<Value>>
 type ItemOf<List> = List extends readonly (infer Item)[] ? Item : never

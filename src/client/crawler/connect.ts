@@ -23,7 +23,7 @@ export interface NetworkOptions {
 }
 
 /** Whether it is an address on the open internet. What cannot be read as one is not. */
-export function isPublicAddress(text: string): boolean {
+function isPublicAddress(text: string): boolean {
   if (!isIP(text) || text.includes('%')) return false
   const address = ipaddr.parse(text)
   if (address instanceof ipaddr.IPv4) return address.range() === 'unicast'
