@@ -58,7 +58,10 @@ const { metafile } = await Bun.build({
   },
 })
 
+// What a package has bundled into its own dist/ has no manifest, and counts as part of that package.
 const folders = Object.keys(metafile.inputs).flatMap(
-  (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
+  (path) =>
+    /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path.replace(/\/dist\/node_modules\/.*/, ''))?.[0] ??
+    [],
 )
 console.log(JSON.stringify([...new Set(folders)].sort()))

@@ -1,6 +1,8 @@
 // The lists that many tools make in the same way.
+
 import { slugOfTag } from '../content/metadata.ts'
 import { titleOfFolder } from '../content/titles.ts'
+import { addToCount } from '../protocol/groups.ts'
 import type { List, Plan, SourceFiles } from './generator.ts'
 import { addressOf, baseNameOf, foldersAround, pathOf } from './paths.ts'
 
@@ -49,7 +51,7 @@ export type FrontPages = (lang: string | undefined) => string
 export async function frontPagesOf(files: SourceFiles, stated: string | undefined, plan: Plan) {
   const counts = new Map<string | undefined, number>()
   for await (const { metadata } of files) {
-    if (metadata.hasFrontMatter) counts.set(metadata.lang, (counts.get(metadata.lang) ?? 0) + 1)
+    if (metadata.hasFrontMatter) addToCount(counts, metadata.lang, 1)
   }
   const [[commonest] = []] = [...counts].sort(([, a], [, b]) => b - a)
   const main = (stated ?? commonest)?.toLowerCase()

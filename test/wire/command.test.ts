@@ -46,3 +46,26 @@ test('the command serves a TypeScript app with its SQLite store', async () => {
   await get(port, '/')
   expect((await get(port, '/', await createIdentity('guest'))).text).toBe('guest,2')
 })
+
+test('an app crawls a feed in a job, keeps bytes, and is held off loopback by default', async () => {
+  const feed = `<feed xmlns="http://www.w3.org/2005/Atom"><title type="html">&lt;b>Tea&lt;/b></title></feed>`
+  const other = await double({ '/': feed })
+  onTestFinished(other.close)
+  const folder = makeFolder({
+    'app.ts': `import { App } from 'propus'
+      import { crawler, readFeed } from 'propus/client'
+      const bot = crawler({ allowPrivate: true, delay: 0 })
+      async function read({ store }) {
+        const { title } = await readFeed(await bot.request('${other.url}/'))
+        await store.set('title', { bytes: new TextEncoder().encode(title) })
+      }
+      export default new App()
+        .every('0 0 1 1 *', read, { name: 'read' })
+        .get('/', (c) => c.runJob('read').then(async () => (await c.store.get('title')).bytes))
+        .get('/guarded', () => crawler().request('${other.url}/').catch((error) => error.code))`,
+  })
+  const server = await listening(command(`${folder}/app.ts`, '-p0', '--data-dir', `${folder}/data`))
+  expect((await get(server.port, '/')).text, server.stderr).toBe('Tea')
+  expect((await get(server.port, '/guarded')).text).toBe('PRIVATE_ADDRESS')
+  expect(other.requests.map(({ path }) => path)).toEqual(['/robots.txt', '/'])
+})
