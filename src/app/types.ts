@@ -35,15 +35,15 @@ export type Handler<C = Context> = (c: C, next: Next) => Result
  * @example
  * const loadUser: Middleware<{ locals: { user: User } }> = (c) => { c.locals.user = findUser(c) }
  */
-export type Middleware<Adds = unknown, C = Context> = Vouching<
+export type Middleware<Adds = unknown, C = Context> = HandlerWithAdds<
   Adds,
-  IfStrict<C & Settable<Adds>, C>
+  IfStrict<C & OwnLocals<Adds>, C>
 >
 
-export type Vouching<Adds, C> = Handler<C> & { readonly '~adds'?: Adds }
+export type HandlerWithAdds<Adds, C> = Handler<C> & { readonly '~adds'?: Adds }
 
 /** The locals that a middleware vouches for are its own to set. */
-type Settable<Adds> = Adds extends { locals: infer Locals }
+type OwnLocals<Adds> = Adds extends { locals: infer Locals }
   ? { locals: object & Partial<Locals> }
   : unknown
 

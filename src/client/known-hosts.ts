@@ -74,7 +74,7 @@ export async function trustOnFirstUse(
   await (known?.key === key ? saving.catch(() => {}) : saving)
 }
 
-/** Releases up to 14ecc81 kept an app's pins there, whatever its own data folder was. A service may have no such folder. */
+/** An app's earlier pins may be there, whatever its own data folder is. A service may have no such folder. */
 function pinInDefaultFolder(server: string): Promise<Pin | undefined> {
   return pinsInFile(knownHostsPath())
     .get(server)

@@ -9,7 +9,10 @@ const SEPARATOR = /(?:\s*[:|–—-]+\s|[:_-])?\s*/.source
 const DATED = new RegExp(`^(\\d{4}-\\d\\d-\\d\\d)(?!\\d)(?:T[\\d:.+Z-]+)?${SEPARATOR}(.*)$`, 's')
 const TIME = /[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?:Z| ?(?:UTC|GMT)| ?[+-]\d\d:?\d\d)?/
   .source
-const TIMED = new RegExp(`^(\\d{4}-\\d\\d-\\d\\d${TIME})(?=:?(?:\\s|$))${SEPARATOR}(.*)$`, 'si')
+const TIMED = new RegExp(
+  `^(\\d{4}-\\d\\d-\\d\\d${TIME})(?=:?(?:\\s|$))(?! [-–] \\d\\d:\\d\\d)${SEPARATOR}(.*)$`,
+  'si',
+)
 
 interface DatedText {
   day: string

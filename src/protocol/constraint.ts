@@ -25,29 +25,31 @@ export function liftConstraints(pattern: string): { text: string; expressions: s
     const [opening, name] = found
     text += rest.slice(0, found.index)
     rest = rest.slice(found.index + opening.length)
-    const group = name ? rest.slice(0, lengthOfExpression(rest)) : unnamedGroupAt(rest)
+    const group = name ? rest.slice(0, lengthOfExpression(rest)) : unnamedGroupBetween(text, rest)
     if (group === undefined) {
       text += opening
       continue
     }
-    text += name ? name + mark(group) : `:_${expressions.length}${mark(orItsOwnText(group))}`
+    text += name ? name + mark(group) : `:_${expressions.length}${mark(expressionOfGroup(group))}`
     rest = rest.slice(group.length + 1)
   }
   return { text: text + rest, expressions }
 }
 
 /** Brackets with no name are plain text, as in "/wiki/Mercury_(planet)", unless they clearly hold an expression. */
-function unnamedGroupAt(text: string): string | undefined {
+function unnamedGroupBetween(before: string, text: string): string | undefined {
   try {
     const group = text.slice(0, lengthOfExpression(text))
-    return /[|\\[]|\.\+/.test(group) && compile(`(${group})`) ? group : undefined
+    const isWholeSegment = before.endsWith('/') && /^\)\??(\/|$)/.test(text.slice(group.length))
+    const marks = isWholeSegment ? /[|[\\]|\.\+/ : /\\|\.\+/
+    return marks.test(group) && compile(`(${group})`) ? group : undefined
   } catch {
     return undefined
   }
 }
 
 /** A program may have meant the brackets as text, so that goes on matching. "[^/]" must not miss an encoded slash. */
-function orItsOwnText(group: string): string {
+function expressionOfGroup(group: string): string {
   return `(${group.replace(/\[\^\\?\/\]/g, '.')})|${engine().quote(`(${group})`)}`
 }
 

@@ -7,7 +7,7 @@ import { deserialize, serialize } from './json.ts'
 
 const textOf = (value) => serialize(value, 'It', 2 ** 24)
 
-// Releases up to 14ecc81 wrote every value by JSON.stringify.
+// Both c265fea and 14ecc81 wrote every value by JSON.stringify.
 test('what an earlier release stored reads as it did, and a value with no bytes is written as it was', () => {
   const lookAlikes = [Buffer.from('a'), new Uint8Array(1), 'bytes:a "a:Buffer:YQ=="']
   fc.assert(

@@ -4,28 +4,29 @@ import { randomUUID } from 'node:crypto'
 
 const WITH_BYTES = 'bytes:'
 /** JSON would silently turn each of these into {} or nothing. */
-const UNKEPT = [Promise, Map, Set, Function, ArrayBuffer]
+const UNKEPT = [Promise, Map, Set, Function]
 
 /** `what` names the value, at the start of an error's message. */
 export function serialize(value: unknown, what: string, maxBytes: number): string {
   let marker: string | undefined
-  const isBytes = (part: unknown) => part instanceof Uint8Array
   function spelled(part: unknown): unknown {
     if (!isBytes(part)) return part
     marker ??= randomUUID()
+    if (part instanceof ArrayBuffer)
+      return `${marker}:ArrayBuffer:${Buffer.from(part).toString('base64')}`
     const base64 = Buffer.from(part.buffer, part.byteOffset, part.length).toString('base64')
     return `${marker}:${Buffer.isBuffer(part) ? 'Buffer' : 'Uint8Array'}:${base64}`
   }
 
   // Bytes are replaced in their parent, since a Buffer's own toJSON would first list every byte as a number.
   const json = JSON.stringify(spelled(value ?? null), (_, part) => {
-    if (Object(part) !== part) return part
-    if (UNKEPT.some((type) => part instanceof type))
-      throw new TypeError(
-        `${what} holds a ${part.constructor.name}, which is not JSON or a Uint8Array`,
-      )
+    if (part === null || (typeof part !== 'object' && typeof part !== 'function')) return part
+    if (part.constructor !== Object && UNKEPT.some((type) => part instanceof type))
+      throw new TypeError(`${what} holds a ${part.constructor.name}, which is not JSON`)
     if (isBytes(part)) return spelled(part)
-    return Object.values(part).some(isBytes) ? mapParts(part, spelled) : part
+    return (Array.isArray(part) ? part : Object.values(part)).some(isBytes)
+      ? mapParts(part, spelled)
+      : part
   })
   const text = marker ? `${WITH_BYTES}${marker} ${json}` : json
   if (Buffer.byteLength(text) <= maxBytes) return text
@@ -41,8 +42,13 @@ export function deserialize<T>(text: string): T {
     if (typeof part !== 'string' || !part.startsWith(marker)) return part
     const [, type, base64 = ''] = part.split(':')
     const bytes = Buffer.from(base64, 'base64')
-    return type === 'Buffer' ? bytes : new Uint8Array(bytes)
+    if (type === 'Buffer') return bytes
+    return type === 'ArrayBuffer' ? new Uint8Array(bytes).buffer : new Uint8Array(bytes)
   })
+}
+
+function isBytes(part: unknown): part is Uint8Array | ArrayBuffer {
+  return typeof part === 'object' && (part instanceof Uint8Array || part instanceof ArrayBuffer)
 }
 
 function mapParts(whole: object, change: (part: unknown) => unknown): object {

@@ -3,7 +3,13 @@ import { randomUUID } from 'node:crypto'
 import { rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { type Environment, environmentOf, isServed, ownEnvironment } from '../app/environment.ts'
+import {
+  type Environment,
+  environmentOf,
+  isServed,
+  lending,
+  ownEnvironment,
+} from '../app/environment.ts'
 import type { JobRunner } from '../app/life/jobs.ts'
 import { appsWithin } from '../app/routing/declarations.ts'
 import type { Mounted } from '../app/routing/route-table.ts'
@@ -29,17 +35,27 @@ export function environmentFor(app: Mounted, store: Store | undefined): Environm
 /** Runs the job with this name, function's name or schedule. An app's only job needs none. */
 export async function runJob(
   app: Mounted,
-  { life }: Environment,
+  environment: Environment,
   wanted: string | number | undefined,
 ): Promise<void> {
-  const all = life.runnersOf(appsWithin(app).map(({ table }) => table))
+  const all = runnersOf(app, environment)
   const namesOf = ({ job: { name, run, schedule } }: JobRunner) =>
     [name, run.name, schedule.source].filter(Boolean)
   const found = all.filter((each) => wanted === undefined || namesOf(each).includes(`${wanted}`))
   const [only] = found
-  if (only && found.length === 1) return only.finishAskedRuns().then(() => only.call())
+  if (only && found.length === 1) return only.runPlainly()
   const known = all.map((each) => `"${namesOf(each)[0]}"`).join(', ') || 'none'
   throw new Error(
     `${found.length} jobs match${wanted === undefined ? '' : ` "${wanted}"`}. The app has: ${known}`,
   )
+}
+
+/** A job that a request has started may outlast it, and must still get the test's store from `app.request`. */
+export function lendToRunningJobs(app: Mounted, environment: Environment): void {
+  const runs = runnersOf(app, environment).map((runner) => runner.finishAskedRuns())
+  if (runs.length > 0) lending(app, environment, () => Promise.all(runs))
+}
+
+function runnersOf(app: Mounted, { life }: Environment): JobRunner[] {
+  return life.runnersOf(appsWithin(app).map(({ table }) => table))
 }

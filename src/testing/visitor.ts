@@ -24,7 +24,7 @@ import {
 } from './options.ts'
 import { Reader } from './reader.ts'
 import { type Seeds, seedsOf } from './seeds.ts'
-import { environmentFor, runJob } from './stage.ts'
+import { environmentFor, lendToRunningJobs, runJob } from './stage.ts'
 import { type Trip, travelInMemory, travelOverTls } from './trip.ts'
 import { Visit } from './visit.ts'
 
@@ -202,7 +202,8 @@ export class Visitor {
       signal: leaving.signal,
     }
     const travel = this.#options.tls ? travelOverTls : travelInMemory
-    const ended = lending(this.#app, shared, () => travel(trip)).then((isClean) => {
+    const visiting = () => travel(trip).finally(() => lendToRunningJobs(this.#app, shared))
+    const ended = lending(this.#app, shared, visiting).then((isClean) => {
       if (reader.hasLeft && leaveAfter === MAX_VISIT_BYTES)
         throw new Error(`The body of ${line} is over ${MAX_VISIT_BYTES} bytes. Use leaveAfter`)
       const hasLeft = reader.hasLeft || (leaving.signal.aborted && !isClean)

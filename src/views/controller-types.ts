@@ -1,6 +1,6 @@
 // How a controller's handlers and views get their types from its actions and its middleware.
 import type { Context } from '../app/context.ts'
-import type { Settled, Vouching } from '../app/types.ts'
+import type { HandlerWithAdds, Settled } from '../app/types.ts'
 
 // biome-ignore lint/suspicious/noExplicitAny: it stands for whatever is not being asked about
 export type Anything = any
@@ -11,7 +11,7 @@ export type LooseAction<C> = ((c: C, ...more: Anything[]) => unknown) | Callable
 type Vouched<M> = M extends readonly unknown[]
   ? Together<{ [At in keyof M]: Vouched<M[At]> }>
   : '~adds' extends keyof M
-    ? M extends Vouching<infer Adds, never>
+    ? M extends HandlerWithAdds<infer Adds, never>
       ? Adds
       : unknown
     : unknown

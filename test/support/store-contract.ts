@@ -28,7 +28,7 @@ export function storeContract(create) {
       none: Buffer.alloc(0),
       text: 'bytes:',
     }
-    for (const value of [all, new Uint8Array(all), nested]) {
+    for (const value of [all, new Uint8Array(all), new Uint8Array(all).buffer, nested]) {
       await store.set('a', value)
       expect(await store.get('a')).toStrictEqual(value)
       expect(await store.update('a', (same) => same)).toStrictEqual(value)
@@ -40,7 +40,6 @@ export function storeContract(create) {
     await store.set('a', { picture })
     expect((await store.get('a')).picture.equals(picture)).toBe(true)
     await expect(store.set('a', Buffer.alloc(12 * 2 ** 20))).rejects.toThrow('a third more')
-    await expect(store.set('a', [new ArrayBuffer(1)])).rejects.toThrow('ArrayBuffer')
   })
 
   test('an entry expires, unless it is written again without a ttl', async () => {

@@ -55,8 +55,8 @@ test('an app crawls a feed in a job, keeps bytes, and is held off loopback by de
     'app.ts': `import { App } from 'propus'
       import { crawler, readFeed } from 'propus/client'
       const bot = crawler({ allowPrivate: true, delay: 0 })
-      async function read({ store }) {
-        const { title } = await readFeed(await bot.request('${other.url}/'))
+      async function read({ store, signal }) {
+        const { title } = await readFeed(await bot.request('${other.url}/', { signal }))
         await store.set('title', { bytes: new TextEncoder().encode(title) })
       }
       export default new App()

@@ -7,8 +7,8 @@ import type { Job, LifeContext } from './hooks.ts'
 import { type Occasion, runOnce } from './lease.ts'
 import { nextTime } from './schedule.ts'
 
-/** How often a run that has been asked for looks whether the one before it has ended. */
-const RETRY_MS = 100
+/** A run that has been asked for keeps this far from the one before it, so that a job which asks for itself cannot spin. */
+const GAP_MS = 100
 
 /** The same in every process. `place` is where the job's app is mounted. */
 export function nameOf(job: Job, siblings: readonly Job[], place: string): string {
@@ -43,8 +43,10 @@ export class JobRunner {
   readonly #name: string
   readonly #setting: Setting
   /** The run that has been asked for and has not begun. Whoever asks meanwhile shares it. */
-  #asked: Promise<void> | undefined
-  #askedRuns: Promise<unknown> = Promise.resolve()
+  #nextRun: Promise<void> | undefined
+  /** Resolves when all that have been asked for have ended. */
+  #queue: Promise<unknown> = Promise.resolve()
+  #lastEndedAt = Number.NEGATIVE_INFINITY
 
   constructor(job: Job, name: string, setting: Setting) {
     this.job = job
@@ -70,21 +72,35 @@ export class JobRunner {
    * A failure is logged in any case, so the caller need not wait for the promise.
    */
   runNow(): Promise<void> {
-    if (this.#asked) return this.#asked
-    const run = this.#askedRuns.then(() => this.#runWhenFree())
-    this.#asked = run
-    this.#askedRuns = run.catch(() => {})
-    return run
+    this.#nextRun ??= this.#enqueue(() => this.#runWhenFree())
+    return this.#nextRun
+  }
+
+  /** For a test: a run of its own, with no lease and no log. */
+  runPlainly(): Promise<void> {
+    return this.#enqueue(() => this.#call(this.#setting.context.signal))
   }
 
   /** Resolves when the runs that have been asked for so far have ended. */
   async finishAskedRuns(): Promise<void> {
-    await this.#askedRuns
+    await this.#queue
+  }
+
+  #enqueue(work: () => Promise<void>): Promise<void> {
+    const run = this.#queue.then(work)
+    this.#queue = run.catch(() => {})
+    return run
   }
 
   /** Calls the job's own code, and throws what that throws. */
-  async call(signal = this.#setting.context.signal): Promise<void> {
-    const context = { ...this.#setting.context, signal }
+  async #call(signal: AbortSignal): Promise<void> {
+    const outer = this.#setting.context
+    // Its own next run cannot begin before this one has ended, so it must not wait for that.
+    const runJob = (name: string) => {
+      const run = outer.runJob(name)
+      return name === this.job.name ? Promise.resolve() : run
+    }
+    const context = { ...outer, signal, runJob }
     try {
       await this.job.run(context)
     } catch (error) {
@@ -97,21 +113,26 @@ export class JobRunner {
 
   async #runWhenFree(): Promise<void> {
     const { signal } = this.#setting.context
-    const run = this.#asked
-    const closeToOthers = () => {
-      if (this.#asked === run) this.#asked = undefined
+    let hasBegun = false
+    const onBegin = () => {
+      hasBegun = true
+      this.#nextRun = undefined
     }
     try {
       signal.throwIfAborted()
-      while (!(await this.#runWithLease(undefined, closeToOthers)))
-        await sleep(RETRY_MS, undefined, { signal })
+      let wait = this.#lastEndedAt + GAP_MS - performance.now()
+      for (; !hasBegun; wait = GAP_MS) {
+        if (wait > 0) await sleep(wait, undefined, { signal })
+        await this.#runWithLease(undefined, onBegin)
+      }
     } finally {
-      closeToOthers()
+      if (!hasBegun) this.#nextRun = undefined
+      this.#lastEndedAt = performance.now()
     }
   }
 
-  /** Tells whether it ran. It logs whatever it rejects with. */
-  async #runWithLease(occasion: Occasion | undefined, onBegin?: () => void): Promise<boolean> {
+  /** It does nothing if the lease is not free, and logs whatever it rejects with. */
+  async #runWithLease(occasion: Occasion | undefined, onBegin?: () => void): Promise<void> {
     let run: Promise<void> | undefined
     await runOnce(this.#setting.context.store, `propus:job:${this.#name}`, occasion, (lost) => {
       onBegin?.()
@@ -122,7 +143,6 @@ export class JobRunner {
       if (!run) throw error
     })
     await run
-    return run !== undefined
   }
 
   async #observe(lost: AbortSignal): Promise<void> {
@@ -133,7 +153,7 @@ export class JobRunner {
     for (const each of [context.signal, lost]) each.addEventListener('abort', abort)
     const onEnd = observer?.onRun(this.#name)
     try {
-      await this.call(either.signal)
+      await this.#call(either.signal)
       onEnd?.(either.signal.aborted ? 'stopped' : 'ok')
     } catch (error) {
       const wasStopped = obeyed(either.signal, error)

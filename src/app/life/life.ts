@@ -106,6 +106,7 @@ class Living {
 /** Starts and stops an app and those within it. One that stays through a reload just goes on. */
 export class Life {
   readonly #living = new Map<RouteTable, Living>()
+  readonly #stopped = new WeakSet<RouteTable>()
   readonly #stopping = new Set<Promise<unknown>>()
 
   /** Runs the `onStart` of each app that is not living yet, outermost first. If one throws, those before it are stopped. */
@@ -153,6 +154,14 @@ export class Life {
 
   /** Runs the asking app's job of this name, or else the only one that another app has. A wrong name throws at once. */
   runJob(name: string, asker: RouteTable): Promise<void> {
+    // A request that is still under way must not fail for a job that it does not wait for.
+    if (!this.#living.has(asker) && this.#stopped.has(asker)) {
+      const dropped = Promise.reject(
+        new Error(`The job "${name}" was not run, as its app has stopped`),
+      )
+      dropped.catch(() => {})
+      return dropped
+    }
     if (this.#living.size === 0)
       throw new Error('runJob needs an app that is being served, or visited by a test')
     const all = this.runnersOf([...this.#living.keys()])
@@ -160,7 +169,9 @@ export class Life {
     const found = own.length > 0 ? own : all.filter(({ job }) => job.name === name)
     if (name !== undefined && found[0] && found.length === 1) return found[0].runNow()
     if (found.length > 1) throw new TypeError(`Several other apps have a job named "${name}"`)
-    throw new TypeError(`No job is named "${name}". Name one with every(when, job, { name })`)
+    throw new TypeError(
+      `No app that has started has a job named "${name}". Name one with every(when, job, { name })`,
+    )
   }
 
   runnersOf(tables: RouteTable[]): JobRunner[] {
@@ -169,7 +180,10 @@ export class Life {
 
   /** The innermost first. */
   #stop(apps: Living[]): Promise<unknown> {
-    for (const { app } of apps) this.#living.delete(app.table)
+    for (const { app } of apps) {
+      this.#living.delete(app.table)
+      this.#stopped.add(app.table)
+    }
     const stopAll = async () => {
       for (const living of apps.toReversed()) await living.stop()
       for (const living of apps) await living.finishJobs()

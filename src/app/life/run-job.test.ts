@@ -1,4 +1,4 @@
-import { expect, test, vi } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { get } from '../../../test/support/raw-client.ts'
 import { serving } from '../../../test/support/serving.ts'
 import { App } from '../../index.ts'
@@ -113,10 +113,44 @@ test("an app's own job comes first, and a wrong name throws though nobody waits"
   await guest.get('/only')
   await expect.poll(() => ran).toEqual(['right', 'other'])
   assertError(await guest.get('/work'), 42, 'Several other apps')
-  assertError(await guest.get('/wrok'), 42, 'No job is named "wrok"')
+  assertError(await guest.get('/wrok'), 42, 'has a job named "wrok"')
 })
 
 test('a time that never comes is a warning', async () => {
   const { logs } = await serving(new App().every('0 0 31 2 *', () => {}))
   expect(logs).toEqual([expect.stringContaining('"0 0 31 2 *": that time never comes')])
+})
+
+test('a job or its onError may ask for the job again, and other work goes on between the runs', async () => {
+  const turnsAtRun = []
+  let turns = 0
+  const ticker = setInterval(() => turns++, 1)
+  onTestFinished(() => clearInterval(ticker))
+  async function job({ runJob }) {
+    if (turnsAtRun.push(turns) === 1) throw new Error('No tea')
+    if (turnsAtRun.length < 4) await runJob('work')
+  }
+  await visitor(appWith(job, { onError: (_, { runJob }) => runJob('work') })).get('/start')
+  await expect.poll(() => new Set(turnsAtRun).size).toBe(4)
+})
+
+test('a request that asks for a job while the server closes is still answered', async () => {
+  const [job, held] = [vi.fn(), heldJob()]
+  const app = appWith(job).get('/late', (c) => held().then(() => start(c, 'work')))
+  const server = await serving(app, { shutdownTimeout: 20_000, store: memoryStore() })
+  const answer = get(server.port, '/late')
+  await expect.poll(() => held.mock.calls.length).toBe(1)
+  server.close()
+  held.end()
+  expect([(await answer).text, job.mock.calls, server.logs]).toEqual(['started', [], []])
+})
+
+test("in a test, a job that outlasts its request still calls the app with the test's store", async () => {
+  const [store, held] = [memoryStore(), heldJob()]
+  const app = appWith(() => held().then(() => app.request('/write')))
+  app.get('/write', (c) => c.store.set('a', 1).then(() => ''))
+  await visitor(app, { store }).get('/start')
+  await expect.poll(() => held.mock.calls.length).toBe(1)
+  held.end()
+  await expect.poll(() => store.get('a')).toBe(1)
 })

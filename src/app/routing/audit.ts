@@ -133,14 +133,14 @@ async function openTwin(
   return undefined
 }
 
-/** Marks of other routers that are plain text here: a "+" alone, brackets that hold no valid expression, a bare class and braces. */
-const FOREIGN_MARKS = /^:\+$|^\(.*[\\+|[].*\)$|\][+{]|\{$/
+/** Marks of other routers that are plain text here: a "+" alone, brackets that were not taken for an expression, a bare class and braces. */
+const FOREIGN_MARKS = /^:\+$|^\(.*[\\+|[].*\)$|\(.*\|.*\)|\][+{]|\{$/
 
 /** Released programs may have these, so they are not refused. */
 function plainMarks({ pattern }: Layer | Route): string | undefined {
   if (!pattern.segments.some(({ literals }) => FOREIGN_MARKS.test(literals.join(':'))))
     return undefined
-  return 'its marks count as plain text. A "+" must end the pattern, and a regular expression stands in round brackets, as in "/:id(\\d+)"'
+  return 'its marks count as plain text. A "+" must end the pattern, and a regular expression follows a name, as in "/:id(\\d+)"'
 }
 
 /** Other routers let such a group take several segments. */

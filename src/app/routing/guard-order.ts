@@ -1,5 +1,5 @@
 import type { Handler } from '../types.ts'
-import { isGuard, roleOf } from './traits.ts'
+import { isGuard, roleOf, traitsOf } from './traits.ts'
 
 /** Whether it is a built-in middleware that is of no use once a page has answered. */
 export function mustComeFirst(handler: Handler): boolean {
@@ -17,7 +17,14 @@ export function withGuardsFirst(handlers: Handler[]): Handler[] {
   const start = handlers.findLastIndex(mayAnswer) + 1
   const end = handlers.findLastIndex(mustComeFirst) + 1
   if (firstPage === -1 || end <= start) return handlers
-  return handlers
-    .toSpliced(start, end - start)
-    .toSpliced(firstPage, 0, ...handlers.slice(start, end))
+  const guards = handlers.slice(start, end)
+  // A condition may read what the handlers before it have set, so it is asked again where it was written.
+  const repeated = guards.filter(hasCondition)
+  return handlers.toSpliced(start, guards.length, ...repeated).toSpliced(firstPage, 0, ...guards)
+}
+
+/** Whether it asks a function of the program's own, as `when` does, and `requireIdentity` with `allow`. */
+function hasCondition(handler: Handler): boolean {
+  const { wraps, role, ignoresPath } = traitsOf(handler)
+  return wraps !== undefined || (role === 'check' && !ignoresPath)
 }

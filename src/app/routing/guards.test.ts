@@ -57,6 +57,15 @@ describe('a built-in guard at the end of a route', () => {
     for (const path of ['/me', '/cv']) assertStatus(await guest.get(path), 60)
   })
 
+  test.each([
+    [when((c) => c.locals.isLocked, guard), undefined, 60],
+    [requireIdentity({ allow: (_, c) => !c.locals.isLocked }), 'ann', 61],
+  ])('still sees what a handler before it has set: %#', async (last, name, status) => {
+    const load = (c) => void Object.assign(c.locals, { isLocked: true })
+    const app = new App().get('/cv', load, last).mount('/', serveFiles(root))
+    assertStatus(await visitor(app, { name }).get('/cv'), status)
+  })
+
   test('stays where it is if a later route of the same pattern has the page', async () => {
     const app = new App()
       .get('/:id', (c) => (c.params.id === 'open' ? 'for all' : undefined), guard)
@@ -78,7 +87,8 @@ describe('a group with no name', () => {
     ['/u/([^/]+)/edit', ['/u/ann/edit', '/u/a%2Fb/edit'], ['/u/ann', '/u/a/b/edit']],
     ['/report-(\\d+).csv', ['/report-12.csv'], ['/report-x.csv']],
     ['/wiki/Mercury_(planet)', ['/wiki/Mercury_(planet)'], ['/wiki/Mercury_planet']],
-    ['/wiki/Array_(a[0])', ['/wiki/Array_(a%5B0%5D)'], ['/wiki/Array_']],
+    ['/wiki/Song_([live])', ['/wiki/Song_(%5Blive%5D)'], ['/wiki/Song_l']],
+    ['/(a|b)', ['/a', '/(a%7Cb)'], ['/ab']],
   ])('in the prefix %s guards what it matches', async (prefix, shut, open) => {
     const guest = visitor(new App().use(prefix, guard).get('*', () => 'page'))
     for (const path of shut) assertStatus(await guest.get(path), 60)

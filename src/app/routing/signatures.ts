@@ -1,6 +1,6 @@
 import type { ParamsOf } from '../../protocol/pattern-types.ts'
 import type { Context } from '../context.ts'
-import type { Handler, Vouching } from '../types.ts'
+import type { Handler, HandlerWithAdds } from '../types.ts'
 import type { Upload } from '../upload.ts'
 
 /** What the types know at one place in an app. */
@@ -28,11 +28,11 @@ export type Below<At extends Place, P extends string, Adds> = {
 
 /** Handlers in a row, each typed with what those before it add. Five can add; any number can follow. */
 export type Chain<X, A, B, C, D, E> = [
-  first?: Vouching<A, X>,
-  second?: Vouching<B, X & A>,
-  third?: Vouching<C, X & A & B>,
-  fourth?: Vouching<D, X & A & B & C>,
-  fifth?: Vouching<E, X & A & B & C & D>,
+  first?: HandlerWithAdds<A, X>,
+  second?: HandlerWithAdds<B, X & A>,
+  third?: HandlerWithAdds<C, X & A & B>,
+  fourth?: HandlerWithAdds<D, X & A & B & C>,
+  fifth?: HandlerWithAdds<E, X & A & B & C & D>,
   ...others: Handler<X & A & B & C & D & E>[],
 ]
 

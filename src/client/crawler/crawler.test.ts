@@ -156,6 +156,11 @@ describe('robots.txt', () => {
     expect(await failureOf(bot.request('gemini://a.test/'))).toBe(failure)
   })
 
+  test('a doubled slash is no way around a rule', async () => {
+    const { bot } = await setUp({ '/robots.txt': RULES })
+    expect(await failureOf(bot.request('gemini://a.test//all'))).toBe('ROBOTS_TXT')
+  })
+
   test('a failure to read it is not remembered', async () => {
     const { bot } = await setUp({ '/robots.txt': [reply.temporaryFailure(), ''], '/': 'page' })
     await expect(bot.request('gemini://a.test/')).rejects.toThrow('it answers 40')

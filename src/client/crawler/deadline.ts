@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events'
 import { timerDelay } from '../../protocol/timers.ts'
 import { RequestError } from '../request-error.ts'
 
@@ -23,6 +24,8 @@ export async function withDeadline<T>(
     const message = `The request to ${url.host} took more than ${milliseconds} ms`
     controller.abort(new RequestError('TIMEOUT', message))
   }, timerDelay(milliseconds))
+  // A job gives its one signal to all its requests, which is no leak.
+  if (signal) setMaxListeners(0, signal)
   signal?.addEventListener('abort', abort)
   try {
     return await work({ at: performance.now() + milliseconds, signal: controller.signal })

@@ -43,7 +43,10 @@ export class RobotsCache {
   async check(url: URL, signal: AbortSignal): Promise<void> {
     const server = Number(url.port) === DEFAULT_PORT ? url.hostname : url.host
     const rules = await untilAborted(signal, this.#byServer.forceFetch(server))
-    if (url.pathname === '/robots.txt' || !rules.forbidsUrl(url.pathname + url.search)) return
+    // Many servers take "//a" for "/a".
+    const paths = [url.pathname, url.pathname.replace(/\/+/g, '/')]
+    const isForbidden = paths.some((path) => rules.forbidsUrl(path + url.search))
+    if (url.pathname === '/robots.txt' || !isForbidden) return
     throw new CrawlRefusal(
       'ROBOTS_TXT',
       `The robots.txt of ${url.host} keeps crawlers out of ${url.pathname}`,

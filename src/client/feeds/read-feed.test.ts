@@ -72,7 +72,7 @@ test('xml:base counts, and an entry with no safe link or no date is left out', a
 
 test('RSS 2 and RSS 1 are read', async () => {
   const items = `<lastBuildDate>1 Jan 2020 00:00 GMT</lastBuildDate>
-    <item><title>A</title><link>/a</link><pubDate>Mon, 02 Jan 2023 15:04:05 -0700</pubDate></item>
+    <item><title>A</title><link>/a</link><pubDate>Mon, 02 Jan 23 15:04:05 -0700</pubDate></item>
     <item><description>&lt;p>A note&lt;/p></description><guid>gemini://a.test/b</guid></item>`
   expect(linesOf(await read(rss(items)))).toEqual([
     '2023-01-02T22:04:05.000Z gemini://a.test/a A',

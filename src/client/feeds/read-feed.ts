@@ -1,4 +1,5 @@
 import type { GeminiResponse } from '../../app/replies/response.ts'
+import { errorCode } from '../../disk/errors.ts'
 import { parseMediaType } from '../../protocol/media-type.ts'
 import { messageOf, printable } from '../../protocol/printable.ts'
 import { LimitedThread } from '../../runtime/limited-thread.ts'
@@ -33,9 +34,13 @@ export async function readFeed(response: GeminiResponse): Promise<Feed> {
   if (bytes.length > LIMITS.bytes) throw refusal(`it is over the limit of ${LIMITS.bytes} bytes`)
 
   const { charset } = parseMediaType(meta).parameters
-  const feed = await thread
-    .call('parseFeed', { url, mime, charset, bytes })
-    .catch((error) => Promise.reject(refusal(messageOf(error), error)))
+  const feed = await thread.call('parseFeed', { url, mime, charset, bytes }).catch((error) => {
+    const isHeapFull = errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
+    throw refusal(
+      isHeapFull ? `it takes more than ${LIMITS.heapMb} MB to read` : messageOf(error),
+      error,
+    )
+  })
   return {
     title: feed.title,
     entries: feed.entries.map(({ title, href, updated }) => ({

@@ -1,8 +1,8 @@
 // Parses the feeds that `readFeed` is given.
 import { decodeDeclared, decodeText } from '../../disk/text-encoding.ts'
-import { Gemtext } from '../../gemtext/document.ts'
 import { oneLine } from '../../gemtext/escape.ts'
 import { type Entry, entriesOf } from '../../gemtext/gemsub.ts'
+import { linesOutsideBlocks } from '../../gemtext/parse.ts'
 import { GEMTEXT } from '../../protocol/header.ts'
 import { answerCalls } from '../../runtime/answer.ts'
 
@@ -52,7 +52,13 @@ function decode({ bytes: view, charset }: Source): string {
 }
 
 function parseGemsub(text: string, url: string): ParsedFeed {
-  const { title, links } = Gemtext.parse(text)
+  let title: string | undefined
+  const links = []
+  // Line by line, since a whole document of millions of short lines would not fit in memory.
+  for (const line of linesOutsideBlocks(`${text.replace(/\r\n?/g, '\n')}\n`)) {
+    if (line.type === 'heading' && line.level === 1) title ??= line.text
+    if (line.type === 'link' && line.label) links.push(line)
+  }
   return { title, entries: entriesOf(links, url) }
 }
 

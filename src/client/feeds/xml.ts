@@ -76,9 +76,17 @@ function absolute(id: string | undefined): string | undefined {
 }
 
 function instantIn(text: string | undefined): string | undefined {
-  const timestamp = text === undefined ? undefined : parseTimestamp(text)
+  const timestamp = text === undefined ? undefined : parseTimestamp(withCentury(text))
   if (!timestamp) return undefined
   return timestamp.clock ? rfc3339(momentOf(timestamp)) : instantOf(timestamp)
+}
+
+/** RSS allows a year of two digits. RFC 2822 puts those below 50 in this century. */
+function withCentury(date: string): string {
+  return date.replace(
+    /(?<=\d [a-z]{3} )\d\d(?= |$)/i,
+    (year) => (Number(year) < 50 ? '20' : '19') + year,
+  )
 }
 
 function plain({

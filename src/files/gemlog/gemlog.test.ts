@@ -93,6 +93,7 @@ test.each([
   ['2024-03-01T23:30:05-02:00 - Tea', '2024-03-02T01:30:05Z', 'Tea'],
   ['2024-03-01 02:30 pm UTC: Tea', '2024-03-01T14:30:00Z', 'Tea'],
   ['2024-03-01 25:61 Tea', '2024-03-01T12:00:00Z', '25:61 Tea'],
+  ['2024-03-01 10:30 - 11:30 Tea', '2024-03-01T12:00:00Z', '10:30 - 11:30 Tea'],
   ['2024-03-01 10:30ish', '2024-03-01T12:00:00Z', '10:30ish'],
 ])('the label %j is dated %s', async (label, updated, title) => {
   const entry = `<title>${title}</title><updated>${updated}</updated>`
