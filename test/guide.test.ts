@@ -38,8 +38,8 @@ test('the SQL app migrates once among workers, and starts from a backup with a l
     `${cwd}/app.ts`,
     withMigration(`async (db) => { await ${doubling}; throw new Error('No tea') }`),
   )
-  expect((await propus(['app.ts', '-p0', '--data-dir', 'copy'], { cwd })).stderr).toContain(
-    'No tea',
+  expect((await propus(['app.ts', '-p0', '--data-dir', 'copy'], { cwd })).stderr).toMatch(
+    /No tea \(.*app\.ts:\d+\)/,
   )
   writeFileSync(`${cwd}/app.ts`, withMigration(`(db) => ${doubling}`))
   const restored = await start(cwd, '--data-dir', 'copy')

@@ -10,7 +10,7 @@ import { type AnyApp, Group } from './routing/group.ts'
 import { listRoutes, type RouteInfo } from './routing/route-list.ts'
 import { RouteTable } from './routing/route-table.ts'
 import type { Rewording } from './texts.ts'
-import type { DefaultLocals, ErrorHandler, Handler } from './types.ts'
+import type { DefaultLocals, ErrorHandler, Handler, Untyped } from './types.ts'
 
 export interface AppOptions<State> {
   /** Values for the app's life, as `c.state`. A mounted app without any sees its parent's. */
@@ -119,7 +119,7 @@ export class App<State = unknown, Locals = DefaultLocals> extends Group<{
    * @example
    * app.reword((c) => (c.segments[0] === 'fr' ? { loginName: 'Nom' } : undefined))
    */
-  reword(textsFor: Rewording<Context<State, Locals>>): this {
+  reword(textsFor: Rewording<Context<State, Locals & Untyped>>): this {
     if (typeof textsFor !== 'function')
       throw new TypeError('reword needs a function that gives the texts for a request')
     this.table.rewording = textsFor as Rewording

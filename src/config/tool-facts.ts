@@ -36,5 +36,7 @@ export async function toolFactsOf(
 /** A config that an author has written to keep files back must not be passed over in silence. */
 export function unreadConfigNoteOf(folder: string): string | undefined {
   const path = ['.', '..'].map((up) => join(folder, up, 'propus.toml')).find(existsSync)
-  return path && `${path} is not read when a folder is named, so give its settings as flags`
+  return (
+    path && `${path} is not read when one folder is used on its own, so give its settings as flags`
+  )
 }

@@ -39,6 +39,7 @@ const chained = new App({ state: 1 })
   .onStart(({ state }) => state.toFixed())
 // @ts-expect-error: it is misspelt
 chained.get('/', (c) => c.locals.usr)
+chained.reword((c) => ({ loginName: c.locals.user.name }))
 app.mount('/in', chained)
 visitor(chained)
 await serve(chained)

@@ -1,6 +1,6 @@
 import { ensureDataDirectory } from '../../disk/data-dir.ts'
-import { messageOf } from '../../protocol/printable.ts'
 import { within } from '../../protocol/timers.ts'
+import { messageWithPlace } from '../../runtime/error-place.ts'
 import type { Environment } from '../environment.ts'
 import { describeError } from '../logging/redact.ts'
 import { appsWithin, type Placed } from '../routing/declarations.ts'
@@ -128,7 +128,7 @@ export class Life {
       const place = started.at(-1)?.app.place
       await this.#stop(started)
       throw new Error(
-        `The app${place ? ` at ${place}` : ''} could not start: ${messageOf(cause)}`,
+        `The app${place ? ` at ${place}` : ''} could not start: ${messageWithPlace(cause)}`,
         { cause },
       )
     }

@@ -16,7 +16,7 @@ import { isIndex, liesBelow, type Stage, stageOf } from './order.ts'
 
 const SKIPPED = {
   rules: 'These dot files hold rules, so copy them to the server yourself',
-  config: 'These tell a Propus what to publish, so copy them to the server yourself',
+  config: 'These tell a Propus server what to publish, so copy them there yourself',
   belowIndex: 'These are drafts, or belong to one, below an index that is skipped',
   byRule: 'A .meta file answers for these',
   excluded: "These are no part of the site, by --exclude or by its tool's rules",

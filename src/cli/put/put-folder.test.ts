@@ -96,7 +96,7 @@ test("a server that lacks a site's config is left with no future post, even if i
   const { remote, put } = await setUp(site, { titan: { delete: false } })
   expect(await put()).toMatchObject({
     code: 1,
-    stdout: expect.stringContaining('copy them to the server yourself:\n  hugo.toml\n'),
+    stdout: expect.stringContaining('copy them there yourself:\n  hugo.toml\n'),
     stderr: expect.stringMatching(/taken down:\n {2}content\/b.md\n/),
   })
   expect(filesIn(remote)).toEqual({ 'content/a.md': site['content/a.md'], 'content/b.md': '\n' })

@@ -108,7 +108,7 @@ function summaryOf(upload: FolderUpload, local: LocalFiles, flags: FolderFlags):
     `${failures.size} failed`,
   ]
   const advice = flags.delete
-    ? 'Deleting stops at a failure, and a Propus needs --titan-delete for it'
+    ? 'Deleting stops at a failure, and a Propus server needs --titan-delete for it'
     : 'To remove such files, add --delete'
   return [
     ...sectionsByReason('Skipped', local.skipped),

@@ -112,6 +112,7 @@ test.each([
   [reply.ok('GIF89a', 'image/gif'), 'it is image/gif'],
   [reply.ok('<html/>', 'text/xml'), 'not a whole Atom or RSS feed'],
   [reply.ok(atom('<entry><title>A').slice(0, -7), 'text/xml'), 'not a whole Atom or RSS feed'],
+  [reply.ok(atom('<entry>').slice(0, -7), 'text/xml'), 'not a whole Atom or RSS feed'],
   [reply.ok(Buffer.alloc(17 * 2 ** 20)), 'over the limit'],
 ])('what is no feed says why: %#', async (answer, why) => {
   await expect(readFeed(await responseOf(answer))).rejects.toThrow(why)

@@ -28,6 +28,8 @@ export function parseXmlFeed(text: string, url: string): ParsedFeed {
 
 function parse(text: string): Parsed {
   try {
+    // The parser takes a feed that breaks off between two tags for a shorter one.
+    if (!/<\/(\w+:)?(feed|rss|RDF)\s*>/i.test(text)) throw new SyntaxError('It has no end')
     return parseFeed(text)
   } catch {
     throw new Error('it is XML, but not a whole Atom or RSS feed')
