@@ -198,7 +198,7 @@ test.each([
   ['', 'has no [[host]]'],
   ['[[host]]\nfolder = "."', 'host[1]: it needs a name'],
   ['[[host]]\nname = "a"', 'serves nothing'],
-  [HOST + HOST, 'host[2]: The host "a.test" already has an app'],
+  [HOST + HOST, 'host[2]: The host "a.test" is already named by'],
   [
     `${HOST}[[host.path]]\nat = "/a"\nidentity = { fingerprint = "a" }`,
     'host[1].path[1].identity.fingerprint is not a known key. Did you mean "fingerprints"?',

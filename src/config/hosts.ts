@@ -49,7 +49,7 @@ export async function hostsCapsule(
     const names = await within(label, () => namesOf(host))
     for (const name of new Set(names)) {
       if (labels.has(name))
-        throw new Error(`${label}: The host "${name}" already has an app, from ${labels.get(name)}`)
+        throw new Error(`${label}: The host "${name}" is already named by ${labels.get(name)}`)
       labels.set(name, label)
     }
     const app = new App()

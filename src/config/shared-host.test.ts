@@ -401,7 +401,7 @@ test.each([
   [
     `include = "b.toml"\n${USERS}`,
     { 'b.toml': USERS },
-    /b.toml: host\[1\]: .*\*\.test.* from .*propus.toml/,
+    /b.toml: host\[1\]: .*\*\.test.* named by .*propus.toml/,
   ],
   [
     `include = "b.toml"\n${USERS}`,

@@ -3,6 +3,7 @@ import { basename, dirname } from 'node:path'
 import { ignoreAbsent } from '../disk/errors.ts'
 import { ancestorsOf, childPath, realPathSoFar, statsAt } from '../disk/paths.ts'
 import { versionOf } from '../disk/version.ts'
+import { realHomeOf } from './real-home.ts'
 
 /** A list asks whose each of its pages is, so an answer from the disk stands for this long. */
 export const OWNER_AGE_MS = 100
@@ -73,10 +74,19 @@ export class Homes {
     this.#linked = { byName: new Map(), byTarget: new Map() }
     for (const { name } of entries.filter((entry) => entry.isSymbolicLink())) {
       const user = this.#userOf(name)
-      const realPath = realPathSoFar(childPath(realParent, name))
-      const home = user && statsAt(realPath)?.isDirectory() ? { user, realPath } : undefined
+      const home = user ? linkedHome(user, childPath(realParent, name)) : undefined
       this.#linked.byName.set(name, home)
-      if (home) this.#linked.byTarget.set(realPath, home)
+      if (home) this.#linked.byTarget.set(home.realPath, home)
     }
+  }
+}
+
+function linkedHome(user: string, symlink: string): Home | undefined {
+  try {
+    const realPath = realHomeOf(symlink)
+    return statsAt(realPath)?.isDirectory() ? { user, realPath } : undefined
+  } catch {
+    // It leads nowhere, or to what is not this user's.
+    return undefined
   }
 }

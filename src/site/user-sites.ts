@@ -1,4 +1,3 @@
-import { realpathSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { LRUCache } from 'lru-cache'
 import type { Params } from '../app/types.ts'
@@ -7,6 +6,7 @@ import { isWithin } from '../disk/paths.ts'
 import { resolvePath } from '../disk/real-path.ts'
 import { Homes, OWNER_AGE_MS } from './homes.ts'
 import { dropIndexOf } from './indexes.ts'
+import { realHomeOf } from './real-home.ts'
 import { Site, type SiteOptions, type SiteSource } from './site.ts'
 
 const USER_NAME = /^\w[\w.-]{0,63}$/
@@ -44,7 +44,7 @@ export class UserFolder implements SiteSource {
     try {
       const { realPath: root, stats } = resolvePath(this.#folder)
       // A user could otherwise make their folder a symlink to anything that the server can read.
-      const isOwn = isWithin(root, realpathSync.native(this.#home))
+      const isOwn = isWithin(root, realHomeOf(this.#home))
       this.fault = `it is not a folder within ${this.#home}`
       return isOwn && stats.isDirectory() ? root : undefined
     } catch (error) {

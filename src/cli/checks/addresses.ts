@@ -22,7 +22,7 @@ export async function checkAddresses(settings: Settings): Promise<void> {
             (await speaksTls(each.addresses[0] ?? '', each.port)))
         if (!isRunning) throw error
         console.error(
-          `Port ${each.port} is held by a server that is running. Unless that is this one, stop it before the start`,
+          `Port ${each.port} is in use by a server that is running. That is as it should be if you are about to reload it`,
         )
         return []
       })
