@@ -144,6 +144,8 @@ describe.runIf(has('pebble'))('with Pebble', () => {
     appendFileSync(`${cwd}/propus.toml`, '\n[[host]]\nname = "new.test"\nfolder = "site"')
     again.child.kill('SIGHUP')
     await again.printed(/Cannot get .* new.test/)
+    // One worker may have got that far while the other is still reloading.
+    await again.printed(/Reloaded[\s\S]*Reloaded/)
     expect((await get(again.port, 'gemini://new.test/')).status).toBe(20)
     await stop(again)
   })
