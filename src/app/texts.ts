@@ -3,7 +3,7 @@ import { warn } from '../warnings/warnings.ts'
 import type { AppFrame } from './scope.ts'
 import type { AnyContext } from './types.ts'
 
-const ENGLISH = {
+export const ENGLISH = {
   identityNeeded: () => 'Choose an identity to go on',
   identityExpired: () => 'Your certificate is out of date',
   identityNotAllowed: () => 'This certificate is not allowed here',

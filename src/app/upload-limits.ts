@@ -1,4 +1,3 @@
-import { GeminiError } from '../protocol/gemini-error.ts'
 import { matchesMediaType } from '../protocol/media-type.ts'
 import { Reply } from './replies/reply.ts'
 import { withTraits } from './routing/traits.ts'
@@ -23,9 +22,7 @@ export function limitUploads({ maxSize = DEFAULT_MAX_UPLOAD_BYTES, mime }: Uploa
   return withTraits<Handler>({ role: 'limit' }, function uploadLimits(c) {
     const { upload } = c
     if (!upload) return
-    const { size } = upload
-    upload.maxSize = maxSize
-    if (size > maxSize) throw new GeminiError(50, textOf(c, 'uploadTooLarge', { size, maxSize }))
+    upload.limitTo(maxSize, (sizes) => textOf(c, 'uploadTooLarge', sizes))
     if (takesTyped && upload.mime === 'text/plain') return
     if (accepted.some((pattern) => matchesMediaType(upload.mime, pattern))) return
     return new Reply(50, textOf(c, 'uploadWrongType', { mime: upload.mime, accepted }))

@@ -3,6 +3,7 @@ import { buffer } from 'node:stream/consumers'
 import { decodeDeclared, decodeText, isKnownCharset } from '../disk/text-encoding.ts'
 import { GeminiError } from '../protocol/gemini-error.ts'
 import type { UploadParameters } from '../protocol/titan.ts'
+import { ENGLISH } from './texts.ts'
 
 export const DEFAULT_MAX_UPLOAD_BYTES = 10 * 1024 * 1024
 
@@ -54,9 +55,9 @@ export class Upload {
   }
 
   /** @internal */
-  limitTo(maxSize: number): void {
+  limitTo(maxSize: number, refusal = ENGLISH.uploadTooLarge): void {
     this.maxSize = maxSize
     if (this.size <= maxSize) return
-    throw new GeminiError(50, `The upload is ${this.size} bytes; the limit is ${maxSize}`)
+    throw new GeminiError(50, refusal({ size: this.size, maxSize }))
   }
 }

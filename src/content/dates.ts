@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache'
-import { rfc3339, splitDate } from '../gemtext/gemsub.ts'
-import { momentOf, parseTimestamp, type Timestamp } from '../protocol/timestamps.ts'
+import { splitDate } from '../gemtext/gemsub.ts'
+import { momentOf, parseTimestamp, rfc3339, type Timestamp } from '../protocol/timestamps.ts'
 import { roleOfName } from './extensions.ts'
 import type { Metadata } from './metadata.ts'
 

@@ -7,10 +7,14 @@ export function dataDirectory(given?: string): string {
   return given === undefined ? join(dataHome(), 'propus') : resolve(given)
 }
 
+/** Each job's run and each `c.dataDir` asks for its folder, and only the first need touch the disk. */
+const made = new Set<string>()
+
 /** For an app's own files. A server with its own certificate and store may have had no need to make the folder. */
 export function ensureDataDirectory(dataDir: string): string {
   try {
-    mkdirSync(dataDir, { recursive: true, mode: 0o700 })
+    if (!made.has(dataDir)) mkdirSync(dataDir, { recursive: true, mode: 0o700 })
+    made.add(dataDir)
   } catch {
     // An app that writes nothing can do without it, and one that writes is told the cause.
   }

@@ -1,7 +1,7 @@
 // Gemini's subscription convention: a page is a feed of the links whose labels start with a date.
 import { resolveUrl } from '../protocol/request-line.ts'
 import { hasSafeScheme } from '../protocol/safe-schemes.ts'
-import { isRealDay, momentOf, parseTimestamp } from '../protocol/timestamps.ts'
+import { isRealDay, momentOf, parseTimestamp, rfc3339 } from '../protocol/timestamps.ts'
 import { encodeUrl } from '../protocol/url-encoding.ts'
 
 /** What may stand before a title. The minus of "-5 degrees" is none. */
@@ -33,10 +33,6 @@ function splitDateAndTime(text: string): DatedText | undefined {
   const timestamp = parseTimestamp(written)
   if (!timestamp?.clock || timestamp.unread) return splitDate(text)
   return { day: timestamp.day, time: rfc3339(momentOf(timestamp)), rest }
-}
-
-export function rfc3339(moment: number): string {
-  return new Date(moment).toISOString().replace('.000', '')
 }
 
 /** A post with no time of day is dated noon UTC. */

@@ -1,9 +1,11 @@
 // The identity that `propus dev --name` lends to the browser preview, and whom it is lent to.
 import { createHash } from 'node:crypto'
-import { mkdir, readFile, writeFile } from 'node:fs/promises'
+import { existsSync } from 'node:fs'
+import { mkdir, readFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { createIdentity } from '../client/create-identity.ts'
-import { causeOf, errorCode } from '../disk/errors.ts'
+import { createFile } from '../disk/durable-write.ts'
+import { causeOf } from '../disk/errors.ts'
 import type { WebRequest } from '../web/messages.ts'
 
 const LOOPBACK_ADDRESS = /^(127\.|::1$)/
@@ -17,13 +19,11 @@ export async function devCertificate(name: string, dataDir: string): Promise<str
   const hash = createHash('sha256').update(name).digest('hex').slice(0, 32)
   const path = join(dataDir, 'dev-identities', `${hash}.pem`)
   try {
-    return await readFile(path, 'utf8').catch(async (error) => {
-      if (errorCode(error) !== 'ENOENT') throw error
-      const { cert } = await createIdentity(name)
+    if (!existsSync(path)) {
       await mkdir(dirname(path), { recursive: true, mode: 0o700 })
-      await writeFile(path, cert)
-      return cert
-    })
+      await createFile(path, (await createIdentity(name)).cert)
+    }
+    return await readFile(path, 'utf8')
   } catch (error) {
     throw new Error(`Cannot keep the identity of --name in ${path}: ${causeOf(error)}`)
   }

@@ -32,12 +32,8 @@ export async function convertMarkdown(
   permitsBySite.set(site, sitePermits)
   const inThread = () => thread.call('convert', source, fields, options)
   return sitePermits.withPermit(inThread, rank).catch((error) => {
-    const isHeapFull = errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
-    if (!isHeapFull && errorCode(error) !== OVER_LIMIT) throw error
-    throw new GeminiError(
-      50,
-      messageOf(isHeapFull ? overLimit(`takes more than ${LIMITS.heapMb} MB`) : error),
-    )
+    if (errorCode(error) !== OVER_LIMIT) throw error
+    throw new GeminiError(50, messageOf(error))
   })
 }
 
@@ -56,5 +52,5 @@ const thread = new LimitedThread<MarkdownApi>('markdown/thread.js', {
   ms: LIMITS.ms,
   heapMb: LIMITS.heapMb,
   idleMs: THREAD_IDLE_MS,
-  tooSlow: () => overLimit(`takes more than ${LIMITS.ms} ms`),
+  overLimit,
 })

@@ -106,6 +106,11 @@ export function momentOf(
   return asUtc - offsetMsAt(asUtc - offsetMsAt(asUtc, timeZone), timeZone)
 }
 
+/** In UTC, and without milliseconds unless it has some. */
+export function rfc3339(moment: number): string {
+  return new Date(moment).toISOString().replace('.000', '')
+}
+
 /** What a calendar and a clock show at a moment, in `timeZone` or else in UTC. */
 export function timestampAt(moment: number, timeZone?: string): Timestamp {
   const offsetMs = offsetMsAt(moment, timeZone)

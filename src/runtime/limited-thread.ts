@@ -1,3 +1,4 @@
+import { errorCode } from '../disk/errors.ts'
 import { PrioritySemaphore } from '../disk/mutex.ts'
 import type { Methods } from './answer.ts'
 import { Thread } from './thread.ts'
@@ -7,8 +8,8 @@ interface Limits {
   heapMb: number
   /** The thread ends, and gives its memory back, after so long with nothing to do. */
   idleMs: number
-  /** What a call that runs out of time fails with. */
-  tooSlow(): Error
+  /** Makes the error of a call that runs out of time or memory, from words such as "takes more than 5 ms". */
+  overLimit(what: string): Error
 }
 
 /** Works on input that may be hostile: one call at a time, each within its time and memory. */
@@ -25,7 +26,7 @@ export class LimitedThread<Api extends Methods> {
   }
 
   call<Name extends keyof Api & string>(name: Name, ...values: Parameters<Api[Name]>) {
-    const { ms, heapMb, idleMs, tooSlow } = this.#limits
+    const { ms, heapMb, idleMs, overLimit } = this.#limits
     return this.#permits.withPermit(async () => {
       clearTimeout(this.#idleTimer)
       if (!this.#thread || this.#thread.hasEnded) {
@@ -33,9 +34,12 @@ export class LimitedThread<Api extends Methods> {
         this.#thread = new Thread(this.#module, { resourceLimits })
       }
       const thread = this.#thread
-      const timer = setTimeout(() => thread.end(tooSlow()), ms)
+      const timer = setTimeout(() => thread.end(overLimit(`takes more than ${ms} ms`)), ms)
       try {
         return await thread.call(name, ...values)
+      } catch (error) {
+        const isHeapFull = errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
+        throw isHeapFull ? overLimit(`takes more than ${heapMb} MB`) : error
       } finally {
         clearTimeout(timer)
         this.#idleTimer = setTimeout(() => thread.end(), idleMs).unref()

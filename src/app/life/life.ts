@@ -164,9 +164,10 @@ export class Life {
     }
     if (this.#living.size === 0)
       throw new Error('runJob needs an app that is being served, or visited by a test')
-    const all = this.runnersOf([...this.#living.keys()])
-    const own = this.runnersOf([asker]).filter(({ job }) => job.name === name)
-    const found = own.length > 0 ? own : all.filter(({ job }) => job.name === name)
+    const namedIn = (tables: RouteTable[]) =>
+      this.runnersOf(tables).filter(({ job }) => job.name === name)
+    const own = namedIn([asker])
+    const found = own.length > 0 ? own : namedIn([...this.#living.keys()])
     if (name !== undefined && found[0] && found.length === 1) return found[0].runNow()
     if (found.length > 1) throw new TypeError(`Several other apps have a job named "${name}"`)
     throw new TypeError(

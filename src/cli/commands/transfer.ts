@@ -1,13 +1,10 @@
 import { createReadStream, createWriteStream, existsSync, statSync } from 'node:fs'
 import { buffer } from 'node:stream/consumers'
 import { pipeline } from 'node:stream/promises'
-import {
-  type GeminiResponse,
-  RequestError,
-  type RequestOptions,
-  request,
-} from '../../client/index.ts'
+import type { GeminiResponse, RequestOptions } from '../../client/index.ts'
 import { knownHostsPath } from '../../client/known-hosts.ts'
+import { request } from '../../client/request.ts'
+import { RequestError } from '../../client/request-error.ts'
 import { replaceFile } from '../../disk/durable-write.ts'
 import { causeOf, errorCode } from '../../disk/errors.ts'
 import { mediaTypeOf } from '../../disk/media-types.ts'

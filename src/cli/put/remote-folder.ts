@@ -1,6 +1,7 @@
 // A folder on a server, as far as Gemini and Titan can tell of one.
 import { setTimeout as sleep } from 'node:timers/promises'
-import { type GeminiResponse, type RequestOptions, request } from '../../client/index.ts'
+import type { GeminiResponse, RequestOptions } from '../../client/index.ts'
+import { request } from '../../client/request.ts'
 import { isPage } from '../../content/extensions.ts'
 import { digestOf } from '../../disk/digest.ts'
 import { errorCode } from '../../disk/errors.ts'

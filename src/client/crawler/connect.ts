@@ -52,7 +52,6 @@ export async function connectTo(
       signal,
     )
   } catch (cause) {
-    signal.throwIfAborted()
     if (cause instanceof CrawlRefusal) throw cause
     const message = `The connection to ${authority(host, port)} failed: ${causeOf(cause)}`
     throw new RequestError('CONNECTION_FAILED', message, { cause })

@@ -5,7 +5,7 @@ import type { RequestOptions } from '../options.ts'
 import { checkUrl, followRedirects } from '../request.ts'
 import { RequestError } from '../request-error.ts'
 import { transact } from '../transaction.ts'
-import { connectTo, type NetworkOptions } from './connect.ts'
+import type { NetworkOptions } from './connect.ts'
 import { CrawlRefusal } from './crawl-refusal.ts'
 import { type Deadline, withDeadline } from './deadline.ts'
 import { Pacer } from './pacer.ts'
@@ -68,6 +68,8 @@ export function crawler(options: CrawlerOptions = {}): Crawler {
 
   async function ask(url: URL, deadline: Deadline, limit: number): Promise<GeminiResponse> {
     const { signal } = deadline
+    // Loaded on first use, since most users of the client make no crawler.
+    const { connectTo } = await import('./connect.ts')
     for (let tries = 0; tries < MAX_TRIES; tries++) {
       await pacer.waitForTurn(url.hostname, deadline)
       const response = await transact(url, {

@@ -24,12 +24,13 @@ export async function withDeadline<T>(
     const message = `The request to ${url.host} took more than ${milliseconds} ms`
     controller.abort(new RequestError('TIMEOUT', message))
   }, timerDelay(milliseconds))
-  // A job gives its one signal to all its requests, which is no leak.
+  // A caller may give one signal to all its requests, which is no leak.
   if (signal) setMaxListeners(0, signal)
   signal?.addEventListener('abort', abort)
   try {
     return await work({ at: performance.now() + milliseconds, signal: controller.signal })
   } catch (error) {
+    // Whatever was cut short fails in its own words, and the reason counts for more.
     controller.signal.throwIfAborted()
     throw error
   } finally {

@@ -1,5 +1,4 @@
 import type { GeminiResponse } from '../../app/replies/response.ts'
-import { errorCode } from '../../disk/errors.ts'
 import { parseMediaType } from '../../protocol/media-type.ts'
 import { messageOf, printable } from '../../protocol/printable.ts'
 import { LimitedThread } from '../../runtime/limited-thread.ts'
@@ -16,7 +15,7 @@ export interface Feed {
 /** A large feed takes seconds to parse, which other requests must not wait for. */
 const thread = new LimitedThread<FeedApi>('client/feeds/thread.js', {
   ...LIMITS,
-  tooSlow: () => new Error(`it takes more than ${LIMITS.ms} ms to read`),
+  overLimit: (what) => new Error(`it ${what} to read`),
 })
 
 /**
@@ -35,11 +34,7 @@ export async function readFeed(response: GeminiResponse): Promise<Feed> {
 
   const { charset } = parseMediaType(meta).parameters
   const feed = await thread.call('parseFeed', { url, mime, charset, bytes }).catch((error) => {
-    const isHeapFull = errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
-    throw refusal(
-      isHeapFull ? `it takes more than ${LIMITS.heapMb} MB to read` : messageOf(error),
-      error,
-    )
+    throw refusal(messageOf(error), error)
   })
   return {
     title: feed.title,

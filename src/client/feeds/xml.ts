@@ -1,8 +1,8 @@
 // Atom, RSS 2 and RSS 1 as entries.
 import { parseFeed } from 'feedsmith'
 import { Parser } from 'htmlparser2'
-import { entryUrlOf, instantOf, newestFirst, rfc3339 } from '../../gemtext/gemsub.ts'
-import { momentOf, parseTimestamp } from '../../protocol/timestamps.ts'
+import { entryUrlOf, instantOf, newestFirst } from '../../gemtext/gemsub.ts'
+import { momentOf, parseTimestamp, rfc3339 } from '../../protocol/timestamps.ts'
 import type { ParsedFeed } from './thread.ts'
 
 type Parsed = ReturnType<typeof parseFeed<string>>

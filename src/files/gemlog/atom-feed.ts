@@ -1,8 +1,9 @@
 import { Reply } from '../../app/replies/reply.ts'
 import { Gemtext } from '../../gemtext/document.ts'
-import { type Entry, entriesOf, entryUrlOf, newestFirst, rfc3339 } from '../../gemtext/gemsub.ts'
+import { type Entry, entriesOf, entryUrlOf, newestFirst } from '../../gemtext/gemsub.ts'
 import { escapeMarkup } from '../../protocol/markup.ts'
 import { resolveUrl } from '../../protocol/request-line.ts'
+import { rfc3339 } from '../../protocol/timestamps.ts'
 import { warnOfUnknownOptions } from '../../warnings/options.ts'
 
 export const FEED = 'atom.xml'

@@ -1,4 +1,5 @@
 import type { AnyContext } from '../../app/types.ts'
+import { rfc3339 } from '../../protocol/timestamps.ts'
 
 export type Variables = Record<string, string>
 
@@ -19,5 +20,6 @@ export interface Script {
 export type Dialect = (c: AnyContext, script: Script, env?: Variables) => Partial<Variables>
 
 export function isoTime(text: string): string | undefined {
-  return new Date(text).toJSON()?.replace('.000', '') ?? undefined
+  const moment = Date.parse(text)
+  return Number.isNaN(moment) ? undefined : rfc3339(moment)
 }
